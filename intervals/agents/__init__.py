@@ -1,0 +1,1 @@
+"""Constraint nets: simulation, monitoring and verification."""

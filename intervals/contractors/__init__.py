@@ -1,0 +1,1 @@
+"""Operators that shrink a box without losing a solution."""

@@ -1,0 +1,1 @@
+"""Flat tapes, and the compiled kernels that run them over batches of boxes."""

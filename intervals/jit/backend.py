@@ -1,0 +1,152 @@
+"""Hand rules and kernels to Numba. All use of Numba's internals is here."""
+
+import hashlib
+import inspect
+import pickle
+import pkgutil
+import sys
+import typing
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+import numpy as np
+from numba import types
+from numba.core import cgutils, serialize
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, register_jitable
+
+from intervals.jit import store
+from intervals.jit.decorators import Kernel, Primitive, Rule, compile_listeners, unregistered
+from intervals.jit.fingerprint import fingerprint
+
+_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+_names_by_symbol: dict[str, str] = {}
+
+
+def build(kernel: Kernel[..., Any]) -> Any:
+    """Return a dispatcher that holds the kernel's machine code, and publish its address."""
+    dispatcher = numba.njit(nogil=True, _nrt=kernel.allocates, forceinline=False, **_OPTIONS)(
+        kernel.function
+    )
+    key = _key(kernel)
+    result = _restore(key)
+    if result is None:
+        result, callees = _compile(kernel, dispatcher)
+        if not result.library.has_dynamic_globals:
+            store.keep(key, pickle.dumps((sorted(callees), serialize.dumps(result._reduce()))))
+    else:
+        dispatcher.add_overload(result)
+    dispatcher.disable_compile()
+    address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+    llvmlite.binding.add_symbol(_symbol(kernel), address)
+    _names_by_symbol[_symbol(kernel)] = kernel.name
+    return dispatcher
+
+
+def _key(kernel: Kernel[..., Any]) -> str:
+    parts = (
+        kernel.name,
+        fingerprint(Path(inspect.getfile(kernel.function))),
+        (sys.version, np.__version__, numba.__version__, llvmlite.__version__),
+        cpu_target.target_context.codegen().magic_tuple(),
+        (numba.config.BOUNDSCHECK, int(numba.config.OPT)),
+    )
+    return f"{kernel.function.__name__}-{hashlib.sha256(repr(parts).encode()).hexdigest()[:32]}"
+
+
+def _symbol(kernel: Kernel[..., Any]) -> str:
+    return "intervals_" + hashlib.sha256(kernel.name.encode()).hexdigest()[:24]
+
+
+def _restore(key: str) -> Any:
+    data = store.fetch(key)
+    if data is None:
+        return None
+    callees, payload = pickle.loads(data)
+    for name in callees:
+        pkgutil.resolve_name(name).load()
+    context = cpu_target.target_context
+    rtsys.initialize(context)
+    return CompileResult._rebuild(context, *pickle.loads(payload))
+
+
+def _compile(kernel: Kernel[..., Any], dispatcher: Any) -> tuple[Any, set[str]]:
+    for listener in list(compile_listeners):
+        listener(kernel.name)
+    while unregistered:
+        _register(unregistered.pop())
+    signature = _signature(kernel.function)
+    dispatcher.compile(signature)
+    result = dispatcher.overloads[signature.args]
+    symbols = {function.name for function in result.library._final_module.functions}
+    return result, {name for symbol, name in _names_by_symbol.items() if symbol in symbols}
+
+
+def _register(item: Rule | Primitive | Kernel[..., Any]) -> None:
+    if isinstance(item, Rule):
+        options = {"forceinline": item.inline, "no_cpython_wrapper": True, **_OPTIONS}
+        register_jitable(**options)(item.function)
+    elif isinstance(item, Primitive):
+        emit = item.emit
+        _declare(item.function, item.function, lambda _, builder, __, args: emit(builder, args))
+    else:
+        _declare(item, item.function, lambda *arguments: _call(item, *arguments))
+
+
+def _declare(target: object, annotated: Callable[..., Any], lower: Callable[..., Any]) -> None:
+    """Make `target` callable from compiled code, with the signature of `annotated`."""
+
+    def generic(template: Any, args: Any, keywords: Any) -> Any:
+        signature = _signature(annotated)
+        if keywords or len(args) != len(signature.args):
+            return None
+        pairs = zip(args, signature.args, strict=True)
+        return signature if all(template.context.can_convert(*pair) for pair in pairs) else None
+
+    template = type("Template", (AbstractTemplate,), {"key": target, "generic": generic})
+    infer_global(target, types.Function(template))
+    lower_builtin(target, types.VarArg(types.Any))(lower)
+
+
+def _call(kernel: Kernel[..., Any], context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Call a kernel through its symbol, so that its code is not linked in and optimised again."""
+    kernel.load()
+    convention = context.call_conv
+    function_type = convention.get_function_type(signature.return_type, signature.args)
+    function = cgutils.get_or_insert_function(builder.module, function_type, _symbol(kernel))
+    status, value = convention.call_function(
+        builder, function, signature.return_type, signature.args, args
+    )
+    with cgutils.if_unlikely(builder, status.is_error):
+        convention.return_status_propagate(builder, status)
+    return value
+
+
+def _signature(function: Callable[..., Any]) -> Any:
+    hints = _hints(function)
+    returned = hints.pop("return")
+    return returned(*hints.values())
+
+
+def _hints(annotated: Any) -> dict[str, Any]:
+    hints = typing.get_type_hints(annotated, include_extras=True)
+    return {name: _numba_type(hint) for name, hint in hints.items()}
+
+
+def _numba_type(hint: Any) -> Any:
+    if typing.get_origin(hint) is typing.Annotated:
+        element, dimensions = hint.__metadata__
+        return types.Array(getattr(types, element), dimensions, "C")
+    if typing.get_origin(hint) is tuple:
+        return types.BaseTuple.from_types([_numba_type(part) for part in typing.get_args(hint)])
+    if hasattr(hint, "_fields"):
+        return types.BaseTuple.from_types(list(_hints(hint).values()), hint)
+    return _SCALARS[hint]

@@ -1,0 +1,103 @@
+"""The decorators that mark code for compilation. They only take note; `backend` does the work."""
+
+import functools
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, overload
+
+P = ParamSpec("P")
+R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
+
+Emitter = Callable[[Any, Any], Any]
+
+
+class Rule(NamedTuple):
+    function: Callable[..., Any]
+    inline: bool
+
+
+class Primitive(NamedTuple):
+    function: Callable[..., Any]
+    emit: Emitter
+
+
+unregistered: list["Rule | Primitive | Kernel[..., Any]"] = []
+compile_listeners: list[Callable[[str], None]] = []
+_loading = threading.RLock()
+
+
+class Kernel(Generic[P, R]):
+    """A function that is compiled, or read from the cache, when it is first called."""
+
+    def __init__(self, function: Callable[P, R], allocates: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        self.allocates = allocates
+        self.name = f"{function.__module__}:{function.__qualname__}"
+        self._dispatcher: Callable[P, R] | None = None
+        unregistered.append(self)
+
+    def load(self) -> Callable[P, R]:
+        """Make the machine code ready, and return Numba's dispatcher for it."""
+        with _loading:
+            if self._dispatcher is None:
+                from intervals.jit import backend
+
+                self._dispatcher = backend.build(self)
+            return self._dispatcher
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return (self._dispatcher or self.load())(*args, **kwargs)
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
+
+@overload
+def kernel(function: Callable[P, R], /) -> Kernel[P, R]: ...
+@overload
+def kernel(*, allocates: bool) -> Callable[[Callable[P, R]], Kernel[P, R]]: ...
+def kernel(function: Any = None, /, *, allocates: bool = False) -> Any:
+    """Compile a module-level function for the signature that its annotations give.
+
+    Arguments are numbers, the arrays of `intervals.jit`, and tuples and named tuples of those.
+    Unless it `allocates`, a kernel works in its caller's arrays and counts no references, which
+    makes passing them around free. Division by zero gives an infinity or a NaN, as in NumPy.
+    """
+    if function is None:
+        return functools.partial(Kernel, allocates=allocates)
+    return Kernel(function, allocates)
+
+
+@overload
+def rule(function: F, /) -> F: ...
+@overload
+def rule(*, inline: bool) -> Callable[[F], F]: ...
+def rule(function: Any = None, /, *, inline: bool = True) -> Any:
+    """Let kernels call a plain function. With `inline=False`, LLVM chooses whether to inline it."""
+    if function is None:
+        return functools.partial(rule, inline=inline)
+    unregistered.append(Rule(function, inline))
+    return function
+
+
+def primitive(emit: Emitter) -> Callable[[F], F]:
+    """Give a function a compiled twin: `emit(builder, arguments)` returns its value in LLVM IR."""
+
+    def mark(function: F) -> F:
+        unregistered.append(Primitive(function, emit))
+        return function
+
+    return mark
+
+
+@contextmanager
+def on_compile(listener: Callable[[str], None]) -> Iterator[None]:
+    """Call `listener` with a kernel's name whenever one that is in no cache starts to compile."""
+    compile_listeners.append(listener)
+    try:
+        yield
+    finally:
+        compile_listeners.remove(listener)

@@ -1,0 +1,48 @@
+"""Name the sources that a kernel is made from.
+
+Numba's own cache misses a change in a callee's file, and a stale kernel is a false proof. So a
+kernel is keyed on the text of its module and of all the library's modules that this imports,
+directly or not.
+"""
+
+import functools
+import hashlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+_ROOT = Path(__file__).parents[2]
+_IMPORT = re.compile(
+    rb"^ *(?:from (intervals\.[\w.]+) import (\([^)]*\)|.*)|import (intervals\.[\w.]+))", re.M
+)
+
+
+def fingerprint(file: Path, root: Path = _ROOT) -> str:
+    """Digest `file` and every module below `root` that it reaches through imports."""
+    digests: dict[Path, bytes] = {}
+    waiting = [file]
+    while waiting:
+        path = waiting.pop()
+        if path not in digests:
+            digests[path], imported = _scan(path, root)
+            waiting.extend(imported)
+    return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()
+
+
+@functools.cache
+def _scan(path: Path, root: Path) -> tuple[bytes, list[Path]]:
+    text = path.read_bytes()
+    return hashlib.sha256(text).digest(), list(_imported(text, root))
+
+
+def _imported(text: bytes, root: Path) -> Iterator[Path]:
+    for source, names, module in _IMPORT.findall(text):
+        base = root.joinpath(*(source or module).decode().split("."))
+        if base.is_dir():
+            files = [base / f"{name.decode()}.py" for name in re.findall(rb"\w+", names)]
+            submodules = [file for file in files if file.is_file()]
+            yield from submodules
+            if not files or len(submodules) < len(files):
+                yield base / "__init__.py"
+        elif base.with_suffix(".py").is_file():
+            yield base.with_suffix(".py")

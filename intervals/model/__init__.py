@@ -1,0 +1,1 @@
+"""Expressions, constraints, problems and the text language."""

@@ -1,0 +1,1 @@
+"""Paving, root finding and minimisation."""

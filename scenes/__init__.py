@@ -1,0 +1,1 @@
+"""Ready problems, shots and nets."""
