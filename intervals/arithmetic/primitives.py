@@ -1,0 +1,147 @@
+"""Single machine operations, with the same IEEE 754 meaning in Python and in kernels.
+
+Python raises where a processor returns an infinity or a NaN, and has no fused multiply-add, so
+each primitive has a body for the interpreter and an emitter for LLVM. None of them branches when
+compiled, which lets loops over them vectorise.
+"""
+
+import math
+import struct
+from collections.abc import Callable
+from typing import Any
+
+from intervals.jit import primitive
+
+_FLOAT = struct.Struct("d")
+_SIGNED = struct.Struct("q")
+
+
+def _intrinsic(name: str) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, arguments: Any) -> Any:
+        from llvmlite import ir
+
+        double = ir.DoubleType()
+        signature = ir.FunctionType(double, [double] * len(arguments))
+        return builder.call(builder.module.declare_intrinsic(name, [double], signature), arguments)
+
+    return emit
+
+
+def _bitcast(builder: Any, arguments: Any) -> Any:
+    from llvmlite import ir
+
+    (value,) = arguments
+    is_float = value.type == ir.DoubleType()
+    return builder.bitcast(value, ir.IntType(64) if is_float else ir.DoubleType())
+
+
+def _choose(comparison: str) -> Callable[[Any, Any], Any]:
+    return lambda builder, pair: builder.select(builder.fcmp_ordered(comparison, *pair), *pair)
+
+
+def _emit_is_negative(builder: Any, arguments: Any) -> Any:
+    bits = _bitcast(builder, arguments)
+    return builder.icmp_signed("<=", bits, bits.type(to_bits(-math.inf)))
+
+
+def _step(operation: str) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, arguments: Any) -> Any:
+        condition, value = arguments
+        bits = _bitcast(builder, [value])
+        sign = builder.or_(builder.ashr(bits, bits.type(63)), bits.type(1))
+        stepped = _bitcast(builder, [getattr(builder, operation)(bits, sign)])
+        return builder.select(condition, stepped, value)
+
+    return emit
+
+
+@primitive(_bitcast)
+def to_bits(value: float) -> int:
+    """The 64 bits of a float, as a signed integer."""
+    bits: int = _SIGNED.unpack(_FLOAT.pack(value))[0]
+    return bits
+
+
+@primitive(_bitcast)
+def from_bits(bits: int) -> float:
+    """The float with these bits, given as a signed integer."""
+    value: float = _FLOAT.unpack(_SIGNED.pack(bits))[0]
+    return value
+
+
+@primitive(lambda builder, arguments: builder.select(*arguments))
+def select(condition: bool, if_true: float, if_false: float) -> float:
+    """A conditional expression that makes no branch."""
+    return if_true if condition else if_false
+
+
+@primitive(_choose("<"))
+def smaller(a: float, b: float) -> float:
+    """The smaller of two floats, or `b` if either is NaN."""
+    return a if a < b else b
+
+
+@primitive(_choose(">"))
+def larger(a: float, b: float) -> float:
+    """The larger of two floats, or `b` if either is NaN."""
+    return a if a > b else b
+
+
+@primitive(_emit_is_negative)
+def is_negative(value: float) -> bool:
+    """Whether `value` is below zero or is -0. False for a NaN."""
+    return value < 0 or (value == 0 and math.copysign(1.0, value) < 0)
+
+
+@primitive(_step("add"))
+def step_up_if(condition: bool, value: float) -> float:
+    """The next float up, if `condition` holds; then `value` must not be -0, +inf or NaN."""
+    return math.nextafter(value, math.inf) if condition else value
+
+
+@primitive(_step("sub"))
+def step_down_if(condition: bool, value: float) -> float:
+    """The next float down, if `condition` holds; then `value` must not be +0, -inf or NaN."""
+    return math.nextafter(value, -math.inf) if condition else value
+
+
+@primitive(_intrinsic("llvm.copysign"))
+def copysign(size: float, sign: float) -> float:
+    """The size of one float with the sign of another."""
+    return math.copysign(size, sign)
+
+
+@primitive(lambda builder, arguments: builder.fdiv(*arguments))
+def quotient(a: float, b: float) -> float:
+    """a / b to nearest; an infinity or a NaN when `b` is zero."""
+    return a / b if b else a * math.copysign(math.inf, b)
+
+
+@primitive(_intrinsic("llvm.sqrt"))
+def square_root(value: float) -> float:
+    """The square root to nearest; NaN below zero."""
+    return math.sqrt(value) if value >= 0 else math.nan
+
+
+@primitive(_intrinsic("llvm.floor"))
+def round_down(value: float) -> float:
+    """The largest whole number not above `value`, as a float."""
+    return math.copysign(math.floor(value), value) if math.isfinite(value) else value
+
+
+@primitive(_intrinsic("llvm.fma"))
+def fma(a: float, b: float, c: float) -> float:
+    """a * b + c, rounded once. A result that underflows to zero keeps its sign."""
+    if not (a and b and math.isfinite(a) and math.isfinite(b)):
+        return a * b + c
+    if not math.isfinite(c):
+        return c
+    a_top, a_bottom = a.as_integer_ratio()
+    b_top, b_bottom = b.as_integer_ratio()
+    c_top, c_bottom = c.as_integer_ratio()
+    bottom = a_bottom * b_bottom
+    top = a_top * b_top * c_bottom + c_top * bottom
+    try:
+        return top / (bottom * c_bottom)  # Python rounds a quotient of integers correctly
+    except OverflowError:
+        return math.inf if top > 0 else -math.inf

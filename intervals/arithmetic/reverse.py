@@ -1,0 +1,66 @@
+"""Reverse algebraic operations, which narrow an argument from what is known of the result.
+
+Each takes the result `c` first and the argument `x` last, and encloses the numbers of `x` that can
+give a result in `c`.
+"""
+
+from intervals.arithmetic.basic import div, sqrt
+from intervals.arithmetic.primitives import larger, select, smaller
+from intervals.arithmetic.rounding import INF, NAN, div_down, div_up
+from intervals.arithmetic.sets import EMPTY, Bounds, hull, intersect
+from intervals.arithmetic.whole_power import whole_root
+from intervals.jit import rule
+
+
+@rule
+def mul_rev(c: Bounds, b: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose product with some number of `b` lies in `c`."""
+    # Negate c and b together so that b >= 0, or else b straddles zero and c.hi >= 0.
+    straddles = (b[0] < 0.0) & (b[1] > 0.0)
+    flip = (b[1] <= 0.0) | (straddles & (c[1] < 0.0))
+    c_lo, c_hi = select(flip, -c[1], c[0]), select(flip, -c[0], c[1])
+    b_lo, b_hi = select(flip, -b[1], b[0]), select(flip, -b[0], b[1])
+    # The quotients are [start, end], or if b straddles zero the rays up to `end` and from `start`.
+    start = div_down(c_lo, abs(select(c_lo < 0.0, b_lo, b_hi)))
+    end = div_up(select(straddles, -c_lo, c_hi), abs(select(c_hi > 0.0, b_lo, b_hi)))
+    free = (b_lo <= 0.0) & (c_lo <= 0.0) & (c_hi >= 0.0)  # 0 x = 0, whatever x is
+    lo = select(free | (straddles & (x[0] <= end)), x[0], larger(x[0], start))
+    hi = select(free | (straddles & (x[1] >= start)), x[1], smaller(end, x[1]))
+    some = (lo <= hi) & (free | (b_hi > 0.0))
+    return select(some, lo, NAN), select(some, hi, NAN)
+
+
+@rule
+def abs_rev(c: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose absolute value lies in `c`."""
+    least, greatest = larger(0.0, c[0]), c[1]
+    lo = larger(x[0], select(x[0] <= -least, 0.0 - greatest, least))
+    hi = smaller(select(x[1] >= least, greatest, 0.0 - least), x[1])
+    some = lo <= hi
+    return select(some, lo, NAN), select(some, hi, NAN)
+
+
+@rule
+def sqr_rev(c: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose square lies in `c`."""
+    return abs_rev(sqrt(c), x)
+
+
+@rule(inline=False)
+def powi_rev(c: Bounds, n: int, x: Bounds) -> Bounds:
+    """The numbers of `x` whose n-th power lies in `c`."""
+    if n == 0:
+        return x if c[0] <= 1.0 <= c[1] else EMPTY
+    positive = _positive_roots(c, n)
+    if n & 1 == 0:
+        return abs_rev(positive, x)
+    lo, hi = _positive_roots((-c[1], -c[0]), n)
+    return hull(intersect(positive, x), intersect((0.0 - hi, 0.0 - lo), x))
+
+
+@rule(inline=False)
+def _positive_roots(c: Bounds, n: int) -> Bounds:
+    """The numbers at or above zero whose n-th power lies in `c`."""
+    lo, hi = intersect(c, (0.0, INF))
+    roots = whole_root(lo, abs(n))[0], whole_root(hi, abs(n))[1]
+    return roots if n > 0 else div((1.0, 1.0), roots)
