@@ -7,13 +7,14 @@ compiled, which lets loops over them vectorise.
 
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from intervals.jit import primitive
 
 _FLOAT = struct.Struct("d")
 _SIGNED = struct.Struct("q")
+_SPLITTER = 2.0**27 + 1
 
 
 def _intrinsic(name: str) -> Callable[[Any, Any], Any]:
@@ -132,6 +133,12 @@ def round_down(value: float) -> float:
 @primitive(_intrinsic("llvm.fma"))
 def fma(a: float, b: float, c: float) -> float:
     """a * b + c, rounded once. A result that underflows to zero keeps its sign."""
+    if 1e-120 < abs(a) < 1e120 and 1e-120 < abs(b) < 1e120 and abs(c) < 1e300:
+        # Halves of 26 bits have exact products (Veltkamp), and fsum rounds their sum once.
+        a_high = _SPLITTER * a - (_SPLITTER * a - a)
+        b_high = _SPLITTER * b - (_SPLITTER * b - b)
+        a_low, b_low = a - a_high, b - b_high
+        return math.fsum((a_high * b_high, a_high * b_low, a_low * b_high, a_low * b_low, c)) + 0.0
     if not (a and b and math.isfinite(a) and math.isfinite(b)):
         return a * b + c
     if not math.isfinite(c):
@@ -145,3 +152,24 @@ def fma(a: float, b: float, c: float) -> float:
         return top / (bottom * c_bottom)  # Python rounds a quotient of integers correctly
     except OverflowError:
         return math.inf if top > 0 else -math.inf
+
+
+def polynomial(coefficients: Iterable[float]) -> Callable[[float], float]:
+    """Make a primitive that runs Horner's scheme with `fma`. The constant term comes first."""
+    *rest, leading = coefficients
+
+    def emit(builder: Any, arguments: Any) -> Any:
+        (z,) = arguments
+        total = z.type(leading)
+        for coefficient in reversed(rest):
+            total = _intrinsic("llvm.fma")(builder, [total, z, z.type(coefficient)])
+        return total
+
+    @primitive(emit)
+    def evaluate(z: float) -> float:
+        total = leading
+        for coefficient in reversed(rest):
+            total = fma(total, z, coefficient)
+        return total
+
+    return evaluate

@@ -1,0 +1,79 @@
+"""Reverse elementary functions. The conventions are those of `reverse`."""
+
+from intervals.arithmetic.constants import PI
+from intervals.arithmetic.exponential import exp, log
+from intervals.arithmetic.hyperbolic import acosh
+from intervals.arithmetic.inverse_trigonometric import acos, asin, atan
+from intervals.arithmetic.primitives import larger, round_down, select
+from intervals.arithmetic.reverse import abs_rev, mul_rev
+from intervals.arithmetic.rounding import add_down, add_up, mul_down
+from intervals.arithmetic.sets import EMPTY, Bounds, hull, intersect
+from intervals.jit import rule
+
+_PI_DOWN, _PI_UP = PI
+
+
+@rule(inline=False)
+def _first_copy(lo: float, hi: float, half_turns: float, start: float) -> float:
+    """A lower bound on the numbers from `start` up in [lo, hi] + n half_turns π, for whole n."""
+    # Only the copies with n >= (start - hi) / period reach `start`. That quotient errs by under
+    # 4 u and is lowered by 8 u, so no copy is skipped; nor if it underflows to zero.
+    turns = (start - hi) / (half_turns * _PI_DOWN)
+    n = 0.0 - round_down(abs(turns) * 2.0**-50 - turns)
+    return add_down(mul_down(n * half_turns, select(n < 0.0, _PI_UP, _PI_DOWN)), lo)
+
+
+@rule(inline=False)
+def _copies_within(piece: Bounds, half_turns: float, x: Bounds) -> Bounds:
+    """The numbers of `x` that differ from one in `piece` by a multiple of half_turns π."""
+    lo = _first_copy(piece[0], piece[1], half_turns, x[0])
+    hi = 0.0 - _first_copy(-piece[1], -piece[0], half_turns, -x[1])
+    return intersect((lo, hi), x)
+
+
+@rule(inline=False)
+def sin_rev(c: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose sine lies in `c`."""
+    if c[0] <= -1.0 and c[1] >= 1.0:
+        return x
+    rising = asin(c)
+    falling = add_down(_PI_DOWN, -rising[1]), add_up(_PI_UP, -rising[0])
+    return hull(_copies_within(rising, 2.0, x), _copies_within(falling, 2.0, x))
+
+
+@rule(inline=False)
+def cos_rev(c: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose cosine lies in `c`."""
+    if c[0] <= -1.0 and c[1] >= 1.0:
+        return x
+    lo, hi = acos(c)
+    return hull(_copies_within((lo, hi), 2.0, x), _copies_within((-hi, -lo), 2.0, x))
+
+
+@rule(inline=False)
+def tan_rev(c: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose tangent lies in `c`."""
+    return _copies_within(atan(c), 1.0, x)
+
+
+@rule(inline=False)
+def cosh_rev(c: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` whose hyperbolic cosine lies in `c`."""
+    return abs_rev(acosh(c), x)
+
+
+@rule(inline=False)
+def power_rev_base(c: Bounds, y: Bounds, x: Bounds) -> Bounds:
+    """The numbers of `x` that, raised to some power in `y`, lie in `c`."""
+    positive = exp(mul_rev(log(c), y, log(x)))
+    zero = (0.0, 0.0) if c[0] <= 0.0 <= c[1] and y[1] > 0.0 else EMPTY
+    return hull(intersect(positive, x), intersect(zero, x))
+
+
+@rule(inline=False)
+def power_rev_exponent(c: Bounds, x: Bounds, y: Bounds) -> Bounds:
+    """The powers in `y` that take some number of `x` into `c`."""
+    of_positive = mul_rev(log(c), log(x), y)
+    if c[0] <= 0.0 <= c[1] and x[0] <= 0.0 <= x[1] and y[1] > 0.0:
+        return hull(of_positive, (larger(y[0], 0.0), y[1]))
+    return of_positive
