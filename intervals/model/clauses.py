@@ -1,0 +1,147 @@
+"""Turn statements into margins: real functions that are at least zero where the statement holds.
+
+`a >= b` has the margin a - b, `and` takes the least margin and `or` the greatest. Each comparison
+is joined by `and` to the conditions under which its sides are defined. So a margin's sign carries
+the whole meaning, and an undefined margin is false.
+"""
+
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.derivatives import MINUS_ONE, ONE, ZERO
+from intervals.model.expression import Expression, Variable, apply
+from intervals.model.graph import comparisons, postorder, variables_of
+from intervals.model.operations import Op
+from intervals.model.statements import Statement
+
+# Among comparisons of both kinds, a > 0 is written a - [0, tiny] >= 0. If that holds for the whole
+# interval then a > 0, and if it fails for the whole interval then a < 0.
+_SLIVER = Expression(Op.CONSTANT, (), (0.0, sys.float_info.min))
+
+
+@dataclass(frozen=True, eq=False)
+class Clause:
+    """`margin >= 0`, or `> 0` if `strict`, for all (or, if `exists`, some) `quantified`.
+
+    The margin of a `forall` clause need only have its sign where it is defined: other clauses of
+    the same statement say that it is.
+    """
+
+    margin: Expression
+    strict: bool
+    quantified: tuple[Variable, ...]
+    exists: bool
+    disjunctive: bool
+
+
+def clauses(statement: Statement) -> list[Clause]:
+    """Clauses that together say what the statement says."""
+    body = _guarded(statement.body)
+    parts = body.parts if isinstance(body, And) and not statement.exists else (body,)
+    return [_clause(part, statement) for part in parts]
+
+
+def margin(body: Constraint) -> Expression:
+    """How well a statement's body is met, in the units of its own comparisons, where defined."""
+    return _margin(body, sliver=False)
+
+
+def conditions(*expressions: Expression) -> Iterator[Constraint]:
+    """The constraints that hold exactly where the expressions are defined."""
+    for node in postorder(expressions):
+        if node.op in _CONDITIONS and node.bounds is None:
+            yield from _CONDITIONS[node.op](*node.args)
+
+
+def _clause(body: Constraint, statement: Statement) -> Clause:
+    kinds = {part.relation in ("<", ">", "!=") for part in comparisons(body)}
+    result = _margin(body, sliver=len(kinds) > 1)
+    used = set(variables_of(result)) if statement.quantified else set()
+    quantified = tuple(v for v in dict.fromkeys(statement.quantified) if v in used)
+    disjunctive = not isinstance(body, Comparison)
+    return Clause(result, kinds == {True}, quantified, statement.exists, disjunctive)
+
+
+def _guarded(body: Constraint) -> Constraint:
+    if isinstance(body, And | Or):
+        return (all_of if isinstance(body, And) else any_of)(map(_guarded, body.parts))
+    assert isinstance(body, Comparison)
+    return all_of([*conditions(body.left, body.right), *_simplified(body)])
+
+
+def _simplified(comparison: Comparison) -> list[Constraint]:
+    """Smoother comparisons that mean the same wherever this one is defined."""
+    left, relation, right = comparison.left, comparison.relation, comparison.right
+    if relation == "=":
+        return [left >= right, left <= right]
+    if relation == "!=":
+        return [abs(left - right) > ZERO]
+    large, small = (left, right) if relation[0] == ">" else (right, left)
+    relation = relation.replace("<", ">")
+    if large.op is Op.SQRT and _is_positive_constant(small):
+        large, small = large.args[0], small**2
+    elif small.op is Op.SQRT and _is_positive_constant(large):
+        large, small = large**2, small.args[0]
+    if small.op is Op.ABS:
+        return [Comparison(large, relation, side) for side in (small.args[0], -small.args[0])]
+    return [Comparison(large, relation, small)]
+
+
+def _margin(body: Constraint, sliver: bool) -> Expression:
+    if isinstance(body, And | Or):
+        op, neutral = (Op.MIN, ONE) if isinstance(body, And) else (Op.EITHER, MINUS_ONE)
+        margins = [_margin(part, sliver) for part in body.parts] or [neutral]
+        return functools.reduce(functools.partial(apply, op), margins)
+    assert isinstance(body, Comparison)
+    left, relation, right = body.left, body.relation, body.right
+    if relation[0] == "<":
+        left, right = right, left
+    result = left if right.exact == 0 else left - right
+    if relation in ("=", "!="):
+        result = -abs(result) if relation == "=" else abs(result)
+    return result - _SLIVER if sliver and relation in ("<", ">", "!=") else result
+
+
+def _is_positive_constant(x: Expression) -> bool:
+    return x.bounds is not None and x.bounds[0] > 0
+
+
+def _not_zero(x: Expression) -> list[Constraint]:
+    if x.bounds is not None and (x.bounds[0] > 0 or x.bounds[1] < 0):
+        return []
+    return [abs(x) > ZERO]
+
+
+def _not_negative(x: Expression) -> list[Constraint]:
+    """A sum of squares needs no check."""
+    terms, seen = [x], set()
+    while terms:
+        term = terms.pop()
+        if term.op is Op.ADD and term.bounds is None:
+            terms.extend(() if term in seen else term.args)
+            seen.add(term)
+        elif not (_is_positive_constant(term) or (term.op is Op.POWI and term.args[1].exact == 2)):
+            return [x >= ZERO]
+    return []
+
+
+def _of_power(x: Expression, y: Expression) -> list[Constraint]:
+    return _not_negative(x) if _is_positive_constant(y) else [x >= ZERO, (x > ZERO) | (y > ZERO)]
+
+
+_CONDITIONS: dict[Op, Callable[..., list[Constraint]]] = {
+    Op.DIV: lambda _, b: _not_zero(b),
+    Op.POWI: lambda x, n: _not_zero(x) if n.exact < 0 else [],
+    Op.POW: _of_power,
+    Op.SQRT: _not_negative,
+    Op.LOG: lambda x: [x > ZERO],
+    Op.TAN: lambda x: _not_zero(apply(Op.COS, x)),
+    Op.ASIN: lambda x: [x >= MINUS_ONE, x <= ONE],
+    Op.ACOS: lambda x: [x >= MINUS_ONE, x <= ONE],
+    Op.ATAN2: lambda y, x: [apply(Op.MAX, abs(x), abs(y)) > ZERO],
+    Op.ACOSH: lambda x: [x >= ONE],
+    Op.ATANH: lambda x: [x > MINUS_ONE, x < ONE],
+}

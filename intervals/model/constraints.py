@@ -1,0 +1,145 @@
+"""Constraints: comparisons, and the connectives and quantifiers over them.
+
+A comparison is neither true nor false where one of its sides is undefined: such a point satisfies
+neither it nor its negation. An `or` holds wherever one of its parts does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
+
+from intervals.errors import ModelError, Place
+from intervals.model.operations import Op
+
+if TYPE_CHECKING:
+    from intervals.model.expression import Expression, Variable
+
+OPPOSITE = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "=": "!=", "!=": "="}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constraint:
+    """A statement about variables. Combine them with `&`, `|` and `~`.
+
+    `label` and `place` say what the user wrote and where, for messages.
+    """
+
+    label: str | None = field(default=None, kw_only=True)
+    place: Place | None = field(default=None, kw_only=True)
+
+    def labelled(self, label: str, place: Place | None = None) -> Self:
+        """The same constraint, called `label` in messages."""
+        return replace(self, label=label, place=place)
+
+    def __and__(self, other: Constraint) -> Constraint:
+        return all_of([self, other])
+
+    def __or__(self, other: Constraint) -> Constraint:
+        return any_of([self, other])
+
+    def __invert__(self) -> Constraint:
+        return Not(self)
+
+    def __bool__(self) -> bool:
+        raise ModelError(
+            "a constraint is not true or false by itself",
+            hint="Use & | ~ for and, or, not; write a <= x <= b as (a <= x) & (x <= b).",
+        )
+
+    def __repr__(self) -> str:
+        from intervals.model.printing import constraint_text
+
+        return constraint_text(self)
+
+    def __str__(self) -> str:
+        return self.label or repr(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Constraint):
+    """`left relation right`, where the relation is one of `<= < >= > = !=`."""
+
+    left: Expression
+    relation: str
+    right: Expression
+
+    def __bool__(self) -> bool:
+        # Python's containers compare with ==, so `x in [x, y]` has to work for variables.
+        if self.relation in ("=", "!=") and self.left.op is self.right.op is Op.VARIABLE:
+            return (self.left is self.right) == (self.relation == "=")
+        return super().__bool__()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class And(Constraint):
+    parts: tuple[Constraint, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Or(Constraint):
+    parts: tuple[Constraint, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Not(Constraint):
+    part: Constraint
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Quantified(Constraint):
+    """`body` for all values of `variables` in their domains or, if `exists`, for some."""
+
+    variables: tuple[Variable, ...]
+    body: Constraint
+    exists: bool = False
+
+
+def all_of(parts: Iterable[Constraint]) -> Constraint:
+    """The constraint that every part holds. It is true if there are none."""
+    return _joined(And, parts)
+
+
+def any_of(parts: Iterable[Constraint]) -> Constraint:
+    """The constraint that some part holds. It is false if there are none."""
+    return _joined(Or, parts)
+
+
+def forall(
+    variables: Variable | Iterable[Variable], body: Constraint | Iterable[Constraint]
+) -> Constraint:
+    """`body` holds at every value that the domains of `variables` allow."""
+    return Quantified(variable_tuple(variables), as_constraint(body))
+
+
+def exists(
+    variables: Variable | Iterable[Variable], body: Constraint | Iterable[Constraint]
+) -> Constraint:
+    """`body` holds at some value that the domains of `variables` allow."""
+    return Quantified(variable_tuple(variables), as_constraint(body), exists=True)
+
+
+def as_constraint(value: object) -> Constraint:
+    """Check that `value` is a constraint; a list of them is their conjunction."""
+    if isinstance(value, Constraint):
+        return value
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return all_of(value)
+    raise ModelError(f"expected a constraint, such as x <= 1, not {value!r}")
+
+
+def variable_tuple(variables: object) -> tuple[Variable, ...]:
+    """Flatten a variable, or nested sequences of them."""
+    if getattr(variables, "op", None) is Op.VARIABLE:
+        return (variables,)  # type: ignore[return-value]
+    if isinstance(variables, Iterable) and not isinstance(variables, str):
+        return tuple(variable for item in variables for variable in variable_tuple(item))
+    raise ModelError(f"expected a Variable, not {variables!r}")
+
+
+def _joined(kind: type[And] | type[Or], parts: Iterable[Constraint]) -> Constraint:
+    flat: list[Constraint] = []
+    for part in map(as_constraint, parts):
+        flat.extend(part.parts if isinstance(part, kind) and not part.label else [part])
+    return flat[0] if len(flat) == 1 else kind(tuple(flat))

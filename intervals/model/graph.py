@@ -1,0 +1,84 @@
+"""Walks over expression graphs. None recurses, so a sum of any length is safe."""
+
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from intervals.model.constraints import And, Comparison, Constraint, Not, Or, Quantified
+from intervals.model.expression import Expression, Operand, Variable, apply, as_expression
+
+
+def postorder(roots: Iterable[Expression], known: Container[Expression] = ()) -> list[Expression]:
+    """Each node once, after its arguments. A constant is a leaf, and `known` nodes are left out."""
+    order: list[Expression] = []
+    finished: dict[Expression, bool] = {}
+    stack = list(roots)[::-1]
+    while stack:
+        node = stack[-1]
+        state = finished.get(node)
+        if state is None and node not in known:
+            if node.args and node.bounds is None:
+                finished[node] = False
+                stack.extend(node.args[::-1])
+                continue
+            state = False
+        stack.pop()
+        if state is False:
+            finished[node] = True
+            order.append(node)
+    return order
+
+
+def variables_of(*roots: Expression) -> list[Variable]:
+    """The variables that the expressions depend on, in order of first appearance."""
+    return [node for node in postorder(roots) if isinstance(node, Variable)]
+
+
+def substitute(roots: Iterable[Expression], values: Mapping[Variable, Operand]) -> list[Expression]:
+    """The expressions with each variable in `values` replaced. What they shared stays shared."""
+    roots = list(roots)
+    images: dict[Expression, Expression] = {v: as_expression(x) for v, x in values.items()}
+    for node in postorder(roots, known=images):
+        if node.bounds is None and any(argument in images for argument in node.args):
+            images[node] = apply(node.op, *(images.get(arg, arg) for arg in node.args))
+    return [images.get(root, root) for root in roots]
+
+
+def comparisons(constraint: Constraint) -> Iterator[Comparison]:
+    """The comparisons in a constraint, from left to right."""
+    stack = [constraint]
+    while stack:
+        match stack.pop():
+            case Comparison() as comparison:
+                yield comparison
+            case And(parts) | Or(parts):
+                stack.extend(parts[::-1])
+            case Not(part) | Quantified(body=part):
+                stack.append(part)
+
+
+def sides(constraint: Constraint) -> list[Expression]:
+    """Both sides of each comparison in a constraint."""
+    return [side for part in comparisons(constraint) for side in (part.left, part.right)]
+
+
+def substitute_in(constraint: Constraint, values: Mapping[Variable, Operand]) -> Constraint:
+    """The constraint with the free occurrences of each variable in `values` replaced."""
+    originals = sides(constraint)
+    images = dict(zip(originals, substitute(originals, values), strict=True))
+
+    def rebuild(part: Constraint) -> Constraint:
+        match part:
+            case Comparison(left, _, right):
+                return replace(part, left=images[left], right=images[right])
+            case And(parts) | Or(parts):
+                return replace(part, parts=tuple(map(rebuild, parts)))
+            case Not(inner):
+                return replace(part, part=rebuild(inner))
+        assert isinstance(part, Quantified)
+        free = {v: x for v, x in values.items() if v not in part.variables}
+        shadowed = len(free) < len(values)
+        return replace(
+            part, body=substitute_in(part.body, free) if shadowed else rebuild(part.body)
+        )
+
+    return rebuild(constraint)
