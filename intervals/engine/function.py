@@ -1,0 +1,78 @@
+"""Expressions compiled for evaluation from Python."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intervals.engine.batches import enclose_boxes, evaluate_points
+from intervals.engine.lanes import lane_count, make_lanes
+from intervals.engine.tape import TapeBuilder
+from intervals.errors import ModelError
+from intervals.model import hazards
+from intervals.model.constraints import variable_tuple
+from intervals.model.expression import Operand, Variable, as_expression
+
+
+class Enclosure(NamedTuple):
+    """`bounds[..., k, :]` holds the values of expression k on a box; NaN if it has none there.
+
+    `defined` is true for a box on all of which every expression is proved to exist, and
+    `continuous` if they are also proved to be Lipschitz around it.
+    """
+
+    bounds: NDArray[np.float64]
+    defined: NDArray[np.bool_]
+    continuous: NDArray[np.bool_]
+
+
+class Function:
+    """Several expressions as a function of some variables. It is safe to share between threads.
+
+    >>> x, y = Variable("x"), Variable("y")
+    >>> f = Function([x, y], [x * y, x / y])
+    >>> f([3, 2]).tolist()
+    [6.0, 1.5]
+    >>> f.enclose([[1, 2], [2, 4]]).bounds.tolist()
+    [[2.0, 8.0], [0.25, 1.0]]
+    """
+
+    def __init__(self, variables: Iterable[Variable], expressions: Iterable[Operand]) -> None:
+        self.variables = variable_tuple(variables)
+        builder = TapeBuilder(self.variables)
+        self.outputs = np.array(builder.add(map(as_expression, expressions)).slots, np.int64)
+        self.tape = builder.finish()
+
+    def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Plain float values at points of shape (..., variables). They prove nothing."""
+        shape, flat = _batch(points, (len(self.variables),))
+        results = np.empty((len(flat), len(self.outputs)))
+        width = min(max(len(flat), 1), lane_count(self.tape.slots))
+        registers = np.empty((max(self.tape.slots, 1), width))
+        evaluate_points(self.tape, self.outputs, registers, flat, results)
+        return results.reshape(*shape, len(self.outputs))
+
+    def enclose(self, boxes: ArrayLike) -> Enclosure:
+        """Enclose the values on boxes of shape (..., variables, 2)."""
+        shape, flat = _batch(boxes, (len(self.variables), 2))
+        results = np.empty((len(flat), len(self.outputs), 2))
+        flags = np.empty(len(flat), np.int64)
+        lanes = make_lanes(self.tape.slots, min(max(len(flat), 1), lane_count(self.tape.slots)))
+        enclose_boxes(self.tape, self.outputs, lanes, flat, results, flags)
+        flags = flags.reshape(shape)
+        return Enclosure(
+            results.reshape(*shape, len(self.outputs), 2),
+            flags & hazards.UNDEFINED == 0,
+            flags & hazards.ROUGH == 0,
+        )
+
+
+def _batch(values: ArrayLike, item: tuple[int, ...]) -> tuple[tuple[int, ...], NDArray[Any]]:
+    array = np.require(values, np.float64, "CWE")
+    if array.shape[-len(item) :] != item:
+        expected = ", ".join(map(str, item))
+        raise ModelError(f"expected an array of shape (..., {expected}), not {array.shape}")
+    shape = array.shape[: -len(item)]
+    return shape, array.reshape(math.prod(shape), *item)
