@@ -1,0 +1,172 @@
+"""What every search takes to run it and to end it, and what it reports meanwhile."""
+
+import math
+import numbers
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, TypedDict, Unpack
+
+from intervals.errors import ModelError, did_you_mean
+
+DEFAULT_MEMORY_LIMIT = 4e9
+_REPORT_EVERY = 0.05
+
+
+class Stop(StrEnum):
+    """Why a search ended with work left. Each equals its text."""
+
+    TIME = "time limit"
+    MEMORY = "memory limit"
+    INTERRUPT = "interrupt"
+    REQUEST = "request"
+    ENOUGH = "enough found"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a search has come. `partial()` builds the result so far, during the callback."""
+
+    fraction: float
+    boxes: int
+    seconds: float
+    partial: Callable[[], Any] = field(repr=False)
+
+
+class Controls(TypedDict, total=False):
+    """The keywords that every search takes.
+
+    - `workers`: how many threads; None means one for each core. The default is 1.
+    - `time_limit`: seconds, not counting the first compilation.
+    - `memory_limit`: bytes of boxes held; 4 GB unless given.
+    - `progress`: called with a `Progress` in the caller's thread, up to 20 times a second.
+    - `stop`: an event that another thread, or the callback, sets to end the search.
+    """
+
+    workers: int | None
+    time_limit: float | None
+    memory_limit: float | None
+    progress: Callable[[Progress], object] | None
+    stop: threading.Event | None
+
+
+class Budget:
+    """The controls of one running search: it says when to stop, and passes progress on."""
+
+    def __init__(self, **controls: Unpack[Controls]) -> None:
+        for name in controls.keys() - Controls.__optional_keys__:
+            raise ModelError(f"unknown option '{name}'", hint=did_you_mean(name, _NAMES))
+        self.controls = controls
+        workers = controls.get("workers", 1)
+        self.workers = _cores() if workers is None else whole_number("workers", workers)
+        self.time_limit = _limit("time_limit", controls.get("time_limit"), math.inf)
+        self.memory_limit = _limit(
+            "memory_limit", controls.get("memory_limit"), DEFAULT_MEMORY_LIMIT
+        )
+        self._started = time.monotonic()
+        self._reported = -math.inf
+        self._interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def remaining(self) -> Controls:
+        """Controls for an inner search that must end within this one's limits."""
+        inner: Controls = {
+            "workers": self.workers,
+            "time_limit": max(self.time_limit - self.seconds, 0.0),
+            "memory_limit": self.memory_limit,
+            "stop": self.controls.get("stop"),
+        }
+        return inner
+
+    def reason(self, bytes_held: int = 0) -> Stop | None:
+        """Why the search must stop now, if it must."""
+        event = self.controls.get("stop")
+        if self._interrupted:
+            return Stop.INTERRUPT
+        if event is not None and event.is_set():
+            return Stop.REQUEST
+        if self.seconds >= self.time_limit:
+            return Stop.TIME
+        return Stop.MEMORY if bytes_held > self.memory_limit else None
+
+    def report(self, measure: Callable[[float], Progress], final: bool = False) -> None:
+        """Give the callback `measure(seconds)`, unless it was called a moment ago."""
+        callback = self.controls.get("progress")
+        if callback is not None and (final or self.seconds - self._reported >= _REPORT_EVERY):
+            try:
+                callback(measure(self.seconds))
+            except KeyboardInterrupt:
+                self._interrupted = True
+            self._reported = self.seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave the time spent in this block, such as compiling, off the clock."""
+        before = time.monotonic()
+        yield
+        self._started += time.monotonic() - before
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn Ctrl-C into a reason to stop, so that no box is lost. A second one raises.
+
+        A search inside another tells the outer one too.
+        """
+        outer = signal.getsignal(signal.SIGINT)
+        ours = outer is signal.default_int_handler or isinstance(outer, _Handler)
+        if not ours or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        signal.signal(signal.SIGINT, _Handler(self, outer))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, outer)
+
+
+@dataclass(frozen=True)
+class _Handler:
+    budget: Budget
+    outer: object
+
+    def __call__(self, *_: object) -> None:
+        if self.budget._interrupted:
+            raise KeyboardInterrupt
+        self.budget._interrupted = True
+        if isinstance(self.outer, _Handler):
+            self.outer()
+
+
+_NAMES = sorted(Controls.__optional_keys__)
+
+
+def positive_number(name: str, value: object) -> float:
+    """Check an argument such as `eps`."""
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        raise ModelError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def whole_number(name: str, value: object) -> int:
+    """Check an argument that counts something."""
+    if not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise ModelError(f"{name} must be a whole number from 1, not {value!r}")
+    return int(value)
+
+
+def _limit(name: str, value: float | None, default: float) -> float:
+    if value is None:
+        return default
+    return value if value in (0, math.inf) else positive_number(name, value)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
