@@ -74,6 +74,13 @@ def width(x: Bounds) -> float:
 
 
 @rule
+def radius(x: Bounds) -> float:
+    """The least radius around the midpoint that covers `x`; NaN if empty."""
+    middle = midpoint(x)
+    return larger(add_up(middle, -x[0]), add_up(x[1], -middle))
+
+
+@rule
 def magnitude(x: Bounds) -> float:
     """The greatest absolute value; NaN if empty."""
     return larger(abs(x[0]), abs(x[1]))

@@ -1,0 +1,283 @@
+"""The part of `Interval` that is a set: its bounds, measures, relations and printing."""
+
+import numbers
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NoReturn, Self, TypeAlias, cast
+
+import numpy as np
+
+from intervals.arithmetic import loops, sets
+from intervals.arithmetic.exact import format_down, format_up
+from intervals.arithmetic.parsing import array_bounds, scalar_bounds, text_bounds
+from intervals.arithmetic.rounding import INF
+from intervals.errors import ModelError
+
+# An interval, a real number, its decimal text, or an array or list of those.
+Operand: TypeAlias = Any
+
+_SEQUENCES = (np.ndarray, list, tuple)
+_OPERANDS = (numbers.Real, Decimal, str, *_SEQUENCES)
+
+
+class IntervalSet:
+    """Measures and relations give a float or a bool for one interval, and else an array."""
+
+    __slots__ = ("bounds",)
+    __array_ufunc__ = None  # so that NumPy leaves `array + interval` to us
+
+    bounds: tuple[Any, Any]
+    """The raw pair of floats or of read-only arrays. Both are NaN for the empty set."""
+
+    def __init__(self, lo: Operand, hi: Operand = None) -> None:
+        if hi is None and isinstance(lo, IntervalSet):
+            bounds = lo.bounds
+        elif hi is None and isinstance(lo, str):
+            bounds = text_bounds(lo)
+        else:
+            lo, hi = _end(lo, 0), _end(lo if hi is None else hi, 1)
+            is_array = isinstance(lo, _SEQUENCES) or isinstance(hi, _SEQUENCES)
+            bounds = array_bounds(lo, hi) if is_array else scalar_bounds(lo, hi)
+        object.__setattr__(self, "bounds", _frozen(*bounds))
+
+    @classmethod
+    def from_bounds(cls, bounds: tuple[Any, Any]) -> Self:
+        """Wrap what a rule returned, or another interval's `bounds`. They are not checked."""
+        interval = object.__new__(cls)
+        object.__setattr__(interval, "bounds", _frozen(*bounds))
+        return interval
+
+    @classmethod
+    def empty(cls) -> Self:
+        """The empty set."""
+        return cls.from_bounds(sets.EMPTY)
+
+    @classmethod
+    def entire(cls) -> Self:
+        """The whole real line."""
+        return cls.from_bounds(sets.ENTIRE)
+
+    @property
+    def lo(self) -> Any:
+        """The lower bound; +inf for the empty set."""
+        return _where(self.is_empty, INF, self.bounds[0])
+
+    @property
+    def hi(self) -> Any:
+        """The upper bound; -inf for the empty set."""
+        return _where(self.is_empty, -INF, self.bounds[1])
+
+    @property
+    def mid(self) -> Any:
+        """The float nearest the middle. It is finite and inside; NaN for the empty set."""
+        return self._run(sets.midpoint, self.bounds)
+
+    @property
+    def width(self) -> Any:
+        """hi - lo, rounded up; NaN for the empty set."""
+        return self._run(sets.width, self.bounds)
+
+    @property
+    def rad(self) -> Any:
+        """The least radius around `mid` that covers the interval; NaN for the empty set."""
+        return self._run(sets.radius, self.bounds)
+
+    @property
+    def mag(self) -> Any:
+        """The greatest absolute value; NaN for the empty set."""
+        return self._run(sets.magnitude, self.bounds)
+
+    @property
+    def mig(self) -> Any:
+        """The least absolute value; NaN for the empty set."""
+        return self._run(sets.mignitude, self.bounds)
+
+    @property
+    def is_empty(self) -> Any:
+        """Whether it holds no number."""
+        return sets.is_empty(self.bounds)
+
+    @property
+    def is_entire(self) -> Any:
+        """Whether it holds every number."""
+        return (self.bounds[0] == -INF) & (self.bounds[1] == INF)
+
+    @property
+    def is_bounded(self) -> Any:
+        """Whether it lies between two real numbers, as the empty set does."""
+        return (self.bounds[0] != -INF) & (self.bounds[1] != INF)
+
+    @property
+    def is_point(self) -> Any:
+        """Whether it holds exactly one number."""
+        return self.bounds[0] == self.bounds[1]
+
+    def contains(self, other: Operand) -> Any:
+        """Whether it holds a number, taken exactly, or all of another interval."""
+        if isinstance(other, float) or (isinstance(other, np.ndarray) and other.dtype == float):
+            value: Any = other
+            return sets.contains(self.bounds, value)
+        return sets.is_subset(self._coerce(other).bounds, self.bounds)
+
+    def is_subset(self, other: Operand) -> Any:
+        """Whether it lies in `other`."""
+        return sets.is_subset(self.bounds, self._coerce(other).bounds)
+
+    def is_interior(self, other: Operand) -> Any:
+        """Whether it lies in the interior of `other`."""
+        return sets.is_interior(self.bounds, self._coerce(other).bounds)
+
+    def is_disjoint(self, other: Operand) -> Any:
+        """Whether no number is in both."""
+        return self.intersect(other).is_empty
+
+    def precedes(self, other: Operand) -> Any:
+        """Whether each of its numbers is at most each of `other`."""
+        return self.hi <= self._coerce(other).lo
+
+    def strictly_precedes(self, other: Operand) -> Any:
+        """Whether each of its numbers is below each of `other`."""
+        other = self._coerce(other)
+        return (self.hi < other.lo) | self.is_empty | other.is_empty
+
+    def intersect(self, other: Operand) -> Self:
+        """The numbers in both; also `&`."""
+        return self._apply(sets.intersect, self, other)
+
+    def hull(self, other: Operand) -> Self:
+        """The least interval that holds both; also `|`."""
+        return self._apply(sets.hull, self, other)
+
+    def __and__(self, other: Operand) -> Self:
+        return self._operate(sets.intersect, self, other)
+
+    def __or__(self, other: Operand) -> Self:
+        return self._operate(sets.hull, self, other)
+
+    __rand__ = __and__
+    __ror__ = __or__
+
+    def __contains__(self, other: Operand) -> bool:
+        return bool(np.all(self.contains(other)))
+
+    def __eq__(self, other: object) -> Any:
+        if not isinstance(other, IntervalSet):
+            return NotImplemented
+        return (self.lo == other.lo) & (self.hi == other.hi)
+
+    def __ne__(self, other: object) -> Any:
+        if not isinstance(other, IntervalSet):
+            return NotImplemented
+        return (self.lo != other.lo) | (self.hi != other.hi)
+
+    def __hash__(self) -> int:
+        if self.shape:
+            raise TypeError("An array of intervals has no hash")
+        return hash((self.lo, self.hi))
+
+    def __bool__(self) -> bool:
+        if self.shape:
+            raise TypeError("An array of intervals has no truth value; test its is_empty")
+        return not self.is_empty
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the arrays of bounds; () for one interval."""
+        return getattr(self.bounds[0], "shape", ())
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("One interval has no length; did you mean its width?")
+        return self.shape[0]
+
+    def __getitem__(self, index: Any) -> Self:
+        if not self.shape:
+            raise TypeError("One interval has no elements; its bounds are lo and hi")
+        return self.from_bounds((self.bounds[0][index], self.bounds[1][index]))
+
+    def __iter__(self) -> Iterator[Self]:
+        return (self[index] for index in range(len(self)))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("An interval cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("An interval cannot be changed")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.from_bounds, (self.bounds,)
+
+    def __repr__(self) -> str:
+        text = self._text(17)
+        return f"Interval({text})" if self.shape else f"Interval({text!r})"
+
+    def __str__(self) -> str:
+        return self._text(17)
+
+    def __format__(self, spec: str) -> str:
+        """Print outward to a number of significant digits, as in `f"{x:.3}"` or `f"{x:.3g}"`."""
+        digits = spec.removesuffix("g").removeprefix(".") if spec else "17"
+        if (spec and spec[0] != ".") or not digits.isdecimal() or len(digits) > 3:
+            raise ModelError(f"{spec!r} is no format for an interval", hint="Give digits, as .6g")
+        return self._text(int(digits))
+
+    def _text(self, digits: int) -> str:
+        lo, hi = self.bounds
+        if self.shape:
+            pairs = np.empty(self.shape, complex)  # NumPy lays out and abridges the array
+            pairs.real, pairs.imag = lo, hi
+
+            def element(pair: Any) -> str:
+                return self.from_bounds((pair.real, pair.imag))._text(digits)
+
+            return np.array2string(pairs, separator=", ", formatter={"all": element})
+        return "[empty]" if lo != lo else f"[{format_down(lo, digits)}, {format_up(hi, digits)}]"
+
+    @classmethod
+    def _coerce(cls, value: Operand) -> Self:
+        return value if isinstance(value, cls) else cls(value)
+
+    @classmethod
+    def _is_operand(cls, value: object) -> bool:
+        return isinstance(value, (cls, float, int, *_OPERANDS))
+
+    @staticmethod
+    def _run(rule: loops.Rule, *arguments: Any) -> Any:
+        for argument in arguments:
+            if isinstance(argument[0] if type(argument) is tuple else argument, np.ndarray):
+                return loops.run(rule, arguments)
+        return rule(*arguments)
+
+    @classmethod
+    def _apply(cls, rule: loops.Rule, *operands: Operand) -> Self:
+        return cls.from_bounds(cls._run(rule, *[cls._coerce(x).bounds for x in operands]))
+
+    @classmethod
+    def _operate(cls, rule: loops.Rule, x: Operand, y: Operand) -> Self:
+        """Apply an operator, or leave it to an operand of a type that is not ours."""
+        known = cls._is_operand(x) and cls._is_operand(y)
+        return cls._apply(rule, x, y) if known else cast(Self, NotImplemented)
+
+
+def _end(bound: Operand, side: int) -> Operand:
+    """An interval that is given as a bound stands for its own bound on that side."""
+    if isinstance(bound, IntervalSet):
+        return bound.bounds[side]
+    if isinstance(bound, list | tuple):
+        return [_end(item, side) for item in bound]
+    return bound
+
+
+def _frozen(lo: Any, hi: Any) -> tuple[Any, Any]:
+    """Floats, or read-only copies of arrays, with no negative zero."""
+    if not (isinstance(lo, np.ndarray) and lo.ndim):
+        return float(lo) + 0.0, float(hi) + 0.0
+    lo, hi = lo + 0.0, hi + 0.0
+    lo.flags.writeable = hi.flags.writeable = False
+    return lo, hi
+
+
+def _where(condition: Any, value: float, otherwise: Any) -> Any:
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, value, otherwise) if condition.any() else otherwise
+    return value if condition else otherwise
