@@ -13,7 +13,7 @@ from pathlib import Path
 import platformdirs
 
 from intervals.errors import FileError
-from intervals.files import atomic_writer
+from intervals.files.atomic import atomic_writer
 
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
