@@ -1,0 +1,1 @@
+"""Scripts that measure speed. Run each as `python -m benchmarks.NAME`."""
