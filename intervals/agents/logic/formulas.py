@@ -1,0 +1,200 @@
+"""Timed temporal formulas: the core's constraints, with always, eventually and until over them.
+
+A window [a, b] counts from the moment at which its operator is judged. `&`, `|` and `~` join
+formulas as they join constraints.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, TypeAlias
+
+from intervals.errors import ModelError, UnsupportedError
+from intervals.model.constraints import (
+    OPPOSITE,
+    And,
+    Comparison,
+    Constraint,
+    Not,
+    Or,
+    all_of,
+    any_of,
+    as_constraint,
+)
+from intervals.model.expression import Expression, Operand, as_expression
+from intervals.model.operations import Op
+
+Formula: TypeAlias = Constraint
+
+MOST_DEPTH = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The times from `start` to `stop` after a moment. Without a `stop` it never ends."""
+
+    start: Expression
+    stop: Expression | None
+
+    @property
+    def is_immediate(self) -> bool:
+        return self.start.exact == 0
+
+    def __str__(self) -> str:
+        if self.stop is None:
+            return "" if self.is_immediate else f"[{self.start!r}, oo]"
+        return f"[{self.start!r}, {self.stop!r}]"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Temporal(Constraint):
+    """An operator that looks at `parts` throughout a window."""
+
+    parts: tuple[Formula, ...]
+    window: Window
+    word: ClassVar[str]
+
+    def __repr__(self) -> str:
+        *left, right = (f"({part!r})" for part in self.parts)
+        return " ".join([*left, f"{self.word}{self.window}", right])
+
+
+class Always(Temporal):
+    word = "always"
+
+
+class Eventually(Temporal):
+    word = "eventually"
+
+
+class Until(Temporal):
+    word = "until"
+
+
+class Release(Temporal):
+    """`not ((not a) until (not b))`. Only `normal_form` makes it."""
+
+    word = "releases"
+
+
+_DUAL: dict[type[Temporal], type[Temporal]] = {
+    Always: Eventually,
+    Eventually: Always,
+    Until: Release,
+    Release: Until,
+}
+
+
+def always(formula: Formula, within: Sequence[Operand] | None = None) -> Formula:
+    """`formula` holds at every moment from now on, or in the window `within`.
+
+    >>> from intervals.model.expression import Variable
+    >>> eventually(always(Variable("x") <= 1), within=(0, "2.5"))
+    eventually[0, 2.5] (always (x <= 1))
+    """
+    return Always((as_constraint(formula),), _window(within))
+
+
+def eventually(formula: Formula, within: Sequence[Operand] | None = None) -> Formula:
+    """`formula` holds at some moment from now on, or in the window `within`."""
+    return Eventually((as_constraint(formula),), _window(within))
+
+
+def until(keep: Formula, reach: Formula, within: Sequence[Operand] | None = None) -> Formula:
+    """`reach` holds at some moment, in the window if one is given, and `keep` at all before it."""
+    return Until((as_constraint(keep), as_constraint(reach)), _window(within))
+
+
+def implies(cause: Formula, effect: Formula) -> Formula:
+    """`effect` holds if `cause` does."""
+    return ~as_constraint(cause) | effect
+
+
+def normal_form(formula: Formula, negated: bool = False, depth: int = 0) -> Formula:
+    """The formula, or its negation, with no `not`, and only `>` and `>=` as comparisons."""
+    if depth > MOST_DEPTH:
+        raise UnsupportedError(f"a formula may nest at most {MOST_DEPTH} deep", formula.place)
+    match formula:
+        case Comparison(left, relation, right):
+            return _one_sided(left, OPPOSITE[relation] if negated else relation, right)
+        case Not(part):
+            return normal_form(part, not negated, depth + 1)
+        case And(parts) | Or(parts):
+            join = all_of if isinstance(formula, And) != negated else any_of
+            return join([normal_form(part, negated, depth + 1) for part in parts])
+        case Temporal(parts, window):
+            kind = _DUAL[type(formula)] if negated else type(formula)
+            return kind(tuple(normal_form(part, negated, depth + 1) for part in parts), window)
+    raise UnsupportedError("a specification cannot hold 'forall' or 'exists'", formula.place)
+
+
+def subformulas(formula: Formula) -> Iterator[Formula]:
+    """The formula and all that it is made of, down to the comparisons."""
+    stack = [formula]
+    while stack:
+        yield (node := stack.pop())
+        if isinstance(node, And | Or | Temporal):
+            stack.extend(node.parts[::-1])
+        elif isinstance(node, Not):
+            stack.append(node.part)
+
+
+def atoms(*formulas: Formula) -> list[Comparison]:
+    """The comparisons in some formulas, each once."""
+    found = (node for formula in formulas for node in subformulas(formula))
+    return list(dict.fromkeys(node for node in found if isinstance(node, Comparison)))
+
+
+def is_temporal(formula: Formula) -> bool:
+    """Whether the formula speaks of any moment but the present."""
+    return any(isinstance(node, Temporal) for node in subformulas(formula))
+
+
+def difference(atom: Comparison) -> Expression:
+    """The margin of a comparison in normal form."""
+    return atom.left if atom.right.exact == 0 else atom.left - atom.right
+
+
+def rational_bounds(constant: Expression) -> tuple[Fraction, Fraction]:
+    """Fractions below and above a constant. They are equal if it is known exactly."""
+    assert constant.bounds is not None
+    lo, hi = constant.bounds if constant.exact is None else (constant.exact, constant.exact)
+    return Fraction(lo), Fraction(hi)
+
+
+def duration(value: Operand, what: str) -> Expression:
+    """Check that `value` is a constant length of time."""
+    constant = as_expression(value)
+    if constant.bounds is None or not 0 <= constant.bounds[0] <= constant.bounds[1] < math.inf:
+        raise ModelError(f"{what} must be a constant that is not negative, not {constant!r}")
+    return constant
+
+
+def _window(within: Sequence[Operand] | None) -> Window:
+    if within is None:
+        return Window(as_expression(0), None)
+    if not isinstance(within, tuple | list) or len(within) != 2:
+        raise ModelError(f"a window is a pair of times, such as (0, 5), not {within!r}")
+    start = duration(within[0], "the start of a window")
+    if isinstance(within[1], float) and within[1] == math.inf:
+        return Window(start, None)
+    stop = duration(within[1], "the end of a window")
+    if rational_bounds(start)[0] > rational_bounds(stop)[1]:
+        raise ModelError(f"the window [{start!r}, {stop!r}] is reversed")
+    return Window(start, stop)
+
+
+def _one_sided(left: Expression, relation: str, right: Expression) -> Formula:
+    """Equations and absolute values become pairs, so that a sign change between rows is seen."""
+    if relation == "=":
+        return Comparison(left, ">=", right) & Comparison(right, ">=", left)
+    if relation == "!=":
+        return Comparison(left, ">", right) | Comparison(right, ">", left)
+    if relation[0] == "<":
+        left, relation, right = right, relation.replace("<", ">"), left
+    if right.op is Op.ABS:
+        return all_of(Comparison(left, relation, side) for side in (right.args[0], -right.args[0]))
+    if left.op is Op.ABS:
+        return any_of(Comparison(side, relation, right) for side in (left.args[0], -left.args[0]))
+    return Comparison(left, relation, right)

@@ -1,0 +1,92 @@
+"""Judge one run against a formula.
+
+The robustness (Fainekos and Pappas; Donze and Maler) is the greatest level by which every
+comparison can be tightened with the formula still true. So it is found by a search over levels
+with the Boolean semantics, and the two cannot disagree.
+"""
+
+import bisect
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intervals.agents.logic.formulas import Formula, atoms, normal_form
+from intervals.agents.logic.judgement import Judgement, Outcome
+from intervals.agents.logic.moments import PHASES, Spans, Timeline
+from intervals.agents.logic.semantics import Reading
+from intervals.agents.logic.signals import Signals, after_end
+from intervals.model.constraints import Comparison, as_constraint
+
+_RESOLUTION = 1e-12  # of the margins near the answer
+
+
+def monitor(spec: Formula, times: ArrayLike, columns: Mapping[str, ArrayLike]) -> Judgement:
+    """Judge a run, given as its times and a column of values (or one value) for each name.
+
+    Rows with equal times are the values before and after an event. `t` is the time.
+
+    >>> from intervals.agents.logic.formulas import always
+    >>> from intervals.model.expression import Variable
+    >>> print(monitor(always(Variable("x") <= 3), [0, 1, 2], {"x": [0, 2, 4]}))
+    violated at t = 1.5 (margin -1)
+    """
+    formula = normal_form(as_constraint(spec))
+    signals = Signals(atoms(formula), times, columns)
+    line, end, last = signals.timeline, signals.end, float(signals.times[-1])
+
+    def surely(level: float) -> bool:
+        return Reading(line, signals.truth(level)).accepts(formula)
+
+    def possibly(level: float) -> bool:
+        return Reading(line, after_end(signals.truth(level), end)).accepts(formula)
+
+    def so_far(level: float) -> bool:
+        return Reading(line, signals.truth(level), horizon=end).accepts(formula)
+
+    if surely(0.0):
+        return Judgement(Outcome.SATISFIED, max(_greatest_level(surely, signals), 0.0), None, last)
+    margin = _greatest_level(possibly, signals)
+    if possibly(0.0):
+        margin = _greatest_level(so_far, signals) if margin == math.inf else max(margin, 0.0)
+        return Judgement(Outcome.UNDECIDED, margin, None, last)
+    moment = first_violation(formula, line, signals.truth(), end)
+    return Judgement(Outcome.VIOLATED, min(margin, 0.0), signals.time(moment), last)
+
+
+def first_violation(
+    formula: Formula,
+    timeline: Timeline,
+    possible: Mapping[Comparison, Spans],
+    end: int,
+    hopeful: bool | None = None,
+) -> int:
+    """The first instant after which nothing can save a formula that is lost by `end`."""
+
+    def lost(moment: int) -> bool:
+        return not Reading(timeline, after_end(possible, moment), hopeful).accepts(formula)
+
+    return bisect.bisect_left(range(PHASES // 4, end, PHASES), True, key=lost) * PHASES
+
+
+def _greatest_level(accepts: Callable[[float], bool], signals: Signals) -> float:
+    values = np.concatenate([[0.0], *signals.margins.values()])
+    levels = np.unique(values[~np.isnan(values)])
+    nudge = _RESOLUTION * np.abs(levels) + 1e-300
+    # The answer is nearly always the margin at some row. Just below it even `>` holds.
+    index = bisect.bisect_left(
+        range(len(levels)), True, key=lambda i: not accepts(levels[i] - nudge[i])
+    )
+    if index == 0:
+        return -math.inf
+    lo = float(levels[index - 1])
+    if not accepts(lo + nudge[index - 1]):
+        return lo + 0.0
+    if index == len(levels):
+        return math.inf
+    hi = float(levels[index])
+    for _ in range(40):
+        middle = 0.5 * (lo + hi)
+        lo, hi = (middle, hi) if accepts(middle) else (lo, middle)
+    return lo
