@@ -1,5 +1,91 @@
 """Answers to questions about real-valued constraints, with proof."""
 
 from intervals.arithmetic import Interval, pi
+from intervals.engine.function import Function
+from intervals.errors import (
+    FileError,
+    IntervalsError,
+    MissingExtraError,
+    ModelError,
+    ParseError,
+    UnsupportedError,
+)
+from intervals.model.constraints import Constraint, all_of, any_of, exists, forall
+from intervals.model.derivatives import derivative, gradient
+from intervals.model.expression import Expression, Variable
+from intervals.model.functions import absolute as abs
+from intervals.model.functions import (
+    acos,
+    acosh,
+    asin,
+    asinh,
+    atan,
+    atan2,
+    atanh,
+    ceil,
+    chi,
+    cos,
+    cosh,
+    exp,
+    floor,
+    ln,
+    log,
+    sign,
+    sin,
+    sinh,
+    sqrt,
+    tan,
+    tanh,
+)
+from intervals.model.functions import maximum as max
+from intervals.model.functions import minimum as min
+from intervals.model.preference import Preference, prefer
+from intervals.model.problem import Problem
 
-__all__ = ["Interval", "pi"]
+__all__ = [
+    "Constraint",
+    "Expression",
+    "FileError",
+    "Function",
+    "Interval",
+    "IntervalsError",
+    "MissingExtraError",
+    "ModelError",
+    "ParseError",
+    "Preference",
+    "Problem",
+    "UnsupportedError",
+    "Variable",
+    "abs",
+    "acos",
+    "acosh",
+    "all_of",
+    "any_of",
+    "asin",
+    "asinh",
+    "atan",
+    "atan2",
+    "atanh",
+    "ceil",
+    "chi",
+    "cos",
+    "cosh",
+    "derivative",
+    "exists",
+    "exp",
+    "floor",
+    "forall",
+    "gradient",
+    "ln",
+    "log",
+    "max",
+    "min",
+    "pi",
+    "prefer",
+    "sign",
+    "sin",
+    "sinh",
+    "sqrt",
+    "tan",
+    "tanh",
+]

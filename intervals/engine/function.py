@@ -70,7 +70,7 @@ class Function:
 
 
 def _batch(values: ArrayLike, item: tuple[int, ...]) -> tuple[tuple[int, ...], NDArray[Any]]:
-    array = np.require(values, np.float64, "CWE")
+    array = np.require(values, np.float64, ["C", "W", "E"])
     if array.shape[-len(item) :] != item:
         expected = ", ".join(map(str, item))
         raise ModelError(f"expected an array of shape (..., {expected}), not {array.shape}")

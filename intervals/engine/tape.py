@@ -69,11 +69,12 @@ class TapeBuilder:
     @contextmanager
     def aside(self) -> Iterator[None]:
         """Later segments will not rely on those added in this block, and may reuse their slots."""
-        sizes, free = (len(self._slots), len(self._written)), self._free
+        known, written, free = len(self._slots), len(self._written), self._free
         yield
-        for table, size in zip((self._slots, self._written), sizes, strict=True):
-            while len(table) > size:
-                table.popitem()
+        while len(self._slots) > known:
+            self._slots.popitem()
+        while len(self._written) > written:
+            self._written.popitem()
         self._free = free
 
     def finish(self) -> Tape:
@@ -91,7 +92,8 @@ class TapeBuilder:
         if isinstance(node, Variable):
             raise ModelError(f"{node.name} has no value here: it is not among the variables")
         if op is Op.POWI:
-            assert isinstance(exponent := args[1].exact, int)
+            exponent = args[1].exact
+            assert isinstance(exponent, int)
             base = self._slot(args[0])
             return self._write(Op.SQR, base) if exponent == 2 else self._write(op, base, exponent)
         if op is Op.SIN or op is Op.COS:

@@ -19,8 +19,6 @@ from intervals.model.operations import Op
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-Operand: TypeAlias = "Expression | Interval | float | Fraction | Decimal | str"
-
 MOST_EXPONENT = 2**31
 
 
@@ -148,6 +146,7 @@ class Variable(Expression):
         return twin
 
 
+Operand: TypeAlias = Expression | Interval | float | Fraction | Decimal | str
 _OPERANDS = (Expression, Interval, numbers.Real, Decimal, str)
 _PI = Expression(Op.CONSTANT, (), pi.bounds)
 
