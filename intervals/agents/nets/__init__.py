@@ -1,0 +1,1 @@
+"""Constraint nets: blocks, modules, and the flat system that they mean."""

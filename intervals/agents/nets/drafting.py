@@ -1,0 +1,211 @@
+"""Collect what the blocks of a net say, with each name tied to the one location that it means."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from intervals.agents.nets.formulas import Condition, Formula, Ranged, Text
+from intervals.agents.nets.names import Namespace
+from intervals.agents.nets.system import Draw, Event, Lag, Procedure, State, Ticks, Update
+from intervals.errors import IntervalsError, ModelError, Place, UnsupportedError, did_you_mean
+from intervals.model.constraints import Constraint, as_constraint
+from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.graph import sides, substitute, substitute_in, variables_of
+from intervals.model.statements import statements
+
+_MOST_DENOMINATOR = 10**9
+
+
+@dataclass(eq=False)
+class Draft:
+    """A net's equations over one variable for each location, before they are put in order."""
+
+    time: Variable = field(default_factory=lambda: Variable("t", 0))
+    variables: dict[str, Variable] = field(default_factory=dict)
+    private: set[str] = field(default_factory=set)
+    clocks: dict[str, Ticks] = field(default_factory=dict)
+    parameters: dict[str, Expression] = field(default_factory=dict)
+    unknowns: list[Variable] = field(default_factory=list)
+    computed: dict[Variable, Expression] = field(default_factory=dict)
+    states: dict[Variable, State] = field(default_factory=dict)
+    lags: list[Lag] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    # At a tick: unit delays and noise open it, samples and calls follow, then jumps, then the
+    # unit delays close it by reading their inputs.
+    openers: list[Update | Draw] = field(default_factory=list)
+    immediate: list[Update | Procedure] = field(default_factory=list)
+    jumps: list[Update] = field(default_factory=list)
+    closers: list[Update] = field(default_factory=list)
+
+
+@contextmanager
+def located(place: Place | None) -> Iterator[None]:
+    """Give a place to any error that has none."""
+    try:
+        yield
+    except IntervalsError as error:
+        if error.place.line is None and place is not None:
+            error.place = place
+        raise
+
+
+class Site(Mapping[str, Expression]):
+    """Where one block stands. It reads the block's formulas, and is their scope.
+
+    `reads` gathers the locations and clocks that they name.
+    """
+
+    def __init__(self, draft: Draft, space: Namespace, place: Place | None) -> None:
+        self.draft = draft
+        self.space = space
+        self.place = place
+        self.reads: dict[str, None] = {}
+
+    def __getitem__(self, name: str) -> Expression:
+        try:
+            return self._meaning(name)
+        except ModelError:
+            raise KeyError(name) from None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys(["t", *self.space.parameters, *self.draft.variables]))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def variable(self, name: str) -> Variable:
+        """The variable of a location that the block writes."""
+        return self.draft.variables[self.space.resolve(name).name]
+
+    def expression(self, formula: Formula) -> Expression:
+        if isinstance(formula, str | Text):
+            raise UnsupportedError("formulas in text are not read yet")
+        given = as_expression(formula)
+        return substitute([given], {v: self._meaning(v.name) for v in variables_of(given)})[0]
+
+    def constraint(self, condition: Condition, bound: Sequence[Variable] = ()) -> Constraint:
+        """Read a constraint, in which the names of the `bound` variables mean those."""
+        if isinstance(condition, str | Text):
+            raise UnsupportedError("formulas in text are not read yet")
+        given = as_constraint(condition)
+        own = {variable.name: variable for variable in bound}
+        used = variables_of(*sides(given))
+        return substitute_in(
+            given, {v: own[v.name] if v.name in own else self._meaning(v.name) for v in used}
+        )
+
+    def condition(self, condition: Condition) -> Constraint:
+        """Read a constraint that has no quantifier."""
+        result = self.constraint(condition)
+        if any(statement.quantified for statement in statements(result)):
+            raise UnsupportedError("a condition cannot have a quantifier", self._place(condition))
+        return result
+
+    def fixed(self, formula: Formula) -> Expression:
+        """Read a formula that may name parameters, but nothing that changes during a run."""
+        result = self.expression(formula)
+        for variable in variables_of(result):
+            if variable is self.draft.time or self.draft.variables.get(variable.name) is variable:
+                raise ModelError(
+                    f"'{formula}' must be known before the run, but {variable.name} changes in it",
+                    self._place(formula),
+                )
+        return result
+
+    def constant(self, formula: Formula) -> Expression:
+        result = self.fixed(formula)
+        if result.bounds is None or not all(map(math.isfinite, result.bounds)):
+            raise ModelError(f"'{formula}' must be one finite number", self._place(formula))
+        return result
+
+    def pair(self, given: object) -> tuple[Expression, Expression]:
+        if isinstance(given, str) or not isinstance(given, Sequence) or len(given) != 2:
+            raise ModelError(f"expected two numbers, such as [0, 1], not {given!r}")
+        return self.constant(given[0]), self.constant(given[1])
+
+    def ranged(self, name: str, given: Ranged) -> Expression:
+        """A fixed value, or a new unknown called `name` if a range is given."""
+        if isinstance(given, str) or not isinstance(given, Sequence):
+            return self.fixed(given)
+        lo, hi = self.pair(given)
+        if lo.exact is not None and lo.exact == hi.exact:
+            return lo
+        if float(lo) > float(hi):
+            raise ModelError(f"the range of {name} is reversed", hint=f"Write [{hi!r}, {lo!r}].")
+        self.draft.unknowns.append(Variable(name, lo, hi))
+        return self.draft.unknowns[-1]
+
+    def start(self, variable: Variable, given: Ranged) -> Expression:
+        return self.ranged(variable.name, given)
+
+    def state(self, name: str, start: Ranged, rate: Expression | None = None) -> Variable:
+        variable = self.variable(name)
+        self.draft.states[variable] = State(variable, self.start(variable, start), rate, self.place)
+        return variable
+
+    def memory_of(self, output: Variable) -> Variable:
+        """A hidden state that starts as `output` does."""
+        memory = Variable(f"next {output.name}")
+        self.draft.states[memory] = State(memory, self.draft.states[output].start, None, self.place)
+        return memory
+
+    def duration(self, what: str, formula: Formula, zero: bool = False) -> Fraction:
+        """An exact time. A float stands for the simple fraction that rounds to it, if there is one,
+        so that clocks with the periods 0.1 and 0.3 tick together."""
+        exact = Fraction(self.constant(formula).exact or 0)
+        if isinstance(formula, float):
+            simple = exact.limit_denominator(_MOST_DENOMINATOR)
+            exact = simple if float(simple) == formula else exact
+        if self.constant(formula).exact is None or exact < 0 or (exact == 0 and not zero):
+            least = "at least 0" if zero else "above 0"
+            raise ModelError(
+                f"{what} must be a decimal or a fraction {least}, not '{formula}'",
+                self._place(formula),
+            )
+        return exact
+
+    def define_clock(self, name: str, period: Formula, offset: Formula) -> None:
+        ticks = Ticks(self.duration("a period", period), self.duration("an offset", offset, True))
+        self.draft.clocks[self.space.resolve(name).name] = ticks
+
+    def clock(self, every: Formula) -> Ticks:
+        """The clock that `every` names, or one with that period."""
+        name = str(every).strip() if isinstance(every, str | Text) else ""
+        if name.isidentifier() and (found := self.space.resolve(name)).value is None:
+            if found.name not in self.draft.clocks:
+                hint = did_you_mean(name, self.draft.clocks)
+                raise ModelError(f"there is no clock '{name}'", self._place(every), hint)
+            self.reads[found.name] = None
+            return self.draft.clocks[found.name]
+        return Ticks(self.duration("a period", every))
+
+    def _meaning(self, name: str) -> Expression:
+        outside, private, value = self.space.resolve(name)
+        if value is not None:
+            return value
+        if outside == "t":
+            return self.draft.time
+        if outside in self.draft.variables and private == (outside in self.draft.private):
+            self.reads[outside] = None
+            return self.draft.variables[outside]
+        raise self._unconnected(name, outside)
+
+    def _unconnected(self, name: str, outside: str) -> ModelError:
+        reader = self.space.title
+        if outside in self.draft.clocks:
+            hint = f'Use it as every = "{name}".'
+            return ModelError(f"{reader} reads '{name}', a clock, which has no value", hint=hint)
+        if outside in self.draft.private:
+            return ModelError(f"{reader} reads '{name}', which is private to another module")
+        port = "" if outside == name else f" through its port '{name}'"
+        return ModelError(
+            f"unconnected input: {reader} reads '{outside}'{port}, which nothing writes",
+            hint=did_you_mean(outside, self),
+        )
+
+    def _place(self, formula: object) -> Place | None:
+        return (formula.place if isinstance(formula, Text) else None) or self.place

@@ -1,0 +1,96 @@
+"""What a name means inside a module: a parameter, a private location, or a port."""
+
+from __future__ import annotations
+
+import re
+from collections import ChainMap
+from functools import cached_property
+from typing import NamedTuple
+
+from intervals.agents.nets.modules import Module
+from intervals.errors import ModelError, Place, did_you_mean
+from intervals.model.expression import Expression
+
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_RESERVED = frozenset(
+    {"t", "pi", "oo", "and", "or", "not", "in", "forall", "exists", "true", "false"}
+    | {"always", "eventually", "until", "implies"}
+)
+
+
+class Resolved(NamedTuple):
+    """A name in the whole net. `value` is that of a parameter, and None for anything else."""
+
+    name: str
+    private: bool = False
+    value: Expression | None = None
+
+
+def check_name(name: object, place: Place | None = None) -> None:
+    """Refuse a name that a formula could not refer to."""
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        hint = "A name has letters, digits and underscores, and starts with no digit."
+        raise ModelError(f"{name!r} cannot be a name", place, hint)
+    if name in _RESERVED:
+        meaning = "the time" if name == "t" else "a word of the language"
+        raise ModelError(f"'{name}' cannot be a name: it is {meaning}", place)
+
+
+class Namespace:
+    """The names of one instance of a module. The net itself is the one without a parent."""
+
+    def __init__(self, module: Module, parent: Namespace | None = None) -> None:
+        self.module = module
+        self.parent = parent
+        self.path: tuple[str, ...] = (*parent.path, module.name) if parent else ()
+        self.own_parameters: dict[str, Expression] = {}
+        self.parameters: ChainMap[str, Expression] = ChainMap(
+            self.own_parameters, *(parent.parameters.maps if parent else ())
+        )
+        self._inside = set(module.written_inside)
+        self._outputs = self._inside if module.outputs is None else set(module.outputs)
+        self._check_ports()
+
+    @cached_property
+    def title(self) -> str:
+        return f"module {'.'.join(self.path)}" if self.path else "the net"
+
+    def qualified(self, name: str) -> str:
+        """The name in the whole net of something private."""
+        return re.sub(r"[^A-Za-z0-9_]", "_", "_".join((*self.path, name)))
+
+    def resolve(self, name: str) -> Resolved:
+        """Follow a name outwards through ports, to the innermost thing that it can mean."""
+        space, closed = self, None
+        while name != "t":
+            if name in space.own_parameters:
+                return Resolved(space.qualified(name), value=space.own_parameters[name])
+            if space.parent is None:
+                break
+            inputs = space.module.inputs
+            if name in space._inside and name not in space._outputs and closed is None:
+                return Resolved(space.qualified(name), private=True)
+            if name not in space._inside and inputs is not None and name not in inputs:
+                closed = closed or (space, name)
+            name, space = space.module.connect.get(name, name), space.parent
+        if closed is not None:
+            space, name = closed
+            hint = did_you_mean(name, [*(space.module.inputs or ()), *space._inside])
+            message = f"{space.title} reads '{name}', which is not among its inputs"
+            raise ModelError(message, hint=hint or did_you_mean(name, self.parameters))
+        return Resolved(name)
+
+    def _check_ports(self) -> None:
+        module = self.module
+        for name in self._outputs - self._inside:
+            hint = did_you_mean(name, self._inside)
+            raise ModelError(f"{self.title} never writes its output '{name}'", module.place, hint)
+        for name in self._inside.intersection(module.inputs or ()):
+            raise ModelError(f"{self.title} writes its own input '{name}'", module.place)
+        ports = {*self._outputs, *(module.inputs or ())}
+        for name, outside in module.connect.items():
+            if outside != "t":
+                check_name(outside, module.place)
+            if name not in ports and (module.inputs is not None or name in self._inside):
+                hint = did_you_mean(name, ports)
+                raise ModelError(f"{self.title} has no port '{name}'", module.place, hint)

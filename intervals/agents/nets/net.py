@@ -1,0 +1,94 @@
+"""A closed constraint net, with what is required of it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from intervals.agents.nets.blocks import Block
+from intervals.agents.nets.formulas import Ranged, Text
+from intervals.agents.nets.modules import Module
+from intervals.agents.nets.system import System
+from intervals.agents.nets.wiring import Placed, assemble
+from intervals.errors import ModelError, Place, did_you_mean
+from intervals.model.expression import Expression, Operand, as_expression
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A named formula of temporal logic. `place` is that of the text's first character."""
+
+    name: str
+    text: str
+    place: Place | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Net:
+    """Modules and blocks whose every input is some block's output. Making one checks its wiring.
+
+    A parameter is a value or a range. `until` is the time up to which the net is simulated and
+    verified unless another is asked for, and `spec` maps names to formulas of temporal logic.
+    `tables` holds a file's `automata` and `proof` tables as they were read. `system` is the flat
+    model, and says exactly what a run is.
+
+    >>> from intervals.agents.nets.blocks import Integrate
+    >>> from intervals.agents.nets.formulas import locations
+    >>> x, k = locations("x k")
+    >>> net = Net([Integrate("x", start=1, rate=-k * x)], parameters={"k": (1, 2)}, until=5)
+    >>> net.system.states[0].rate, net.system.unknowns[0].outer
+    (-k*x, (1.0, 2.0))
+    """
+
+    parts: Sequence[Module | Block]
+    parameters: Mapping[str, Ranged] = field(default_factory=dict)
+    until: Operand | None = None
+    spec: Mapping[str, str | Text] = field(default_factory=dict)
+    tables: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    place: Place | None = field(default=None, kw_only=True)
+    system: System = field(init=False)
+    blocks: tuple[Placed, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        if self.until is not None:
+            self.horizon()
+        root = Module("net", self.parts, parameters=self.parameters, place=self.place)
+        system, blocks = assemble(root)
+        vars(self).update(system=system, blocks=blocks)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The locations, in the order of a trace's columns."""
+        return tuple(self.system.locations)
+
+    @property
+    def specs(self) -> tuple[Spec, ...]:
+        return tuple(
+            Spec(name, str(text), text.place if isinstance(text, Text) else None)
+            for name, text in self.spec.items()
+        )
+
+    def horizon(self, until: Operand | None = None) -> Expression:
+        """The end of a run as an exact constant: `until`, or else the net's own."""
+        given = self.until if until is None else until
+        if given is None:
+            raise ModelError("the net does not say when a run ends", self.place, "Give 'until'.")
+        finite = not isinstance(given, numbers.Real) or math.isfinite(given)
+        end = as_expression(given) if finite else None
+        if end is None or end.bounds is None or not 0 < end.bounds[0] <= end.bounds[1] < math.inf:
+            raise ModelError(f"'until' must be a positive number, not {given}", self.place)
+        return end
+
+    def with_parameters(self, **values: Ranged) -> Net:
+        """The same net with other values or ranges for some of its parameters."""
+        for name in values.keys() - self.parameters.keys():
+            hint = did_you_mean(name, self.parameters)
+            raise ModelError(f"the net has no parameter '{name}'", hint=hint)
+        return replace(self, parameters={**self.parameters, **values})
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} locations"
+        return f"<Net of {names}>"

@@ -1,0 +1,87 @@
+"""The record of one run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intervals.errors import ModelError, did_you_mean
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trace:
+    """`values[i, k]` is the location `names[k]` at `times[i]`; NaN where it is undefined.
+
+    Times never decrease. An instant at which something jumps has two rows: the values just before
+    it, and those at it, once all has settled. Between rows, values are joined by straight lines.
+    `parameters` holds the value that each parameter had, and `stopped` says why the run ended
+    early, if it did.
+
+    >>> trace = Trace([0, 1, 1, 2], ("x",), [[0], [1], [5], [5]])
+    >>> trace["x"].tolist(), trace.at(0.5), trace.at(1), trace.event_times.tolist()
+    ([0.0, 1.0, 5.0, 5.0], {'x': 0.5}, {'x': 5.0}, [1.0])
+    """
+
+    times: NDArray[np.float64]
+    names: tuple[str, ...]
+    values: NDArray[np.float64]
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    stopped: str | None = None
+
+    def __post_init__(self) -> None:
+        times, values = np.asarray(self.times, np.float64), np.asarray(self.values, np.float64)
+        if times.ndim != 1 or not len(times) or values.shape != (len(times), len(self.names)):
+            raise ModelError("a trace needs a row for each time and a column for each name")
+        if not np.all(np.isfinite(times)) or np.any(times[1:] < times[:-1]):
+            raise ModelError("a trace's times must be finite and never decrease")
+        vars(self).update(times=times, values=values, names=tuple(self.names))
+
+    @classmethod
+    def of(cls, times: ArrayLike, /, **columns: ArrayLike) -> "Trace":
+        """A trace of measured or made-up data, with one keyword for each column."""
+        table = np.array(list(columns.values()), np.float64).T
+        return cls(np.asarray(times, np.float64), tuple(columns), table)
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        """The column of a location, of a parameter, or of `t`."""
+        if name in self._columns:
+            return self.values[:, self._columns[name]]
+        if name == "t":
+            return self.times
+        if name in self.parameters:
+            return np.full(len(self), self.parameters[name])
+        raise ModelError(f"the trace has no '{name}'", hint=did_you_mean(name, self.names))
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self.names)}
+
+    @property
+    def end(self) -> float:
+        return float(self.times[-1])
+
+    @property
+    def event_times(self) -> NDArray[np.float64]:
+        """The instants at which something jumped."""
+        return np.unique(self.times[1:][self.times[1:] == self.times[:-1]])
+
+    def at(self, time: float) -> dict[str, float]:
+        """Every location's value at a time within the trace; after the jump, if there is one."""
+        if not self.times[0] <= time <= self.end:
+            raise ModelError(f"the trace runs from {self.times[0]:g} to {self.end:g}, not {time:g}")
+        row = int(np.searchsorted(self.times, time, side="right")) - 1
+        values = self.values[row]
+        if time > self.times[row]:
+            share = (time - self.times[row]) / (self.times[row + 1] - self.times[row])
+            values = values + share * (self.values[row + 1] - values)
+        return dict(zip(self.names, values.tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} locations"
+        ending = f"; {self.stopped}" if self.stopped else ""
+        return f"<Trace of {names}: {len(self)} rows up to t = {self.end:g}{ending}>"
