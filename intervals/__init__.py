@@ -39,8 +39,10 @@ from intervals.model.functions import (
 )
 from intervals.model.functions import maximum as max
 from intervals.model.functions import minimum as min
+from intervals.model.language import load, parse
 from intervals.model.preference import Preference, prefer
 from intervals.model.problem import Problem
+from intervals.model.vectors import Vector, vector
 
 __all__ = [
     "Constraint",
@@ -56,6 +58,7 @@ __all__ = [
     "Problem",
     "UnsupportedError",
     "Variable",
+    "Vector",
     "abs",
     "acos",
     "acosh",
@@ -77,9 +80,11 @@ __all__ = [
     "forall",
     "gradient",
     "ln",
+    "load",
     "log",
     "max",
     "min",
+    "parse",
     "pi",
     "prefer",
     "sign",
@@ -88,4 +93,5 @@ __all__ = [
     "sqrt",
     "tan",
     "tanh",
+    "vector",
 ]

@@ -1,0 +1,111 @@
+"""The problem language: Minibex, with quantifiers, connectives and preferences.
+
+`grammar` turns text into a tree, and `builder` and `reader` turn the tree into the model. They
+need Lark, so they are imported at the first parse.
+"""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from intervals.errors import ModelError, Place
+from intervals.files import PathLike, read_text
+from intervals.model.constraints import Constraint
+from intervals.model.expression import Expression
+from intervals.model.problem import Problem
+
+if TYPE_CHECKING:
+    from intervals.model.language.grammar import Grammar
+    from intervals.model.language.source import Node, Source
+
+__all__ = ["Constant", "list_constants", "load", "parse", "parse_constraint", "parse_expression"]
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A named number of a problem. `text[start:end]`, for its `span`, is what follows the `=`."""
+
+    name: str
+    value: float
+    span: tuple[int, int]
+    place: Place
+
+
+def parse(
+    text: str, *, constants: Mapping[str, Any] | None = None, file: str | None = None
+) -> Problem:
+    """Read a problem. `constants` replaces the values that the text gives to some of its own.
+
+    `file` is the name to give in messages.
+
+    >>> parse("variables x in [-2, 2]; constraints forall t in [0, 1]: x >= t; end")
+    <Problem in x: 1 constraint>
+    """
+    from intervals.model.language.reader import read_problem
+
+    return read_problem(*_parsed("problem", text, Place(file, 1, 1)), constants or {})
+
+
+def load(path: PathLike, *, constants: Mapping[str, Any] | None = None) -> Problem:
+    """Read a problem from a file; see `parse`."""
+    return parse(read_text(path), constants=constants, file=os.fspath(path))
+
+
+def parse_expression(text: str, scope: Mapping[str, Any], place: Place | None = None) -> Expression:
+    """Read one expression over the names in `scope`. The text's first character is at `place`.
+
+    >>> from intervals.model.expression import Variable
+    >>> parse_expression("2*(room.T - 15)", {"room.T": Variable("T")})
+    2*(T - 15)
+    """
+    from intervals.model.language.builder import Builder
+
+    source, tree = _parsed("formula", text, place)
+    builder = Builder(source, scope)
+    return builder.run(builder.scalar(tree), tree)
+
+
+def parse_constraint(text: str, scope: Mapping[str, Any], place: Place | None = None) -> Constraint:
+    """Read one constraint, and label it with its text; see `parse_expression`."""
+    from intervals.model.language.builder import Builder
+
+    source, tree = _parsed("formula", text, place)
+    builder = Builder(source, scope)
+    constraint = builder.run(builder.constraint(tree), tree)
+    return constraint.labelled(source.label(tree), source.place(tree))
+
+
+def list_constants(text: str) -> list[Constant]:
+    """The constants of a problem that are single numbers, given with `=`.
+
+    >>> list_constants("constants r = 1/4; variables x;")[0].span
+    (14, 17)
+    """
+    from intervals.model.language.reader import scalar_constants
+
+    source, tree = _parsed("problem", text, None)
+    return [
+        Constant(name.value, value, source.span(node), source.place(name))
+        for name, value, node in scalar_constants(source, tree)
+    ]
+
+
+def _parsed(start: str, text: str, origin: Place | None) -> tuple[Source, Node]:
+    from intervals.model.language.source import Source
+
+    if not isinstance(text, str):
+        hint = "Read a file with load." if isinstance(text, os.PathLike) else None
+        raise ModelError(f"expected text, not {type(text).__name__}", origin, hint)
+    source = Source(text, origin)
+    return source, _grammar(start).parse(source)
+
+
+@functools.cache
+def _grammar(start: str) -> Grammar:
+    from intervals.model.language.grammar import Grammar
+
+    return Grammar(start)

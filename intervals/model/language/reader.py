@@ -1,0 +1,209 @@
+"""Build a whole problem from its syntax: declarations, objective, statements and loops."""
+
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from lark import Token, Tree
+
+from intervals.errors import ModelError, ParseError, UnsupportedError, did_you_mean
+from intervals.model.constraints import Constraint
+from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.language import matrices
+from intervals.model.language.builder import MOST_LOGIC_DEPTH, Builder
+from intervals.model.language.library import FUNCTIONS, defined_function
+from intervals.model.language.matrices import Value
+from intervals.model.language.ranges import End, holds_range
+from intervals.model.language.source import Node, Source
+from intervals.model.language.walker import Steps, is_rule, parts
+from intervals.model.preference import Preference, prefer
+from intervals.model.problem import MOST_VARIABLES, Problem
+
+
+def read_problem(source: Source, tree: Node, overrides: Mapping[str, Any]) -> Problem:
+    """The problem that `tree` describes, with `overrides` for some of its constants."""
+    reader = Reader(source, overrides)
+    problem: Problem = reader.build(tree)
+    if reader.integers:  # variables are immutable, and `integer(x)` comes after they are made
+        problem = Reader(source, overrides, reader.integers).build(tree)
+    return problem
+
+
+def scalar_constants(source: Source, tree: Node) -> Iterator[tuple[Token, float, Node]]:
+    """The name, value and syntax of each constant that is one number."""
+    reader = Reader(source, {})
+    for block in parts(tree):
+        for node in parts(block)[1::2] if is_rule(block, "constants") else ():
+            value = reader.build(node)
+            name, _, relation, definition = parts(node)[-4:]
+            if isinstance(value, Expression) and relation == "=" and not holds_range(value):
+                yield name, _nearest(value), definition
+
+
+class Reader(Builder):
+    """Collects a problem. The variables named in `integers` take whole values only."""
+
+    def __init__(
+        self, source: Source, overrides: Mapping[str, Any], integers: set[str] | None = None
+    ) -> None:
+        super().__init__(source, {})
+        self.integers = set(integers or ())
+        self._overrides = overrides
+        self._constants: dict[str, Value] = {}
+        self._functions: dict[str, Any] = {}
+        self._variables: list[Expression] = []
+        self._statements: list[Constraint | Preference] = []
+        self._objective: dict[str, Expression] = {}
+        self._unused: dict[str, Token] = {}
+        self._labels: dict[int, str] = {}
+
+    def problem(self, *children: Node) -> Steps[Problem]:
+        yield from self.constants(*children)
+        for name in self._overrides.keys() - self._constants.keys():
+            hint = did_you_mean(str(name), self._constants)
+            raise ModelError(f"the problem has no constant '{name}' to set", hint=hint)
+        if not self._variables:
+            hint = "A problem reads: variables x in [0, 1]; constraints x^2 <= 0.5; end"
+            raise ParseError("the problem declares no variables", hint=hint)
+        for token in self._unused.values():  # more likely a mistyped equation than a definition
+            self.scope.pop(token.value, None)
+            raise self.unknown(token)
+        return Problem(self._variables, self._statements, **self._objective)
+
+    def constants(self, *children: Node) -> Steps[None]:
+        for child in children:
+            if isinstance(child, Tree):
+                yield child
+
+    variables = constraints = constants
+
+    def constant(self, *children: Any) -> Steps[Value]:
+        name, dimensions, _, node = children[-4:]
+        self.check_new(name)
+        shape = yield dimensions
+        value = yield from self.value(node)
+        if name.value in self._overrides:
+            value = _override(self._overrides[name.value], shape)
+        items = matrices.fitted(value, shape)
+        if any(item.bounds is None for item in items):
+            raise ModelError(f"the constant '{name}' has no value: {items[0]!r} may be undefined")
+        self.scope[name.value] = self._constants[name.value] = matrices.shaped(items, shape)
+        return self._constants[name.value]
+
+    def variable(self, name: Token, shape: Node, *domain: Node) -> Steps[None]:
+        def make(name: str, lo: End, hi: End) -> Variable:
+            return Variable(name, lo, hi, integer=name in self.integers)
+
+        self.check_new(name)
+        self.scope[name.value] = value = yield from self.unknowns(name, shape, domain, make)
+        self._variables += matrices.entries(value)
+        if len(self._variables) > MOST_VARIABLES:
+            raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES:,} variables")
+
+    def function(self, _keyword: Token, name: Token, *children: Node) -> Steps[None]:
+        self.check_new(name)
+        outside, self.scope = self.scope, ChainMap({}, self._functions, self._constants)
+        values = []
+        for child in children:
+            if isinstance(child, Tree):
+                values.append((yield child))
+        parameters = values[: sum(is_rule(child, "parameter") for child in children)]
+        self.scope = outside
+        function = defined_function(parameters, values[-1])
+        self.scope[name.value] = self._functions[name.value] = function
+
+    def parameter(self, name: Token, shape: Node) -> Steps[Value]:
+        if name.value in self.scope.maps[0]:
+            self.check_new(name)
+        self.scope[name.value] = value = yield from self.unknowns(name, shape, (), Variable)
+        return value
+
+    def assignment(self, name: Token, _equals: Token, node: Node, *_: Token) -> Steps[None]:
+        self.scope[name.value] = yield from self.value(node)
+
+    def result(self, _keyword: Token, node: Node, *_: Token) -> Steps[Value]:
+        return (yield from self.value(node))
+
+    def objective(self, keyword: Token, node: Node, *_: Token) -> Steps[None]:
+        self._objective[keyword.value] = yield from self.scalar(node)
+
+    def block(self, *children: Node) -> Steps[None]:
+        for node in children:
+            if is_rule(node, "loop") or is_rule(node, "preference"):
+                yield node
+            elif self._is_definition(node):
+                yield from self.assignment(*parts(node))
+                self._unused[parts(node)[0].value] = parts(node)[0]
+            elif is_rule(node, "call") and (yield from self._declares_integers(*parts(node))):
+                continue
+            elif not (isinstance(node, Token) and node == ";"):
+                self._statements.append((yield from self._labelled(node)))
+
+    def loop(self, _keyword: Token, name: Token, *children: Node) -> Steps[None]:
+        if len(self.scope.maps) > MOST_LOGIC_DEPTH:
+            raise UnsupportedError(f"loops may be nested at most {MOST_LOGIC_DEPTH} deep")
+        first = yield from self.whole(children[1])
+        last = yield from self.whole(children[3])
+        for _ in self.counting(name, first, last, children[5]):
+            yield children[5]
+
+    def preference(self, _keyword: Token, level: Token, *children: Node) -> Steps[None]:
+        *options, _, node = children
+        weight = (yield options[0]) if options and is_rule(options[0], "weight") else 1.0
+        rank = (yield from self.whole(level)) if level.type == "NUMBER" else level.value
+        constraint = yield from self._labelled(node)
+        boolean = "boolean" in options
+        self._statements.append(
+            prefer(constraint, rank, weight, "boolean" if boolean else "metric")
+        )
+
+    def weight(self, _keyword: Token, node: Node) -> Steps[float]:
+        weight = yield from self.scalar(node)
+        if weight.bounds is None:
+            raise ModelError(f"a weight is a constant, not {self.source.quote(node)}")
+        return _nearest(weight)
+
+    def leaf(self, token: Token) -> Any:
+        self._unused.pop(token.value, None)
+        return super().leaf(token)
+
+    def _labelled(self, node: Node) -> Steps[Constraint]:
+        constraint = yield from self.constraint(node)
+        if id(node) not in self._labels:
+            self._labels[id(node)] = self.source.label(node)
+        counters = ", ".join(f"{name} = {count}" for name, count in self.counters.items())
+        label = self._labels[id(node)] + (f" (for {counters})" if counters else "")
+        return constraint.labelled(label, self.source.place(node))
+
+    def _is_definition(self, node: Node) -> bool:
+        """Whether this is `name = value` with a new name, which then stands for the value."""
+        if not is_rule(node, "comparison") or len(parts(node)) != 3:
+            return False
+        name, relation, _ = parts(node)
+        named = isinstance(name, Token) and name.type == "NAME" and name.lower() != "pi"
+        return named and relation == "=" and name.value not in self.scope
+
+    def _declares_integers(self, function: Node, *children: Node) -> Steps[bool]:
+        if len(children) != 3 or (yield function) is not FUNCTIONS["integer"]:
+            return False
+        items = matrices.entries((yield from self.value(children[1])))
+        names = [item.name for item in items if isinstance(item, Variable)]
+        if len(names) < len(items):
+            return False
+        self.integers.update(names)
+        return True
+
+
+def _override(given: Any, shape: matrices.Shape) -> Value:
+    array = np.array(given, dtype=object)
+    items = [as_expression(item) for item in array.flat]
+    if not items:
+        raise ModelError("a constant cannot be set to an empty list")
+    fits = array.ndim == 1 and 1 in shape and len(items) == max(shape)
+    return matrices.shaped(items, shape if fits else (*array.shape, 1)[: max(array.ndim, 2)])
+
+
+def _nearest(constant: Expression) -> float:
+    exact = constant.exact
+    return float(constant if exact is None or not -1e300 < exact < 1e300 else exact)

@@ -1,0 +1,191 @@
+"""Vectors of expressions, so that geometry and linear algebra read as they do on paper."""
+
+from __future__ import annotations
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeAlias, overload
+
+import numpy as np
+
+from intervals.arithmetic import Interval
+from intervals.errors import ModelError, UnsupportedError
+from intervals.model.constraints import Constraint, all_of, any_of
+from intervals.model.expression import Expression, Operand, Variable, apply, as_expression
+from intervals.model.operations import Op
+from intervals.model.problem import MOST_VARIABLES
+
+Operands: TypeAlias = Operand | Iterable[Operand]
+
+
+def _elementwise(
+    function: Callable[[Any, Any], Any], reflected: bool = False
+) -> Callable[[Vector, Operands], Vector]:
+    def method(self: Vector, other: Operands) -> Vector:
+        others = _spread(other, len(self))
+        return Vector(map(function, others, self) if reflected else map(function, self, others))
+
+    return method
+
+
+def _comparing(
+    function: Callable[[Any, Any], Any], join: Callable[[Iterable[Constraint]], Constraint] = all_of
+) -> Callable[[Vector, Operands], Constraint]:
+    def method(self: Vector, other: Operands) -> Constraint:
+        if other is None:
+            return NotImplemented
+        return join(map(function, self, _spread(other, len(self))))
+
+    return method
+
+
+class Vector:
+    """A fixed number of expressions. Operators act on each, and a single number goes with each.
+
+    A comparison holds when it does for every component, except `!=`, which needs only one.
+    `@` is the dot product, or the product with a matrix on either side.
+
+    >>> p = vector("p", 2, -1, 1)
+    >>> np.array([[1, 2], [0, 3]]) @ p <= [1, 0]
+    p[0] + 2*p[1] <= 1 and 3*p[1] <= 0
+    >>> (p - [1, 2]).norm()
+    sqrt((p[0] - 1)^2 + (p[1] - 2)^2)
+    """
+
+    __slots__ = ("_items",)
+    __array_ufunc__ = None  # NumPy then leaves `array + vector` to this class
+
+    def __init__(self, components: Iterable[Operand]) -> None:
+        if not _is_sequence(components):
+            raise ModelError(f"a Vector is made from a list of components, not {components!r}")
+        self._items = tuple(map(as_expression, components))
+        if not self._items:
+            raise ModelError("a Vector needs at least one component")
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Expression]:
+        return iter(self._items)
+
+    @overload
+    def __getitem__(self, index: int) -> Expression: ...
+    @overload
+    def __getitem__(self, index: slice) -> Vector: ...
+    def __getitem__(self, index: int | slice) -> Expression | Vector:
+        return Vector(self._items[index]) if isinstance(index, slice) else self._items[index]
+
+    __add__, __radd__ = _elementwise(operator.add), _elementwise(operator.add, True)
+    __sub__, __rsub__ = _elementwise(operator.sub), _elementwise(operator.sub, True)
+    __mul__, __rmul__ = _elementwise(operator.mul), _elementwise(operator.mul, True)
+    __truediv__, __rtruediv__ = _elementwise(operator.truediv), _elementwise(operator.truediv, True)
+    __pow__, __rpow__ = _elementwise(operator.pow), _elementwise(operator.pow, True)
+    __le__, __lt__ = _comparing(operator.le), _comparing(operator.lt)
+    __ge__, __gt__ = _comparing(operator.ge), _comparing(operator.gt)
+    __eq__ = _comparing(operator.eq)  # type: ignore[assignment]
+    __ne__ = _comparing(operator.ne, any_of)  # type: ignore[assignment]
+    __hash__ = object.__hash__
+
+    def __neg__(self) -> Vector:
+        return self.map(operator.neg)
+
+    def __pos__(self) -> Vector:
+        return self
+
+    def __abs__(self) -> Vector:
+        return self.map(abs)
+
+    def __matmul__(self, other: Any) -> Any:
+        """An expression for another vector, and a vector for a matrix."""
+        return (
+            self._product(np.array(other, dtype=object).T) if _is_matrix(other) else self.dot(other)
+        )
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return self._product(other) if _is_matrix(other) else self.dot(other)
+
+    def _product(self, rows: Iterable[Iterable[Operand]]) -> Vector:
+        return Vector(Vector(row).dot(self) for row in rows)
+
+    def map(self, function: Callable[[Expression], Operand]) -> Vector:
+        """The vector of `function`, such as `iv.sin`, of each component."""
+        return Vector(map(function, self))
+
+    def sum(self) -> Expression:
+        """The sum of the components."""
+        return functools.reduce(operator.add, self._items)
+
+    def dot(self, other: Iterable[Operand]) -> Expression:
+        """The scalar product."""
+        pairs = zip(self, _spread(Vector(other), len(self)), strict=True)
+        terms = [term for pair in pairs if (term := _term(*pair)) is not None]
+        return Vector(terms or [0]).sum()
+
+    def cross(self, other: Iterable[Operand]) -> Vector:
+        """The vector product, in three dimensions."""
+        other = Vector(other)
+        if len(self) != 3 or len(other) != 3:
+            raise ModelError(
+                f"cross takes vectors of 3 components, not {len(self)} and {len(other)}"
+            )
+        (a, b, c), (x, y, z) = self, other
+        return Vector([b * z - c * y, c * x - a * z, a * y - b * x])
+
+    def norm(self) -> Expression:
+        """The Euclidean length."""
+        return apply(Op.SQRT, (self**2).sum())
+
+    def __repr__(self) -> str:
+        return f"({'; '.join(map(repr, self))})"
+
+
+def vector(
+    name: str,
+    size: int,
+    lo: Operands = -math.inf,
+    hi: Operands = math.inf,
+    *,
+    integer: bool = False,
+) -> Vector:
+    """A vector of variables called `name[0]`, `name[1]` and so on.
+
+    Each bound is one number, or one for each component.
+    """
+    if not isinstance(size, int | np.integer) or size < 1:
+        raise ModelError(f"the size of {name} must be a whole number from 1, not {size!r}")
+    if size > MOST_VARIABLES:
+        raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES} variables")
+    bounds = enumerate(zip(_spread(lo, size), _spread(hi, size), strict=True))
+    return Vector(Variable(f"{name}[{index}]", *pair, integer=integer) for index, pair in bounds)
+
+
+def _term(a: Expression, b: Expression) -> Expression | None:
+    """A product in a dot product, or None if it adds nothing."""
+    if a is b:
+        return a**2  # tighter than a*a, which forgets that both factors are one number
+    for factor, rest in ((a, b), (b, a)):
+        if factor.exact == 1:
+            return rest
+        # Zero times something undefined is undefined, so only a variable may be dropped.
+        if factor.exact == 0 and rest.op is Op.VARIABLE:
+            return None
+    return a * b
+
+
+def _is_sequence(value: object) -> bool:
+    if isinstance(value, np.ndarray | Interval):
+        return value.shape != ()
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _is_matrix(value: Any) -> bool:
+    return isinstance(value, np.ndarray | Sequence) and _is_sequence(next(iter(value), None))
+
+
+def _spread(value: Any, size: int) -> list[Any]:
+    items = list(value) if _is_sequence(value) else [value] * size
+    if len(items) != size:
+        raise ModelError(f"vectors of {size} and of {len(items)} components do not go together")
+    return items
