@@ -1,4 +1,4 @@
-"""The algebraic operations. All but `cube` and `powi` give the tightest bounds."""
+"""The algebraic operations. All give the tightest bounds, but whole powers may add an ulp."""
 
 from intervals.arithmetic.primitives import (
     copysign,
@@ -23,7 +23,7 @@ from intervals.arithmetic.rounding import (
     sqrt_up,
 )
 from intervals.arithmetic.sets import Bounds, magnitude, mignitude
-from intervals.arithmetic.whole_power import whole_power
+from intervals.arithmetic.whole_power import small_power_up, whole_power
 from intervals.jit import rule
 
 
@@ -98,19 +98,17 @@ def sqr(x: Bounds) -> Bounds:
 
 
 @rule
-def cube(x: Bounds) -> Bounds:
-    """x³, within 3 ulps. Unlike `powi`, it vectorises."""
-    a, b = x
-    # Each square is rounded away from zero exactly when its bound moves away from zero.
-    a_squared = mul_down(a, abs(a))
-    b_squared = mul_up(b, abs(b))
-    return mul_down(a_squared, abs(a)), mul_up(b_squared, abs(b))
-
-
-@rule
 def sqrt(x: Bounds) -> Bounds:
     """The square roots of the numbers of `x` that are not negative."""
     return sqrt_down(select(x[1] >= 0.0, larger(x[0], 0.0), NAN)), sqrt_up(x[1])
+
+
+@rule
+def small_powi(x: Bounds, n: int) -> Bounds:
+    """`powi` for n from 1 to `whole_power.SMALL_POWER`, in a form that vectorises."""
+    odd = n & 1 == 1
+    a, b = select(odd, x[0], mignitude(x)), select(odd, x[1], magnitude(x))
+    return 0.0 - small_power_up(-a, n), small_power_up(b, n)
 
 
 @rule(inline=False)

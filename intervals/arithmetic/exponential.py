@@ -1,10 +1,11 @@
-"""The exponential, the logarithm and real powers. `approximation` explains the error bounds."""
+"""The exponential, the logarithm, roots and powers. `approximation` explains the error bounds."""
 
 import math
 
-from intervals.arithmetic.approximation import ROUNDER, UNIT, split, times_two_to, widen
+from intervals.arithmetic.approximation import ROUNDER, UNIT, split, times_two_to, two_to, widen
 from intervals.arithmetic.constants import LN2, LN2_SECOND
 from intervals.arithmetic.primitives import (
+    copysign,
     fma,
     larger,
     polynomial,
@@ -21,6 +22,7 @@ from intervals.jit import rule
 EXP_ERROR = 2.1
 LOG_ERROR = 3.2
 PRECISE_LOG_ERROR = 2.0**-9
+ROOT_ERROR = 4.0
 
 _UNDERFLOW, _OVERFLOW = -746.0, 712.0
 _SQRT_HALF = 0.7071067811865476
@@ -80,12 +82,24 @@ def log(x: Bounds) -> Bounds:
     return select(b > 0.0, lo, NAN), select(b > 0.0, hi, NAN)
 
 
+@rule
+def estimate_root(a: float, n: float) -> float:
+    """|a|^(1/n) with the sign of `a`, within ROOT_ERROR, for a whole n >= 2."""
+    # a = m 2^(q n + r) with |r| <= n/2, so the root is 2^q exp t for t = (r ln 2 + ln m) / n, and
+    # |t| < 0.52. Errors: ln m 3.2 * 0.347 / 2 = 0.56; LN2 0.11; two roundings of t 1.04; exp 2.1.
+    regular = (a != 0.0) & (abs(a) < INF)
+    m, k = split(select(regular, abs(a), 1.0), _SQRT_HALF)
+    q = (k / n + ROUNDER) - ROUNDER
+    root, shift = estimate_exp(fma(k - q * n, LN2, estimate_log(m)) / n, 0.0)
+    return select(regular, copysign(root * two_to(q + shift), a), a)
+
+
 @rule(inline=False)
 def precise_log(a: float) -> tuple[float, float]:
     """ln a as a sum of two floats, within PRECISE_LOG_ERROR, for a finite positive `a`."""
     # As in `estimate_log`, but 2s + 2s³/3 is carried in double words, which err by under 2^-90.
-    # The terms from s⁵ on are under 2^-12.4 of the result. They err by 8: the factors 3 (their
-    # low words are left out), the series 1.6, two products and the sum 3, truncation 0.1.
+    # The terms from s⁵ on are under 2^-12.4 of the result. They err by under 6: the two factors 2,
+    # their product 1, the series 1.6, the fma 1, truncation 0.1.
     m, k = split(a, _SQRT_HALF)
     f = m - 1.0
     divisor = 2.0 + f

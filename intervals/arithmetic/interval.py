@@ -16,6 +16,7 @@ from intervals.arithmetic import (
 )
 from intervals.arithmetic.constants import PI
 from intervals.arithmetic.interval_set import IntervalSet, Operand
+from intervals.arithmetic.whole_power import SMALL_POWER
 from intervals.errors import ModelError, UnsupportedError
 
 _MAX_WHOLE_POWER = 2.0**53 - 1
@@ -71,6 +72,8 @@ class Interval(IntervalSet):
 
         Any other exponent, and any `Interval`, is the real power.
         """
+        if type(exponent) is int:
+            return self.sqr() if exponent == 2 else self.powi(exponent)
         if isinstance(exponent, Interval) or not self._is_operand(exponent):
             return self._operate(exponential.power, self, exponent)
         y = self._coerce(exponent)
@@ -104,7 +107,9 @@ class Interval(IntervalSet):
 
     def powi(self, n: Operand) -> Self:
         """The power to a whole number, which may be negative."""
-        return self.from_bounds(self._run(basic.powi, self.bounds, _whole(n)))
+        n = _whole(n)
+        rule = basic.small_powi if type(n) is int and 0 < n <= SMALL_POWER else basic.powi
+        return self.from_bounds(self._run(rule, self.bounds, n))
 
     def power(self, y: Operand) -> Self:
         """The real power, defined for a positive base, or a base of 0 and y > 0."""

@@ -1,7 +1,7 @@
 """The part of `Interval` that is a set: its bounds, measures, relations and printing."""
 
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NoReturn, Self, TypeAlias, cast
 
@@ -34,6 +34,8 @@ class IntervalSet:
             bounds = lo.bounds
         elif hi is None and isinstance(lo, str):
             bounds = text_bounds(lo)
+        elif hi is None and isinstance(lo, list | tuple) and _are_alike_intervals(lo):
+            bounds = np.array([x.bounds[0] for x in lo]), np.array([x.bounds[1] for x in lo])
         else:
             lo, hi = _end(lo, 0), _end(lo if hi is None else hi, 1)
             is_array = isinstance(lo, _SEQUENCES) or isinstance(hi, _SEQUENCES)
@@ -259,10 +261,17 @@ class IntervalSet:
         return cls._apply(rule, x, y) if known else cast(Self, NotImplemented)
 
 
+def _are_alike_intervals(items: Sequence[object]) -> bool:
+    shapes = {item.shape if isinstance(item, IntervalSet) else None for item in items}
+    return len(shapes) == 1 and None not in shapes
+
+
 def _end(bound: Operand, side: int) -> Operand:
     """An interval that is given as a bound stands for its own bound on that side."""
     if isinstance(bound, IntervalSet):
         return bound.bounds[side]
+    if isinstance(bound, np.ndarray) and bound.dtype == object:
+        return _end(bound.tolist(), side)
     if isinstance(bound, list | tuple):
         return [_end(item, side) for item in bound]
     return bound

@@ -17,11 +17,14 @@ from intervals.arithmetic.primitives import (
     fma,
     larger,
     polynomial,
+    quotient,
+    round_down,
     select,
     smaller,
     square_root,
+    table,
 )
-from intervals.arithmetic.rounding import SMALLEST
+from intervals.arithmetic.rounding import INF, NAN, SMALLEST
 from intervals.arithmetic.sets import EMPTY, Bounds
 from intervals.jit import rule
 
@@ -30,9 +33,11 @@ ARCSINE_ERROR = ANGLE_ERROR + 1.5  # the other side, sqrt(1 - a²), errs by 1.5
 
 _PI_UP = PI[1]
 _atan_series = polynomial((-1) ** n / (2 * n + 1) for n in range(1, 9))
+_atan_of_eighths = table(ATAN_EIGHTHS)
+_atan_of_eighths_second = table(ATAN_EIGHTHS_SECOND)
 
 
-@rule(inline=False)
+@rule
 def estimate_angle(y: float, x: float) -> float:
     """The angle of (x, y) within ANGLE_ERROR, unless both are zero or both are infinite.
 
@@ -44,42 +49,38 @@ def estimate_angle(y: float, x: float) -> float:
     # half of the result, so 1.55, and the last sum 1. For c = 0, t errs by 1 and a sum is exact.
     steep = abs(y) > abs(x)
     near, far = smaller(abs(y), abs(x)), larger(abs(y), abs(x))
-    t = select(near > 0.0, larger(near / far, SMALLEST), 0.0)
-    j = int(8.0 * t)
-    if j > 0:
-        resize = select(far > 1.0, 2.0**-100, 2.0**100)  # clear of overflow and underflow
-        near, far, c = near * resize, far * resize, 0.125 * j
-        t = fma(-c, far, near) / fma(c, near, far)
+    ratio = larger(quotient(near, far), select((near > 0.0) & (far < INF), SMALLEST, 0.0))
+    j = round_down(8.0 * ratio)
+    resize = select(far > 1.0, 2.0**-100, 2.0**100)  # clear of overflow and underflow
+    near, far, c = near * resize, far * resize, 0.125 * j
+    t = select(j > 0.0, quotient(fma(-c, far, near), fma(c, near, far)), ratio)
     quarters = select(steep, 1.0, select(x < 0.0, 2.0, 0.0))
     turn = select(steep == (x < 0.0), 1.0, -1.0)
     z = t * t
-    small = fma(t * z, _atan_series(z), ATAN_EIGHTHS_SECOND[j])
+    small = fma(t * z, _atan_series(z), _atan_of_eighths_second(j))
     rest = fma(turn, t, fma(turn, small, quarters * HALF_PI_SECOND))
-    return copysign(fma(turn, ATAN_EIGHTHS[j], quarters * HALF_PI) + rest, y)
+    return copysign(fma(turn, _atan_of_eighths(j), quarters * HALF_PI) + rest, y)
 
 
-@rule(inline=False)
+@rule
 def asin(x: Bounds) -> Bounds:
     """The arcsines of the numbers of `x` in [-1, 1]."""
     a, b = larger(-1.0, x[0]), smaller(1.0, x[1])
-    if not a <= b:
-        return EMPTY
     lo = estimate_angle(a, square_root(fma(-a, a, 1.0)))
     hi = estimate_angle(b, square_root(fma(-b, b, 1.0)))
     lo, hi = widen(lo, hi, ARCSINE_ERROR)
-    return larger(lo, -HALF_PI_UP), smaller(hi, HALF_PI_UP)
+    lo, hi = larger(lo, -HALF_PI_UP), smaller(hi, HALF_PI_UP)
+    return select(a <= b, lo, NAN), select(a <= b, hi, NAN)
 
 
-@rule(inline=False)
+@rule
 def acos(x: Bounds) -> Bounds:
     """The arccosines of the numbers of `x` in [-1, 1]."""
     a, b = larger(-1.0, x[0]), smaller(1.0, x[1])
-    if not a <= b:
-        return EMPTY
     lo = estimate_angle(square_root(fma(-b, b, 1.0)), b)
     hi = estimate_angle(square_root(fma(-a, a, 1.0)), a)
     lo, hi = widen(lo, hi, ARCSINE_ERROR)
-    return lo, smaller(hi, _PI_UP)
+    return select(a <= b, lo, NAN), select(a <= b, smaller(hi, _PI_UP), NAN)
 
 
 @rule(inline=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from intervals.arithmetic.exact import enclose, parse_decimal
+from intervals.arithmetic.exact import enclose, format_down, parse_decimal
 from intervals.arithmetic.rounding import INF
 from intervals.arithmetic.sets import EMPTY, ENTIRE, Bounds
 from intervals.errors import ModelError, ParseError
@@ -58,7 +58,9 @@ def scalar_bounds(lo: object, hi: object) -> Bounds:
 
 def _show(bound: object) -> str:
     value = exact_value(bound)
-    return str(bound)[:40] if isinstance(bound, str | float) else str(enclose(value)[0])
+    if isinstance(bound, str) or isinstance(value, float):
+        return str(bound).strip()[:40]
+    return format_down(enclose(value)[0])
 
 
 def text_bounds(text: str) -> Bounds:
@@ -92,13 +94,17 @@ def array_bounds(lo: Any, hi: Any) -> tuple[Array, Array]:
 
 
 def _as_array(bounds: Any) -> NDArray[Any]:
-    # NumPy would round a large integer in a list that also holds a float.
     if isinstance(bounds, np.ndarray):
+        if type(bounds) is not np.ndarray and np.ma.is_masked(bounds):
+            raise ModelError("A bound is masked")
         return np.asarray(bounds)
+    ragged = ModelError("The rows of an array of bounds differ in length")
     try:
-        array = np.array(bounds, dtype=object)
+        array = np.array(bounds, dtype=object)  # else a float would round the integers beside it
     except ValueError:
-        raise ModelError("The rows of an array of bounds differ in length") from None
+        raise ragged from None
+    if any(isinstance(x, list | np.ndarray) for x in array.flat):
+        raise ragged
     return array.astype(np.float64) if all(isinstance(x, float) for x in array.flat) else array
 
 

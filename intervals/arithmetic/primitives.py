@@ -7,7 +7,7 @@ compiled, which lets loops over them vectorise.
 
 import math
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from intervals.jit import primitive
@@ -152,6 +152,28 @@ def fma(a: float, b: float, c: float) -> float:
         return top / (bottom * c_bottom)  # Python rounds a quotient of integers correctly
     except OverflowError:
         return math.inf if top > 0 else -math.inf
+
+
+def table(values: Sequence[float]) -> Callable[[float], float]:
+    """Make a primitive that picks a value by a whole float, which is clamped to the table."""
+
+    def emit(builder: Any, arguments: Any) -> Any:
+        from llvmlite import ir
+
+        (index,) = arguments
+        array = ir.ArrayType(index.type, len(values))
+        data = ir.GlobalVariable(builder.module, array, builder.module.get_unique_name("table"))
+        data.linkage, data.global_constant, data.initializer = "internal", True, array(values)
+        index = _choose(">")(builder, [index, index.type(0.0)])
+        index = _choose("<")(builder, [index, index.type(len(values) - 1.0)])
+        place = builder.fptosi(index, ir.IntType(32))
+        return builder.load(builder.gep(data, [place.type(0), place], inbounds=True))
+
+    @primitive(emit)
+    def look_up(index: float) -> float:
+        return values[int(smaller(larger(index, 0.0), len(values) - 1.0))]
+
+    return look_up
 
 
 def polynomial(coefficients: Iterable[float]) -> Callable[[float], float]:

@@ -4,11 +4,12 @@ Each takes the result `c` first and the argument `x` last, and encloses the numb
 give a result in `c`.
 """
 
+from intervals.arithmetic.approximation import widen
 from intervals.arithmetic.basic import div, sqrt
+from intervals.arithmetic.exponential import ROOT_ERROR, estimate_root
 from intervals.arithmetic.primitives import larger, select, smaller
 from intervals.arithmetic.rounding import INF, NAN, div_down, div_up
-from intervals.arithmetic.sets import EMPTY, Bounds, hull, intersect
-from intervals.arithmetic.whole_power import whole_root
+from intervals.arithmetic.sets import EMPTY, Bounds, intersect
 from intervals.jit import rule
 
 
@@ -46,21 +47,27 @@ def sqr_rev(c: Bounds, x: Bounds) -> Bounds:
     return abs_rev(sqrt(c), x)
 
 
-@rule(inline=False)
+@rule
+def high_powi_rev(c: Bounds, n: int, x: Bounds) -> Bounds:
+    """`powi_rev` for n >= 2, in a form that vectorises."""
+    # The root that keeps the sign of its argument rises with it.
+    roots = widen(estimate_root(c[0], float(n)), estimate_root(c[1], float(n)), ROOT_ERROR)
+    odd, even = intersect(roots, x), abs_rev(roots, x)
+    return select(n & 1 == 1, odd[0], even[0]), select(n & 1 == 1, odd[1], even[1])
+
+
+@rule
 def powi_rev(c: Bounds, n: int, x: Bounds) -> Bounds:
     """The numbers of `x` whose n-th power lies in `c`."""
-    if n == 0:
-        return x if c[0] <= 1.0 <= c[1] else EMPTY
-    positive = _positive_roots(c, n)
-    if n & 1 == 0:
-        return abs_rev(positive, x)
-    lo, hi = _positive_roots((-c[1], -c[0]), n)
-    return hull(intersect(positive, x), intersect((0.0 - hi, 0.0 - lo), x))
+    return high_powi_rev(c, n, x) if n >= 2 else _low_powi_rev(c, n, x)
 
 
 @rule(inline=False)
-def _positive_roots(c: Bounds, n: int) -> Bounds:
-    """The numbers at or above zero whose n-th power lies in `c`."""
-    lo, hi = intersect(c, (0.0, INF))
-    roots = whole_root(lo, abs(n))[0], whole_root(hi, abs(n))[1]
-    return roots if n > 0 else div((1.0, 1.0), roots)
+def _low_powi_rev(c: Bounds, n: int, x: Bounds) -> Bounds:
+    if n == 0:
+        return x if c[0] <= 1.0 <= c[1] else EMPTY
+    if n == 1:
+        return intersect(c, x)
+    if n & 1 == 0:
+        return abs_rev(div((1.0, 1.0), high_powi_rev(c, -n, (0.0, INF))), x)
+    return mul_rev((1.0, 1.0), c if n == -1 else high_powi_rev(c, -n, (-INF, INF)), x)

@@ -13,17 +13,17 @@ from intervals.jit import rule
 _PI_DOWN, _PI_UP = PI
 
 
-@rule(inline=False)
+@rule
 def _first_copy(lo: float, hi: float, half_turns: float, start: float) -> float:
     """A lower bound on the numbers from `start` up in [lo, hi] + n half_turns π, for whole n."""
     # Only the copies with n >= (start - hi) / period reach `start`. That quotient errs by under
     # 4 u and is lowered by 8 u, so no copy is skipped; nor if it underflows to zero.
-    turns = (start - hi) / (half_turns * _PI_DOWN)
+    turns = (start - hi) * (1.0 / (half_turns * _PI_DOWN))
     n = 0.0 - round_down(abs(turns) * 2.0**-50 - turns)
     return add_down(mul_down(n * half_turns, select(n < 0.0, _PI_UP, _PI_DOWN)), lo)
 
 
-@rule(inline=False)
+@rule
 def _copies_within(piece: Bounds, half_turns: float, x: Bounds) -> Bounds:
     """The numbers of `x` that differ from one in `piece` by a multiple of half_turns π."""
     lo = _first_copy(piece[0], piece[1], half_turns, x[0])
@@ -31,21 +31,17 @@ def _copies_within(piece: Bounds, half_turns: float, x: Bounds) -> Bounds:
     return intersect((lo, hi), x)
 
 
-@rule(inline=False)
+@rule
 def sin_rev(c: Bounds, x: Bounds) -> Bounds:
     """The numbers of `x` whose sine lies in `c`."""
-    if c[0] <= -1.0 and c[1] >= 1.0:
-        return x
     rising = asin(c)
     falling = add_down(_PI_DOWN, -rising[1]), add_up(_PI_UP, -rising[0])
     return hull(_copies_within(rising, 2.0, x), _copies_within(falling, 2.0, x))
 
 
-@rule(inline=False)
+@rule
 def cos_rev(c: Bounds, x: Bounds) -> Bounds:
     """The numbers of `x` whose cosine lies in `c`."""
-    if c[0] <= -1.0 and c[1] >= 1.0:
-        return x
     lo, hi = acos(c)
     return hull(_copies_within((lo, hi), 2.0, x), _copies_within((-hi, -lo), 2.0, x))
 
