@@ -1,0 +1,76 @@
+"""Still pictures of boxes. Matplotlib is imported only to draw one, and pyplot never is."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from intervals.errors import import_extra
+from intervals.files import PathLike, atomic_writer
+from intervals.files.suffixes import suffix_of
+from intervals.jit import Floats3
+from intervals.search.boxes.framing import Frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+# A fill and an outline each. Blue and orange are Okabe and Ito's, which stay apart for every kind
+# of colour blindness; the three also differ in lightness.
+PROVED = ("#56B4E9", "#0072B2")
+UNDECIDED = ("#D55E00", "#8F3F00")
+PENDING = ("#DDDDDD", "#999999")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Boxes with one label and one pair of colours. `marked` boxes get a dot, as roots need."""
+
+    label: str
+    boxes: Floats3
+    colours: tuple[str, str]
+    marked: bool = False
+
+
+def require_matplotlib() -> Any:
+    return import_extra("matplotlib.figure", "plot", "a picture")
+
+
+def draw(
+    layers: Sequence[Layer],
+    frame: Frame,
+    path: PathLike | None = None,
+    ax: "Axes | None" = None,
+    title: str | None = None,
+) -> "Axes":
+    """Draw on `ax` or on a new figure, and save it if a `path` is given.
+
+    List the layers from the most certain. That one is on top in a projection, where it hides the
+    others rightly; otherwise it is below them, so that no thin undecided box is hidden.
+    """
+    if path is not None:
+        suffix_of(path, SUFFIXES)
+    figures = require_matplotlib()
+    from intervals.search.boxes import artists
+
+    if ax is None:
+        size = (7, 7 if len(frame.shown) == 2 else 2.2)
+        ax = figures.Figure(figsize=size, dpi=150, layout="constrained").add_subplot()
+    stacked = layers[::-1] if frame.is_projection else layers
+    view = frame.view(*(layer.boxes for layer in layers))
+    artists.label(ax, frame, view, title)
+    artists.add_boxes(ax, stacked, view, outlines=not frame.is_projection)
+    artists.add_legend(ax, layers)
+    if path is not None:
+        save_figure(ax.figure.figure, path)
+    return ax
+
+
+def save_figure(figure: "Figure", path: PathLike) -> None:
+    """Write a figure atomically, in the format that the extension names."""
+    suffix = suffix_of(path, SUFFIXES)
+    with atomic_writer(path) as stream, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(stream, format=suffix[1:], dpi=max(figure.dpi, 150))

@@ -1,0 +1,211 @@
+"""The result of `pave`: boxes that enclose a solution set from within and from without."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intervals.arithmetic import Interval
+from intervals.arithmetic.rounding import LARGEST, add_down, add_up
+from intervals.arithmetic.sets import Bounds
+from intervals.errors import ModelError, ParseError, Place
+from intervals.files import PathLike
+from intervals.jit import Floats2, Floats3
+from intervals.search.boxes import locate, measure, picture
+from intervals.search.boxes.framing import Cut, frame
+from intervals.search.boxes.storage import SavedBoxes, load_boxes, save_boxes
+from intervals.search.controls import Stop
+from intervals.search.verdict import Verdict
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GROUPS = ("inner", "boundary", "pending")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Paving:
+    """Every point of an `inner` box is a solution, and every solution lies in some box.
+
+    `boundary` boxes were undecided at the width `eps`. `pending` ones were not reached, for the
+    reason `stopped`. Each array has the shape (boxes, variables, 2), in the order found, and no
+    two boxes share more than a face. `integer` says which variables take whole values only.
+
+    >>> paving = Paving(("x",), inner=[[[0, 1]]], boundary=[[[1, 1.25]]], pending=[])
+    >>> paving
+    <Paving in x: 1 inner, 1 boundary; volume in [1, 1.25]>
+    >>> print(*paving.classify([[0.5], [1.1], [2]]))
+    proved undecided refuted
+    """
+
+    names: tuple[str, ...]
+    inner: Floats3
+    boundary: Floats3
+    pending: Floats3
+    domain: Floats2 = None  # type: ignore[assignment]
+    eps: float = 0.0
+    stopped: Stop | None = None
+    seconds: float = 0.0
+    examined: int = 0
+    integer: tuple[bool, ...] = ()
+
+    def __post_init__(self) -> None:
+        count = len(self.names)
+        entire = np.tile([-np.inf, np.inf], (count, 1))
+        vars(self).update(
+            {group: _as_boxes(group, getattr(self, group), count) for group in _GROUPS},
+            names=tuple(self.names),
+            domain=entire if self.domain is None else _as_boxes("domain", [self.domain], count)[0],
+            integer=tuple(map(bool, self.integer)) or (False,) * count,
+        )
+        if len(self.integer) != count:
+            raise ModelError(f"integer must have one entry for each of the {count} variables")
+
+    @property
+    def verdict(self) -> Verdict:
+        """Whether there is a solution: proved by an inner box, and refuted by no box at all."""
+        if len(self.inner):
+            return Verdict.PROVED
+        return Verdict.REFUTED if self.is_empty else Verdict.UNDECIDED
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the problem is proved to have no solution."""
+        return not (len(self.inner) or len(self.boundary) or len(self.pending))
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.pending) == 0
+
+    @property
+    def volume(self) -> Interval:
+        """Bounds on the solution set's volume. Along an integer variable, points are counted."""
+        least, most = self._volumes[0]
+        return _as_interval((least, add_up(most, self.undecided_volume.hi)))
+
+    @property
+    def undecided_volume(self) -> Interval:
+        """The volume of the boundary and pending boxes."""
+        _, boundary, pending = self._volumes
+        return _as_interval((add_down(boundary[0], pending[0]), add_up(boundary[1], pending[1])))
+
+    @cached_property
+    def hull(self) -> Floats2 | None:
+        """A box around every solution, with shape (variables, 2); None if there is none."""
+        return measure.hull(self.inner, self.boundary, self.pending)
+
+    def classify(self, points: ArrayLike | Mapping[str, ArrayLike]) -> Any:
+        """Whether a point is a solution, as a `Verdict`; for many points, an array of them.
+
+        Give coordinates along the last axis, or by name as in `{"x": 1, "y": [2, 3]}`.
+        """
+        given = self._coordinates(points)
+        rows = given.reshape(-1, len(self.names))
+        whole = rows[:, list(self.integer)]
+        possible = np.isfinite(rows).all(axis=1) & (whole == np.floor(whole)).all(axis=1)
+        inner, *others = locate.covered(rows[possible], self.inner, self.boundary, self.pending)
+        codes = np.zeros(len(rows), np.intp)
+        codes[possible] = np.where(inner, 2, others[0] | others[1])
+        verdicts = np.array([Verdict.REFUTED, Verdict.UNDECIDED, Verdict.PROVED], object)
+        return verdicts[codes.reshape(given.shape[:-1])]
+
+    def save(self, path: PathLike) -> None:
+        """Write a `.npz`, `.csv` or `.json` file, which `load_paving` reads back whole."""
+        groups = {"domain": self.domain[None], **{name: getattr(self, name) for name in _GROUPS}}
+        about = {
+            "eps": float(self.eps),
+            "stopped": self.stopped,
+            "seconds": float(self.seconds),
+            "examined": int(self.examined),
+            "integer": [k for k, whole in enumerate(self.integer) if whole],
+        }
+        save_boxes(path, SavedBoxes("paving", self.names, groups, about), inward=["inner"])
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        axes: str | Sequence[str | int] | None = None,
+        slice: Cut | None = None,
+        ax: "Axes | None" = None,
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the boxes, save the picture if a `path` is given, and return Matplotlib's axes.
+
+        `axes` names the one or two variables to show. `slice` holds others to a value, as in
+        `{"z": 0.5}`, or to a range. The rest are projected away. `ax` is where to draw.
+        """
+        layers = [
+            picture.Layer("inner", self.inner, picture.PROVED),
+            picture.Layer("boundary", self.boundary, picture.UNDECIDED),
+            picture.Layer("pending", self.pending, picture.PENDING),
+        ]
+        chosen = frame(self.names, self.domain, axes, slice, self.integer)
+        return picture.draw(layers, chosen, path, ax, title)
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} variables"
+        if self.is_empty:
+            return f"<Paving in {names}: proved empty>"
+        counts = {group: len(getattr(self, group)) for group in _GROUPS}
+        boxes = ", ".join(f"{count:,} {group}" for group, count in counts.items() if count)
+        stopped = f"; stopped: {self.stopped}" if self.stopped else ""
+        return f"<Paving in {names}: {boxes}; volume in {self.volume:.6}{stopped}>"
+
+    @cached_property
+    def _volumes(self) -> list[Bounds]:
+        return [measure.volume(getattr(self, group), self.integer) for group in _GROUPS]
+
+    def _coordinates(self, points: Any) -> Any:
+        wanted = f"a point needs a number for each of {', '.join(self.names)[:200]}"
+        try:
+            if isinstance(points, Mapping):
+                if points.keys() != set(self.names):
+                    raise ModelError(wanted)
+                points = np.stack(np.broadcast_arrays(*(points[name] for name in self.names)), -1)
+            given = np.asarray(points)
+        except ValueError:
+            raise ModelError(wanted) from None
+        if len(self.names) == 1 and given.shape[-1:] != (1,):
+            given = given[..., None]
+        if given.dtype.kind not in "iuf" or given.shape[-1:] != (len(self.names),):
+            raise ModelError(wanted)
+        if np.isnan(given).any():
+            raise ModelError("a coordinate is NaN")
+        return given.astype(np.float64)
+
+
+def load_paving(path: PathLike) -> Paving:
+    """Read what `Paving.save` wrote. The boxes of a large `.npz` file stay on disk, mapped."""
+    saved = load_boxes(path, "paving", _GROUPS, optional=["domain"])
+    about, (inner, boundary, pending) = saved.about, (saved.groups[name] for name in _GROUPS)
+    try:
+        (domain,) = saved.groups.get("domain", [None])
+        whole = set(about.get("integer", ()))
+        return Paving(
+            *(saved.names, inner, boundary, pending, domain),  # type: ignore[arg-type]
+            eps=float(about.get("eps", 0)),
+            stopped=Stop(about["stopped"]) if about.get("stopped") else None,
+            seconds=float(about.get("seconds", 0)),
+            examined=int(about.get("examined", 0)),
+            integer=tuple(k in whole for k in range(len(saved.names))),
+        )
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ParseError(f"this paving is damaged: {error}"[:200], Place(str(path))) from None
+
+
+def _as_boxes(name: str, given: Any, variables: int) -> Floats3:
+    boxes = np.asarray(given, np.float64)
+    if boxes.size == 0:
+        return np.empty((0, variables, 2))
+    if boxes.shape[1:] != (variables, 2):
+        raise ModelError(f"{name} must have two bounds for each of the {variables} variables")
+    return boxes
+
+
+def _as_interval(volume: Bounds) -> Interval:
+    """An infinite volume is given as [the largest float, inf], as an overflow would be."""
+    return Interval.from_bounds((min(volume[0], LARGEST), volume[1]))
