@@ -43,6 +43,8 @@ from intervals.model.language import load, parse
 from intervals.model.preference import Preference, prefer
 from intervals.model.problem import Problem
 from intervals.model.vectors import Vector, vector
+from intervals.search.paving import Paving, load_paving
+from intervals.search.verdict import Verdict
 
 __all__ = [
     "Constraint",
@@ -54,11 +56,13 @@ __all__ = [
     "MissingExtraError",
     "ModelError",
     "ParseError",
+    "Paving",
     "Preference",
     "Problem",
     "UnsupportedError",
     "Variable",
     "Vector",
+    "Verdict",
     "abs",
     "acos",
     "acosh",
@@ -81,6 +85,7 @@ __all__ = [
     "gradient",
     "ln",
     "load",
+    "load_paving",
     "log",
     "max",
     "min",
