@@ -20,6 +20,7 @@ from intervals.model.statements import Statement
 # Among comparisons of both kinds, a > 0 is written a - [0, tiny] >= 0. If that holds for the whole
 # interval then a > 0, and if it fails for the whole interval then a < 0.
 _SLIVER = Expression(Op.CONSTANT, (), (0.0, sys.float_info.min))
+_JUMPS = (Op.SIGN, Op.FLOOR, Op.CEIL, Op.CHI, Op.ATAN2, Op.BRANCH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,10 @@ class Clause:
 
 def clauses(statement: Statement) -> list[Clause]:
     """Clauses that together say what the statement says."""
+    if statement.exists and _is_continuous_equation(statement.body):
+        # On a connected domain a continuous function has a zero exactly if it takes both signs.
+        assert isinstance(statement.body, Comparison)
+        return [_clause(side, statement) for side in _simplified(statement.body)]
     body = _guarded(statement.body)
     parts = body.parts if isinstance(body, And) and not statement.exists else (body,)
     return [_clause(part, statement) for part in parts]
@@ -63,6 +68,14 @@ def _clause(body: Constraint, statement: Statement) -> Clause:
     quantified = tuple(v for v in dict.fromkeys(statement.quantified) if v in used)
     disjunctive = not isinstance(body, Comparison)
     return Clause(result, kinds == {True}, quantified, statement.exists, disjunctive)
+
+
+def _is_continuous_equation(body: Constraint) -> bool:
+    if not isinstance(body, Comparison) or body.relation != "=":
+        return False
+    sides = body.left, body.right
+    jumps = any(node.op in _JUMPS and node.bounds is None for node in postorder(sides))
+    return not jumps and not list(conditions(*sides))
 
 
 def _guarded(body: Constraint) -> Constraint:

@@ -88,6 +88,16 @@ class Problem:
         return f"<Problem in {names}: {', '.join(parts) or 'no constraint'}>"
 
 
+def checked_problem(problem: object) -> Problem:
+    """Catch a path or a text that was passed where a problem belongs."""
+    if not isinstance(problem, Problem):
+        raise ModelError(
+            f"expected a Problem, not {type(problem).__name__}",
+            hint="Make one with iv.Problem, iv.load(path) or iv.parse(text).",
+        )
+    return problem
+
+
 def _checked_variables(given: object) -> tuple[Variable, ...]:
     variables = variable_tuple(given)
     if not variables:

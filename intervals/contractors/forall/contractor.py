@@ -1,0 +1,31 @@
+"""The package's work, behind the interface of all contractors."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from intervals.contractors.base import Contractor
+from intervals.contractors.forall.compiler import compile_problem
+from intervals.contractors.forall.decide import decide
+from intervals.jit import Floats3
+from intervals.model.constraints import Constraint
+from intervals.model.expression import Variable
+from intervals.model.problem import Problem
+
+
+class Forall(Contractor):
+    """Contracts for any constraints that a problem may hold, `forall` and `exists` among them.
+
+    >>> import intervals as iv
+    >>> x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, 1)
+    >>> Forall([x], iv.forall(t, x >= t))().tolist()
+    [[1.0, 4.0]]
+    """
+
+    def __init__(
+        self, variables: Variable | Iterable[Any], constraints: Constraint | Iterable[Constraint]
+    ) -> None:
+        super().__init__(variables)
+        self.program = compile_problem(Problem(self.variables, constraints)).program
+
+    def contract(self, boxes: Floats3) -> None:
+        boxes[:] = decide(self.program, boxes).kept

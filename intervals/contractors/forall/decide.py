@@ -1,0 +1,117 @@
+"""Refine the slices of given boxes until each box is decided, or finer slices would not help."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from intervals.contractors.forall.examine import examine
+from intervals.contractors.forall.inherit import inherit
+from intervals.contractors.forall.slices import centre
+from intervals.contractors.forall.structures import (
+    CLAUSE,
+    CLOSED,
+    SCRATCH_SLOTS,
+    Findings,
+    Frontier,
+    Program,
+    make_findings,
+    make_frontier,
+    start_frontier,
+)
+from intervals.engine.lanes import make_lanes
+from intervals.jit import Bools, Floats, Floats3, Ints
+
+KERNELS = (examine, inherit)
+MOST_SLICES = 4096  # for one box and clause
+_WORTH_REFINING = 0.05
+_SLICES_AT_ONCE = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """For each box: whether it holds only solutions, and a box around those it may hold (or NaN).
+
+    Unless a box is proved, `clause` refutes it or is the worst open one, at the centre of `slice`.
+    """
+
+    proved: Bools
+    kept: Floats3
+    clause: Ints
+    slice: Floats3
+
+
+def decide(
+    program: Program, boxes: Floats3, splits: int = 0, scale: Floats | None = None
+) -> Outcome:
+    """Judge the boxes, halving each up to `splits` times along the axis widest for its `scale`."""
+    count = len(boxes)
+    outcome = Outcome(
+        np.ones(count, np.bool_),
+        np.full(boxes.shape, np.nan),
+        np.full(count, -1),
+        np.full((count, program.slopes.shape[1], 2), np.nan),
+    )
+    step = max(_SLICES_AT_ONCE // max(len(program.plans), 1), 1)
+    scale = np.ones(boxes.shape[1]) if scale is None else scale
+    for first in range(0, count, step):
+        ids = np.arange(first, min(first + step, count))
+        _Rounds(program, boxes[ids], ids, outcome).run(splits, scale)
+    outcome.clause[outcome.proved] = -1
+    return outcome
+
+
+class _Rounds:
+    """The pieces still open: each has the number of its box, and how often it has been halved."""
+
+    def __init__(self, program: Program, boxes: Floats3, ids: Ints, outcome: Outcome) -> None:
+        self.program, self.ids, self.outcome = program, ids, outcome
+        self.frontier = start_frontier(program, boxes)
+        self.depths = np.zeros(len(ids), np.int64)
+        self.lanes = make_lanes(program.tape.slots + SCRATCH_SLOTS)
+
+    def run(self, splits: int, scale: Floats) -> None:
+        while len(self.ids):
+            boxes = self.frontier.boxes
+            findings = make_findings(self.program, len(boxes), len(self.frontier.tags))
+            examine(self.program, self.frontier, self.lanes, findings, MOST_SLICES)
+            keep = findings.keep
+            alive = np.asarray((keep[..., 0] <= keep[..., 1]).all(axis=1))
+            open_ = alive & (findings.urgency != CLOSED)
+            held = open_ & (findings.urgency > _WORTH_REFINING)
+            halved = open_ & ~held & (self.depths < splits)
+            finished = ~(held | halved)
+            lost = (keep != boxes).any(axis=(1, 2))
+            self.outcome.proved[self.ids[lost | (open_ & finished)]] = False
+            if finished.any():
+                self._record(findings, finished, alive)
+            self._descend(findings, held + 2 * halved, scale)
+
+    def _record(self, findings: Findings, finished: Bools, alive: Bools) -> None:
+        outcome, rows = self.outcome, np.flatnonzero(finished & alive)
+        np.fmin.at(outcome.kept[..., 0], self.ids[rows], findings.keep[rows, :, 0])
+        np.fmax.at(outcome.kept[..., 1], self.ids[rows], findings.keep[rows, :, 1])
+        rows = np.flatnonzero(finished & (findings.culprit >= 0))
+        culprits = findings.culprit[rows]
+        outcome.clause[self.ids[rows]] = self.frontier.tags[culprits, CLAUSE]
+        outcome.slice[self.ids[rows]] = self.frontier.slices[culprits]
+
+    def _descend(self, findings: Findings, children: Ints, scale: Floats) -> None:
+        heirs = np.concatenate([[0], np.cumsum(children)])
+        self.ids = self.ids.repeat(children)
+        if not len(self.ids):
+            return
+        self.depths = (self.depths + (children == 2)).repeat(children)
+        boxes = findings.keep.repeat(children, axis=0)
+        _halve(boxes, heirs[:-1][children == 2], scale)
+        room = make_frontier(self.program, 0, 4 * len(self.frontier.tags))
+        used = inherit(self.frontier, findings.facts, heirs, room, _WORTH_REFINING)
+        self.frontier = Frontier(boxes, room.slices[:used], room.tags[:used])
+
+
+def _halve(boxes: Floats3, rows: Ints, scale: Floats) -> None:
+    """Make each of `rows` and its copy in the next row the two halves of the box."""
+    if len(rows):
+        with np.errstate(over="ignore"):
+            axes = (np.diff(boxes[rows])[..., 0] / scale).argmax(axis=1)
+        cuts = [centre(side) for side in boxes[rows, axes].tolist()]
+        boxes[rows, axes, 1] = boxes[rows + 1, axes, 0] = cuts

@@ -1,0 +1,161 @@
+"""Run the three steps for every clause of a frontier, and sum them up for each box."""
+
+import math
+
+from intervals.arithmetic.sets import EMPTY, ENTIRE, hull, intersect
+from intervals.contractors.forall.instant import instant
+from intervals.contractors.forall.propagate import propagate
+from intervals.contractors.forall.structures import (
+    CLAUSE,
+    CLOSED,
+    NEED,
+    OWNER,
+    SCORE,
+    Findings,
+    Frontier,
+    Plan,
+    Program,
+    read,
+    write,
+)
+from intervals.contractors.forall.sweep import sweep
+from intervals.engine.lanes import Lanes
+from intervals.jit import Ints, kernel, rule
+
+NOTHING = (math.inf, -math.inf)
+
+
+@kernel
+def examine(
+    program: Program, frontier: Frontier, lanes: Lanes, findings: Findings, most_slices: int
+) -> None:
+    """Fill `findings`, and shrink the frontier's slices in place.
+
+    A box's findings depend on that box and its slices alone, never on the rest of the batch. A box
+    with `most_slices` open for one clause asks for no more of them.
+    """
+    for box in range(len(frontier.boxes)):
+        findings.urgency[box], findings.culprit[box] = CLOSED, -1
+        for axis in range(len(program.integer)):
+            write(findings.keep, box, axis, read(frontier.boxes, box, axis))
+            write(findings.doubt, box, axis, NOTHING)
+    first = 0
+    while first < len(frontier.tags):
+        plan = _plan(program, frontier.tags[first, CLAUSE])
+        last = _open_clause(plan, frontier, first, findings)
+        _run_steps(program, plan, frontier, findings.queue[first:last], lanes, findings)
+        _close_clause(program, plan, frontier, first, last, findings, most_slices)
+        first = last
+
+
+@rule
+def _plan(program: Program, clause: int) -> Plan:
+    p = program.plans[clause]
+    return Plan(
+        p[0],
+        p[1],
+        p[2],
+        p[3],
+        p[4],
+        p[5],
+        p[6],
+        p[7],
+        p[8],
+        p[9],
+        p[10],
+        p[11],
+        p[12],
+        p[13],
+        p[14],
+    )
+
+
+@rule
+def _open_clause(plan: Plan, frontier: Frontier, first: int, findings: Findings) -> int:
+    """Queue the clause's slices, clear their boxes' covers and witnesses, and return their end."""
+    last = first
+    while last < len(frontier.tags) and frontier.tags[last, CLAUSE] == plan.clause:
+        findings.queue[last] = last
+        findings.facts[last, SCORE] = math.inf
+        for axis in range(frontier.boxes.shape[1]):
+            write(findings.cover, frontier.tags[last, OWNER], axis, NOTHING)
+            write(findings.witness, frontier.tags[last, OWNER], axis, ENTIRE)
+        last += 1
+    return last
+
+
+@kernel
+def _run_steps(
+    program: Program, plan: Plan, frontier: Frontier, queue: Ints, lanes: Lanes, findings: Findings
+) -> None:
+    """Each step works through the queue a laneful at a time, and packs it for the next."""
+    width, waiting = len(lanes.flags), len(queue)
+    if plan.quantified > 0:
+        waiting = 0
+        for start in range(0, len(queue), width):
+            chunk = queue[start : start + width]
+            sweep(program, plan, frontier, chunk, lanes, findings.facts)
+            for i in range(len(chunk)):
+                queue[waiting] = chunk[i]
+                waiting += findings.facts[chunk[i], NEED] != CLOSED
+    coarse = 0
+    for start in range(0, waiting, width):
+        chunk = queue[start : min(start + width, waiting)]
+        instant(program, plan, frontier, chunk, lanes, findings)
+        for i in range(len(chunk)):
+            queue[coarse] = chunk[i]
+            coarse += lanes.flags[i]
+    for start in range(0, coarse, width):
+        propagate(
+            program, plan, frontier, queue[start : min(start + width, coarse)], lanes, findings
+        )
+
+
+@kernel
+def _close_clause(
+    program: Program,
+    plan: Plan,
+    frontier: Frontier,
+    first: int,
+    last: int,
+    findings: Findings,
+    most_slices: int,
+) -> None:
+    facts = findings.facts
+    while first < last:
+        box, end, count, need, worst = frontier.tags[first, OWNER], first, 0, CLOSED, first
+        while end < last and frontier.tags[end, OWNER] == box:
+            count += facts[end, NEED] != CLOSED
+            need = max(need, facts[end, NEED])
+            worst = end if facts[end, SCORE] < facts[worst, SCORE] else worst
+            end += 1
+        witnessed = False
+        for axis in range(len(program.integer)):
+            witnessed |= not findings.witness[box, axis, 0] <= findings.witness[box, axis, 1]
+        holds, fails = (witnessed, count == 0) if plan.exists else (count == 0, witnessed)
+        if holds or count >= most_slices:
+            need = CLOSED if holds else 0.0
+            for s in range(first, end):
+                facts[s, NEED] = min(facts[s, NEED], need)
+        if fails:
+            facts[worst, SCORE] = -math.inf
+            write(findings.keep, box, 0, EMPTY)
+        elif not holds:
+            _merge(plan, findings, box)
+        culprit = findings.culprit[box]
+        if (fails or not holds) and (culprit < 0 or facts[worst, SCORE] < facts[culprit, SCORE]):
+            findings.culprit[box] = worst
+        findings.urgency[box] = max(findings.urgency[box], need)
+        first = end
+
+
+@rule
+def _merge(plan: Plan, findings: Findings, box: int) -> None:
+    """Add an undecided clause's sub-boxes to the box's. Along an axis that the clause does not
+    use, its cover is still `NOTHING`, and should be everything."""
+    for axis in range(findings.keep.shape[1]):
+        cover, witness = read(findings.cover, box, axis), read(findings.witness, box, axis)
+        cover = cover if cover[0] <= cover[1] else ENTIRE
+        kept, doubted = (cover, witness) if plan.exists else (witness, cover)
+        write(findings.keep, box, axis, intersect(read(findings.keep, box, axis), kept))
+        write(findings.doubt, box, axis, hull(read(findings.doubt, box, axis), doubted))
