@@ -43,10 +43,14 @@ from intervals.model.language import load, parse
 from intervals.model.preference import Preference, prefer
 from intervals.model.problem import Problem
 from intervals.model.vectors import Vector, vector
+from intervals.search.controls import Progress, Stop
+from intervals.search.pave.pave import pave
 from intervals.search.paving import Paving, load_paving
+from intervals.search.prover import Check, Prover, check, grow
 from intervals.search.verdict import Verdict
 
 __all__ = [
+    "Check",
     "Constraint",
     "Expression",
     "FileError",
@@ -59,6 +63,9 @@ __all__ = [
     "Paving",
     "Preference",
     "Problem",
+    "Progress",
+    "Prover",
+    "Stop",
     "UnsupportedError",
     "Variable",
     "Vector",
@@ -74,6 +81,7 @@ __all__ = [
     "atan2",
     "atanh",
     "ceil",
+    "check",
     "chi",
     "cos",
     "cosh",
@@ -83,6 +91,7 @@ __all__ = [
     "floor",
     "forall",
     "gradient",
+    "grow",
     "ln",
     "load",
     "load_paving",
@@ -90,6 +99,7 @@ __all__ = [
     "max",
     "min",
     "parse",
+    "pave",
     "pi",
     "prefer",
     "sign",

@@ -1,0 +1,1 @@
+"""Pave the solutions of a problem with inner and boundary boxes."""

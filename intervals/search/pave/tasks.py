@@ -1,0 +1,155 @@
+"""The state of a paving in progress, whatever its method."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from intervals.jit import Floats2, Floats3, Kernel
+from intervals.model.problem import Problem
+from intervals.search.controls import Stop
+from intervals.search.driver import Search
+from intervals.search.paving import Paving
+
+_QUEUE_BYTES = 64 << 20  # with more than this waiting, any order turns depth-first
+
+
+class HasBoxes(Protocol):
+    """A named tuple of arrays, of which one holds the open boxes."""
+
+    @property
+    def boxes(self) -> Floats3: ...
+    def __iter__(self) -> Any: ...
+
+
+Task = TypeVar("Task", bound=HasBoxes)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Split down to `eps`, in one order or the other, until `wanted` inner boxes are found."""
+
+    eps: float
+    depth_first: bool = False
+    wanted: int = 2**62
+
+
+@dataclass(frozen=True, eq=False)
+class Report(Generic[Task]):
+    """What one task found, and the tasks that it left."""
+
+    inner: Floats3
+    boundary: Floats3
+    tasks: list[Task]
+    examined: int
+
+
+class Method(Protocol[Task]):
+    """A way to pave. It works in the floats around the domain; the search clips inner boxes."""
+
+    @property
+    def kernels(self) -> tuple[Kernel[..., Any], ...]: ...
+    def start(self, boxes: Floats3) -> Task: ...
+    def __call__(self, task: Task, /) -> Report[Task]: ...
+
+
+class PavingSearch(Search[Task, Report[Task], Paving]):
+    """Semi-depth-first takes the oldest task, so early boxes are large and spread out."""
+
+    def __init__(
+        self, problem: Problem, method: Method[Task], goal: Goal, roots: Floats3, region: Floats2
+    ) -> None:
+        self.problem, self.goal, self.region = problem, goal, region
+        self.work, self.kernels = method, method.kernels
+        self.inner: list[Floats3] = []
+        self.boundary: list[Floats3] = []
+        self.queue: deque[Task] = deque()
+        self.examined = self.inner_count = self.found_bytes = self.queue_bytes = 0
+        self.fraction = 0.0
+        self._none = roots[:0]
+        self._loose = [v.inner != v.outer for v in problem.variables]
+        self._push([method.start(roots)] if len(roots) else [])
+
+    def take(self) -> Task | None:
+        if not self.queue:
+            return None
+        newest = self.goal.depth_first or self.queue_bytes > _QUEUE_BYTES
+        task = self.queue.pop() if newest else self.queue.popleft()
+        self.queue_bytes -= _size(task)
+        return task
+
+    def absorb(self, report: Report[Task]) -> None:
+        inner, slivers = report.inner, self._none
+        if any(self._loose):
+            inner, slivers = clip(inner, self.problem.inner_domain)
+        self.inner.append(inner)
+        self.boundary += [report.boundary, slivers]
+        self.inner_count += len(inner)
+        self.found_bytes += inner.nbytes + report.boundary.nbytes + slivers.nbytes
+        self.examined += report.examined
+        self._push(report.tasks[::-1] if self.goal.depth_first else report.tasks)
+
+    def waiting(self) -> list[Task]:
+        return list(self.queue)
+
+    def bytes_held(self) -> int:
+        return self.found_bytes + self.queue_bytes
+
+    def has_enough(self) -> bool:
+        return self.inner_count >= self.goal.wanted
+
+    def advancement(self) -> tuple[float, int]:
+        """An open box of width w is guessed to hold a surface, and so (w / eps)^(n - 1) leaves."""
+        tasks = self.waiting()
+        left = 0.0
+        for task in tasks[:: len(tasks) // 32 + 1]:
+            sample = task.boxes[:: len(task.boxes) // 16 + 1]
+            cells = np.clip(np.diff(sample)[..., 0] / self.goal.eps, 1.0, 1e6)
+            surface = np.exp(np.minimum(np.log(np.sort(cells)[:, 1:]).sum(axis=1), 100.0))
+            left += 2.0 * surface.mean() * len(task.boxes) * (len(tasks) // 32 + 1)
+        self.fraction = max(self.fraction, self.examined / (self.examined + left) if left else 1.0)
+        return self.fraction, self.examined
+
+    def result(self, open_tasks: list[Task], stopped: Stop | None, seconds: float) -> Paving:
+        inner = np.concatenate([self._none, *self.inner])
+        inner, surplus = inner[: self.goal.wanted], inner[self.goal.wanted :]
+        return Paving(
+            self.problem.names,
+            inner,
+            np.concatenate([self._none, *self.boundary]),
+            np.concatenate([surplus, *(task.boxes for task in open_tasks)]),
+            domain=self.region,
+            eps=self.goal.eps,
+            stopped=Stop.ENOUGH if len(surplus) and stopped is None else stopped,
+            seconds=seconds,
+            examined=self.examined,
+            integer=tuple(variable.integer for variable in self.problem.variables),
+        )
+
+    def _push(self, tasks: list[Task]) -> None:
+        self.queue.extend(tasks)
+        self.queue_bytes += sum(map(_size, tasks))
+
+
+def _size(task: HasBoxes) -> int:
+    return sum(array.nbytes for array in task)
+
+
+def clip(boxes: Floats3, inner_domain: Floats2) -> tuple[Floats3, Floats3]:
+    """Split proved boxes into what surely lies in the domain, and the slivers that may not.
+
+    Where a domain's bound is no float, the last float outside it is no solution.
+    """
+    slivers = [boxes[:0]]
+    for axis, (lo, hi) in enumerate(inner_domain.tolist()):
+        for side, bound, sign in ((0, lo, -1.0), (1, hi, 1.0)):
+            over = sign * boxes[:, axis, side] > sign * bound
+            if over.any():
+                sliver = boxes[over]
+                inside = sign * boxes[:, axis, 1 - side] <= sign * bound
+                sliver[inside[over], axis, 1 - side] = bound
+                slivers.append(sliver)
+                boxes[over, axis, side] = bound
+                boxes = boxes if inside.all() else boxes[inside]
+    return boxes, np.concatenate(slivers)

@@ -1,0 +1,182 @@
+"""Judge given points and boxes against a problem's constraints."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intervals.contractors.forall.compiler import CompiledProblem, compile_problem
+from intervals.contractors.forall.decide import Outcome, decide
+from intervals.contractors.forall.slices import centre
+from intervals.errors import ModelError, did_you_mean
+from intervals.jit import Bools, Floats2, Ints
+from intervals.model.constraints import Constraint
+from intervals.model.problem import Problem, checked_problem
+from intervals.search.controls import Budget, Controls
+from intervals.search.given import as_boxes
+from intervals.search.growth import grow_box
+from intervals.search.pave.pave import pave
+from intervals.search.paving import Paving
+from intervals.search.verdict import Verdict
+
+Where = ArrayLike | Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """For each box: `proved` if it holds only solutions, `refuted` if it holds none.
+
+    For the others and the refuted, `constraint` is the index of the constraint that fails or fares
+    worst (else -1), and `witness` holds the values of its quantified variables at which it does.
+    """
+
+    _compiled: CompiledProblem
+    _outcome: Outcome
+
+    @property
+    def proved(self) -> Bools:
+        return self._outcome.proved
+
+    @cached_property
+    def refuted(self) -> Bools:
+        empty: Bools = np.isnan(self._outcome.kept[:, 0, 0])
+        return empty
+
+    @cached_property
+    def constraint(self) -> Ints:
+        return np.array([*self._compiled.origins, -1])[self._outcome.clause]
+
+    @cached_property
+    def witness(self) -> Floats2:
+        """Columns follow the order in which the variables are quantified; spare ones are NaN."""
+        most = max((len(each.quantified) for each in self._compiled.statements), default=0)
+        values = np.full((len(self.proved), most), np.nan)
+        for row in np.flatnonzero(self._outcome.clause >= 0).tolist():
+            found = [value for _, value in self.named_witness(row)]
+            values[row, : len(found)] = found
+        return values
+
+    def named_witness(self, row: int) -> list[tuple[str, float]]:
+        number = self._outcome.clause[row]
+        if number < 0:
+            return []
+        used = self._compiled.clauses[number].quantified
+        slices = dict(zip(used, self._outcome.slice[row].tolist(), strict=False))
+        return [
+            (v.name, min(max(centre(slices.get(v, v.outer)), v.inner[0]), v.inner[1]))
+            for v in self._compiled.statements[number].quantified
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """Whether a point is a solution, or a box all solutions or none.
+
+    If not proved, `constraint` is the one that fails or is open (None if only the domain is at
+    fault), and `witness` the values of its `forall` variables at which it fares worst.
+    """
+
+    verdict: Verdict
+    constraint: Constraint | None
+    witness: dict[str, float]
+
+    def __bool__(self) -> bool:
+        return self.verdict is Verdict.PROVED
+
+    def __repr__(self) -> str:
+        where = ", ".join(f"{name} = {value:.6g}" for name, value in self.witness.items())
+        cause = "" if self else f": {'the domain' if self.constraint is None else self.constraint}"
+        return f"<{self.verdict}{cause}{' at ' + where if where else ''}>"
+
+
+class Prover:
+    """A problem compiled once, to be asked about many boxes."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = checked_problem(problem)
+        self._compiled = compile_problem(problem)
+        widths = np.array([v.outer[1] - v.outer[0] for v in problem.variables])
+        self._scale = np.where((widths > 0) & np.isfinite(widths), widths, 1.0)
+
+    def decide(self, boxes: ArrayLike, splits: int = 0) -> Decisions:
+        """Judge boxes of shape (count, variables, 2), or points of shape (count, variables).
+
+        Only the constraints count, not the variables' domains. A box that stays open is halved
+        up to `splits` times.
+        """
+        batch = as_boxes(boxes, len(self._scale), batch=True)
+        return Decisions(self._compiled, decide(self._compiled.program, batch, splits, self._scale))
+
+    def check(self, where: Where, splits: int = 8) -> Check:
+        """Judge one point or box, against the domains too."""
+        box = self._rounded(self._box(where))
+        outer, inner = self.problem.domain, self.problem.inner_domain
+        is_point = box[:, 0] == box[:, 1]
+        if ((box[:, 0] > box[:, 1]) | (box[:, 0] > outer[:, 1]) | (box[:, 1] < outer[:, 0])).any():
+            return Check(Verdict.REFUTED, None, {})
+        decisions = self.decide(box[None], 0 if is_point.all() else splits)
+        if decisions.proved[0]:
+            inside = ((inner[:, 0] <= box[:, 0]) & (box[:, 1] <= inner[:, 1])).all()
+            return Check(Verdict.PROVED if inside else Verdict.UNDECIDED, None, {})
+        index = decisions.constraint[0]
+        return Check(
+            Verdict.REFUTED if decisions.refuted[0] else Verdict.UNDECIDED,
+            self.problem.constraints[index] if index >= 0 else None,
+            dict(decisions.named_witness(0)),
+        )
+
+    def grow(self, seed: Where, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:
+        """A large inner box around a proved point or box; see `grow`."""
+        check = self.check(seed)
+        if not check:
+            raise ModelError(f"only a proved solution can be grown, and this one is {check!r}")
+        box = grow_box(
+            lambda boxes: self.decide(boxes, splits).proved,
+            self._box(seed),
+            self.problem.inner_domain,
+            Budget(**controls),
+        )
+        return self._rounded(box)
+
+    def pave(self, box: ArrayLike, eps: float, **controls: Unpack[Controls]) -> Paving:
+        """Pave the part of the domain that lies in `box`."""
+        return pave(self.problem, eps, within=box, **controls)
+
+    def _rounded(self, box: Floats2) -> Floats2:
+        integer = self._compiled.program.integer
+        box[integer, 0], box[integer, 1] = np.ceil(box[integer, 0]), np.floor(box[integer, 1])
+        return box
+
+    def _box(self, where: Where) -> Floats2:
+        if isinstance(where, Mapping):
+            names = self.problem.names
+            for name in where.keys() - set(names):
+                raise ModelError(f"unknown variable '{name}'", hint=did_you_mean(str(name), names))
+            for name in set(names) - where.keys():
+                raise ModelError(f"no value is given for {name}")
+            where = [where[name] if np.ndim(where[name]) else [where[name]] * 2 for name in names]
+        return as_boxes(where, len(self._scale))
+
+
+def check(problem: Problem, where: Where) -> Check:
+    """Prove or refute that a point is a solution, or that a box holds only solutions.
+
+    `where` lists a value or a pair of bounds for each variable, in order or by name.
+
+    >>> import intervals as iv
+    >>> x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, 1)
+    >>> check(iv.Problem([x], [iv.forall(t, x >= t)]), {"x": 0.25})
+    <refuted: forall t in [0, 1]: x >= t at t = 1>
+    """
+    return Prover(problem).check(where)
+
+
+def grow(problem: Problem, seed: Where, **controls: Unpack[Controls]) -> Floats2:
+    """Grow a proved point into an inner box, of shape (variables, 2), that is nearly maximal.
+
+    A time limit or a stop leaves a smaller box, which is still proved.
+    """
+    return Prover(problem).grow(seed, **controls)
