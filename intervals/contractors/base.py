@@ -132,11 +132,9 @@ class Fixpoint(Contractor):
 
     def __init__(self, part: Contractor, ratio: float, rounds: int) -> None:
         super().__init__(part.variables)
-        if not (isinstance(ratio, int | float) and 0 < ratio <= 1):
-            raise ModelError(f"the ratio must be above 0 and at most 1, not {ratio!r}")
         if not (isinstance(rounds, int) and rounds >= 1):
             raise ModelError(f"the rounds must be a whole number from 1, not {rounds!r}")
-        self.part, self.ratio, self.rounds = part, ratio, rounds
+        self.part, self.ratio, self.rounds = part, checked_ratio(ratio), rounds
 
     def contract(self, boxes: Floats3) -> None:
         active = np.arange(len(boxes))
@@ -154,6 +152,12 @@ class Fixpoint(Contractor):
         lost = (after[..., 0] - before[..., 0]) + (before[..., 1] - after[..., 1])
         width = before[..., 1] - before[..., 0]
         return (lost > np.where(width < _FAR / 2, (1 - self.ratio) * width, 0)).any(axis=1)
+
+
+def checked_ratio(ratio: float) -> float:
+    if not (isinstance(ratio, int | float) and 0 < ratio <= 1):
+        raise ModelError(f"the ratio must be above 0 and at most 1, not {ratio!r}")
+    return float(ratio)
 
 
 def _mark_empty(boxes: Floats3) -> None:
