@@ -49,6 +49,8 @@ from intervals.search.paving import Paving, load_paving
 from intervals.search.prover import Check, Prover, check, grow
 from intervals.search.verdict import Verdict
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Check",
     "Constraint",

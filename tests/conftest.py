@@ -1,5 +1,7 @@
+import json
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
@@ -17,3 +19,28 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the outside test data in ../shared is absent")
     return SHARED
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run `intervals ARGUMENTS` in this process, in a temporary folder."""
+    from intervals.cli import main
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return Ran(status, *capsys.readouterr())
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("INTERVALS_DEBUG", "1")
+    return run
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=pytest.fail)

@@ -1,1 +1,18 @@
-"""The `intervals` command."""
+"""The `intervals` command.
+
+Each command is a function in a module of its own, listed in `app.COMMANDS`; `pave` is the pattern.
+Those modules are imported for `--help` too, so each imports its solver inside the function.
+
+| module | what commands share |
+|---|---|
+| `command` | the decorator that adds the common options |
+| `session` | controls for a search, the progress bar and notices |
+| `inputs` | FILE as a path or a scene's name, and outputs checked before the work |
+| `report` | exit statuses, and the summary as text or JSON |
+| `failure` | errors, with their source line |
+| `pictures` | `--plot`, `--axes` and `--slice` for boxes |
+"""
+
+from intervals.cli.app import main
+
+__all__ = ["main"]

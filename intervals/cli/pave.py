@@ -1,0 +1,110 @@
+"""`intervals pave`: enclose the solution set of a problem."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import intervals as iv
+from intervals.cli import quantities
+from intervals.cli.command import LIMITS, LONG_RUNS, command
+from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.pictures import Axes, Plot, Slice, picture_options
+from intervals.cli.report import Report, status_of, stop_phrase
+from intervals.cli.session import Session
+from intervals.cli.terminal import columns, counted, duration
+from intervals.search.boxes import storage
+from intervals.search.boxes.printing import box_text
+from intervals.search.controls import Stop
+
+
+@command(LIMITS, LONG_RUNS)
+def pave(
+    session: Session,
+    file: File,
+    eps: Annotated[
+        float,
+        typer.Option(
+            parser=quantities.positive,
+            metavar="WIDTH",
+            help="Stop splitting an undecided box below this width.",
+        ),
+    ] = 0.01,
+    out: Annotated[
+        Path | None, typer.Option(metavar="RESULT", help="Save the boxes: .npz, .csv or .json.")
+    ] = None,
+    plot: Plot = None,
+    axes: Axes = None,
+    slices: Slice = None,
+    method: Annotated[
+        Literal["default", "eia4", "icab3", "icab5"],
+        typer.Option(case_sensitive=False, help="The others are Benhamou and Goualard's."),
+    ] = "default",
+    order: Annotated[
+        Literal["semi-depth-first", "depth-first"],
+        typer.Option(case_sensitive=False, help="Semi-depth-first spreads early solutions out."),
+    ] = "semi-depth-first",
+    first: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop after this many inner boxes.")
+    ] = None,
+) -> Report:
+    """Cover a problem's solutions with boxes.
+
+    Every point of an inner box is a solution, and every solution is in some box.
+    """
+    path = input_path(file, "problem")
+    check_output(out, storage.SUFFIXES, path)
+    problem = iv.load(path)
+    view = picture_options(problem, plot, axes, slices)
+    paving = iv.pave(problem, eps=eps, method=method, order=order, first=first, **session.controls)
+    if out is not None:
+        paving.save(out)
+    if plot is not None:
+        paving.plot(plot, title=path.stem, **view)
+    written = [each for each in (out, plot) if each is not None]
+    rows = [*_rows(paving), *(("saved", str(each)) for each in written)]
+    data = {"file": path, "method": method, **_data(paving), "written": written}
+    status = status_of(paving.verdict, paving.stopped)
+    return Report(status, _headline(paving), [*columns(rows), *_advice(paving)], data)
+
+
+def _headline(paving: iv.Paving) -> str:
+    time = duration(paving.seconds)
+    if paving.is_empty:
+        return f"Proved empty in {time}: there is no solution."
+    found = "solutions are proved" if len(paving.inner) else "no solution is proved or ruled out"
+    if paving.stopped is not None:
+        return f"{stop_phrase(paving.stopped)} after {time}: {found}."
+    return f"Paved to eps {paving.eps:g} in {time}: {found}."
+
+
+def _rows(paving: iv.Paving) -> list[tuple[str, str]]:
+    if paving.hull is None:
+        return []
+    groups = ("inner", "boundary") if paving.is_complete else ("inner", "boundary", "pending")
+    rows = [(group, counted(len(getattr(paving, group)), "box", "boxes")) for group in groups]
+    if all(paving.integer):
+        rows.append(("solutions", f"{paving.volume:.17}"))
+    else:
+        rows.append(("volume", f"{paving.volume:.6}, undecided {paving.undecided_volume.hi:.3g}"))
+    rows.append(("hull", box_text(paving.names, paving.hull)))
+    if paving.stopped is Stop.ENOUGH:
+        rows += [("proved", box_text(paving.names, box, inward=True)) for box in paving.inner[:10]]
+    return rows
+
+
+def _advice(paving: iv.Paving) -> list[str]:
+    if paving.verdict is iv.Verdict.UNDECIDED and paving.is_complete:
+        return ["A smaller --eps may decide it. For the roots of equations, use intervals solve."]
+    return []
+
+
+def _data(paving: iv.Paving) -> dict[str, Any]:
+    counts = {group: len(getattr(paving, group)) for group in ("inner", "boundary", "pending")}
+    facts = ("volume", "undecided_volume", "hull", "eps", "stopped", "seconds", "examined")
+    return {
+        "verdict": paving.verdict,
+        "names": paving.names,
+        **counts,
+        **{name: getattr(paving, name) for name in facts},
+    }
