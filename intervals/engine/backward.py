@@ -98,18 +98,31 @@ def _narrow_curved(
     elif op == Op.LOG.value:
         for i in range(count):
             put(r, x, i, intersect(get(r, x, i), exponential.exp(get(r, out, i))))
+    elif op == Op.POWI.value and other >= 2:
+        for i in range(count):
+            put(r, x, i, reverse.high_powi_rev(get(r, out, i), other, get(r, x, i)))
     elif op == Op.POWI.value:
         for i in range(count):
             put(r, x, i, reverse.powi_rev(get(r, out, i), other, get(r, x, i)))
     elif op == Op.SINCOS.value:
-        for i in range(count):
+        for i in range(count if _any_narrowed(r, out, count) else 0):
             if get(r, out, i) != get(r, out + 2, i):
                 put(r, x, i, reverse_elementary.sin_rev(get(r, out, i), get(r, x, i)))
+        for i in range(count if _any_narrowed(r, out + 1, count) else 0):
             if get(r, out + 1, i) != get(r, out + 3, i):
                 put(r, x, i, reverse_elementary.cos_rev(get(r, out + 1, i), get(r, x, i)))
     else:
         for i in range(count):
             put(r, x, i, _before_rare(op, first, get(r, out, i), get(r, other, i), get(r, x, i)))
+
+
+@rule
+def _any_narrowed(r: Floats3, slot: int, count: int) -> bool:
+    """Whether a sine or cosine differs from its copy. A vector loop pays for all lanes or none."""
+    changed = 0
+    for i in range(count):
+        changed += (r[slot, 0, i] != r[slot + 2, 0, i]) | (r[slot, 1, i] != r[slot + 2, 1, i])
+    return changed > 0
 
 
 @rule

@@ -9,6 +9,7 @@ import math
 from intervals.arithmetic import basic, exponential, hyperbolic, trigonometric
 from intervals.arithmetic import inverse_trigonometric as inverse
 from intervals.arithmetic.sets import Bounds, is_empty
+from intervals.arithmetic.whole_power import SMALL_POWER
 from intervals.engine.choices import branch, either
 from intervals.engine.lanes import Lanes, Tape, get, put
 from intervals.jit import kernel, rule
@@ -111,6 +112,9 @@ def _curved(op: int, out: int, a: int, b: int, lanes: Lanes, count: int) -> None
         for i in range(count):
             flags[i] |= hazards.outside_closed(get(r, a, i), 0.0, math.inf)
             put(r, out, i, basic.sqrt(get(r, a, i)))
+    elif op == Op.POWI.value and 0 < b <= SMALL_POWER:
+        for i in range(count):
+            put(r, out, i, basic.small_powi(get(r, a, i), b))
     elif op == Op.POWI.value:
         for i in range(count):
             flags[i] |= hazards.at_zero(get(r, a, i)) if b < 0 else 0
