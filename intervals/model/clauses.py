@@ -49,6 +49,11 @@ def clauses(statement: Statement) -> list[Clause]:
     return [_clause(part, statement) for part in parts]
 
 
+def single_clause(statement: Statement) -> Clause:
+    """One clause that says all that the statement says."""
+    return _clause(_guarded(statement.body), statement)
+
+
 def margin(body: Constraint) -> Expression:
     """How well a statement's body is met, in the units of its own comparisons, where defined."""
     return _margin(body, sliver=False)

@@ -10,6 +10,7 @@ from intervals.contractors.forall.compiler import compile_problem
 from intervals.errors import ModelError, did_you_mean
 from intervals.jit import Floats2
 from intervals.model.problem import Problem, checked_problem
+from intervals.search.classic.icab5 import eia4, icab3, icab5
 from intervals.search.controls import Budget, Controls, positive_number, whole_number
 from intervals.search.driver import run
 from intervals.search.given import as_boxes
@@ -23,6 +24,9 @@ ORDERS = ("semi-depth-first", "depth-first")
 
 METHODS: dict[str, Callable[[Problem, Precision, Goal], Method[Any]]] = {
     "default": lambda problem, *rest: DefaultMethod(compile_problem(problem).program, *rest),
+    "eia4": eia4,
+    "icab3": icab3,
+    "icab5": icab5,
 }
 
 
