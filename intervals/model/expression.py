@@ -103,13 +103,14 @@ class Variable(Expression):
     """A named unknown between `lo` and `hi`, which are numbers, decimal strings or constants.
 
     A bound may be no float, so there are two domains: `domain` holds the true one, and `inner`
-    is the pair of floats that surely lie within it (reversed if no float does).
+    is the pair of floats that surely lie within it (reversed if no float does). `ends` has
+    each true bound that is rational, and otherwise None.
 
     >>> Variable("k", "0.1", 2).inner
     (0.1, 2.0)
     """
 
-    __slots__ = ("inner", "integer", "name", "outer")
+    __slots__ = ("ends", "inner", "integer", "name", "outer")
 
     def __init__(
         self, name: str, lo: Operand = -math.inf, hi: Operand = math.inf, *, integer: bool = False
@@ -125,6 +126,7 @@ class Variable(Expression):
             raise ModelError(
                 f"the domain of {name} is reversed: [{lo}, {hi}]", hint=f"Write [{hi}, {lo}]."
             )
+        self.ends = (exact_low, exact_high)
         self.outer: Bounds = (low[0], high[1])
         self.inner: Bounds = (low[1], high[0])
         if integer:
@@ -142,7 +144,7 @@ class Variable(Expression):
     def copy(self) -> Variable:
         """Another variable with the same name and domain."""
         twin = Variable(self.name, integer=self.integer)
-        twin.outer, twin.inner = self.outer, self.inner
+        twin.outer, twin.inner, twin.ends = self.outer, self.inner, self.ends
         return twin
 
 
