@@ -47,6 +47,7 @@ from intervals.search.controls import Progress, Stop
 from intervals.search.pave.pave import pave
 from intervals.search.paving import Paving, load_paving
 from intervals.search.prover import Check, Prover, check, grow
+from intervals.search.roots import Roots, solve
 from intervals.search.verdict import Verdict
 
 __version__ = "0.1.0"
@@ -67,6 +68,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Prover",
+    "Roots",
     "Stop",
     "UnsupportedError",
     "Variable",
@@ -107,6 +109,7 @@ __all__ = [
     "sign",
     "sin",
     "sinh",
+    "solve",
     "sqrt",
     "tan",
     "tanh",

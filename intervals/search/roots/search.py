@@ -1,0 +1,240 @@
+"""`solve`: run the stages of a plan in order, and gather what they find.
+
+A block whose roots cannot all be certified says little to the blocks after it, which might yet
+rule those roots out. So the boxes in which that happens are searched again as one whole system.
+"""
+
+from typing import Unpack
+
+import numpy as np
+
+from intervals.contractors.certification import certify
+from intervals.contractors.forall.contractor import Forall
+from intervals.contractors.propagation import load, propagate, store
+from intervals.contractors.system import VECTOR, make_batch
+from intervals.engine.batches import enclose_boxes
+from intervals.jit import Floats3
+from intervals.model.problem import Problem, checked_problem
+from intervals.search.controls import Budget, Controls, Stop, positive_number, whole_number
+from intervals.search.driver import Search, run
+from intervals.search.roots.branching import advance
+from intervals.search.roots.clusters import Grain
+from intervals.search.roots.duplicates import distinct
+from intervals.search.roots.overlaps import cast_shadows, hulls, join
+from intervals.search.roots.plan import Plan, make_plan
+from intervals.search.roots.result import Roots
+from intervals.search.roots.rounds import Order, Round
+from intervals.search.roots.settling import Judge
+from intervals.search.roots.worker import Boxes, Report, Task, Worker
+
+MAX_UNDECIDED = 10_000
+_ORDER_BYTES = 1 << 20
+
+
+def solve(
+    problem: Problem,
+    eps: float = 1e-8,
+    *,
+    max_undecided: int = MAX_UNDECIDED,
+    **controls: Unpack[Controls],
+) -> Roots:
+    """Enclose every solution of a problem, and certify the isolated ones.
+
+    An undecided box narrower than `eps` is not split. If that would leave more than
+    `max_undecided` of them, as a curve of solutions does, the search settles for a larger width,
+    which the result gives as its `resolution`. An objective and preferences play no part.
+
+    >>> import intervals as iv
+    >>> x = iv.Variable("x", -4, 4)
+    >>> roots = solve(iv.Problem([x], [x**3 == x]))
+    >>> roots
+    <Roots in x: 3 certified>
+    >>> roots.points.round(9).tolist()
+    [[-1.0], [0.0], [1.0]]
+    """
+    budget = Budget(**controls)
+    eps, most = positive_number("eps", eps), whole_number("max_undecided", max_undecided)
+    plan = make_plan(checked_problem(problem))
+    with budget.paused():
+        for kernel in RootSearch.kernels:
+            kernel.load()
+    return run(RootSearch(plan, eps, most, budget.workers), budget)
+
+
+class RootSearch(Search[Task, Report, Roots]):
+    """One round at a time, with the orders for later rounds on a stack."""
+
+    kernels = (advance, certify, cast_shadows, join, enclose_boxes)
+
+    def __init__(self, plan: Plan, eps: float, most: int, workers: int) -> None:
+        self.plan, self.eps, self.most, self.workers = plan, eps, most, workers
+        variables = [plan.problem.variables[j] for j in plan.whole.columns.tolist()]
+        sieve = Forall(variables, plan.compound) if plan.compound else None
+        self.work = Worker(tuple(part.stage for part in plan.parts), sieve)
+        self.judge = Judge(plan)
+        self.whole = len(plan.parts) - 1
+        self.none = np.empty((0, len(plan.problem.variables), 2))
+        self.certified, self.undecided = [self.none], [self.none]
+        self.resolution = eps
+        self.visited = 0
+        self.found_bytes = 0
+        self.finished = 0.0
+        self.orders: list[Order] = []
+        self._order(0, self._start(), 1.0)
+        self.round: Round | None = None
+        self._next_round()
+
+    def take(self) -> Task | None:
+        return self.round.take(self.workers) if self.round else None
+
+    def absorb(self, report: Report) -> None:
+        current = self.round
+        assert current is not None
+        current.absorb(report)
+        self.visited += report.visited
+        if current.order.stage < self.whole:
+            current.roots.append(report.roots)
+            if len(report.small.groups) or current.doubtful:
+                current.give_up(report.small.groups)
+        else:
+            self._settle(current.cover(report.roots.bounds, report.roots.groups))
+            if len(report.small.groups):
+                small = np.concatenate([current.small, report.small.bounds])
+                current.grain, current.small = current.grain.thin_out(small, self.most)
+        if not (current.open or current.running):
+            (self._close_block if current.order.stage < self.whole else self._close_whole)(current)
+            self._next_round()
+
+    def waiting(self) -> list[Task]:
+        return [self.round.task(boxes) for boxes in self.round.open] if self.round else []
+
+    def bytes_held(self) -> int:
+        ordered = sum(order.boxes.nbytes for order in self.orders)
+        return self.found_bytes + ordered + (self.round.bytes_held() if self.round else 0)
+
+    def advancement(self) -> tuple[float, int]:
+        if self.round is None:
+            return 1.0, self.visited
+        within = self.round.done * self._own_share(self.round.order)
+        return min(self.finished + within, 1.0), self.visited
+
+    def result(self, open_tasks: list[Task], stopped: Stop | None, seconds: float) -> Roots:
+        undecided, resolution = list(self.undecided), self.resolution
+        pending = [self.none, *(order.boxes for order in self.orders)]
+        if current := self.round:
+            unfinished = [task.boxes for task in open_tasks] + current.roots
+            pending += [current.cover(boxes.bounds, boxes.groups) for boxes in unfinished]
+            pending.append(current.parents(current.doubtful))
+            undecided.append(self._full(current, current.small))
+            resolution = max(resolution, current.grain.width)
+        certified, doubtful = self._distinct_roots()
+        problem = self.plan.problem
+        grain = self._grain(np.arange(len(problem.variables)), resolution)
+        cover = _in_order(grain.tidy(np.concatenate([*undecided, doubtful])))
+        return Roots(
+            problem.names,
+            _in_order(certified),
+            cover,
+            np.concatenate(pending),
+            domain=problem.domain,
+            eps=self.eps,
+            resolution=resolution,
+            stopped=stopped,
+            seconds=seconds,
+            examined=self.visited,
+            integer=tuple(variable.integer for variable in problem.variables),
+        )
+
+    def _start(self) -> Floats3:
+        """The domain. Before blocks are solved apart, all the constraints narrow it together."""
+        box = self.plan.problem.domain[None]
+        if self.whole > 0:
+            (system, *_), columns = self.plan.whole
+            local, batch = np.ascontiguousarray(box[:, columns]), make_batch(system, VECTOR)
+            load(system, local, batch)
+            propagate(system, batch, 1, 0.9, 1)
+            store(batch, local)
+            if np.isnan(local).any():
+                return self.none
+            movable = self.plan.whole.stage.movable
+            box[:, columns[:movable]] = local[:, :movable]
+        return box
+
+    def _order(self, stage: int, boxes: Floats3, share: float, last_look: bool = False) -> None:
+        size = max(_ORDER_BYTES // (16 * boxes.shape[1]), 1)
+        for first in range(0, len(boxes), size):
+            batch = boxes[first : first + size]
+            self.orders.append(Order(stage, batch, share * len(batch) / len(boxes), last_look))
+        self.finished += 0.0 if len(boxes) else share
+
+    def _next_round(self) -> None:
+        self.round = None
+        if self.orders:
+            order = self.orders.pop()
+            part = self.plan.parts[order.stage]
+            grain = self._grain(part.columns, self.eps)
+            self.round = Round(order, part, grain, order.stage == self.whole)
+
+    def _grain(self, columns: np.ndarray, width: float) -> Grain:
+        variables = [self.plan.problem.variables[j] for j in columns.tolist()]
+        domain = np.array([variable.outer for variable in variables])
+        return Grain(domain, np.array([v.integer for v in variables]), self.eps, width)
+
+    def _own_share(self, order: Order) -> float:
+        """The part of an order's share that its round is worth; the rest is for later stages."""
+        return order.share / max(self.whole - order.stage, 1)
+
+    def _close_block(self, current: Round) -> None:
+        order = current.order
+        roots = Boxes(*map(np.concatenate, zip(*current.roots, strict=True)))
+        rows, unsure = distinct(current.part.stage.square, roots.bounds, roots.groups)
+        current.doubtful.update(roots.groups[unsure].tolist())
+        roots = roots.select(rows)
+        if current.doubtful:
+            roots = roots.select(~np.isin(roots.groups, list(current.doubtful)))
+            self._order(self.whole, current.parents(current.doubtful), 0.0)
+        boxes = current.extend(roots.bounds, roots.groups)
+        self.finished += self._own_share(order)
+        if order.stage + 1 < self.whole:
+            self._order(order.stage + 1, boxes, order.share - self._own_share(order))
+        else:
+            self._settle(boxes)
+
+    def _close_whole(self, current: Round) -> None:
+        """A coarse grain may have hidden isolated roots, so lone boxes get a second look."""
+        small, grain = current.small, current.grain
+        self.finished += current.order.share
+        if grain.width > self.eps and not current.order.last_look:
+            labels = grain.clusters(small)
+            lone = grain.are_lone(hulls(small, labels))[labels]
+            if not lone.all():
+                self._order(self.whole, self._full(current, small[lone]), 0.0, last_look=True)
+                small = small[~lone]
+        self.resolution = max(self.resolution, grain.width)
+        self.undecided.append(self._full(current, small))
+
+    def _full(self, current: Round, bounds: Floats3) -> Floats3:
+        return current.cover(bounds, np.zeros(len(bounds), np.int64))
+
+    def _settle(self, roots: Floats3) -> None:
+        if len(roots):
+            certified, undecided = self.judge(roots)
+            self.certified.append(certified)
+            self.undecided.append(undecided)
+            self.found_bytes += roots.nbytes
+
+    def _distinct_roots(self) -> tuple[Floats3, Floats3]:
+        boxes = np.concatenate(self.certified)
+        stage, columns = self.plan.whole
+        local = np.ascontiguousarray(boxes[:, columns])
+        rows, unsure = distinct(stage.square, local, np.zeros(len(boxes), np.int64))
+        return boxes[rows], boxes[unsure]
+
+
+def _in_order(boxes: Floats3) -> Floats3:
+    """Sorted by the first variable, then the second, and so on, ignoring rounding errors."""
+    if len(boxes) < 2:
+        return boxes
+    middles = np.clip(boxes[:, :32], -1e30, 1e30).mean(axis=2)
+    keys = np.where(np.abs(middles) < 1e-14, 0, middles).astype(np.float32)
+    return boxes[np.lexsort([middles[:, 0], *keys.T[::-1]])]
