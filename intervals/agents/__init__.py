@@ -1,5 +1,7 @@
 """Constraint nets: build an agent and its world, simulate them, and verify their specs."""
 
+from intervals.agents.control.gradient_flow import GradientFlow
+from intervals.agents.control.safety_filter import SafetyFilter
 from intervals.agents.nets.blocks import (
     Call,
     Clock,
@@ -12,24 +14,41 @@ from intervals.agents.nets.blocks import (
     TransportDelay,
     UnitDelay,
 )
+from intervals.agents.nets.diagram import Diagram, agent
 from intervals.agents.nets.formulas import locations
+from intervals.agents.nets.loader import load_net, parse_net
 from intervals.agents.nets.modules import Module
 from intervals.agents.nets.net import Net
+from intervals.agents.simulation.simulation import Simulation, simulate
 from intervals.agents.trace import Trace
+from intervals.agents.world.scenery import Figure
+from intervals.agents.world.shapes import COLOURS, Shape, World
 
 __all__ = [
+    "COLOURS",
     "Call",
     "Clock",
     "Compute",
+    "Diagram",
+    "Figure",
+    "GradientFlow",
     "Hold",
     "Integrate",
     "Module",
     "Net",
     "Noise",
     "On",
+    "SafetyFilter",
     "Sample",
+    "Shape",
+    "Simulation",
     "Trace",
     "TransportDelay",
     "UnitDelay",
+    "World",
+    "agent",
+    "load_net",
     "locations",
+    "parse_net",
+    "simulate",
 ]

@@ -1,13 +1,24 @@
 """The record of one run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from intervals.errors import ModelError, did_you_mean
+from intervals.files import PathLike
+from intervals.files.csv_tables import write_csv
+from intervals.files.suffixes import suffix_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from intervals.agents.world.scenery import Scenery
+
+SUFFIXES = (".csv",)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +54,22 @@ class Trace:
         """A trace of measured or made-up data, with one keyword for each column."""
         table = np.array(list(columns.values()), np.float64).T
         return cls(np.asarray(times, np.float64), tuple(columns), table)
+
+    @classmethod
+    def of_run(
+        cls,
+        times: NDArray[np.float64],
+        names: tuple[str, ...],
+        values: NDArray[np.float64],
+        parameters: Mapping[str, float],
+        stopped: str | None,
+    ) -> "Trace":
+        """A simulator's trace, which needs no checks and so costs the same however long it is."""
+        trace = cls.__new__(cls)
+        vars(trace).update(
+            times=times, names=names, values=values, parameters=parameters, stopped=stopped
+        )
+        return trace
 
     def __len__(self) -> int:
         return len(self.times)
@@ -80,6 +107,31 @@ class Trace:
             share = (time - self.times[row]) / (self.times[row + 1] - self.times[row])
             values = values + share * (self.values[row + 1] - values)
         return dict(zip(self.names, values.tolist(), strict=True))
+
+    def save(self, path: PathLike) -> None:
+        """Write a `.csv` with `t` and then a column for each location."""
+        suffix_of(path, SUFFIXES)
+        rows = (
+            [time, *row.tolist()]
+            for time, row in zip(self.times.tolist(), self.values, strict=True)
+        )
+        write_csv(path, ("t", *self.names), rows)
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        names: Sequence[str | Sequence[str]] | None = None,
+        *,
+        scenery: "Scenery | None" = None,
+        title: str | None = None,
+    ) -> "Figure":
+        """Draw a graph for each of `names`, or for each group of them, and save it if asked.
+
+        With a net's `scenery`, its world is drawn too, as it is at the end.
+        """
+        from intervals.agents.pictures import draw_run
+
+        return draw_run(self, path, names, scenery, title)
 
     def __repr__(self) -> str:
         names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} locations"

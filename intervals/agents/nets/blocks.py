@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from intervals.agents.nets.formulas import Condition, Formula, Ranged
 from intervals.agents.nets.system import Draw, Event, Lag, Procedure, Update
@@ -24,6 +24,9 @@ class Block:
     """What all blocks share. `place` is where a file defines the block."""
 
     place: Place | None = field(default=None, kw_only=True, repr=False)
+
+    # Clocks are built first, and last the blocks that look through transliterations.
+    turn: ClassVar[int] = 1
 
     @property
     def writes(self) -> tuple[str, ...]:
@@ -124,6 +127,8 @@ class Clock(_Single):
 
     period: Formula
     offset: Formula = 0
+
+    turn = 0
 
     def build(self, site: Site) -> None:
         site.define_clock(self.name, self.period, self.offset)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
 
-from intervals.agents.nets.formulas import Condition, Formula, Ranged, Text
+from intervals.agents.nets.formulas import Formula, Ranged, Text
 from intervals.agents.nets.names import Namespace
+from intervals.agents.nets.reading import Reader
 from intervals.agents.nets.system import Draw, Event, Lag, Procedure, State, Ticks, Update
-from intervals.errors import IntervalsError, ModelError, Place, UnsupportedError, did_you_mean
-from intervals.model.constraints import Constraint, as_constraint
-from intervals.model.expression import Expression, Variable, as_expression
-from intervals.model.graph import sides, substitute, substitute_in, variables_of
-from intervals.model.statements import statements
+from intervals.errors import ModelError, Place, did_you_mean
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import substitute, variables_of
 
 _MOST_DENOMINATOR = 10**9
 
@@ -42,68 +42,26 @@ class Draft:
     closers: list[Update] = field(default_factory=list)
 
 
-@contextmanager
-def located(place: Place | None) -> Iterator[None]:
-    """Give a place to any error that has none."""
-    try:
-        yield
-    except IntervalsError as error:
-        if error.place.line is None and place is not None:
-            error.place = place
-        raise
-
-
-class Site(Mapping[str, Expression]):
+class Site(Reader):
     """Where one block stands. It reads the block's formulas, and is their scope.
 
-    `reads` gathers the locations and clocks that they name.
+    `reads` gathers the locations and clocks that they name. `names` starts empty; what a block
+    puts there hides any location of the same name.
     """
 
     def __init__(self, draft: Draft, space: Namespace, place: Place | None) -> None:
+        super().__init__({}, place)
         self.draft = draft
         self.space = space
-        self.place = place
         self.reads: dict[str, None] = {}
 
-    def __getitem__(self, name: str) -> Expression:
-        try:
-            return self._meaning(name)
-        except ModelError:
-            raise KeyError(name) from None
-
     def __iter__(self) -> Iterator[str]:
-        return iter(dict.fromkeys(["t", *self.space.parameters, *self.draft.variables]))
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
+        near = [*self.names, "t", *self.space.parameters, *self.space.module.written_inside]
+        return iter(dict.fromkeys([*near, *self.draft.variables]))
 
     def variable(self, name: str) -> Variable:
         """The variable of a location that the block writes."""
         return self.draft.variables[self.space.resolve(name).name]
-
-    def expression(self, formula: Formula) -> Expression:
-        if isinstance(formula, str | Text):
-            raise UnsupportedError("formulas in text are not read yet")
-        given = as_expression(formula)
-        return substitute([given], {v: self._meaning(v.name) for v in variables_of(given)})[0]
-
-    def constraint(self, condition: Condition, bound: Sequence[Variable] = ()) -> Constraint:
-        """Read a constraint, in which the names of the `bound` variables mean those."""
-        if isinstance(condition, str | Text):
-            raise UnsupportedError("formulas in text are not read yet")
-        given = as_constraint(condition)
-        own = {variable.name: variable for variable in bound}
-        used = variables_of(*sides(given))
-        return substitute_in(
-            given, {v: own[v.name] if v.name in own else self._meaning(v.name) for v in used}
-        )
-
-    def condition(self, condition: Condition) -> Constraint:
-        """Read a constraint that has no quantifier."""
-        result = self.constraint(condition)
-        if any(statement.quantified for statement in statements(result)):
-            raise UnsupportedError("a condition cannot have a quantifier", self._place(condition))
-        return result
 
     def fixed(self, formula: Formula) -> Expression:
         """Read a formula that may name parameters, but nothing that changes during a run."""
@@ -112,14 +70,14 @@ class Site(Mapping[str, Expression]):
             if variable is self.draft.time or self.draft.variables.get(variable.name) is variable:
                 raise ModelError(
                     f"'{formula}' must be known before the run, but {variable.name} changes in it",
-                    self._place(formula),
+                    self.where(formula),
                 )
         return result
 
     def constant(self, formula: Formula) -> Expression:
         result = self.fixed(formula)
         if result.bounds is None or not all(map(math.isfinite, result.bounds)):
-            raise ModelError(f"'{formula}' must be one finite number", self._place(formula))
+            raise ModelError(f"'{formula}' must be one finite number", self.where(formula))
         return result
 
     def pair(self, given: object) -> tuple[Expression, Expression]:
@@ -147,6 +105,28 @@ class Site(Mapping[str, Expression]):
         self.draft.states[variable] = State(variable, self.start(variable, start), rate, self.place)
         return variable
 
+    def definitions(
+        self, roots: Sequence[Expression], keep: Sequence[Variable]
+    ) -> dict[Variable, Expression]:
+        """The transliterations under `roots`, written out in full but for those to `keep`.
+
+        Those in an algebraic loop are left out; the loop is reported when the net is ordered.
+        """
+        computed, sources = self.draft.computed, {}
+        waiting = variables_of(*roots)
+        while waiting:
+            variable = waiting.pop()
+            if variable in computed and variable not in sources and variable not in keep:
+                sources[variable] = variables_of(computed[variable])
+                waiting += sources[variable]
+        images: dict[Variable, Expression] = {}
+        with suppress(CycleError):
+            for variable in TopologicalSorter(sources).static_order():
+                if variable in sources:
+                    known = {v: images[v] for v in sources[variable] if v in images}
+                    images[variable] = substitute([computed[variable]], known)[0]
+        return images
+
     def memory_of(self, output: Variable) -> Variable:
         """A hidden state that starts as `output` does."""
         memory = Variable(f"next {output.name}")
@@ -164,7 +144,7 @@ class Site(Mapping[str, Expression]):
             least = "at least 0" if zero else "above 0"
             raise ModelError(
                 f"{what} must be a decimal or a fraction {least}, not '{formula}'",
-                self._place(formula),
+                self.where(formula),
             )
         return exact
 
@@ -178,12 +158,14 @@ class Site(Mapping[str, Expression]):
         if name.isidentifier() and (found := self.space.resolve(name)).value is None:
             if found.name not in self.draft.clocks:
                 hint = did_you_mean(name, self.draft.clocks)
-                raise ModelError(f"there is no clock '{name}'", self._place(every), hint)
+                raise ModelError(f"there is no clock '{name}'", self.where(every), hint)
             self.reads[found.name] = None
             return self.draft.clocks[found.name]
         return Ticks(self.duration("a period", every))
 
-    def _meaning(self, name: str) -> Expression:
+    def meaning(self, name: str) -> Expression:
+        if name in self.names:
+            return self.names[name]
         outside, private, value = self.space.resolve(name)
         if value is not None:
             return value
@@ -204,8 +186,5 @@ class Site(Mapping[str, Expression]):
         port = "" if outside == name else f" through its port '{name}'"
         return ModelError(
             f"unconnected input: {reader} reads '{outside}'{port}, which nothing writes",
-            hint=did_you_mean(outside, self),
+            hint=did_you_mean(outside, (each for each in self if each not in (name, "t"))),
         )
-
-    def _place(self, formula: object) -> Place | None:
-        return (formula.place if isinstance(formula, Text) else None) or self.place

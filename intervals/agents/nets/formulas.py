@@ -27,6 +27,10 @@ Condition: TypeAlias = Constraint | str | Text
 Ranged: TypeAlias = Formula | Sequence[Formula]
 
 
+def as_list(conditions: Condition | Sequence[Condition]) -> list[Condition]:
+    return [conditions] if isinstance(conditions, Condition) else list(conditions)
+
+
 def locations(names: str) -> tuple[Variable, ...]:
     """Variables for writing a net's formulas in Python. Only their names matter.
 

@@ -19,7 +19,7 @@ class Module:
 
     Locations with the same name are connected. Ports are optional. With `inputs`, the module may
     read nothing else from outside but parameters and the time. With `outputs`, whatever else it
-    writes is private: `x` in the module `arm` appears in traces and specs as `arm_x`. `connect`
+    writes is private: `x` in the module `arm` appears in traces and specs as `arm.x`. `connect`
     gives a port another name outside.
 
     >>> from intervals.agents.nets.blocks import Integrate

@@ -57,7 +57,7 @@ class Namespace:
 
     def qualified(self, name: str) -> str:
         """The name in the whole net of something private."""
-        return re.sub(r"[^A-Za-z0-9_]", "_", "_".join((*self.path, name)))
+        return ".".join((*(re.sub(r"\W", "_", each, flags=re.ASCII) for each in self.path), name))
 
     def resolve(self, name: str) -> Resolved:
         """Follow a name outwards through ports, to the innermost thing that it can mean."""

@@ -9,10 +9,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from intervals.agents.nets.blocks import Block
+from intervals.agents.nets.diagram import Diagram, checked_diagram
 from intervals.agents.nets.formulas import Ranged, Text
 from intervals.agents.nets.modules import Module
 from intervals.agents.nets.system import System
-from intervals.agents.nets.wiring import Placed, assemble
+from intervals.agents.nets.wiring import assemble
+from intervals.agents.world.scenery import Scenery
+from intervals.agents.world.shapes import World
 from intervals.errors import ModelError, Place, did_you_mean
 from intervals.model.expression import Expression, Operand, as_expression
 
@@ -33,7 +36,8 @@ class Net:
     A parameter is a value or a range. `until` is the time up to which the net is simulated and
     verified unless another is asked for, and `spec` maps names to formulas of temporal logic.
     `tables` holds a file's `automata` and `proof` tables as they were read. `system` is the flat
-    model, and says exactly what a run is.
+    model, and says exactly what a run is. `diagram` has the modules and wires, and `scenery`
+    places the shapes of `world`.
 
     >>> from intervals.agents.nets.blocks import Integrate
     >>> from intervals.agents.nets.formulas import locations
@@ -47,17 +51,20 @@ class Net:
     parameters: Mapping[str, Ranged] = field(default_factory=dict)
     until: Operand | None = None
     spec: Mapping[str, str | Text] = field(default_factory=dict)
+    world: World = field(default_factory=World)
     tables: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     place: Place | None = field(default=None, kw_only=True)
     system: System = field(init=False)
-    blocks: tuple[Placed, ...] = field(init=False)
+    diagram: Diagram = field(init=False)
+    scenery: Scenery = field(init=False)
 
     def __post_init__(self) -> None:
         if self.until is not None:
             self.horizon()
         root = Module("net", self.parts, parameters=self.parameters, place=self.place)
         system, blocks = assemble(root)
-        vars(self).update(system=system, blocks=blocks)
+        diagram, scenery = checked_diagram(root, blocks), Scenery(self.world, system)
+        vars(self).update(system=system, diagram=diagram, scenery=scenery)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from intervals.agents.nets.blocks import Block, Clock
-from intervals.agents.nets.drafting import Draft, Site, located
+from intervals.agents.nets.drafting import Draft, Site
 from intervals.agents.nets.modules import Module
 from intervals.agents.nets.names import Namespace, check_name
 from intervals.agents.nets.ordering import ordered_system
+from intervals.agents.nets.reading import located
 from intervals.agents.nets.system import System
 from intervals.errors import ModelError, Place, UnsupportedError
 from intervals.model.expression import Variable
@@ -33,11 +34,9 @@ def assemble(root: Module) -> tuple[System, tuple[Placed, ...]]:
     sites = list(_sites(draft, Namespace(root)))
     writers: dict[str, Site] = {}
     written = [_claim(block, site, writers) for block, site in sites]
-    for clocks in (True, False):
-        for block, site in sites:
-            if isinstance(block, Clock) == clocks:
-                with located(site.place):
-                    block.build(site)
+    for block, site in sorted(sites, key=lambda each: each[0].turn):
+        with located(site.place):
+            block.build(site)
     if not draft.variables:
         raise ModelError("the net has no locations", root.place, "Give a module something to do.")
     system = ordered_system(draft, {name: site.place for name, site in writers.items()})
@@ -83,7 +82,6 @@ def _claim(block: Block, site: Site, writers: dict[str, Site]) -> tuple[str, ...
     for inside in block.writes:
         check_name(inside, site.place)
         name, private, value = site.space.resolve(inside)
-        check_name(name, site.place)
         if value is not None or name in draft.parameters:
             raise ModelError(f"'{inside}' is both a parameter and a location", site.place)
         if name in writers:

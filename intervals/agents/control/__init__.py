@@ -1,0 +1,1 @@
+"""Controllers made from constraints: gradient flow, the arbiter and the safety filter."""

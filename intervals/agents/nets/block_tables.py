@@ -1,0 +1,96 @@
+"""The blocks of a module, from its TOML table: `kind.name = { settings }`."""
+
+from collections.abc import Callable
+
+from intervals.agents.control.tables import read_filter, read_flow
+from intervals.agents.nets import blocks
+from intervals.agents.nets.blocks import Block, On
+from intervals.agents.nets.formulas import Ranged
+from intervals.agents.nets.values import formula, one_or_many, pair, ranged, text
+from intervals.files.toml_tables import Table, Value
+
+
+def blocks_of(module: Table) -> list[Block]:
+    """The blocks in the order in which the file has them."""
+    found = [
+        (value.key_place, BLOCK_KINDS[kind](name, value))
+        for kind in module
+        if kind in BLOCK_KINDS
+        for name, value in module[kind].entries().items()
+    ]
+    return [block for _, block in sorted(found, key=lambda each: each[0].line or 0)]
+
+
+def _start(table: Table) -> Ranged:
+    return ranged(table["start"]) if "start" in table else 0
+
+
+def _events(table: Table) -> list[On]:
+    events = []
+    for item in one_or_many(table.get("on")):
+        event = item.table("when", "every", "set")
+        when = text(event["when"]) if "when" in event else None
+        every = formula(event["every"]) if "every" in event else None
+        events.append(On(when, formula(event["set"]), every, place=item.place))
+    return events
+
+
+def _compute(name: str, value: Value) -> Block:
+    return blocks.Compute(name, formula(value), place=value.key_place)
+
+
+def _integrate(name: str, value: Value) -> Block:
+    table = value.table("start", "rate", "on")
+    start, rate = ranged(table["start"]), formula(table["rate"])
+    return blocks.Integrate(name, start, rate, _events(table), place=value.key_place)
+
+
+def _hold(name: str, value: Value) -> Block:
+    if not value.is_table:
+        return blocks.Hold(name, ranged(value), place=value.key_place)
+    table = value.table("start", "on")
+    return blocks.Hold(name, ranged(table["start"]), _events(table), place=value.key_place)
+
+
+def _clock(name: str, value: Value) -> Block:
+    if not value.is_table:
+        return blocks.Clock(name, formula(value), place=value.key_place)
+    table = value.table("period", "offset")
+    offset = formula(table["offset"]) if "offset" in table else 0
+    return blocks.Clock(name, formula(table["period"]), offset, place=value.key_place)
+
+
+def _sample(name: str, value: Value) -> Block:
+    table = value.table("of", "every", "start")
+    of, every = formula(table["of"]), formula(table["every"])
+    return blocks.Sample(name, of, every, _start(table), place=value.key_place)
+
+
+def _delay(name: str, value: Value) -> Block:
+    table = value.table("of", "every", "by", "start")
+    if ("every" in table) == ("by" in table):
+        hint = "'every' makes a unit delay, and 'by' a transport delay."
+        raise value.error(f"{value.name} needs one of 'every' and 'by'", hint)
+    kind, key = (blocks.TransportDelay, "by") if "by" in table else (blocks.UnitDelay, "every")
+    return kind(
+        name, formula(table["of"]), formula(table[key]), _start(table), place=value.key_place
+    )
+
+
+def _noise(name: str, value: Value) -> Block:
+    table = value.table("every", "within", "normal")
+    within, normal = (pair(table[key]) if key in table else None for key in ("within", "normal"))
+    return blocks.Noise(name, formula(table["every"]), within, normal, place=value.key_place)
+
+
+BLOCK_KINDS: dict[str, Callable[[str, Value], Block]] = {
+    "compute": _compute,
+    "integrate": _integrate,
+    "hold": _hold,
+    "clock": _clock,
+    "sample": _sample,
+    "delay": _delay,
+    "noise": _noise,
+    "flow": read_flow,
+    "filter": read_filter,
+}

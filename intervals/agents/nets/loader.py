@@ -1,0 +1,115 @@
+"""Read a net from TOML."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from intervals.agents.nets.block_tables import BLOCK_KINDS, blocks_of
+from intervals.agents.nets.blocks import Block
+from intervals.agents.nets.modules import ROLES, Module
+from intervals.agents.nets.net import Net
+from intervals.agents.nets.reading import located
+from intervals.agents.nets.values import names, ranged, text
+from intervals.agents.nets.wiring import MOST_LOCATIONS, MOST_NESTING
+from intervals.agents.world.shapes import World
+from intervals.agents.world.tables import read_world
+from intervals.errors import Place, UnsupportedError, did_you_mean
+from intervals.files import PathLike
+from intervals.files.toml_tables import Table, Value, parse_toml, read_toml
+
+_OWN_KEYS = ("parameters", "connect", "role")
+_DEFINING_KEYS = ("inputs", "outputs", "modules", *BLOCK_KINDS)
+_PASSED_ON = ("automata", "proof")
+
+
+def load_net(path: PathLike) -> Net:
+    """Read a net from a file, and check it."""
+    return _net(read_toml(path, "net"))
+
+
+def parse_net(text: str, file: str | None = None) -> Net:
+    """Read a net from text, and check it. `file` is the name to give in messages.
+
+    >>> parse_net('modules.counter.delay.n = { of = "n + 1", every = 1 }')
+    <Net of n>
+    """
+    return _net(parse_toml(text, file, "net"))
+
+
+def _net(value: Value) -> Net:
+    top = value.table("until", "parameters", "templates", "modules", "spec", "world", *_PASSED_ON)
+    until = top.get("until")
+    if until is not None and until.exact() <= 0:
+        raise until.mismatch("a positive number")
+    reader = _ModuleReader(_entries(top, "templates"))
+    modules = [reader.module(name, each) for name, each in top["modules"].entries().items()]
+    reader.check_unused()
+    return Net(
+        modules,
+        parameters={name: ranged(each) for name, each in _entries(top, "parameters").items()},
+        until=None if until is None else until.exact(),
+        spec={name: text(each) for name, each in _entries(top, "spec").items()},
+        world=read_world(top["world"]) if "world" in top else World(),
+        tables={key: top[key] for key in _PASSED_ON if key in top},
+        place=Place(value.place.file),
+    )
+
+
+def _entries(table: Table, key: str) -> dict[str, Value]:
+    return table[key].entries() if key in table else {}
+
+
+class _ModuleReader:
+    """Reads modules, and each template once, keeping count of how much they stand for."""
+
+    def __init__(self, templates: Mapping[str, Value]) -> None:
+        self._sources = templates
+        self._templates: dict[str, Module] = {}
+        self._open: list[Value] = []
+        self._sizes: dict[int, int] = {}
+
+    def module(self, name: str, value: Value) -> Module:
+        if len(self._open) >= MOST_NESTING:
+            raise UnsupportedError(f"modules may nest at most {MOST_NESTING} deep", value.key_place)
+        self._open.append(value)
+        table = value.table("use", *_OWN_KEYS, *_DEFINING_KEYS)
+        parameters = {key: ranged(each) for key, each in _entries(table, "parameters").items()}
+        connect = {key: each.text().strip() for key, each in _entries(table, "connect").items()}
+        if "use" in table:
+            for key in (key for key in _DEFINING_KEYS if key in table):
+                raise table[key].error(f"a module that uses a template cannot have '{key}' too")
+            template = replace(self._template(table["use"]), place=value.key_place)
+            module = template.use(name, connect, parameters)
+        else:
+            inputs, outputs = (names(table.get(key)) for key in ("inputs", "outputs"))
+            parts = self._parts(table)
+            module = Module(
+                name, parts, inputs, outputs, parameters, connect, place=value.key_place
+            )
+        self._open.pop()
+        return replace(module, role=table["role"].choice(*ROLES)) if "role" in table else module
+
+    def check_unused(self) -> None:
+        """A mistake in a template is an error before the template is used."""
+        for name in self._sources.keys() - self._templates.keys():
+            self._templates[name] = self.module(name, self._sources[name])
+
+    def _parts(self, table: Table) -> list[Block | Module]:
+        parts: list[Block | Module] = [*blocks_of(table)]
+        parts += [self.module(name, each) for name, each in _entries(table, "modules").items()]
+        size = sum(self._sizes[id(p.parts)] if isinstance(p, Module) else 1 for p in parts)
+        if size > MOST_LOCATIONS:
+            message = f"a net may have at most {MOST_LOCATIONS} locations"
+            raise UnsupportedError(message, table.value.key_place)
+        self._sizes[id(parts)] = size + 1
+        return parts
+
+    def _template(self, use: Value) -> Module:
+        name = use.text().strip()
+        if name not in self._sources:
+            raise use.error(f"there is no template '{name}'", did_you_mean(name, self._sources))
+        if name not in self._templates:
+            if any(each is self._sources[name] for each in self._open):
+                raise use.error(f"the template '{name}' uses itself")
+            with located(use.place):
+                self._templates[name] = self.module(name, self._sources[name])
+        return self._templates[name]

@@ -1,0 +1,76 @@
+"""Say why a run cannot go on, in the names of its net."""
+
+import numpy as np
+
+from intervals.agents.nets.system import Event, Lag, State, Update
+from intervals.agents.simulation import machine as m
+from intervals.agents.simulation.explicit import LARGEST_STATE
+from intervals.agents.simulation.runner import Runner
+from intervals.errors import Place
+from intervals.model.graph import variables_of
+
+_GREAT = 1e6  # times its start, for a state that no step can follow
+
+
+def explain(runner: Runner, fault: int) -> str:
+    """A sentence on the fault at which the runner has just stopped."""
+    when = f"at t = {runner.now:.7g}"
+    if fault == m.NO_STEP:
+        return _lost_step(runner, when)
+    if fault == m.CHATTERS:
+        return (
+            f"events pile up {when} (Zeno behaviour): {_chattering(runner)} is crossed back and "
+            "forth without end. Add hysteresis, or smooth the switch with tanh"
+        )
+    if fault == m.UNSETTLED:
+        firing = np.flatnonzero(runner.machine.jumps.held >= 2)
+        names = sorted({runner.program.system.events[k].target.name for k in firing})
+        cause = f", as those of {', '.join(names)} keep firing" if names else ""
+        return f"events pile up {when} (Zeno behaviour): they never settle{cause}"
+    action = runner.program.actions[runner.machine.counts[m.CULPRIT]]
+    assert isinstance(action, Event | Update)
+    name = f"{action.target.name}{_line(action.place)}"
+    if fault == m.NO_VALUE:
+        return f"the value written to {name} {when} is undefined or infinite"
+    assert isinstance(action, Event)
+    return (
+        f"events pile up {when} (Zeno behaviour): the event '{action.condition}' of {name} "
+        "fires ever more often"
+    )
+
+
+def _line(place: Place | None) -> str:
+    return f" (line {place.line})" if place and place.line else ""
+
+
+def _chattering(runner: Runner) -> str:
+    """The switch that is nearest to its threshold."""
+    switches = runner.program.switches
+    arguments = runner.evaluate(runner.machine.switches.arguments)
+    nearest = switches[int(np.argmin(np.nan_to_num(np.abs(arguments), nan=np.inf)))]
+    names = [v.name for v in variables_of(nearest.argument) if " " not in v.name]
+    return f"a threshold on {', '.join(names[:5])}" if names else "a threshold"
+
+
+def _named(item: State | Lag) -> str:
+    return f"{item.variable.name}{_line(item.place)}"
+
+
+def _lost_step(runner: Runner, when: str) -> str:
+    runner.back_to_step_start()
+    program, machine = runner.program, runner.machine
+    states, rates = program.integrators, runner.evaluate(program.rates)
+    first = dict(zip(program.system.locations, machine.rows.table[0, 1:], strict=True))
+    for k in np.argsort(-np.abs(runner.values[1 : 1 + len(states)])):
+        value, start = runner.values[1 + k], first[states[k].variable.name]
+        if abs(value) > min(_GREAT * max(abs(start), 1.0), 0.1 * LARGEST_STATE):
+            return f"{_named(states[k])} blows up {when}: it has reached {value:.3g}"
+    for stage in (rates, *machine.slopes.T):  # the first to fail is the cause of the others
+        for k in np.flatnonzero(~np.isfinite(stage)):
+            return f"the rate of {_named(states[k])} is undefined {when}"
+    for lag, samples in zip(program.system.lags, machine.delays.samples, strict=True):
+        if not np.isfinite(samples).all():
+            return f"the input of the delay {_named(lag)} is undefined {when}"
+    if not states:
+        return f"the input of a delay changes too fast to follow {when}"
+    return f"the rate of {_named(states[int(np.argmax(np.abs(rates)))])} blows up {when}"

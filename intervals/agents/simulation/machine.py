@@ -1,0 +1,163 @@
+"""The arrays in which a run lives, shared by the kernels and the Python around them.
+
+All of a net's expressions are parts of one tape. Slot 0 of its registers is the time, and the
+*tracks* follow: the integrators, the outputs of transport delays, and those of continuous calls.
+Over one step, a *piece*, each track is a polynomial. Everything else changes only at instants.
+"""
+
+from typing import NamedTuple
+
+from intervals.engine.floats import forward_floats
+from intervals.engine.lanes import Lanes, Tape
+from intervals.jit import Floats, Floats2, Floats3, Ints, Ints2, rule
+
+EPSILON = 2.0**-52
+TERMS = 5  # of a piece's polynomials
+
+# Places in `Machine.times`.
+NOW, STEP, REACH, RECORDED, SPACING, WINDOW = range(6)
+# Places in `Machine.counts`.
+PHASE, STAGE, ROUNDS, FRESH, CROSSED, SLOPE_KNOWN, STIFF_STEPS, CROWD, CULPRIT, STEPS = range(10)
+# What the run does next. The phases from OPENING on make up an instant.
+FLOWING, RECORDING, OPENING, SETTLING, TICKING, RESETTLING, CLOSING = range(7)
+# Why a kernel hands control back: first the requests, then the faults.
+RUNNING, ARRIVED, PAUSED, WANTS_ROWS, WANTS_HISTORY, WANTS_NOISE = range(6)
+WANTS_CALLS, WANTS_PROCEDURES, WANTS_PIECE, STIFF = range(6, 10)
+PILED_UP, CHATTERS, UNSETTLED, NO_VALUE, NO_STEP = range(10, 15)
+# How a transport delay's source behaves at the start of a piece.
+SMOOTH, KINK, JUMP = range(3)
+
+
+class Code(NamedTuple):
+    """The tape, and its registers `values[slot, 0]`."""
+
+    tape: Tape
+    values: Floats2
+
+
+class Part(NamedTuple):
+    """Instructions that stand on their own, and the slots of their results."""
+
+    start: int
+    stop: int
+    slots: Ints
+
+
+class Piece(NamedTuple):
+    """From `span[0]` to `span[1]`, track k is the polynomial `curves[k]` in the share of the span
+    that has passed. It ends exactly at `ends[k]`."""
+
+    span: Floats
+    curves: Floats2
+    ends: Floats
+
+
+class Switches(NamedTuple):
+    """The signs, floors and ceilings of things that flow. Each is frozen in its own slot, from
+    `first_mode` on, so that a step sees only smooth functions.
+
+    Switch k's argument is ready after instruction `stops[k]`. The arguments' time derivatives
+    follow them on the tape. They read the `tracks`, whose slopes have slots from `first_slope` on,
+    and the `steady` slots. `angular` marks the arguments that can jump by themselves.
+    """
+
+    arguments: Part
+    slopes: Part
+    stops: Ints
+    kinds: Ints
+    angular: Ints
+    tracks: Ints
+    steady: Ints
+    first_mode: int
+    first_slope: int
+    lanes: Lanes
+    doubts: Ints
+
+
+class Delays(NamedTuple):
+    """The past of the transport delays' sources: `stored[0]` pieces, with their `marks`.
+
+    Delay j is track `first_track + j`. It reads from the pieces `floors[j]` to `ceilings[j]`, the
+    next that is marked; before its first, it has its start.
+    """
+
+    sources: Part
+    lengths: Floats
+    starts: Floats
+    first_track: int
+    stored: Ints
+    spans: Floats2
+    curves: Floats3
+    marks: Ints2
+    floors: Ints
+    ceilings: Ints
+    samples: Floats2
+
+
+class Jumps(NamedTuple):
+    """Events and clocked actions.
+
+    A row of `actions` is: clock, condition, target, value, noise; each is -1 if absent. A row of
+    `stages` is: tape start, tape stop, first action, action stop. Stage 0 holds the events. An
+    action with no target is a procedure. A row of `clocks` is: offset, period, their denominator,
+    ticks so far. A row of `rhythm` is described in `instants`.
+    """
+
+    actions: Ints2
+    stages: Ints2
+    clocks: Floats2
+    held: Ints
+    pending: Floats
+    rhythm: Floats2
+    noise: Floats2
+    drawn: Ints
+
+
+class Rows(NamedTuple):
+    """The trace: `filled[0]` rows of time and locations, of which `filled[1]` are final.
+
+    `extremes` holds each column's least and greatest value so far.
+    """
+
+    outputs: Part
+    table: Floats2
+    filled: Ints
+    extremes: Floats2
+
+
+class Settings(NamedTuple):
+    """`dt` is 0 for rows that adapt. `horizon` is the time scale of the whole run."""
+
+    target: float
+    horizon: float
+    rtol: float
+    atol: float
+    dt: float
+    max_step: float
+    has_calls: bool
+    explicit: bool
+    may_be_stiff: bool
+
+
+class Machine(NamedTuple):
+    code: Code
+    rates: Part
+    slopes: Floats2  # of the integrators, at each stage of a step
+    piece: Piece
+    switches: Switches
+    delays: Delays
+    jumps: Jumps
+    rows: Rows
+    times: Floats
+    counts: Ints
+
+
+@rule
+def evaluate(code: Code, part: Part) -> None:
+    forward_floats(code.tape, part.start, part.stop, code.values, 1)
+
+
+@rule
+def same(a: float, b: float) -> bool:
+    """Equality under which one undefined value is like another."""
+    return a == b or (a != a and b != b)

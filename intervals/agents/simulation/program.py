@@ -1,0 +1,191 @@
+"""Compile a system to one tape and its tables, once for any number of runs."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from intervals.agents.nets.system import Action, Draw, Event, Lag, Procedure, State, System, Ticks
+from intervals.agents.simulation import machine as m
+from intervals.agents.simulation.explicit import STAGES
+from intervals.agents.simulation.freezing import Freezer, truth
+from intervals.agents.simulation.pieces import NODES
+from intervals.engine.lanes import make_lanes
+from intervals.engine.tape import TapeBuilder
+from intervals.jit import Ints
+from intervals.model.derivatives import ONE, directional
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import variables_of
+
+_FIRST_ROWS, _FIRST_PIECES, _DRAWS_AT_ONCE = 256, 64, 1024
+_ABSENT = -1
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.int64)
+
+
+class Program:
+    """`slots` says where each base variable is in the registers, and `actions` lists the events
+    and then the stages' actions. The `watched` expressions get a row wherever they cross zero."""
+
+    def __init__(self, system: System, watched: Sequence[Expression] = ()) -> None:
+        self.system = system
+        self.integrators = [state for state in system.states if state.rate is not None]
+        self.tracks = [
+            *(state.variable for state in self.integrators),
+            *(lag.variable for lag in system.lags),
+            *(target for call in system.calls for target in call.targets),
+        ]
+        stages: list[Sequence[Event | Action]] = [system.events, *system.stages]
+        self.actions = [action for stage in stages for action in stage]
+        self.draws = [action for action in self.actions if isinstance(action, Draw)]
+        self.arguments: dict[Procedure, m.Part] = {}
+        self._clocks = {clock: index for index, clock in enumerate(system.clocks)}
+        self._truths = {
+            action: truth(condition)
+            for action in self.actions
+            if (condition := getattr(action, "condition", None)) is not None
+        }
+        rates = [state.rate for state in self.integrators if state.rate is not None]
+        self._lay_out([*rates, *watched])
+        self.rates = self._part(rates)
+        self.outputs = self._part(system.locations.values())
+        self.sources = self._part(lag.source for lag in system.lags)
+        self.started: list[State | Lag] = [*system.states, *system.lags]
+        self.starts = self._part(item.start for item in self.started)
+        self.parameters = self._part(system.parameters.values())
+        self.arguments.update({call: self._part(call.arguments) for call in system.calls})
+        self._write_switches()
+        self._write_stages(stages)
+        self.tape = self._builder.finish()
+
+    def _lay_out(self, always_needed: list[Expression]) -> None:
+        """Find the switches of all that is evaluated between instants, and give out the slots."""
+        system = self.system
+        self._freezer = Freezer([system.time, *self.tracks])
+        self._freezer.freeze(always_needed)
+        self._freezer.freeze(system.locations.values())
+        self._freezer.freeze(lag.source for lag in system.lags)
+        self._freezer.freeze(argument for call in system.calls for argument in call.arguments)
+        self._freezer.freeze(self._truths[event] for event in system.events)
+        self.switches = self._freezer.switches
+        held = [state.variable for state in system.states if state.rate is None]
+        inputs = [system.time, *self.tracks, *held, *system.unknowns]
+        self._first_mode = len(inputs)
+        inputs += [switch.mode for switch in self.switches]
+        self.slots = {variable: slot for slot, variable in enumerate(inputs)}
+        read = [self.slots[v] for v in variables_of(*(each.argument for each in self.switches))]
+        self._watched_tracks = _ints(slot - 1 for slot in read if 0 < slot <= len(self.tracks))
+        self._steady = _ints(slot for slot in read if slot > len(self.tracks))
+        self._slopes = {self.tracks[k]: Variable(f"slope {k}") for k in self._watched_tracks}
+        self._builder = TapeBuilder([*inputs, *self._slopes.values()])
+
+    def _part(self, expressions: Iterable[Expression]) -> m.Part:
+        with self._builder.aside():
+            start, stop, slots = self._builder.add(self._freezer.freeze(expressions, watch=False))
+        return m.Part(start, stop, _ints(slots))
+
+    def _write_switches(self) -> None:
+        arguments = [switch.argument for switch in self.switches]
+        with self._builder.aside():
+            first = self._builder.add([]).start
+            segments = [self._builder.add([argument]) for argument in arguments]
+            rates = directional(arguments, {self.system.time: ONE, **self._slopes})
+            start, stop, slots = self._builder.add(rates)
+        self._switch_arguments = m.Part(first, start, _ints(each.slots[0] for each in segments))
+        self._switch_slopes = m.Part(start, stop, _ints(slots))
+        self._switch_stops = _ints(each.stop for each in segments)
+
+    def _write_stages(self, stages: list[Sequence[Event | Action]]) -> None:
+        noises = {draw: index for index, draw in enumerate(self.draws)}
+        actions: list[list[int]] = []
+        extents = []
+        for stage in stages:
+            with self._builder.aside():
+                start = self._builder.add([]).start
+                actions += [self._action_row(action, noises) for action in stage]
+                stop = self._builder.add([]).stop
+            extents.append((start, stop, len(actions) - len(stage), len(actions)))
+        self.action_table = np.array(actions, np.int64).reshape(-1, 5)
+        self.stage_table = np.array(extents, np.int64)
+
+    def _action_row(self, action: Event | Action, noises: dict[Draw, int]) -> list[int]:
+        def slots(*expressions: Expression) -> list[int]:
+            return self._builder.add(self._freezer.freeze(expressions, watch=False)).slots
+
+        ticks: Ticks | None = getattr(action, "clock", None)
+        clock = _ABSENT if ticks is None else self._clocks[ticks]
+        if isinstance(action, Procedure):
+            self.arguments[action] = m.Part(0, 0, _ints(slots(*action.arguments)))
+            return [clock, _ABSENT, _ABSENT, _ABSENT, _ABSENT]
+        if isinstance(action, Draw):
+            return [clock, _ABSENT, self.slots[action.target], _ABSENT, noises[action]]
+        condition = slots(self._truths[action])[0] if action in self._truths else _ABSENT
+        return [clock, condition, self.slots[action.target], *slots(action.value), _ABSENT]
+
+    def new_machine(self) -> m.Machine:
+        """The arrays for one run, with nothing in the registers yet."""
+        tracks, columns = len(self.tracks), 1 + len(self.outputs.slots)
+        extremes = np.tile([math.inf, -math.inf], (columns, 1))
+        return m.Machine(
+            code=m.Code(self.tape, np.zeros((self.tape.slots, 1))),
+            rates=self.rates,
+            slopes=np.zeros((len(self.integrators), STAGES)),
+            piece=m.Piece(np.zeros(2), np.zeros((tracks, m.TERMS)), np.zeros(tracks)),
+            switches=self._new_switches(),
+            delays=self._new_delays(),
+            jumps=self._new_jumps(),
+            rows=m.Rows(self.outputs, np.empty((_FIRST_ROWS, columns)), _ints([0, 0]), extremes),
+            times=np.zeros(m.WINDOW + 1),
+            counts=np.zeros(m.STEPS + 1, np.int64),
+        )
+
+    def _new_switches(self) -> m.Switches:
+        return m.Switches(
+            arguments=self._switch_arguments,
+            slopes=self._switch_slopes,
+            stops=self._switch_stops,
+            kinds=_ints(switch.kind for switch in self.switches),
+            angular=_ints(switch.angular for switch in self.switches),
+            tracks=self._watched_tracks,
+            steady=self._steady,
+            first_mode=self._first_mode,
+            first_slope=len(self.slots),
+            lanes=make_lanes(self.tape.slots, 1),
+            doubts=np.zeros(len(self.switches), np.int64),
+        )
+
+    def _new_delays(self) -> m.Delays:
+        count = len(self.system.lags)
+        return m.Delays(
+            sources=self.sources,
+            lengths=np.array([float(lag.by) for lag in self.system.lags]),
+            starts=np.zeros(count),
+            first_track=len(self.integrators),
+            stored=_ints([0]),
+            spans=np.zeros((_FIRST_PIECES, 2)),
+            curves=np.zeros((_FIRST_PIECES, count, m.TERMS)),
+            marks=np.full((_FIRST_PIECES, count), m.JUMP, np.int64),
+            floors=np.full(count, -1, np.int64),
+            ceilings=np.zeros(count, np.int64),
+            samples=np.zeros((count, len(NODES))),
+        )
+
+    def _new_jumps(self) -> m.Jumps:
+        return m.Jumps(
+            actions=self.action_table,
+            stages=self.stage_table,
+            clocks=np.array([_clock_row(clock) for clock in self._clocks]).reshape(-1, 4),
+            held=np.zeros(len(self.actions), np.int64),
+            pending=np.zeros(len(self.actions)),
+            rhythm=np.full((len(self.system.events), 5), math.nan),
+            noise=np.zeros((len(self.draws), _DRAWS_AT_ONCE)),
+            drawn=np.full(len(self.draws), _DRAWS_AT_ONCE, np.int64),
+        )
+
+
+def _clock_row(clock: Ticks) -> list[float]:
+    denominator = math.lcm(clock.period.denominator, clock.offset.denominator)
+    scale = denominator if denominator < 2**53 else 1
+    return [float(clock.offset * scale), float(clock.period * scale), float(scale), 0.0]

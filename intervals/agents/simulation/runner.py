@@ -1,0 +1,169 @@
+"""Drive the compiled loop, and do for it what only Python can."""
+
+import zlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from intervals.agents.nets.system import Procedure
+from intervals.agents.simulation import machine as m
+from intervals.agents.simulation.crossings import refresh_modes
+from intervals.agents.simulation.instants import open_instant, tick_time
+from intervals.agents.simulation.loop import advance
+from intervals.agents.simulation.program import Program
+from intervals.agents.simulation.recording import record_now
+from intervals.errors import ModelError
+from intervals.jit import Floats
+from intervals.model.expression import Variable
+
+
+class Runner:
+    """One run of a program. `values` is the registers, and `chosen` gives each unknown a value."""
+
+    def __init__(self, program: Program, chosen: Mapping[Variable, float], seed: int) -> None:
+        self.program = program
+        self.machine = program.new_machine()
+        self.values = self.machine.code.values[:, 0]
+        system = program.system
+        self._functions = {procedure: procedure.prepare() for procedure in system.procedures}
+        self._targets = {p: [program.slots[v] for v in p.targets] for p in system.procedures}
+        # A stream for each noise, so that adding one leaves the others' values as they were.
+        self._streams = [
+            np.random.default_rng([seed, zlib.crc32(draw.target.name.encode())])
+            for draw in program.draws
+        ]
+        for unknown, value in chosen.items():
+            self.values[program.slots[unknown]] = value
+        self.parameters = dict(
+            zip(system.parameters, self.evaluate(program.parameters).tolist(), strict=True)
+        )
+        self._start()
+        self._services: dict[int, Callable[[], None]] = {
+            m.WANTS_ROWS: self._grow_rows,
+            m.WANTS_HISTORY: self._renew_history,
+            m.WANTS_NOISE: self._draw_noise,
+            m.WANTS_CALLS: self._refresh,
+            m.WANTS_PROCEDURES: self._run_procedures,
+        }
+
+    @property
+    def now(self) -> float:
+        return float(self.machine.times[m.NOW])
+
+    def compile(self) -> None:
+        advance.load()
+
+    def disturb(self, changes: Mapping[int, float]) -> None:
+        """Write to registers, as the first thing that happens in a new instant."""
+        machine = self.machine
+        open_instant(machine)
+        for slot, value in changes.items():
+            self.values[slot] = value
+        machine.counts[m.PHASE], machine.counts[m.FRESH] = m.SETTLING, 0
+
+    def advance(self, settings: m.Settings) -> int:
+        """Run a while. A request that has been met comes back as a pause."""
+        status = advance(self.machine, settings)
+        if status in self._services:
+            self._services[status]()
+            return m.PAUSED
+        return status
+
+    def back_to_step_start(self) -> None:
+        """After a step that failed, end the trace where the step began."""
+        machine = self.machine
+        self.values[0] = self.now
+        self.values[1 : 1 + len(machine.piece.ends)] = machine.piece.curves[:, 0]
+        record_now(machine.rows, machine.code)
+
+    def evaluate(self, part: m.Part) -> Floats:
+        m.evaluate(self.machine.code, part)
+        results: Floats = self.values[part.slots]
+        return results
+
+    def run_calls(self) -> None:
+        """Bring the outputs of the continuous calls into line with the other registers."""
+        for call in self.program.system.calls:
+            self._run(call, self.evaluate(self.program.arguments[call]))
+
+    def _start(self) -> None:
+        system = self.program.system
+        starts = self.evaluate(self.program.starts)
+        for item, start in zip(self.program.started, starts, strict=True):
+            if not np.isfinite(start):
+                raise ModelError(f"the start of {item.variable.name} is undefined", item.place)
+            self.values[self.program.slots[item.variable]] = start
+        self.machine.delays.starts[:] = starts[len(system.states) :]
+        self._refresh()
+        self.machine.counts[m.PHASE] = m.OPENING
+
+    def _refresh(self) -> None:
+        """Modes and calls may feed each other, but in no loop, so this ends."""
+        machine = self.machine
+        refresh_modes(machine.switches, machine.code)
+        for _ in self.program.system.calls:
+            self.run_calls()
+            if not refresh_modes(machine.switches, machine.code):
+                break
+        machine.counts[m.FRESH] = 1
+
+    def _run_procedures(self) -> None:
+        jumps, counts = self.machine.jumps, self.machine.counts
+        first, stop = jumps.stages[counts[m.STAGE] - 1, 2:]
+        for index in range(first, stop):
+            action = self.program.actions[index]
+            due = tick_time(jumps, jumps.actions[index, 0]) <= self.now
+            if due and isinstance(action, Procedure):
+                self._run(action, self.values[self.program.arguments[action].slots])
+        counts[m.FRESH] = 0
+
+    def _run(self, procedure: Procedure, arguments: Floats) -> None:
+        results = self._functions[procedure](*arguments.tolist())
+        self.values[self._targets[procedure]] = _numbers(results, procedure)
+
+    def _draw_noise(self) -> None:
+        jumps = self.machine.jumps
+        for index in np.flatnonzero(jumps.drawn == jumps.noise.shape[1]):
+            draw, stream = self.program.draws[index], self._streams[index]
+            sample = stream.normal if draw.normal else stream.uniform
+            jumps.noise[index] = sample(float(draw.first), float(draw.second), jumps.noise.shape[1])
+            jumps.drawn[index] = 0
+
+    def _grow_rows(self) -> None:
+        rows = self.machine.rows
+        table = np.empty((2 * len(rows.table), rows.table.shape[1]))
+        table[: rows.filled[0]] = rows.table[: rows.filled[0]]
+        self.machine = self.machine._replace(rows=rows._replace(table=table))
+
+    def _renew_history(self) -> None:
+        """Drop the pieces that no delay will read again, and leave as much room as is in use."""
+        delays = self.machine.delays
+        spent = max(int(delays.floors.min()), 0)
+        room = max(len(delays.spans) - spent, 256)
+
+        def renewed(array: Any) -> Any:
+            return np.concatenate([array[spent:], np.zeros((room, *array.shape[1:]), array.dtype)])
+
+        for indices in (delays.stored, delays.floors, delays.ceilings):
+            indices -= spent
+        delays = delays._replace(
+            spans=renewed(delays.spans), curves=renewed(delays.curves), marks=renewed(delays.marks)
+        )
+        self.machine = self.machine._replace(delays=delays)
+
+
+def _numbers(results: object, procedure: Procedure) -> Floats:
+    """What a user's function returned, as one number for each of its outputs."""
+    names = [target.name for target in procedure.targets]
+    try:
+        numbers = np.ravel(np.asarray(results, np.float64))
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
+    if results is None or len(numbers) != len(names):
+        raise ModelError(
+            f"{procedure.description} must return a number for each of {', '.join(names)}, "
+            f"not {repr(results)[:60]}",
+            procedure.place,
+        )
+    return numbers

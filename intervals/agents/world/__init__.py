@@ -1,0 +1,1 @@
+"""How to draw the world of a net."""
