@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, cast
 
 import typer
@@ -38,8 +39,24 @@ LIMITS: Options = {
     ],
 }
 
-LONG_RUNS: Options = {}
+LONG_RUNS: Options = {
+    "client": Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    ],
+    "checkpoint": Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Keep the state here, and resume from it if it exists."),
+    ],
+}
 """For a command that is one search: `pave`, `solve` and `minimize`."""
+
+SPILL: Options = {
+    "spill": Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Keep the boxes on disk here, in place of memory."),
+    ],
+}
 
 _OUTPUT: Options = {
     "as_json": Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")],

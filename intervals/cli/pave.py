@@ -7,7 +7,7 @@ import typer
 
 import intervals as iv
 from intervals.cli import quantities
-from intervals.cli.command import LIMITS, LONG_RUNS, command
+from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, command
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
@@ -18,7 +18,7 @@ from intervals.search.boxes.printing import box_text
 from intervals.search.controls import Stop
 
 
-@command(LIMITS, LONG_RUNS)
+@command(LIMITS, LONG_RUNS, SPILL)
 def pave(
     session: Session,
     file: File,
@@ -96,6 +96,8 @@ def _rows(paving: iv.Paving) -> list[tuple[str, str]]:
 def _advice(paving: iv.Paving) -> list[str]:
     if paving.verdict is iv.Verdict.UNDECIDED and paving.is_complete:
         return ["A smaller --eps may decide it. For the roots of equations, use intervals solve."]
+    if paving.stopped is Stop.MEMORY:
+        return ["To go further, keep the boxes on disk with --spill FOLDER."]
     return []
 
 

@@ -64,8 +64,10 @@ def status_of(verdict: Verdict, stopped: Stop | None = None) -> Status:
 
 def stop_phrase(stopped: Stop) -> str:
     """The start of a headline, such as "Stopped at the time limit"."""
-    if stopped in (Stop.TIME, Stop.MEMORY):
+    if stopped in (Stop.TIME, Stop.MEMORY, Stop.DISK):
         return f"Stopped at the {stopped}"
+    if stopped is Stop.CLUSTER:
+        return "Lost the cluster"
     return "Interrupted" if stopped is Stop.INTERRUPT else "Stopped as asked"
 
 

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from intervals.cli.terminal import counted, duration, write
@@ -34,6 +35,8 @@ class Session:
     @contextmanager
     def running(self) -> Iterator[None]:
         with on_compile(self._announce_compiling), self._closing:
+            if (path := self.controls.get("checkpoint")) is not None and Path(path).is_file():
+                self.notice(f"Resuming from {path}.")
             yield
 
     def notice(self, text: str) -> None:

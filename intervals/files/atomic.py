@@ -1,8 +1,9 @@
 """Write a file whole or not at all."""
 
+import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -51,13 +52,25 @@ def check_writable(path: PathLike) -> None:
             draft.unlink()
 
 
+def remove_drafts(path: PathLike) -> None:
+    """Remove what writers of `path` left behind when they were killed."""
+    target = Path(path).resolve()
+    with suppress(OSError):
+        for draft in target.parent.glob(f"{_draft_prefix(target)}*.tmp"):
+            draft.unlink()
+
+
 def _is_stream(path: PathLike) -> bool:
     """Whether `path` is a pipe or a device, which must be written to and never replaced."""
     return Path(path).exists() and not Path(path).is_file()
 
 
 def _draft_beside(target: Path) -> Path:
-    return target.with_name(f".{os.urandom(8).hex()}.tmp")
+    return target.with_name(f"{_draft_prefix(target)}{os.urandom(6).hex()}.tmp")
+
+
+def _draft_prefix(target: Path) -> str:
+    return f".{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:16]}-"
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from enum import StrEnum
 from typing import Any, TypedDict, Unpack
 
 from intervals.errors import ModelError, did_you_mean
+from intervals.files import PathLike
 
 DEFAULT_MEMORY_LIMIT = 4e9
 _REPORT_EVERY = 0.05
@@ -24,6 +25,8 @@ class Stop(StrEnum):
     TIME = "time limit"
     MEMORY = "memory limit"
     INTERRUPT = "interrupt"
+    DISK = "disk limit"
+    CLUSTER = "lost cluster"
     REQUEST = "request"
     ENOUGH = "enough found"
 
@@ -46,6 +49,9 @@ class Controls(TypedDict, total=False):
     - `memory_limit`: bytes of boxes held; 4 GB unless given.
     - `progress`: called with a `Progress` in the caller's thread, up to 20 times a second.
     - `stop`: an event that another thread, or the callback, sets to end the search.
+    - `client`: a Dask client, or a scheduler's address, to run on in place of threads.
+    - `checkpoint`: a file in which to keep the search's state, and to resume from if it exists.
+    - `spill`: a folder in which a paving keeps its boxes, in place of memory.
     """
 
     workers: int | None
@@ -53,6 +59,9 @@ class Controls(TypedDict, total=False):
     memory_limit: float | None
     progress: Callable[[Progress], object] | None
     stop: threading.Event | None
+    client: Any
+    checkpoint: PathLike | None
+    spill: PathLike | None
 
 
 class Budget:
@@ -68,6 +77,10 @@ class Budget:
         self.memory_limit = _limit(
             "memory_limit", controls.get("memory_limit"), DEFAULT_MEMORY_LIMIT
         )
+        for name in ("checkpoint", "spill"):
+            if not isinstance(path := controls.get(name), str | os.PathLike | None):
+                raise ModelError(f"{name} must be a path, not {path!r}")
+        self._checkpoints = 0
         self._started = time.monotonic()
         self._reported = -math.inf
         self._interrupted = False
@@ -83,8 +96,18 @@ class Budget:
             "time_limit": max(self.time_limit - self.seconds, 0.0),
             "memory_limit": self.memory_limit,
             "stop": self.controls.get("stop"),
+            "client": self.controls.get("client"),
+            "checkpoint": self.next_checkpoint(),
+            "spill": self.controls.get("spill"),
         }
         return inner
+
+    def next_checkpoint(self) -> str | None:
+        """A file for each search under this budget in turn: PATH, then PATH.2, and so on."""
+        if (path := self.controls.get("checkpoint")) is None:
+            return None
+        self._checkpoints += 1
+        return os.fspath(path) + (f".{self._checkpoints}" if self._checkpoints > 1 else "")
 
     def reason(self, bytes_held: int = 0) -> Stop | None:
         """Why the search must stop now, if it must."""

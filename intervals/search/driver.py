@@ -1,18 +1,21 @@
-"""Run a tree search in short tasks, on one thread or many.
+"""Run a tree search in short tasks, on one thread, on many, or on a cluster.
 
 A search hands out tasks: named tuples of arrays, each a batch of open boxes with all that they
 carry. Its `work` advances one for a few hundredths of a second and changes nothing shared, so it
 can run anywhere. The search then absorbs the report, in the caller's thread. Between tasks every
-box is in exactly one place, which is why a stop loses nothing.
+box is in exactly one place, which is why a stop loses nothing, and why a checkpoint can be taken.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from typing import Any, Generic, TypeVar
 
 from intervals.jit import Kernel
 from intervals.search.controls import Budget, Progress, Stop
+from intervals.search.running.checkpoints import Checkpoint
+from intervals.search.running.crews import Alone, Crew, Threads
+from intervals.search.running.store import BoxStore, is_disk_full
 
 Task = TypeVar("Task")
 Report = TypeVar("Report")
@@ -27,6 +30,12 @@ class Search(ABC, Generic[Task, Report, Result]):
 
     kernels: tuple[Kernel[..., Any], ...] = ()
     """The kernels that `work` calls from Python. They are compiled before the clock starts."""
+
+    workers = 1
+    """How many tasks can run at once. The driver keeps it up to date."""
+
+    fixed: tuple[str, ...] = ()
+    """The attributes that never change. A checkpoint holds the others; see `running.records`."""
 
     @abstractmethod
     def take(self) -> Task | None:
@@ -56,57 +65,102 @@ class Search(ABC, Generic[Task, Report, Result]):
         """Whether the caller asked for no more than has been found."""
         return False
 
+    def remote_work(self) -> Callable[[Task], Report]:
+        """As `work`, for a cluster, where a longer task is worth its journey."""
+        return self.work
+
+    def identity(self) -> object:
+        """The problem and settings that a checkpoint must match; None if it can keep none."""
+        return None
+
+    def shared(self) -> Sequence[object]:
+        """The parts of `fixed` attributes that the other attributes refer to."""
+        return ()
+
 
 def run(search: Search[Task, Report, Result], budget: Budget) -> Result:
     """Work until no task is left or the budget says to stop."""
     with budget.paused():
-        for kernel in search.kernels:
-            kernel.load()
-    session = _Session(search, budget)
-    with budget.catching_interrupts():
-        stopped = session.alone() if budget.workers == 1 else session.in_threads()
-        budget.report(session.progress, final=True)
-        left = search.waiting()
-        return search.result(left, stopped if left else None, budget.seconds)
+        session = _Session(search, budget)
+        crew = _crew(search, budget)
+    with closing(crew), budget.catching_interrupts():
+        return session.run(crew)
+
+
+def _crew(search: Search[Task, Report, Result], budget: Budget) -> Crew[Task, Report]:
+    if (client := budget.controls.get("client")) is not None:
+        from intervals.search.running.cluster import Cluster
+
+        return Cluster(client, search.remote_work(), search.kernels)
+    for kernel in search.kernels:
+        kernel.load()
+    return Alone(search.work) if budget.workers == 1 else Threads(search.work, budget.workers)
 
 
 class _Session(Generic[Task, Report, Result]):
+    """One run of a search. Every open task is waiting in it, held by the crew, or to run again."""
+
+    crew: Crew[Task, Report]
+
     def __init__(self, search: Search[Task, Report, Result], budget: Budget) -> None:
-        self.search = search
-        self.budget = budget
-        self.running: dict[Future[Report], Task] = {}
+        self.search, self.budget = search, budget
+        self.again: list[Task] = []
+        self.spill = budget.controls.get("spill")
+        self.stores = [each for each in vars(search).values() if isinstance(each, BoxStore)]
+        for store in self.stores:
+            if self.spill is not None:
+                store.spill(self.spill)
+        self.checkpoint: Checkpoint | None = None
+        if (path := budget.next_checkpoint()) is not None:
+            self.checkpoint = Checkpoint(path, search)
+            self.again = self.checkpoint.resume()
 
-    def alone(self) -> Stop | None:
-        while (stopped := self._reason()) is None and (task := self.search.take()) is not None:
-            self.search.absorb(self.search.work(task))
-            self.budget.report(self.progress)
-        return stopped
+    def run(self, crew: Crew[Task, Report]) -> Result:
+        self.crew = crew
+        with self.budget.paused():
+            crew.prepare(lambda: self.budget.reason() in (Stop.INTERRUPT, Stop.REQUEST))
+        stopped = self._work()
+        self.budget.report(self._progress, final=True)
+        if self.checkpoint is not None:
+            self.checkpoint.save(self._taken(), self.budget.seconds)
+        return self._result(stopped, self.budget.seconds)
 
-    def in_threads(self) -> Stop | None:
+    def _work(self) -> Stop | None:
         stopped = None
-        with ThreadPoolExecutor(self.budget.workers) as pool:
-            while True:
-                stopped = stopped or self._reason()
-                # One task more than there are threads, so that none idles while a report is read.
-                while stopped is None and len(self.running) <= self.budget.workers:
-                    if (task := self.search.take()) is None:
-                        break
-                    self.running[pool.submit(self.search.work, task)] = task
-                if not self.running:
-                    return stopped
-                for future in wait(self.running, return_when=FIRST_COMPLETED).done:
-                    del self.running[future]
-                    self.search.absorb(future.result())
-                self.budget.report(self.progress)
+        while True:
+            if self.checkpoint is not None and self.checkpoint.is_due:
+                self.checkpoint.save(self._taken(), self.budget.seconds)
+            stopped = stopped or self._reason()
+            if stopped is None:
+                self._deal()
+            if not self.crew.held() or (stopped and not self.crew.finishes):
+                return stopped or (Stop.CLUSTER if self.crew.is_lost else None)
+            for report in self.crew.collect():
+                self.search.absorb(report)
+            self.budget.report(self._progress)
 
-    def progress(self, seconds: float) -> Progress:
-        def partial() -> Result:
-            open_tasks = [*self.running.values(), *self.search.waiting()]
-            return self.search.result(open_tasks, None, seconds)
-
-        return Progress(*self.search.advancement(), seconds, partial)
+    def _deal(self) -> None:
+        while self.crew.has_room():
+            self.search.workers = self.crew.workers
+            if (task := self.again.pop() if self.again else self.search.take()) is None:
+                return
+            self.crew.give(task)
 
     def _reason(self) -> Stop | None:
         if self.search.has_enough():
             return Stop.ENOUGH
-        return self.budget.reason(self.search.bytes_held())
+        if self.spill is not None and is_disk_full(self.spill, self.stores):
+            return Stop.DISK
+        reason = self.budget.reason(self.search.bytes_held())
+        return reason or (Stop.CLUSTER if self.crew.is_lost else None)
+
+    def _taken(self) -> list[Task]:
+        return [*self.again, *self.crew.held()]
+
+    def _progress(self, seconds: float) -> Progress:
+        return Progress(*self.search.advancement(), seconds, lambda: self._result(None, seconds))
+
+    def _result(self, stopped: Stop | None, seconds: float) -> Result:
+        open_tasks = [*self._taken(), *self.search.waiting()]
+        earlier = self.checkpoint.seconds if self.checkpoint else 0.0
+        return self.search.result(open_tasks, stopped if open_tasks else None, earlier + seconds)

@@ -1,6 +1,8 @@
 """The state of a paving in progress, whatever its method."""
 
+import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -11,8 +13,10 @@ from intervals.model.problem import Problem
 from intervals.search.controls import Stop
 from intervals.search.driver import Search
 from intervals.search.paving import Paving
+from intervals.search.running.store import BoxStore
 
 _QUEUE_BYTES = 64 << 20  # with more than this waiting, any order turns depth-first
+_SUBTREE_SECONDS = 0.2
 
 
 class HasBoxes(Protocol):
@@ -57,15 +61,16 @@ class Method(Protocol[Task]):
 class PavingSearch(Search[Task, Report[Task], Paving]):
     """Semi-depth-first takes the oldest task, so early boxes are large and spread out."""
 
+    fixed = ("problem", "goal", "region")
+
     def __init__(
         self, problem: Problem, method: Method[Task], goal: Goal, roots: Floats3, region: Floats2
     ) -> None:
         self.problem, self.goal, self.region = problem, goal, region
         self.work, self.kernels = method, method.kernels
-        self.inner: list[Floats3] = []
-        self.boundary: list[Floats3] = []
+        self.inner, self.boundary = BoxStore(len(region)), BoxStore(len(region))
         self.queue: deque[Task] = deque()
-        self.examined = self.inner_count = self.found_bytes = self.queue_bytes = 0
+        self.examined = self.queue_bytes = 0
         self.fraction = 0.0
         self._none = roots[:0]
         self._loose = [v.inner != v.outer for v in problem.variables]
@@ -84,9 +89,8 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         if any(self._loose):
             inner, slivers = clip(inner, self.problem.inner_domain)
         self.inner.append(inner)
-        self.boundary += [report.boundary, slivers]
-        self.inner_count += len(inner)
-        self.found_bytes += inner.nbytes + report.boundary.nbytes + slivers.nbytes
+        self.boundary.append(report.boundary)
+        self.boundary.append(slivers)
         self.examined += report.examined
         self._push(report.tasks[::-1] if self.goal.depth_first else report.tasks)
 
@@ -94,10 +98,16 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         return list(self.queue)
 
     def bytes_held(self) -> int:
-        return self.found_bytes + self.queue_bytes
+        return self.inner.nbytes + self.boundary.nbytes + self.queue_bytes
 
     def has_enough(self) -> bool:
-        return self.inner_count >= self.goal.wanted
+        return len(self.inner) >= self.goal.wanted
+
+    def remote_work(self) -> Callable[[Task], Report[Task]]:
+        return _Subtree(self.work) if self.goal.wanted == Goal.wanted else self.work
+
+    def identity(self) -> object:
+        return self.problem, self.region, self.work
 
     def advancement(self) -> tuple[float, int]:
         """An open box of width w is guessed to hold a surface, and so (w / eps)^(n - 1) leaves."""
@@ -112,12 +122,12 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         return self.fraction, self.examined
 
     def result(self, open_tasks: list[Task], stopped: Stop | None, seconds: float) -> Paving:
-        inner = np.concatenate([self._none, *self.inner])
+        inner = self.inner.array()
         inner, surplus = inner[: self.goal.wanted], inner[self.goal.wanted :]
         return Paving(
             self.problem.names,
             inner,
-            np.concatenate([self._none, *self.boundary]),
+            self.boundary.array(),
             np.concatenate([surplus, *(task.boxes for task in open_tasks)]),
             domain=self.region,
             eps=self.goal.eps,
@@ -130,6 +140,24 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
     def _push(self, tasks: list[Task]) -> None:
         self.queue.extend(tasks)
         self.queue_bytes += sum(map(_size, tasks))
+
+
+@dataclass(frozen=True)
+class _Subtree(Generic[Task]):
+    """Go on with the tasks that a task leaves, for a while, and report on them all at once."""
+
+    work: Callable[[Task], Report[Task]]
+
+    def __call__(self, task: Task) -> Report[Task]:
+        end = time.monotonic() + _SUBTREE_SECONDS
+        reports = [self.work(task)]
+        tasks = list(reports[0].tasks)
+        while tasks and time.monotonic() < end:
+            reports.append(self.work(tasks.pop()))
+            tasks += reports[-1].tasks
+        inner = np.concatenate([report.inner for report in reports])
+        boundary = np.concatenate([report.boundary for report in reports])
+        return Report(inner, boundary, tasks, sum(report.examined for report in reports))
 
 
 def _size(task: HasBoxes) -> int:

@@ -1,0 +1,70 @@
+"""Digests that tell whether two processes run the same search, with the same code."""
+
+import dataclasses
+import functools
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import postorder
+
+_PACKAGE = Path(__file__).parents[2]
+_SEARCHING = ("arithmetic", "model", "engine", "contractors", "search")
+_WORDING = ("label", "place")  # how and where a constraint was written changes nothing
+
+
+@functools.cache
+def code_version() -> str:
+    """A digest of the sources that a search runs."""
+    files = (file for part in _SEARCHING for file in (_PACKAGE / part).rglob("*.py"))
+    digests = (hashlib.sha256(file.read_bytes().replace(b"\r", b"")).digest() for file in files)
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
+
+
+def digest(value: object) -> str:
+    """A digest of problems, expressions, arrays and numbers, in dataclasses and sequences."""
+    digester = _Digester()
+    digester.add(value)
+    return digester.state.hexdigest()
+
+
+class _Digester:
+    def __init__(self) -> None:
+        self.state = hashlib.sha256()
+        self._numbers: dict[Expression, int] = {}
+
+    def add(self, value: object) -> None:
+        if isinstance(value, Expression):
+            self._expression(value)
+        elif isinstance(value, np.ndarray):
+            self._note(value.dtype.str, value.shape)
+            self.state.update(value.tobytes())
+        elif isinstance(value, tuple | list):
+            self._note(len(value))
+            for item in value:
+                self.add(item)
+        elif dataclasses.is_dataclass(value):
+            self._note(type(value).__name__)
+            fields = (field.name for field in dataclasses.fields(value))
+            self.add([getattr(value, name) for name in fields if name not in _WORDING])
+        elif isinstance(value, str | int | float | np.generic | None):
+            self._note(value)
+        else:
+            raise TypeError(f"cannot digest a {type(value).__name__}")
+
+    def _expression(self, root: Expression) -> None:
+        for node in postorder([root], known=self._numbers):
+            if isinstance(node, Variable):
+                self._note(node.name, node.outer, node.inner, node.integer)
+            elif node.bounds is not None:
+                exact = () if node.exact is None else node.exact.as_integer_ratio()
+                self._note(node.bounds, *map(hex, exact))
+            else:
+                self._note(node.op.name, *(self._numbers[argument] for argument in node.args))
+            self._numbers[node] = len(self._numbers)
+        self._note(self._numbers[root])
+
+    def _note(self, *facts: object) -> None:
+        self.state.update(repr(facts).encode())
