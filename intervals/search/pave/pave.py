@@ -58,8 +58,9 @@ def pave(
         positive_number("eps", eps),
         _choice("order", order, ORDERS) == "depth-first",
         Goal.wanted if first is None else min(whole_number("first", first), Goal.wanted),
+        _choice("method", method, METHODS),
     )
-    build = METHODS[_choice("method", method, METHODS)]
+    build = METHODS[goal.method]
     region = _region(checked_problem(problem), within)
     with budget.paused():
         roots = bounded(problem, region)

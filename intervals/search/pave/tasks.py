@@ -37,6 +37,7 @@ class Goal:
     eps: float
     depth_first: bool = False
     wanted: int = 2**62
+    method: str = "default"
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,7 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         return _Subtree(self.work) if self.goal.wanted == Goal.wanted else self.work
 
     def identity(self) -> object:
-        return self.problem, self.region, self.work
+        return self.problem, self.goal, self.region
 
     def advancement(self) -> tuple[float, int]:
         """An open box of width w is guessed to hold a surface, and so (w / eps)^(n - 1) leaves."""

@@ -21,7 +21,7 @@ from intervals.search.roots.branching import advance
 from intervals.search.roots.clusters import Grain
 from intervals.search.roots.duplicates import distinct
 from intervals.search.roots.overlaps import cast_shadows, hulls, join
-from intervals.search.roots.plan import Plan, make_plan
+from intervals.search.roots.plan import Part, Plan, make_plan
 from intervals.search.roots.result import Roots
 from intervals.search.roots.rounds import Order, Round
 from intervals.search.roots.settling import Judge
@@ -65,6 +65,7 @@ class RootSearch(Search[Task, Report, Roots]):
     """One round at a time, with the orders for later rounds on a stack."""
 
     kernels = (advance, certify, cast_shadows, join, enclose_boxes)
+    fixed = ("plan", "judge")
 
     def __init__(self, plan: Plan, eps: float, most: int, workers: int) -> None:
         self.plan, self.eps, self.most, self.workers = plan, eps, most, workers
@@ -111,6 +112,12 @@ class RootSearch(Search[Task, Report, Roots]):
     def bytes_held(self) -> int:
         ordered = sum(order.boxes.nbytes for order in self.orders)
         return self.found_bytes + ordered + (self.round.bytes_held() if self.round else 0)
+
+    def identity(self) -> object:
+        return self.plan.problem, [part.columns for part in self.plan.parts], self.eps, self.most
+
+    def shared(self) -> list[Part]:
+        return self.plan.parts
 
     def advancement(self) -> tuple[float, int]:
         if self.round is None:

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import hashlib
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +50,9 @@ class _Digester:
             self._note(type(value).__name__)
             fields = (field.name for field in dataclasses.fields(value))
             self.add([getattr(value, name) for name in fields if name not in _WORDING])
-        elif isinstance(value, str | int | float | np.generic | None):
+        elif isinstance(value, int | Fraction):
+            self._note(*map(hex, value.as_integer_ratio()))  # Python limits the length of decimals
+        elif isinstance(value, str | float | np.generic | None):
             self._note(value)
         else:
             raise TypeError(f"cannot digest a {type(value).__name__}")
@@ -58,9 +61,9 @@ class _Digester:
         for node in postorder([root], known=self._numbers):
             if isinstance(node, Variable):
                 self._note(node.name, node.outer, node.inner, node.integer)
+                self.add(node.ends)
             elif node.bounds is not None:
-                exact = () if node.exact is None else node.exact.as_integer_ratio()
-                self._note(node.bounds, *map(hex, exact))
+                self.add((node.bounds, node.exact))
             else:
                 self._note(node.op.name, *(self._numbers[argument] for argument in node.args))
             self._numbers[node] = len(self._numbers)

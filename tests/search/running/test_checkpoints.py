@@ -1,3 +1,4 @@
+import functools
 import json
 import subprocess
 import sys
@@ -8,9 +9,11 @@ import pytest
 
 import intervals as iv
 from intervals.files.archives import read_arrays, write_arrays
+from intervals.search import controls
+from intervals.search.pave.pave import METHODS
 from intervals.search.running import checkpoints
 from intervals.search.running.identity import digest
-from tests.search.running.runs import assert_same_boxes, circle, stopping
+from tests.search.running.runs import assert_same_boxes, assert_same_roots, circle, stopping, waves
 
 EPS = 1e-3
 
@@ -31,6 +34,30 @@ def test_a_paving_made_in_many_sittings_is_the_same(tmp_path, whole, workers):
     assert sittings[-1].seconds > sittings[0].seconds
     assert_same_boxes(sittings[-1], whole)
     assert_same_boxes(iv.pave(circle(), EPS, time_limit=0, **controls), whole)
+
+
+@pytest.fixture
+def eager_progress(monkeypatch):
+    monkeypatch.setattr(controls, "_REPORT_EVERY", 0)
+
+
+def in_sittings(search, path, most=25):
+    """Stop after every task at first, leaving others running, and then go on to the end."""
+    sittings = [search(checkpoint=path, workers=2, **stopping()) for _ in range(most)]
+    assert sittings[0].stopped
+    return search(checkpoint=path)
+
+
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"default"}))
+def test_every_method_of_paving_resumes(tmp_path, eager_progress, method):
+    search = functools.partial(iv.pave, circle(), 0.5, method=method)
+    assert_same_boxes(in_sittings(search, tmp_path / "state", 3), search())
+
+
+@pytest.mark.parametrize("blocks", [True, False])
+def test_a_search_for_roots_resumes(tmp_path, eager_progress, blocks):
+    search = functools.partial(iv.solve, waves(blocks))
+    assert_same_roots(in_sittings(search, tmp_path / "state", 4), search())
 
 
 def test_a_run_that_was_killed_while_saving_resumes(tmp_path, whole):

@@ -12,7 +12,7 @@ import pytest
 import intervals as iv
 from intervals.search.pave import tasks
 from intervals.search.running import cluster as crew
-from tests.search.running.runs import assert_same_boxes, circle, stopping
+from tests.search.running.runs import assert_same_boxes, assert_same_roots, circle, stopping, waves
 
 distributed = pytest.importorskip("distributed")
 
@@ -51,6 +51,15 @@ def test_a_cluster_finds_the_same_boxes_and_shares_one_subtree_out(client, whole
     before = tasks_done(client)
     assert_same_boxes(iv.pave(circle(), EPS, client=client), whole)
     assert all(count > before[worker] + 3 for worker, count in tasks_done(client).items())
+
+
+def test_a_cluster_certifies_the_same_roots(client):
+    assert_same_roots(iv.solve(waves(), client=client), iv.solve(waves()))
+
+
+def test_a_cluster_runs_the_papers_method(client):
+    options = {"eps": 0.5, "method": "icab5"}
+    assert_same_boxes(iv.pave(circle(), **options, client=client), iv.pave(circle(), **options))
 
 
 def test_the_command_takes_a_schedulers_address(client, command):
