@@ -1,38 +1,72 @@
-"""Judge one run against a formula.
+"""Judge one run against a specification.
 
 The robustness (Fainekos and Pappas; Donze and Maler) is the greatest level by which every
 comparison can be tightened with the formula still true. So it is found by a search over levels
 with the Boolean semantics, and the two cannot disagree.
 """
 
+from __future__ import annotations
+
 import bisect
 import math
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intervals.agents.logic.acceptance import monitor_automaton
+from intervals.agents.logic.automata import Automaton
 from intervals.agents.logic.formulas import Formula, atoms, normal_form
 from intervals.agents.logic.judgement import Judgement, Outcome
 from intervals.agents.logic.moments import PHASES, Spans, Timeline
 from intervals.agents.logic.semantics import Reading
 from intervals.agents.logic.signals import Signals, after_end
-from intervals.model.constraints import Comparison, as_constraint
+from intervals.agents.logic.specs import Written, read_formula_over, specifications
+from intervals.model.constraints import Comparison, Constraint
+from intervals.model.expression import Expression, Variable
+
+if TYPE_CHECKING:
+    from intervals.agents.nets.net import Net
+    from intervals.agents.trace import Trace
 
 _RESOLUTION = 1e-12  # of the margins near the answer
 
 
-def monitor(spec: Formula, times: ArrayLike, columns: Mapping[str, ArrayLike]) -> Judgement:
+def monitor(spec: Written, times: ArrayLike, columns: Mapping[str, ArrayLike]) -> Judgement:
     """Judge a run, given as its times and a column of values (or one value) for each name.
 
-    Rows with equal times are the values before and after an event. `t` is the time.
+    `spec` is text, a formula or an automaton. Rows with equal times are the values before and
+    after an event. `t` is the time.
 
-    >>> from intervals.agents.logic.formulas import always
-    >>> from intervals.model.expression import Variable
-    >>> print(monitor(always(Variable("x") <= 3), [0, 1, 2], {"x": [0, 2, 4]}))
+    >>> print(monitor("always x <= 3", [0, 1, 2], {"x": [0, 2, 4]}))
     violated at t = 1.5 (margin -1)
     """
-    formula = normal_form(as_constraint(spec))
+    if isinstance(spec, Automaton):
+        return monitor_automaton(spec, times, columns)
+    if not isinstance(spec, Constraint):
+        spec = read_formula_over(spec, {name: Variable(name) for name in ("t", *columns)})
+    return _monitor_formula(normal_form(spec), times, columns)
+
+
+def judge(net: Net, trace: Trace) -> dict[str, Judgement]:
+    """Judge a trace of a net against each of the net's formulas and automata."""
+    columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
+    specs = specifications(net, column_scope(net))
+    return {name: monitor(spec, trace.times, columns) for name, spec in specs.items()}
+
+
+def column_scope(net: Net) -> dict[str, Expression]:
+    """The names of a net as the columns of its traces. Fixed parameters stay constants."""
+    return {
+        name: Variable(name) if value.bounds is None else value
+        for name, value in net.system.scope.items()
+    }
+
+
+def _monitor_formula(
+    formula: Formula, times: ArrayLike, columns: Mapping[str, ArrayLike]
+) -> Judgement:
     signals = Signals(atoms(formula), times, columns)
     line, end, last = signals.timeline, signals.end, float(signals.times[-1])
 

@@ -1,0 +1,114 @@
+"""The problem language with temporal operators. Importing this loads Lark."""
+
+import difflib
+import itertools
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from lark import Token, Tree
+
+from intervals.agents.logic.formulas import Formula, always, eventually, implies, until
+from intervals.errors import ParseError, Place, UnsupportedError
+from intervals.model.constraints import all_of, any_of
+from intervals.model.expression import Operand
+from intervals.model.language.builder import Builder
+from intervals.model.language.grammar import Grammar
+from intervals.model.language.source import Node, Source
+from intervals.model.language.walker import Steps, is_rule, parts
+
+_GRAMMAR = Grammar(
+    extension="""
+%extend formula: disjunction ("implies" | "->") formula -> implication
+%override ?conjunction: waiting ("and" waiting)*
+?waiting: negation ("until" interval? waiting)?
+%extend negation: ("always" | "eventually") interval? negation -> timed
+"""
+)
+_OPERATORS = ("always", "eventually", "until", "implies")
+_TRUTHS = {"true": all_of([]), "false": any_of([])}
+
+
+def read_formula(text: str, scope: Mapping[str, Any], place: Place | None) -> Formula:
+    source = Source(text, place)
+    try:
+        tree = _GRAMMAR.parse(source)
+        builder = _TemporalBuilder(source, scope)
+        formula = builder.run(builder.constraint(tree), tree)
+    except ParseError as error:
+        raise _mistyped_operator(source, scope) or error from None
+    return formula.labelled(source.label(tree), source.place(tree))
+
+
+def _mistyped_operator(source: Source, scope: Mapping[str, Any]) -> ParseError | None:
+    """A mistyped operator reads as a name, and the parser stumbles only after it."""
+    for word in re.finditer(r"[A-Za-z_][\w.]*", source.plain):
+        name = word[0].lower()
+        near = difflib.get_close_matches(name[:20], _OPERATORS, n=1, cutoff=0.75)
+        if near and name not in _OPERATORS and word[0] not in scope:
+            place = source.place(Token("NAME", word[0], word.start(), end_pos=word.end()))
+            return ParseError(
+                f"'{word[0]}' is not an operator", place, f"Did you mean '{near[0]}'?"
+            )
+    return None
+
+
+class _TemporalBuilder(Builder):
+    def leaf(self, token: Token) -> Any:
+        is_truth = token.lower() in _TRUTHS and token.value not in self.scope
+        return _TRUTHS[token.lower()] if is_truth else super().leaf(token)
+
+    def timed(self, keyword: Token, *children: Node) -> Steps[Formula]:
+        window = yield from self._window(children[:-1])
+        operator = always if keyword == "always" else eventually
+        return operator((yield from self.constraint(children[-1])), window)
+
+    def waiting(self, left: Node, _keyword: Token, *children: Node) -> Steps[Formula]:
+        self._check_reach(left)
+        keep = yield from self.constraint(left)
+        window = yield from self._window(children[:-1])
+        return until(keep, (yield from self.constraint(children[-1])), window)
+
+    def implication(self, left: Node, _arrow: Token, right: Node) -> Steps[Formula]:
+        self._check_reach(left)
+        return implies((yield from self.constraint(left)), (yield from self.constraint(right)))
+
+    def conjunction(self, *children: Node) -> Steps[Formula]:
+        self._check_series(children[::2])
+        return (yield from super().conjunction(*children))
+
+    def disjunction(self, *children: Node) -> Steps[Formula]:
+        self._check_series(children[::2])
+        return (yield from super().disjunction(*children))
+
+    def quantified(self, keyword: Token, *children: Node) -> Steps[Formula]:
+        hint = "Give a parameter a range: verification covers all of it."
+        raise UnsupportedError(f"a specification cannot hold '{keyword}'", hint=hint)
+
+    def _window(self, given: tuple[Node, ...]) -> Steps[tuple[Operand, Operand] | None]:
+        if not given:
+            return None
+        _, start, _, stop, _ = parts(given[0])
+        first = yield from self.scalar(start)
+        last = yield from self._value_or_infinity(stop)
+        return first, last if isinstance(last, float) else (yield from self.scalar(stop))
+
+    def _check_series(self, nodes: tuple[Node, ...]) -> None:
+        for left, right in itertools.pairwise(nodes):
+            if not (isinstance(right, Tree) and any(right.find_data("timed"))):
+                self._check_reach(left)
+
+    def _check_reach(self, node: Node) -> None:
+        """Read tightly, `always a and b` would ask for b only at the start: a trap."""
+        operator = None
+        while any(
+            is_rule(node, rule) for rule in ("timed", "negated", "conjunction", "disjunction")
+        ):
+            operator = parts(node)[0] if is_rule(node, "timed") else operator
+            node = parts(node)[-1]
+        if operator is not None and not is_rule(node, "group"):
+            raise ParseError(
+                f"it is unclear how far '{operator}' reaches",
+                self.source.place(operator),
+                f"Put brackets round all that it covers: {operator} (...).",
+            )
