@@ -26,6 +26,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,']*( \d{3}[\d.,]*)*([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\d)", re.ASCII)
 _HEADING = re.compile(r"(.*?) ?(?:[(\[]([^][()]*)[)\]])?", re.DOTALL)
+_CELL_ERROR = re.compile(r"#(N/?[AVD]|[\w/¡¿]+[!?]|##+)")
 _FORMULA = re.compile(r"[\s']*[-=+@＝＋－＠]|[\t\r]")
 _UNIT_NAMES = {
     "s": ("sec", "secs", "second", "seconds"),
@@ -148,7 +149,7 @@ def parse_csv(text: str, file: str | None = None, default_names: Sequence[str] =
     if first is None:
         raise ParseError("the table has no row of numbers", Place(file))
     header = _header(rows[:first], rows[first], default_names, file)
-    body = [row for row in rows[first:] if not row.cells[0].startswith("#")]
+    body = [row for row in rows[first:] if not _is_comment(row)]
     for row in body:
         if len(row.cells) > len(header.cells):
             hint = "With decimal commas, put semicolons between the cells."
@@ -174,13 +175,19 @@ def _rows(text: str, delimiter: str, file: str | None) -> Iterator[Row]:
         raise ParseError("this cell is too long", Place(file, reader.line_num), hint) from None
 
 
+def _is_comment(row: Row) -> bool:
+    """A spreadsheet's error, such as #DIV/0!, starts a row of data and not a comment."""
+    is_error = _CELL_ERROR.fullmatch(row.cells[0]) and _count_numbers(row) > 0
+    return row.cells[0].startswith("#") and not is_error
+
+
 def _count_numbers(row: Row) -> int:
     return sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in row.cells)
 
 
 def _first_numbers(rows: list[Row]) -> int | None:
     """The first row of the body. A title above the header may hold a number too, such as a year."""
-    counts = [0 if row.cells[0].startswith("#") else _count_numbers(row) for row in rows[:200]]
+    counts = [0 if _is_comment(row) else _count_numbers(row) for row in rows[:200]]
     widest = max(counts, default=0)
     first = next((i for i, count in enumerate(counts) if 2 * count > widest), None)
     while first and counts[first - 1]:

@@ -40,13 +40,13 @@ _SPELLING = {symbol: text for symbols, text in _SPELLINGS.items() for symbol in 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _LOWERED = str.maketrans(_RAISED, "0123456789+-")
 _PASTED = re.compile(f"[{_RAISED}]+|[^\x00-\x0b\x0d-\x7f]")
-# Other forms of one character: wide, italic or subscript ones, ligatures and spaces.
-_VARIANTS = ("<wide>", "<font>", "<sub>", "<noBreak>", "<compat> 00")
+# Other forms of one character: wide, italic or subscript ones, and the ligatures of f.
+_VARIANTS = ("<wide>", "<font>", "<sub>", "<noBreak>", "<compat> 0066")
 
 
 @dataclass(frozen=True)
 class Rewritten:
-    """A text with parts replaced, on the same lines, and the way back to the original.
+    """A text with parts replaced, and the way back to the original.
 
     Each of `edits` holds a replacement's start and end here, then its start and end before.
     """
@@ -63,7 +63,7 @@ class Rewritten:
         return old_start if offset < end else old_end + offset - end
 
     def original_column(self, line: int, column: int) -> int:
-        """The original column of a place in `text`, all counting from 1."""
+        """The original column of a place in `text`, all from 1. `plain` keeps each line apart."""
         start = sum(len(each) + 1 for each in self.text.split("\n", line)[: line - 1])
         old_start = self.original_offset(start - 1) + 1 if start else 0
         return self.original_offset(start + column - 1) - old_start + 1

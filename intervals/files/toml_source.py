@@ -1,19 +1,15 @@
 """Find where each key and value stands in a TOML text, and mend what a word processor did to it.
 
-tomlkit gives values and no places. The tokens here are lenient: they take curly quotes, pasted
-minus signs, odd spaces, `True`, and accented bare keys, and each knows its strict spelling. What
-is valid remains tomlkit's decision.
+A TOML parser gives values and no places. The tokens here are lenient: they take curly quotes,
+pasted minus signs, odd spaces, `True`, and accented bare keys, and each knows its strict spelling.
+What is valid is left to `tomllib`, whose time, unlike tomlkit's, is linear in dotted keys.
 """
 
 import bisect
 import re
-from collections.abc import Iterator
+import tomllib
 from dataclasses import dataclass, field
-from typing import NamedTuple
-
-import tomlkit
-from tomlkit.exceptions import ParseError as TomlParseError
-from tomlkit.exceptions import TOMLKitError
+from typing import Any, NamedTuple
 
 from intervals.errors import ParseError, Place, UnsupportedError
 from intervals.files.symbols import DOUBLE_QUOTES, INVISIBLE, SINGLE_QUOTES, plain, rewrite
@@ -26,7 +22,7 @@ _TOKEN = re.compile(
     | (?P<text>\"\"\"(?:\\[\s\S]|[^\\])*?\"{{3,5}} | '''[\s\S]*?'{{3,5}}
         | "(?:\\.|[^"\\\n])*+"(?![^\W\d]) | '[^'\n]*+')
     | (?P<curly>["{DOUBLE_QUOTES}](?:\\.|[^"{DOUBLE_QUOTES}\\\n])*+["{DOUBLE_QUOTES}]
-        | ['{SINGLE_QUOTES}][^\n]*?['{SINGLE_QUOTES}](?!\w))
+        | ['{SINGLE_QUOTES}][^\n]{{0,1000}}?['{SINGLE_QUOTES}](?!\w))
     | (?P<mark>[][{{}}=,.\n])
     | (?P<word>[^][{{}}=,.\#\s]+)""",
     re.VERBOSE,
@@ -50,6 +46,13 @@ class Token(NamedTuple):
     """How TOML spells it."""
 
 
+@dataclass(frozen=True)
+class Numeral:
+    """A float as the file spells it."""
+
+    text: str
+
+
 @dataclass
 class Span:
     """Where a value starts, where its key does, and the same for the values within it."""
@@ -60,19 +63,24 @@ class Span:
 
 
 class TomlSource:
-    """A user's TOML text. `document` is tomlkit's reading of it, comments and all."""
+    """A user's TOML text. `values` is what it holds, and `spans` where."""
 
     def __init__(self, text: str, file: str | None = None) -> None:
         self.text = text
         self.file = file
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
-        tokens = list(_tokens(text))
+        tokens = _tokens(text)
         self._strict = rewrite(text, ((each.start, each.end, each.strict) for each in tokens))
         tokens = [each for each in tokens if each.kind not in ("space", "comment")]
         self._check_depth(tokens)
         locator = _Locator(tokens)
-        self.document = self._parse(locator)
+        self.values = self._parse(locator)
         self.spans = locator.locate()
+
+    @property
+    def strict_text(self) -> str:
+        """The text as valid TOML, with its comments, for tomlkit to edit."""
+        return self._strict.text
 
     def place(self, offset: int) -> Place:
         line = bisect.bisect_right(self._line_starts, offset)
@@ -91,44 +99,52 @@ class TomlSource:
                 message = f"tables and arrays may nest at most {MOST_DEPTH} deep"
                 raise UnsupportedError(message, self.place(token.start))
 
-    def _parse(self, locator: "_Locator") -> tomlkit.TOMLDocument:
+    def _parse(self, locator: "_Locator") -> dict[str, Any]:
         try:
-            document = tomlkit.parse(self._strict.text)
-            document.unwrap()  # some repeated keys show only now
-        except (TOMLKitError, ValueError) as error:
-            raise self._refusal(error, locator) from None
-        return document
+            return tomllib.loads(self._strict.text, parse_float=Numeral)
+        except tomllib.TOMLDecodeError as error:
+            raise self._refusal(str(error), locator) from None
+        except ValueError:
+            raise ParseError("a whole number has too many digits", Place(self.file)) from None
 
-    def _refusal(self, error: Exception, locator: "_Locator") -> ParseError:
-        cause = re.sub(r" at line \d+ col \d+$", "", str(error)).rstrip(".")[:200]
+    def _refusal(self, error: str, locator: "_Locator") -> ParseError:
+        cause, _, where = error.rpartition(" (at ")
         locator.locate()
-        if locator.repeated is not None and re.search("already exists|Redefinition", cause):
+        if locator.repeated is not None and re.search("overwrite|twice|Duplicate", cause):
             name, start = locator.repeated
             return ParseError(f"'{name}' is given twice", self.place(start))
-        cause = cause.replace("character: '\\x00'", "end of file")
-        cause = cause.replace("character: '\\n'", "end of line")
-        message = f"this is not valid TOML: {cause[:1].lower()}{cause[1:]}"
-        if not isinstance(error, TomlParseError):
-            return ParseError(message, Place(self.file))
-        lines = self._strict.text.split("\n")
-        line = min(error.line, len(lines))
-        column = self._strict.original_column(line, error.col + 1)
-        hints = (hint for pattern, hint in _HINTS if re.search(pattern, lines[line - 1][:300]))
-        return ParseError(message, Place(self.file, line, column), next(hints, None))
+        offset = len(self.text.rstrip())
+        if numbers := re.findall(r"\d+", where):
+            line, column = map(int, numbers)
+            before = self._strict.text.split("\n", line)[: line - 1]
+            offset = self._strict.original_offset(sum(map(len, before)) + line + column - 2)
+        place = self.place(offset)
+        source = plain(self.text[self.text.rfind("\n", 0, offset) + 1 :][:300]).text
+        hints = (hint for pattern, hint in _HINTS if re.search(pattern, source.partition("\n")[0]))
+        message = f"this is not valid TOML: {cause[:1].lower()}{cause[1:200]}"
+        return ParseError(message, place, next(hints, None))
 
 
-def _tokens(text: str) -> Iterator[Token]:
+def _tokens(text: str) -> list[Token]:
+    """An inline table may span lines and end with a comma, as from TOML 1.1."""
+    tokens: list[Token] = []
     brackets: list[str] = []
-    in_key = True
+    in_key, last = True, 0
     for match in _TOKEN.finditer(text):
         kind = match[0] if match.lastgroup == "mark" else str(match.lastgroup)
-        yield Token(kind, *match.span(), _strict_spelling(kind, match[0], in_key))
+        if kind in ("\n", "comment") and brackets[-1:] == ["{"]:
+            kind = "space"
+        elif kind == "}" and tokens and tokens[last].kind == ",":
+            tokens[last] = tokens[last]._replace(strict="")
+        last = last if kind == "space" else len(tokens)
+        tokens.append(Token(kind, *match.span(), _strict_spelling(kind, match[0], in_key)))
         if kind in ("[", "{"):
             brackets.append(kind)
         elif kind in ("]", "}") and brackets:
             brackets.pop()
         if kind in ("=", "{", ",") or (kind == "\n" and not brackets):
             in_key = kind != "=" and brackets[-1:] != ["["]
+    return tokens
 
 
 def _strict_spelling(kind: str, text: str, in_key: bool) -> str:
@@ -214,6 +230,6 @@ def _key_name(strict: str) -> str:
     if strict[0] not in "\"'":
         return strict
     try:
-        return str(tomlkit.value(strict))
-    except TOMLKitError:
+        return str(tomllib.loads(f"key = {strict}")["key"])
+    except tomllib.TOMLDecodeError:
         return strict

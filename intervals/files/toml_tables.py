@@ -19,19 +19,17 @@ intervals.errors.ParseError: line 5, column 1: unknown key 'lens' in camera. Did
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from tomlkit.items import Float, Item
-
 from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean
 from intervals.files.atomic import PathLike
 from intervals.files.symbols import plain
 from intervals.files.text import normalise, read_text
-from intervals.files.toml_source import Span, TomlSource
+from intervals.files.toml_source import Numeral, Span, TomlSource
 
 FORMAT = 1
 MOST_BYTES = 4_000_000
@@ -63,11 +61,11 @@ class Value:
 
     @property
     def is_number(self) -> bool:
-        return isinstance(self._item, int | float) and not isinstance(self._item, bool)
+        return type(self._item) in (int, Numeral)
 
     @property
     def is_boolean(self) -> bool:
-        return isinstance(self._plain, bool)
+        return isinstance(self._item, bool)
 
     @property
     def is_text(self) -> bool:
@@ -79,7 +77,7 @@ class Value:
 
     @property
     def is_table(self) -> bool:
-        return isinstance(self._item, Mapping)
+        return isinstance(self._item, dict)
 
     def error(self, message: str, hint: str | None = None) -> ParseError:
         """An error at this value, for the caller to raise."""
@@ -94,10 +92,7 @@ class Value:
         if not self.is_number:
             quoted = self.is_text and re.fullmatch(r"[-+]?[\d.]+", self._item)
             raise self.mismatch("a number", "Leave out the quotes." if quoted else None)
-        if not isinstance(self._item, Float):
-            text = str(Decimal(int(self._item)))
-        else:
-            text = self._item.as_string().replace("_", "").removeprefix("+")
+        text = self._numeral().replace("_", "").removeprefix("+")
         if "nan" in text or ("inf" in text and not infinite):
             raise self.mismatch("a number" if infinite else "a finite number")
         too_long = len(text) > MOST_DIGITS or re.search(r"[eE][-+]?0*[1-9]\d{3}", text)
@@ -121,7 +116,7 @@ class Value:
     def boolean(self) -> bool:
         if not self.is_boolean:
             raise self.mismatch("true or false")
-        return bool(self._plain)
+        return bool(self._item)
 
     def text(self) -> str:
         """A string as written. Pass it through `symbols.plain` before parsing it."""
@@ -181,10 +176,8 @@ class Value:
             values[key] = replace(value, name=value.name.removesuffix(written) + key)
         return Table(self, values)
 
-    @property
-    def _plain(self) -> object:
-        is_scalar = isinstance(self._item, Item) and not (self.is_array or self.is_table)
-        return self._item.unwrap() if is_scalar else self._item
+    def _numeral(self) -> str:
+        return self._item.text if isinstance(self._item, Numeral) else str(Decimal(self._item))
 
     def _child(self, name: str, key: str | int, item: object) -> "Value":
         return Value(name, item, self._span.within.get(key, self._span), self._source)
@@ -194,9 +187,9 @@ class Value:
             return f"an array of {len(self._item)}"
         if self.is_table:
             return "a table"
-        if self.is_boolean:
-            return str(self._plain).lower()
-        return f'"{self._item[:60]}"' if self.is_text else str(self._item.as_string())[:60]
+        if self.is_number:
+            return self._numeral()[:60]
+        return f'"{self._item[:60]}"' if self.is_text else str(self._item).lower()
 
 
 @dataclass(frozen=True)
@@ -235,7 +228,7 @@ def parse_toml(text: str, file: str | None = None, kind: str | None = None) -> V
     if len(text) > MOST_BYTES:
         raise UnsupportedError(f"the limit on a TOML text is {MOST_BYTES / 1e6:g} MB", Place(file))
     source = TomlSource(normalise(text), file)
-    top = Value("", source.document, source.spans, source)
+    top = Value("", source.values, source.spans, source)
     version = _top_key(top, "format")
     if version is not None and version.integer() > FORMAT:
         message = f"this file has format {version.integer()}, and this version reads up to {FORMAT}"

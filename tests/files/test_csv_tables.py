@@ -43,6 +43,7 @@ def test_tables_read_the_same_however_they_were_saved(text):
         ("t,x\n0,1\n1,", "line 3: a number is missing in column 'x'"),
         ("t,x\n0,oops\n1,2", "line 2: 'oops' is not a finite number"),
         ("t,x\n0,1\n1,nan", "line 3: 'nan'"),
+        ("x,t\n0,1\n#DIV/0!,2", "line 3: '#DIV/0!'"),
         ("t,x (cm)\n0,1", "is in cm, and must be in m"),
         ("t,xx\n0,1", "no column 'x'"),
         ("x,x\n0,1", "two columns"),

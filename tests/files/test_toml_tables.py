@@ -50,6 +50,13 @@ def test_every_key_and_item_knows_its_place():
     assert (at(run), run.integer()) == ((15, 5), 16)
 
 
+def test_an_inline_table_may_span_lines():
+    table = value_of("{  # first\n  b = [1,\n 2],\n  c = 3,\n}").table("b", "c")
+    assert (at(table["c"]), table["c"].integer()) == ((4, 7), 3)
+    with pytest.raises(ParseError, match="line 3, column 7"):
+        value_of("{\n  b = 1,\n  c = oops }")
+
+
 def test_a_decimal_is_kept_exactly():
     assert value_of("0.1").exact() == Fraction(1, 10)
     assert value_of("+1_000.000000000000000000001").decimal() == "1000.000000000000000000001"
