@@ -9,6 +9,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from intervals.cli import quantities
+from intervals.cli.failure import explain
 from intervals.cli.report import Report
 from intervals.cli.session import Session
 from intervals.search.controls import Controls
@@ -75,8 +76,11 @@ def command(*shared: Options) -> Callable[[Callable[..., Report]], Callable[...,
         @functools.wraps(function)
         def run(*, as_json: bool, quiet: bool, **given: Any) -> int:
             session = Session(cast(Controls, {name: given.pop(name) for name in names}), quiet)
-            with session.running():
-                report = function(session, **given)
+            try:
+                with session.running():
+                    report = function(session, **given)
+            except KeyboardInterrupt as interrupt:  # which Typer would pass over in silence
+                return explain(interrupt, as_json)
             if as_json:
                 report.print_json()
             elif not quiet:

@@ -61,7 +61,7 @@ def _classified(error: BaseException) -> tuple[Status, IntervalsError]:
         hint = f"See: {context.command_path if context else 'intervals'} --help"
         return Status.BAD_INPUT, IntervalsError(error.format_message(), hint=hint)
     if isinstance(error, KeyboardInterrupt):
-        return Status.INTERRUPTED, IntervalsError("Interrupted before there was a result")
+        return Status.INTERRUPTED, IntervalsError("Interrupted, with no result to keep.")
     if isinstance(error, MemoryError):
         hint = "A --memory-limit stops the work sooner, and keeps the result so far."
         return Status.UNDECIDED, IntervalsError("the machine ran out of memory", hint=hint)

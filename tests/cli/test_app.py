@@ -1,5 +1,6 @@
 import io
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -63,6 +64,12 @@ def test_a_fault_of_ours_is_no_traceback_and_no_verdict(command, monkeypatch):
     monkeypatch.setattr(iv, "load", lambda _: 1 / 0)
     ran = command("pave", "circle1")
     assert (ran.status, "Traceback" in ran.err, "ZeroDivisionError" in ran.err) == (70, False, True)
+
+
+def test_ctrl_c_before_the_search_is_said_so(command, monkeypatch):
+    monkeypatch.setattr(iv, "load", lambda _: signal.raise_signal(signal.SIGINT))
+    ran = command("pave", "circle1", "--json")
+    assert (ran.status, ran.json["status"]) == (130, "interrupted")
 
 
 def test_the_version_is_shown(command):
