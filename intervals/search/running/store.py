@@ -17,33 +17,44 @@ SPARE_DISK_BYTES = 1 << 28
 
 
 class BoxStore:
-    """Boxes in the order found. `nbytes` is the memory that they take."""
+    """Boxes in the order found.
+
+    In memory they fill one array that grows in place, so a result needs no second copy of them.
+    """
 
     def __init__(self, variables: int) -> None:
-        self.nbytes = 0
-        self._none = np.empty((0, variables, 2))
-        self._parts: list[Floats3] = []
-        self._count = 0
+        self._memory = np.empty((0, variables, 2))
+        self._in_memory = self._on_disk = 0
         self._disk: _Disk | None = None
 
     def __len__(self) -> int:
-        return self._count
+        return self._on_disk + self._in_memory
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the boxes take."""
+        return self._memory[: self._in_memory].nbytes
 
     @property
     def spilled_bytes(self) -> int:
         return self._disk.size if self._disk else 0
 
     def spill(self, folder: PathLike) -> None:
-        """From now on keep the boxes in a nameless file, which goes when nothing uses it."""
+        """Keep the boxes in a nameless file, which goes when nothing uses it."""
         self._disk = _Disk(folder)
-        self._flush()
 
     def append(self, boxes: Floats3) -> None:
-        if len(boxes):
-            self._parts.append(boxes)
-            self._count += len(boxes)
-            self.nbytes += boxes.nbytes
-            self._flush()
+        """What a full disk refuses stays in memory, so that no box is lost."""
+        if len(boxes) == 0:
+            return
+        if self._disk is not None and not self._in_memory and self._disk.write(boxes):
+            self._on_disk += len(boxes)
+            return
+        start, end = self._in_memory, self._in_memory + len(boxes)
+        if end > len(self._memory):
+            self._grow(end + end // 8)
+        self._memory[start:end] = boxes
+        self._in_memory = end
 
     def extend(self, boxes: Floats3) -> None:
         """Append boxes that may be mapped from a file, and larger than memory."""
@@ -51,18 +62,20 @@ class BoxStore:
             self.append(chunk)
 
     def array(self) -> Floats3:
-        """All the boxes so far. If they are on disk, the array is mapped and read-only."""
-        self._flush()
+        """All the boxes so far, with no copy. If they are on disk, it is mapped and read-only."""
+        held = self._memory[: self._in_memory]
         if self._disk is None:
-            return np.concatenate([self._none, *self._parts])
-        shape = (self._count - sum(map(len, self._parts)), *self._none.shape[1:])
-        mapped: Floats3 = map_array(self._disk.file, np.float64, shape)
-        return np.concatenate([mapped, *self._parts]) if self._parts else mapped
+            return held
+        mapped: Floats3 = map_array(self._disk.file, np.float64, (self._on_disk, *held.shape[1:]))
+        return np.concatenate([mapped, held]) if len(held) else mapped
 
-    def _flush(self) -> None:
-        """What a full disk refuses stays in memory, so that no box is lost."""
-        while self._disk is not None and self._parts and self._disk.write(self._parts[0]):
-            self.nbytes -= self._parts.pop(0).nbytes
+    def _grow(self, capacity: int) -> None:
+        shape = (capacity, *self._memory.shape[1:])
+        try:
+            self._memory.resize(shape)
+        except ValueError:  # an earlier `array()` is still in use, so this one must not move
+            held, self._memory = self._memory[: self._in_memory], np.empty(shape)
+            self._memory[: len(held)] = held
 
 
 def is_disk_full(folder: PathLike, stores: list[BoxStore]) -> bool:

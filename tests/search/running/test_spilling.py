@@ -1,6 +1,7 @@
 import math
 import tracemalloc
 
+import numpy as np
 import pytest
 
 import intervals as iv
@@ -30,6 +31,16 @@ def test_a_paving_larger_than_its_memory_is_made_saved_and_loaded(tmp_path, monk
         tracemalloc.stop()
     assert_same_boxes(loaded, whole)
     assert [path.name for path in tmp_path.iterdir()] == ["a.npz"]
+
+
+def test_an_earlier_array_is_unchanged_as_the_store_grows():
+    boxes, earlier = store.BoxStore(1), {}
+    for k in range(3000):
+        boxes.append(np.full((7, 1, 2), float(k)))
+        if k % 1000 == 1:
+            earlier[k] = boxes.array()
+    for k, array in {**earlier, 2999: boxes.array()}.items():
+        np.testing.assert_array_equal(array.ravel(), np.arange(k + 1).repeat(14))
 
 
 def test_spilling_and_checkpoints_work_together(tmp_path):
