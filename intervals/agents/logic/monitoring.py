@@ -10,6 +10,7 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,11 +20,11 @@ from intervals.agents.logic.acceptance import monitor_automaton
 from intervals.agents.logic.automata import Automaton
 from intervals.agents.logic.formulas import Formula, atoms, normal_form
 from intervals.agents.logic.judgement import Judgement, Outcome
-from intervals.agents.logic.moments import PHASES, Spans, Timeline
+from intervals.agents.logic.moments import PHASES
 from intervals.agents.logic.semantics import Reading
 from intervals.agents.logic.signals import Signals, after_end
 from intervals.agents.logic.specs import Written, read_formula_over, specifications
-from intervals.model.constraints import Comparison, Constraint
+from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable
 
 if TYPE_CHECKING:
@@ -85,21 +86,17 @@ def _monitor_formula(
     if possibly(0.0):
         margin = _greatest_level(so_far, signals) if margin == math.inf else max(margin, 0.0)
         return Judgement(Outcome.UNDECIDED, margin, None, last)
-    moment = first_violation(formula, line, signals.truth(), end)
+    moment = first_violation(formula, Reading(line, signals.truth()), end)
     return Judgement(Outcome.VIOLATED, min(margin, 0.0), signals.time(moment), last)
 
 
-def first_violation(
-    formula: Formula,
-    timeline: Timeline,
-    possible: Mapping[Comparison, Spans],
-    end: int,
-    hopeful: bool | None = None,
-) -> int:
+def first_violation(formula: Formula, reading: Reading, end: int) -> int:
     """The first instant after which nothing can save a formula that is lost by `end`."""
 
     def lost(moment: int) -> bool:
-        return not Reading(timeline, after_end(possible, moment), hopeful).accepts(formula)
+        visits = {part: spans[spans[:, 1] <= moment] for part, spans in reading.visits.items()}
+        truth = after_end(reading.truth, moment)
+        return not replace(reading, truth=truth, visits=visits).accepts(formula)
 
     return bisect.bisect_left(range(PHASES // 4, end, PHASES), True, key=lost) * PHASES
 

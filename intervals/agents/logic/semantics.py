@@ -8,7 +8,7 @@ Source: Maler and Nickovic, "Monitoring temporal properties of continuous signal
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from intervals.agents.logic import moments
@@ -23,30 +23,33 @@ from intervals.agents.logic.formulas import (
     rational_bounds,
 )
 from intervals.agents.logic.moments import FOREVER, Spans, Timeline, complement
-from intervals.model.constraints import And, Comparison, Or
+from intervals.model.constraints import And, Or
 
 
 @dataclass(frozen=True)
 class Reading:
     """One reading of a run.
 
-    - `truth`: when each comparison counts as true, past the end of the run too.
+    - `truth`: when each comparison, or larger part, counts as true, past the end of the run too.
     - `hopeful`: whether a window between ticks is rounded for the formula or against it. None
       rounds to the nearest tick.
     - `horizon`: the last moment that an `always` with no end has to cover, if there is one.
+    - `visits`: for such parts, spans in each of which they surely hold at some moment or, if the
+      reading is hopeful, surely fail.
     """
 
     timeline: Timeline
-    truth: Mapping[Comparison, Spans]
+    truth: Mapping[Formula, Spans]
     hopeful: bool | None = None
     horizon: int | None = None
+    visits: Mapping[Formula, Spans] = field(default_factory=dict)
 
     def accepts(self, formula: Formula) -> bool:
         """Whether a formula in normal form holds at the start."""
         return moments.has_start(self.when(formula))
 
     def when(self, formula: Formula) -> Spans:
-        if isinstance(formula, Comparison):
+        if formula in self.truth:
             return self.truth[formula]
         assert isinstance(formula, And | Or | Temporal)
         parts = [self.when(part) for part in formula.parts]
@@ -54,10 +57,17 @@ class Reading:
             return (moments.intersection if isinstance(formula, And) else moments.union)(*parts)
         waits = self._waits(formula.window, wide=isinstance(formula, Eventually | Until))
         if isinstance(formula, Eventually):
-            return moments.reaching(parts[0], *waits)
+            return moments.union(moments.reaching(parts[0], *waits), self._met(formula, *waits))
         if isinstance(formula, Until):
             return moments.reaching_through(parts[0], parts[1], *waits)
-        return complement(self._failing(formula, [complement(part) for part in parts], *waits))
+        failing = self._failing(formula, [complement(part) for part in parts], *waits)
+        return complement(moments.union(failing, self._met(formula, *waits)))
+
+    def _met(self, formula: Temporal, soonest: int, latest: int) -> Spans:
+        """The moments whose window holds the whole of a visit that decides the formula."""
+        decides = isinstance(formula, Always if self.hopeful else Eventually)
+        visits = self.visits.get(formula.parts[0], moments.NEVER) if decides else moments.NEVER
+        return moments.merged(visits[:, 1] - 1 - latest, visits[:, 0] - soonest + 1)
 
     def _failing(self, formula: Temporal, broken: list[Spans], soonest: int, latest: int) -> Spans:
         def failing(goal: Spans, latest: int) -> Spans:

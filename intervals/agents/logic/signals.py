@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intervals.agents.logic import moments
-from intervals.agents.logic.formulas import difference
+from intervals.agents.logic.formulas import Formula, difference
 from intervals.agents.logic.moments import PHASES, Spans, Timeline
 from intervals.engine.function import Function
 from intervals.errors import ModelError, did_you_mean
@@ -39,7 +39,7 @@ class Signals:
     def time(self, moment: int) -> float:
         return float(self.times[0]) + self.timeline.time(moment)
 
-    def truth(self, level: float = 0.0) -> dict[Comparison, Spans]:
+    def truth(self, level: float = 0.0) -> dict[Formula, Spans]:
         """When each comparison holds with `level` to spare."""
         return {
             atom: self._above(margin - level, strict=atom.relation == ">")
@@ -87,7 +87,7 @@ class Signals:
             ) from None
 
 
-def after_end(truth: Mapping[Comparison, Spans], end: int) -> dict[Comparison, Spans]:
+def after_end(truth: Mapping[Formula, Spans], end: int) -> dict[Formula, Spans]:
     """The same up to the moment `end`, and true from then on: all that the future may bring."""
     future = moments.onwards(end + 1)
     return {atom: moments.union(spans, future) for atom, spans in truth.items()}

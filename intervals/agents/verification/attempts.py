@@ -1,0 +1,193 @@
+"""One attempt to follow all the runs from a box of starts and parameters, and to judge them."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from intervals.agents.logic.moments import Timeline
+from intervals.agents.nets.system import Draw
+from intervals.agents.verification.bundles import Bundle
+from intervals.agents.verification.courses import Course
+from intervals.agents.verification.flowing import Flow
+from intervals.agents.verification.goals import Finding, Goal, Standing
+from intervals.agents.verification.instants import Instants, Noise
+from intervals.agents.verification.plant import Plant
+from intervals.agents.verification.taylor import models
+from intervals.agents.verification.taylor.integrator import Integrator, States
+from intervals.arithmetic.sets import Bounds
+from intervals.jit import Floats2
+
+MOST_LEVEL = 5
+MOST_STEPS = 200_000
+_SLICE = 0.05
+_STALL_STEPS, _STALL_SHARE = 256, 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Do the runs of `plant`, followed to `end`, meet `goals` up to the moment `horizon`?"""
+
+    plant: Plant
+    goals: Mapping[str, Goal]
+    timeline: Timeline
+    horizon: int
+    end: Fraction
+
+
+def any_noise(draw: Draw, _: Fraction) -> Bounds:
+    assert draw.first.bounds is not None
+    assert draw.second.bounds is not None
+    return draw.first.bounds[0], draw.second.bounds[1]
+
+
+class Attempt:
+    """The runs whose unknowns lie in `box`, judged against the goals called `names`.
+
+    It gives up once it can prove none of them, unless it is `to_refute`. When it is over,
+    `findings` has an entry for each bundle that was judged, and `trouble` says why some were not.
+    """
+
+    def __init__(
+        self,
+        question: Question,
+        box: Floats2,
+        names: list[str],
+        level: int,
+        noise: Noise = any_noise,
+        to_refute: bool = False,
+    ) -> None:
+        self.question, self.box, self.names, self.level = question, box, names, level
+        self.noise, self.to_refute = noise, to_refute
+        self.ranged = np.flatnonzero(
+            box[:, 1] - box[:, 0] > 1e-15 * np.abs(box).max(axis=1, initial=0)
+        )
+        self.influence = np.zeros(len(self.ranged))
+        self.looseness = 0.0
+        self.findings: dict[str, list[Finding]] = {name: [] for name in names}
+        self.open: list[Bundle] = []
+        self.closed: list[Bundle] = []
+        self.trouble: str | None = None
+        self.steps = 0
+        self.is_over = False
+        self._flow: Flow | None = None
+        self._checked = self._mark = (0, 0.0)
+
+    @property
+    def reached(self) -> float:
+        """The time up to which the cells so far hold every run."""
+        return min((bundle.time for bundle in (*self.open, *self.closed)), default=0.0)
+
+    def work(self) -> "Attempt":
+        """Go on for a moment."""
+        flow, stop = self._flow or self._begin(), time.monotonic() + _SLICE
+        while self.open and not self.is_over and time.monotonic() < stop:
+            bundle = self.open.pop()
+            if bundle.halted or bundle.since == self.question.end:
+                self._close(bundle, flow)
+            else:
+                self._step(bundle, flow)
+        if self.is_over or not self.open:
+            self.is_over, self._flow = True, None
+        return self
+
+    def standing(self, name: str) -> Standing:
+        """What is known of all the runs, once the attempt is over."""
+        found = {finding.standing for finding in self.findings[name]}
+        if self.open or not found:
+            return Standing.BLURRED
+        if len(found) == 1 and Standing.OPEN not in found:
+            return found.pop()
+        return Standing.BEYOND if found == {Standing.MET, Standing.BEYOND} else Standing.BLURRED
+
+    def _begin(self) -> Flow:
+        plant = self.question.plant
+        integrator = Integrator(plant.flow, len(self.ranged))
+        unknowns = np.array([integrator.constant(tuple(row)) for row in self.box.tolist()])
+        unknowns = unknowns.reshape(len(self.box), integrator.width)
+        for column, row in enumerate(self.ranged, start=1):
+            unknowns[row, column], unknowns[row, -1] = unknowns[row, -1], 0.0
+        given = States(unknowns, np.ascontiguousarray(self.box))
+        states, undefined = integrator.compute(
+            plant.starts, integrator.storage(plant.starts), given
+        )
+        instants = Instants(plant, integrator, self.noise)
+        if undefined.any() or not all(map(models.is_known, states.models)):
+            self.trouble, self.is_over = "a start may be undefined", True
+        else:
+            self.open = instants.begin(integrator.tidy(states))
+        self._flow = Flow(instants, self.question.end, self.level)
+        return self._flow
+
+    def _step(self, bundle: Bundle, flow: Flow) -> None:
+        self.steps += 1
+        if self.steps % 4 == 1:
+            self._measure(bundle.states, len(flow.integrator.basis.even))
+        if self.steps - self._mark[0] >= _STALL_STEPS:
+            stalled = 0 <= bundle.time - self._mark[1] < _STALL_SHARE * self.question.end
+            self._mark = (self.steps, bundle.time)
+            if stalled:
+                self.open.append(bundle.halt("events pile up, or the steps shrink to nothing"))
+                return
+        self.open += flow.step(bundle)
+        if len(self.open) + len(self.closed) > 8 << self.level:
+            self._give_up(f"near t = {bundle.time:.6g}, too many events may or may not happen")
+        elif self.steps >= MOST_STEPS:
+            self._give_up(f"it takes over {MOST_STEPS:,} steps to pass t = {bundle.time:.6g}")
+        elif self.open and self.names and self.steps >= 1.25 * self._checked[0] + 24:
+            self._checked = (self.steps, bundle.time)
+            self._look_ahead(self.open[-1])
+
+    def _look_ahead(self, bundle: Bundle) -> None:
+        """Stop following a bundle whose future can change nothing."""
+        findings = self._judge(bundle)
+        standings = {finding.standing for finding in findings.values()}
+        hopeless = standings <= {Standing.BLURRED, Standing.BROKEN} and not self.to_refute
+        if hopeless or standings == {Standing.BROKEN}:
+            self._keep(self.open.pop(), findings)
+
+    def _close(self, bundle: Bundle, flow: Flow) -> None:
+        if bundle.halted:
+            self.trouble = self.trouble or bundle.halted
+        else:
+            bundle = replace(bundle.with_cells(flow.final_cells(bundle)), is_complete=True)
+        self._keep(bundle, self._judge(bundle))
+
+    def _keep(self, bundle: Bundle, findings: dict[str, Finding]) -> None:
+        self.closed.append(bundle)
+        for name, finding in findings.items():
+            self.findings[name].append(finding)
+        decisive = (
+            {Standing.BROKEN},
+            {Standing.MET},
+            {Standing.MET, Standing.BEYOND},
+            {Standing.BEYOND},
+        )
+        if self.names and not any(
+            {f.standing for f in self.findings[n]} in decisive for n in self.names
+        ):
+            self.is_over = True
+
+    def _judge(self, bundle: Bundle) -> dict[str, Finding]:
+        question = self.question
+        course = Course(bundle, question.timeline)
+        return {
+            name: question.goals[name].judge(course, question.horizon, bundle.is_complete)
+            for name in self.names
+        }
+
+    def _give_up(self, why: str) -> None:
+        self.trouble, self.is_over = why, True
+
+    def _measure(self, states: States, monomials: int) -> None:
+        """Note which unknowns spread the runs most, and how much of the spread is mere error."""
+        sizes = np.abs(states.models)
+        spread = sizes[:, 1:].sum(axis=1) + 1e-3 * sizes[:, 0] + 1e-300
+        moving = self.question.plant.flow.rates >= 0
+        linear = sizes[:, 1 : 1 + len(self.ranged)]
+        self.influence += linear[moving].sum(axis=0) + 1e-3 * linear.sum(axis=0)
+        self.looseness = max(
+            self.looseness, float((sizes[:, monomials:].sum(axis=1) / spread).max())
+        )

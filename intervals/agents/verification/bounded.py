@@ -1,0 +1,256 @@
+"""Bounded time: split the starts and parameters until each piece is proved, or one run is refuted.
+
+A piece that is not proved is halved along the unknown that spreads its runs most, and the halves
+are followed from the start with finer steps. The half whose central run has the smaller margin
+goes first. A simulated run that breaks a spec is followed in the same way as a piece of one point,
+and only then refutes it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from intervals.agents.nets.system import Draw
+from intervals.agents.verification.attempts import MOST_LEVEL, MOST_STEPS, Attempt, Question
+from intervals.agents.verification.goals import Standing
+from intervals.agents.verification.hunting import Hunter, Trial
+from intervals.agents.verification.pipes import Tube, flowpipe_of, tube_of
+from intervals.agents.verification.plant import unbounded_noise
+from intervals.agents.verification.results import Answer, Counterexample, Verification
+from intervals.agents.verification.signs import follow_signs
+from intervals.agents.verification.taylor import integrator
+from intervals.jit import Floats2
+from intervals.search.controls import Stop
+from intervals.search.driver import Search
+from intervals.search.verdict import Verdict
+
+_MOST_TRIALS = 6  # for each spec, how many simulated runs are followed
+_LOOSE = 0.2  # with no spec, the share of a flowpipe's width that may be error
+
+
+@dataclass(eq=False)
+class Piece:
+    """An attempt, and its place in the search.
+
+    Until it is over, the `outer` tube of a larger piece stands for its runs. With a `trial`, it
+    only checks that run.
+    """
+
+    attempt: Attempt
+    depth: int = 0
+    outer: Tube | None = None
+    trial: Trial | None = None
+
+
+def _work(piece: Piece) -> Piece:
+    piece.attempt.work()
+    return piece
+
+
+class BoundedSearch(Search[Piece, Piece, Verification]):
+    kernels = (*integrator.KERNELS, follow_signs)
+
+    def __init__(self, question: Question, until: float, hunter: Hunter, most_pieces: int) -> None:
+        self.work = _work
+        self.question, self._until, self._hunter = question, until, hunter
+        self._most_pieces, self._pieces = most_pieces, 0
+        system = question.plant.system
+        self._domain: Floats2 = np.array([v.outer for v in system.unknowns]).reshape(-1, 2)
+        self._is_noisy = any(isinstance(a, Draw) for stage in system.stages for a in stage)
+        self._answers: dict[str, Answer] = {}
+        self._trials = dict.fromkeys(question.goals, 0)
+        self._tubes: list[Tube] = []
+        self._done = 0.0
+        self._trouble: str | None = None
+        self._stack: list[Piece] = []
+        self._running: set[Piece] = set()
+        if (noise := unbounded_noise(system)) is None:
+            self._stack.append(Piece(Attempt(question, self._domain, list(question.goals), 0)))
+        else:
+            self._trouble = noise
+            self._answers = dict.fromkeys(question.goals, Answer(Verdict.UNDECIDED, noise))
+            for name in question.goals:
+                self._check(name, hunter.worst(name, self._domain))
+
+    def take(self) -> Piece | None:
+        while self._stack:
+            piece = self._stack.pop()
+            attempt = piece.attempt
+            if not attempt.steps and self.question.goals:
+                attempt.names = [name for name in attempt.names if self._wants(name, piece)]
+            if attempt.names or not self.question.goals:
+                self._running.add(piece)
+                return piece
+            self._retire(piece, piece.outer)
+        return None
+
+    def absorb(self, report: Piece) -> None:
+        self._running.discard(report)
+        if not report.attempt.is_over:
+            self._stack.append(report)
+        elif report.trial is not None:
+            self._absorb_trial(report, report.trial)
+        else:
+            self._pieces += 1
+            self._absorb_piece(report)
+
+    def waiting(self) -> list[Piece]:
+        return list(self._stack)
+
+    def bytes_held(self) -> int:
+        return sum(tube.bytes for tube in self._tubes)
+
+    def advancement(self) -> tuple[float, int]:
+        under_way = (p for p in (*self._running, *self._stack[-1:]) if p.trial is None)
+        shares = (p.attempt.reached / float(self.question.end) * self._share(p) for p in under_way)
+        return min(self._done + sum(shares), 1.0), self._pieces
+
+    def result(self, open_tasks: list[Piece], stopped: Stop | None, seconds: float) -> Verification:
+        pieces = [piece for piece in open_tasks if piece.trial is None]
+        unfinished = {name for piece in pieces for name in piece.attempt.names}
+        why = f"stopped at the {stopped}" if stopped else "the search is under way"
+        answers = {
+            name: self._answers.get(name)
+            or (Answer(Verdict.UNDECIDED, why) if name in unfinished else self._proved(name))
+            for name in self.question.goals
+        }
+        tubes = [*self._tubes, *(piece.outer or tube_of(piece.attempt) for piece in pieces)]
+        names = tuple(self.question.plant.system.locations)
+        pipe = flowpipe_of(
+            names, tubes, self._trouble or (why if pieces else None), self.question.end
+        )
+        return Verification(answers, pipe, self._pieces, seconds, stopped)
+
+    def _wants(self, name: str, piece: Piece) -> bool:
+        answer = self._answers.get(name)
+        return answer is None or (piece.trial is not None and answer.verdict is Verdict.UNDECIDED)
+
+    def _absorb_piece(self, piece: Piece) -> None:
+        attempt, blurred = piece.attempt, []
+        for name in (name for name in attempt.names if name not in self._answers):
+            standing = attempt.standing(name)
+            if standing is Standing.BROKEN and self._refute_within(name, attempt):
+                continue
+            if standing is Standing.BEYOND:
+                self._answers[name] = Answer(Verdict.UNDECIDED, self._beyond())
+            if standing is not Standing.MET:
+                blurred.append(name)
+        tube = tube_of(attempt)
+        tube = piece.outer if piece.outer and piece.outer.reached > tube.reached else tube
+        loose = attempt.looseness > _LOOSE and piece.depth < 4 and not self._is_noisy
+        again = (
+            blurred if self.question.goals else attempt.trouble or (loose and len(attempt.ranged))
+        )
+        if again and self._can_refine(piece):
+            self._refine(piece, blurred, tube)
+        else:
+            self._trouble = self._trouble or attempt.trouble
+            for name in blurred:
+                self._answers.setdefault(name, Answer(Verdict.UNDECIDED, self._excuse(name, piece)))
+            self._retire(piece, tube)
+        for name in blurred if piece.depth == 0 and (len(attempt.ranged) or self._is_noisy) else ():
+            self._check(name, self._hunter.worst(name, self._domain))
+
+    def _can_refine(self, piece: Piece) -> bool:
+        unknowns = len(piece.attempt.ranged)
+        deepest = min(12 * unknowns + 8, 48) if unknowns else MOST_LEVEL
+        has_room = self._pieces + len(self._stack) < self._most_pieces
+        gave_up = self._trouble is not None and not self.question.goals
+        return (
+            piece.depth < deepest and has_room and piece.attempt.steps < MOST_STEPS and not gave_up
+        )
+
+    def _refine(self, piece: Piece, names: list[str], tube: Tube) -> None:
+        attempt, boxes = piece.attempt, [piece.attempt.box]
+        if len(attempt.ranged):
+            axis = attempt.ranged[int(np.argmax(attempt.influence))]
+            boxes = [attempt.box.copy(), attempt.box.copy()]
+            boxes[0][axis, 1] = boxes[1][axis, 0] = attempt.box[axis].mean()
+        level = min((piece.depth + 1) // (2 * len(attempt.ranged) + 1), MOST_LEVEL)
+        names = [name for name in names if name not in self._answers]
+        trials = [self._hunter.run(box.mean(axis=1)) for box in boxes if names and len(boxes) > 1]
+        if trials and min(trials[0].margins[n] - trials[1].margins[n] for n in names) < 0:
+            boxes.reverse()
+        for box in boxes:
+            self._stack.append(
+                Piece(Attempt(self.question, box, names, level), piece.depth + 1, tube)
+            )
+        for trial in trials if piece.depth else ():
+            for name in names:
+                self._check(name, trial)
+
+    def _check(self, name: str, trial: Trial, level: int = 1) -> None:
+        """Follow a simulated run, if it seems to break a spec."""
+        if trial.margins[name] < 0 and self._trials[name] < _MOST_TRIALS:
+            self._trials[name] += 1
+            attempt = Attempt(
+                self.question, self._hunter.box_of(trial), [name], level, trial.drawn, True
+            )
+            self._stack.append(Piece(attempt, trial=trial))
+
+    def _absorb_trial(self, piece: Piece, trial: Trial) -> None:
+        (name,) = piece.attempt.names
+        if piece.attempt.standing(name) is Standing.BROKEN:
+            self._refute(name, trial, piece.attempt)
+        elif piece.attempt.level == 1:
+            self._check(name, trial, level=4)
+
+    def _refute_within(self, name: str, attempt: Attempt) -> bool:
+        """Every run of a piece breaks a spec. So does its centre, if that is in the true ranges."""
+        trial = self._hunter.run(attempt.box.mean(axis=1))
+        box = self._hunter.box_of(trial)
+        is_inside = bool(
+            ((attempt.box[:, 0] <= box[:, 0]) & (box[:, 1] <= attempt.box[:, 1])).all()
+        )
+        if is_inside:
+            self._refute(name, trial, attempt)
+        return is_inside
+
+    def _refute(self, name: str, trial: Trial, attempt: Attempt) -> None:
+        time = max(finding.time for finding in attempt.findings[name])
+        chosen = [f"{key} = {value:.15g}" for key, value in trial.values.items()]
+        chosen += [f"noise from seed {trial.seed}"] if self._is_noisy else []
+        run = f"the run with {', '.join(chosen)}" if chosen else "the net's one run"
+        example = Counterexample(trial.values, trial.seed, time, trial.trace)
+        reason = f"by {run}, which breaks it by t = {_rounded_up(time):g}"
+        self._answers[name] = Answer(Verdict.REFUTED, reason, counterexample=example)
+
+    def _retire(self, piece: Piece, tube: Tube | None) -> None:
+        if piece.trial is None and tube is not None:
+            self._done += self._share(piece)
+            self._tubes += [] if any(tube is kept for kept in self._tubes[-64:]) else [tube]
+
+    def _share(self, piece: Piece) -> float:
+        return 0.5**piece.depth if len(piece.attempt.ranged) else 1.0
+
+    def _proved(self, name: str) -> Answer:
+        if self.question.goals[name].is_cut_off:
+            reason = f"for every run up to t = {self._until:g}, and not beyond"
+            return Answer(Verdict.PROVED, reason, self._until)
+        return Answer(Verdict.PROVED, "for every run")
+
+    def _beyond(self) -> str:
+        return (
+            f"nothing up to t = {self._until:g} can settle it; "
+            "raise 'until', bound its waits, or give a [proof] for all time"
+        )
+
+    def _excuse(self, name: str, piece: Piece) -> str:
+        attempt = piece.attempt
+        if self._pieces + len(self._stack) >= self._most_pieces:
+            return f"{self._most_pieces:,} pieces were not enough"
+        lost = [f.time for f in attempt.findings[name] if f.standing is Standing.BLURRED]
+        why = attempt.trouble if not lost else f"near t = {min(lost):.6g}, it is too close to call"
+        unknowns = self.question.plant.system.unknowns
+        middles = (
+            f"{v.name} = {x:.6g}" for v, x in zip(unknowns, attempt.box.mean(axis=1), strict=True)
+        )
+        where = f" (for {', '.join(middles)})" if unknowns else ""
+        return f"{why or 'some orders of events meet it, and some break it'}{where}"
+
+
+def _rounded_up(time: float) -> float:
+    """To four figures, and a little slack for the timeline's own tick."""
+    unit = 10.0 ** (math.floor(math.log10(time)) - 3) if time > 0 else 1.0
+    return math.ceil(time / unit - 1e-6) * unit

@@ -1,0 +1,78 @@
+"""The cells of one bundle, from time 0 on, laid out on the timeline of the logic."""
+
+from functools import cached_property
+
+import numpy as np
+
+from intervals.agents.logic import moments
+from intervals.agents.logic.moments import FOREVER, PHASES, Spans, Timeline
+from intervals.agents.verification.bundles import Bundle
+from intervals.agents.verification.conditions import Condition, functions_of, value_by_cases
+from intervals.jit import Bools
+
+
+class Course:
+    """Cell i lies within the moments `spans[i]`, and every run passes through it if `visited[i]`.
+
+    At each moment before `end`, each run of the bundle is in a cell whose span holds that moment.
+    """
+
+    def __init__(self, bundle: Bundle, timeline: Timeline) -> None:
+        self.timeline, self.cells = timeline, bundle.course()
+        self._functions = len(bundle.signs)
+        if bundle.is_complete:
+            self.end = timeline.before(bundle.since) + 1
+        else:
+            self.end = max(int(bundle.time / float(timeline.tick)) - 1, 0) * PHASES
+        counts = [len(cells.times) for cells in self.cells]
+        signs = self._joined("signs", self._functions).astype(np.int64)
+        self._possible = signs.all(axis=1)
+        self.signs = signs[self._possible]
+        self.lengths = self._joined("lengths", 2)[self._possible]
+        within = np.arange(sum(counts)) - np.repeat(np.cumsum(counts) - counts, counts)
+        visited = np.repeat([cells.visited for cells in self.cells], counts)
+        self.visited: Bools = (within < visited)[self._possible]
+        self._counts = counts
+
+    @cached_property
+    def spans(self) -> Spans:
+        line = self.timeline
+        stops = {(cells.since, cells.before) for cells in self.cells}
+        limits = {
+            (since, before): (
+                line.before(since),
+                self.end if before is None else line.after(before),
+            )
+            for since, before in stops
+        }
+        limit = np.array([limits[cells.since, cells.before] for cells in self.cells], np.int64)
+        limit = np.repeat(limit.reshape(-1, 2), self._counts, axis=0)
+        # A tick to each side covers the rounding of this division, and the phases of an event.
+        ticks = np.floor(self._joined("times", 2) / float(line.tick)).astype(np.int64) + np.array(
+            [-1, 2]
+        )
+        spans: Spans = np.clip(ticks * PHASES, limit[:, :1], limit[:, 1:])[self._possible]
+        return spans
+
+    def truth(self, condition: Condition) -> tuple[Bools, Bools]:
+        """The cells in which a condition surely holds, and those in which it surely does not."""
+        functions = sorted(functions_of(condition))
+        kinds, which = np.unique(self.signs[:, functions], axis=0, return_inverse=True)
+        signs, values = [0] * self._functions, []
+        for kind in kinds.tolist():
+            for function, sign in zip(functions, kind, strict=True):
+                signs[function] = sign
+            values.append(value_by_cases(condition, signs))
+        holds, fails = (np.array([v is each for v in values], bool) for each in (True, False))
+        return holds[which.ravel()], fails[which.ravel()]
+
+    def during(self, cells: Bools) -> Spans:
+        """The moments at which a run may be in one of some cells."""
+        return moments.union(self.spans[cells])
+
+    @property
+    def future(self) -> Spans:
+        return np.array([[self.end, FOREVER]])
+
+    def _joined(self, field: str, width: int) -> np.typing.NDArray[np.float64]:
+        return np.concatenate([np.empty((0, width)), *(getattr(c, field) for c in self.cells)])

@@ -1,0 +1,121 @@
+"""Judge the course of a bundle against a formula, by the same semantics as the monitor's."""
+
+from dataclasses import replace
+from enum import Enum, auto
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from intervals.agents.logic import moments
+from intervals.agents.logic.formulas import (
+    Always,
+    Formula,
+    Release,
+    Temporal,
+    Until,
+    is_temporal,
+    normal_form,
+    rational_bounds,
+    subformulas,
+)
+from intervals.agents.logic.moments import Spans, complement, union
+from intervals.agents.logic.monitoring import first_violation
+from intervals.agents.logic.semantics import Reading
+from intervals.agents.verification.conditions import Condition, Watch
+from intervals.agents.verification.courses import Course
+from intervals.model.constraints import And, Or
+
+
+class Standing(Enum):
+    MET = auto()  # by every run of the bundle
+    BROKEN = auto()  # by every run of the bundle
+    OPEN = auto()  # what follows may still prove it
+    BLURRED = auto()  # the enclosure is too wide to prove it, whatever follows
+    BEYOND = auto()  # no enclosure could prove it by the end of the run
+
+
+class Finding(NamedTuple):
+    """`time` is when a spec is surely broken, or when its proof is lost."""
+
+    standing: Standing
+    time: float = 0.0
+
+
+class Goal(Protocol):
+    """A spec compiled for proof.
+
+    `is_cut_off` if only its part up to `until` is proved, and `overrun` is how far past `until`
+    that part looks.
+    """
+
+    is_cut_off: bool
+    overrun: Fraction
+
+    def judge(self, course: Course, horizon: int, is_complete: bool) -> Finding: ...
+
+
+class FormulaGoal:
+    def __init__(self, formula: Formula, watch: Watch) -> None:
+        self._conditions: dict[Formula, Condition] = {}
+        self.formula = self._grouped(normal_form(formula), watch)
+        endless = [
+            node
+            for node in subformulas(self.formula)
+            if isinstance(node, Always | Release) and node.window.stop is None
+        ]
+        self.is_cut_off = bool(endless)
+        self.overrun = max(
+            (_reach(part) for node in endless for part in node.parts), default=Fraction(0)
+        )
+
+    def judge(self, course: Course, horizon: int, is_complete: bool) -> Finding:
+        truths = {part: course.truth(condition) for part, condition in self._conditions.items()}
+        line, future = course.timeline, course.future
+        doubtful = {part: course.during(~holds) for part, (holds, _) in truths.items()}
+        sure = {part: complement(union(spans, future)) for part, spans in doubtful.items()}
+        held = {part: course.spans[holds & course.visited] for part, (holds, _) in truths.items()}
+        proving = Reading(line, sure, False, horizon, held)
+        if proving.accepts(self.formula):
+            return Finding(Standing.MET)
+        seen = {part: course.during(~fails) for part, (_, fails) in truths.items()}
+        failed = {part: course.spans[fails & course.visited] for part, (_, fails) in truths.items()}
+        refuting = Reading(line, _or_later(seen, future), True, None, failed)
+        if not refuting.accepts(self.formula):
+            return Finding(Standing.BROKEN, self._lost_at(refuting, course))
+        if is_complete and not Reading(line, seen, True, horizon).accepts(self.formula):
+            return Finding(Standing.BEYOND)
+        hoping = replace(proving, truth=_or_later(sure, future))
+        if not is_complete and hoping.accepts(self.formula):
+            return Finding(Standing.OPEN)
+        return Finding(Standing.BLURRED, self._lost_at(hoping, course))
+
+    def _lost_at(self, reading: Reading, course: Course) -> float:
+        return course.timeline.time(first_violation(self.formula, reading, course.end))
+
+    def _grouped(self, formula: Formula, watch: Watch) -> Formula:
+        """Whatever speaks of one moment is judged as a whole in each cell, where nothing blurs."""
+        if not is_temporal(formula):
+            self._conditions[formula] = watch.condition(formula)
+            return formula
+        assert isinstance(formula, And | Or | Temporal)
+        parts = list(formula.parts)
+        present = tuple(part for part in parts if not is_temporal(part))
+        if not isinstance(formula, Temporal) and len(present) > 1:
+            parts = [type(formula)(present), *filter(is_temporal, parts)]
+        elif isinstance(formula, Until) and formula.window.is_immediate and len(present) == 2:
+            parts[0] = Or(present)  # the same, and sure across the moment of handing over
+        return replace(formula, parts=tuple(self._grouped(part, watch) for part in parts))
+
+
+def _or_later(truth: dict[Formula, Spans], future: Spans) -> dict[Formula, Spans]:
+    return {part: moments.union(spans, future) for part, spans in truth.items()}
+
+
+def _reach(formula: Formula) -> Fraction:
+    """How far ahead the bounded operators of a formula look."""
+    if not isinstance(formula, And | Or | Temporal):
+        return Fraction(0)
+    inner = max(map(_reach, formula.parts), default=Fraction(0))
+    if not isinstance(formula, Temporal):
+        return inner
+    window = formula.window
+    return inner + rational_bounds(window.start if window.stop is None else window.stop)[1]

@@ -1,0 +1,108 @@
+"""Look for runs that break a spec, by simulation. These are only proposals."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from intervals.agents.logic import Outcome, monitor
+from intervals.agents.logic.specs import Specification
+from intervals.agents.nets.net import Net
+from intervals.agents.nets.system import Draw
+from intervals.agents.simulation.simulation import simulate
+from intervals.agents.trace import Trace
+from intervals.arithmetic.sets import Bounds
+from intervals.jit import Floats, Floats2
+from intervals.search.controls import Budget
+
+_RANDOM_TRIES = 16
+_SWEEPS = (1.0, 0.25, 0.06)  # the strides of a pattern search, as shares of each range
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One simulated run, and its margin for each spec: negative where it looks broken."""
+
+    point: Floats
+    values: Mapping[str, float]
+    seed: int
+    trace: Trace
+    margins: Mapping[str, float]
+
+    def drawn(self, draw: Draw, now: Fraction) -> Bounds:
+        """What the noise drew in this run, kept to the values that it surely can draw."""
+        value = self.trace.at(min(float(now), self.trace.end))[draw.target.name]
+        assert draw.first.bounds is not None
+        assert draw.second.bounds is not None
+        if draw.normal:
+            return (value, value) if draw.second.bounds[0] > 0 else draw.first.bounds
+        lo, hi = draw.first.bounds[1], draw.second.bounds[0]
+        return (min(max(value, lo), hi),) * 2 if lo <= hi else draw.first.bounds
+
+
+class Hunter:
+    """`specs` are over the columns of the net's traces."""
+
+    def __init__(
+        self, net: Net, specs: Mapping[str, Specification], end: Fraction, budget: Budget
+    ) -> None:
+        self.net, self.specs, self._end, self._budget = net, specs, end, budget
+        self._inner = np.array([v.inner for v in net.system.unknowns]).reshape(-1, 2)
+        self._is_noisy = any(isinstance(a, Draw) for stage in net.system.stages for a in stage)
+        self._trials: dict[tuple[bytes, int], Trial] = {}
+
+    def box_of(self, trial: Trial) -> Floats2:
+        """A box that holds the trial's point, or the true value of a range that holds no float."""
+        box = np.stack([trial.point, trial.point], axis=1)
+        for row, unknown in enumerate(self.net.system.unknowns):
+            if unknown.inner[0] > unknown.inner[1]:
+                box[row] = unknown.outer
+        return box
+
+    def run(self, point: Floats, seed: int = 0) -> Trial:
+        point = np.clip(point, self._inner[:, 0], self._inner[:, 1])
+        key = (point.tobytes(), seed)
+        if key not in self._trials:
+            if len(self._trials) > 64:
+                self._trials.clear()
+            names = (unknown.name for unknown in self.net.system.unknowns)
+            values = dict(zip(names, point.tolist(), strict=True))
+            limits = self._budget.remaining()
+            trace = simulate(self.net, self._end, values=values, seed=seed, **limits)  # type: ignore[arg-type]
+            margins = {name: _margin(spec, trace) for name, spec in self.specs.items()}
+            self._trials[key] = Trial(point, values, seed, trace, margins)
+        return self._trials[key]
+
+    def worst(self, name: str, box: Floats2) -> Trial:
+        """The run that comes nearest to breaking a spec, or breaks it most, of those tried."""
+        best = self.run(box.mean(axis=1))
+        widths, rng = box[:, 1] - box[:, 0], np.random.default_rng(0)
+
+        def better(point: Floats, seed: int) -> Trial:
+            trial = best if self._budget.reason() else self.run(point, seed)
+            return trial if trial.margins[name] < best.margins[name] else best
+
+        for index in range(1, 1 + _RANDOM_TRIES * (self._is_noisy or widths.any())):
+            shares = rng.random(len(box))
+            shares = shares if index % 2 else shares.round()
+            best = better(box[:, 0] + shares * widths, index * self._is_noisy)
+        for stride in _SWEEPS:
+            for axis in np.flatnonzero(widths):
+                for side in (-stride, stride):
+                    point = best.point.copy()
+                    point[axis] += side * widths[axis]
+                    best = better(point, best.seed)
+            if best.margins[name] < 0:
+                break
+        return best
+
+
+def _margin(spec: Specification, trace: Trace) -> float:
+    columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
+    judgement = monitor(spec, trace.times, columns)
+    margin = judgement.robustness or 0.0
+    return (
+        min(margin, -math.ulp(0.0)) if judgement.verdict is Outcome.VIOLATED else max(margin, 0.0)
+    )

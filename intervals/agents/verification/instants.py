@@ -1,0 +1,226 @@
+"""What happens to a bundle in no time, by the rules of `nets.system`.
+
+Wherever the signs leave open whether something happens, the bundle parts and both cases are
+followed. So every run is in some bundle, though a bundle may hold no run.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from intervals.agents.nets.system import Draw, Ticks
+from intervals.agents.verification.bundles import Bundle
+from intervals.agents.verification.conditions import Condition, assume, raisers, value
+from intervals.agents.verification.plant import Plant, Tick, Write
+from intervals.agents.verification.signs import (
+    FALLS,
+    NEGATIVE,
+    POSITIVE,
+    RESTS,
+    RISES,
+    UNDEFINED,
+    ZERO,
+    signs_of,
+)
+from intervals.agents.verification.taylor.integrator import Integrator, States, Values
+from intervals.arithmetic.exact import enclose
+from intervals.arithmetic.sets import Bounds
+
+Noise = Callable[[Draw, Fraction], Bounds]
+"""The values that a source of noise may draw at a tick."""
+
+_MOST_ROUNDS = 1000
+_MOST_CASES = 256
+_TOO_MANY = "too many events may or may not happen at once"
+
+
+class Instants:
+    def __init__(self, plant: Plant, integrator: Integrator, noise: Noise) -> None:
+        self.plant, self.integrator, self._noise = plant, integrator, noise
+        self._storage = integrator.storage(plant.jumps)
+
+    def signs(self, values: Values) -> list[int]:
+        """The signs that the watched functions may have, by their enclosures alone."""
+        part = self.plant.watched
+        pairs = zip(values.bounds[part].tolist(), values.undefined[part].tolist(), strict=True)
+        return [signs_of(lo, hi) | UNDEFINED * undefined for (lo, hi), undefined in pairs]
+
+    def begin(self, states: States) -> list[Bundle]:
+        """The runs once the instant 0 is over."""
+        signs = self.signs(self.integrator.observe(states))
+        for function, time in self.plant.alarms.items():
+            signs[function] = POSITIVE if time < 0 else NEGATIVE if time else ZERO
+        first = Bundle(states, tuple(signs), (False,) * len(self.plant.triggers))
+        return self._tick(self.settle(first, range(len(self.plant.triggers))), Fraction(0))
+
+    def arrive(self, bundle: Bundle, now: Fraction) -> list[Bundle]:
+        """The runs once the instant of a tick, of an alarm or of the end is over."""
+        states = self._with_constants(bundle.states, {0: enclose(now)})
+        return self._tick(self._ring(replace(bundle, states=states, since=now), ZERO), now)
+
+    def settle(self, bundle: Bundle, candidates: Collection[int]) -> list[Bundle]:
+        """Look and fire until nothing does. Only the `candidates` can fire at the first look."""
+        settled: list[Bundle] = []
+        waiting = [(bundle, candidates, 0)]
+        while waiting:
+            case, suspects, rounds = waiting.pop()
+            if rounds > _MOST_ROUNDS + len(case.held):
+                return [bundle.halt("the events do not settle")]
+            if len(settled) + len(waiting) > _MOST_CASES:
+                return [bundle.halt(_TOO_MANY)]
+            for seen, fired in self.look(case, suspects):
+                if fired:
+                    waiting.append((*self.fire(seen, fired), rounds + 1))
+                else:
+                    settled.append(seen)
+        return settled
+
+    def look(self, bundle: Bundle, candidates: Collection[int]) -> list[tuple[Bundle, list[int]]]:
+        """Each case of one look at the conditions, with the triggers that fire in it."""
+        if bundle.halted:
+            return [(bundle, [])]
+        found: list[tuple[Bundle, list[int]]] = [(bundle, [])]
+        for number in candidates:
+            found = [new for case in found for new in self._look_at(number, *case)]
+            if len(found) > _MOST_CASES:
+                return [(bundle.halt(_TOO_MANY), [])]
+        return [(self.noting(case, skip=candidates), fired) for case, fired in found]
+
+    def noting(self, bundle: Bundle, skip: Collection[int] = ()) -> Bundle:
+        """Bring `held` up to date for conditions that cannot have turned true."""
+        held = tuple(
+            was if was is False or number in skip else value(trigger.condition, bundle.signs)
+            for number, (trigger, was) in enumerate(
+                zip(self.plant.triggers, bundle.held, strict=True)
+            )
+        )
+        return bundle if held == bundle.held else replace(bundle, held=held)
+
+    def fire(self, bundle: Bundle, fired: Sequence[int]) -> tuple[Bundle, list[int]]:
+        """The bundle after one round's writes, and the triggers that these may have raised."""
+        writes = [write for number in fired for write in self.plant.triggers[number].writes]
+        after, changed = self._write(bundle, writes, {})
+        return after, self._raised(bundle, after, changed)
+
+    def narrowed(self, bundle: Bundle, signs: Sequence[int]) -> Bundle:
+        """The bundle with fewer signs. A variable that is at its threshold gets that value."""
+        pinned = {
+            row: threshold
+            for function, (row, threshold) in self.plant.thresholds.items()
+            if signs[function] == ZERO != bundle.signs[function]
+        }
+        states = self._with_constants(bundle.states, pinned) if pinned else bundle.states
+        return replace(bundle, states=states, signs=tuple(signs))
+
+    def _cases(self, bundle: Bundle, condition: Condition) -> Iterator[tuple[Bundle, bool]]:
+        if (known := value(condition, bundle.signs)) is not None:
+            yield bundle, known
+            return
+        for holds in (False, True):
+            if (signs := assume(condition, holds, bundle.signs)) is not None:
+                yield self.narrowed(bundle, signs), holds
+
+    def _look_at(
+        self, number: int, bundle: Bundle, fired: list[int]
+    ) -> Iterator[tuple[Bundle, list[int]]]:
+        condition, was = self.plant.triggers[number].condition, bundle.held[number]
+        unparted = [(bundle, value(condition, bundle.signs))]
+        for case, holds in unparted if was is True else self._cases(bundle, condition):
+            seen = replace(case, held=(*case.held[:number], holds, *case.held[number + 1 :]))
+            if holds and was is not True:
+                yield seen, [*fired, number]
+            if not holds or was is not False:
+                yield seen, fired
+
+    def _raised(self, before: Bundle, after: Bundle, changed: set[int]) -> list[int]:
+        moves = [FALLS | RISES if f in changed else RESTS for f in range(len(after.signs))]
+        return [
+            number
+            for number, trigger in enumerate(self.plant.triggers)
+            if not changed.isdisjoint(trigger.functions)
+            and raisers(trigger.condition, before.signs, after.signs, moves)
+        ]
+
+    def _ring(self, bundle: Bundle, sign: int) -> list[Bundle]:
+        """Give the alarms of this instant a sign: zero at it, and positive just after."""
+        ringing = {f for f, time in self.plant.alarms.items() if time == bundle.since}
+        if not ringing or bundle.halted:
+            return [bundle]
+        signs = tuple(sign if f in ringing else each for f, each in enumerate(bundle.signs))
+        after = replace(bundle, signs=signs)
+        return self.settle(after, self._raised(bundle, after, ringing))
+
+    def _tick(self, bundles: list[Bundle], now: Fraction) -> list[Bundle]:
+        if due := self.plant.due(now):
+            bundles = [new for bundle in bundles for new in self._run_stages(bundle, due)]
+        return [new for bundle in bundles for new in self._ring(bundle, POSITIVE)]
+
+    def _run_stages(self, bundle: Bundle, due: set[Ticks]) -> list[Bundle]:
+        found: list[tuple[Bundle, set[int]]] = [(bundle, set())]
+        for stage in self.plant.stages:
+            ticks = [tick for tick in stage if tick.clock in due]
+            found = [
+                (after, earlier | changed)
+                for case, earlier in found
+                for after, changed in self._run_stage(case, ticks)
+            ]
+            if len(found) > _MOST_CASES:
+                return [bundle.halt(_TOO_MANY)]
+        return [
+            settled
+            for case, changed in found
+            for settled in self.settle(case, self._raised(bundle, case, changed))
+        ]
+
+    def _run_stage(self, bundle: Bundle, ticks: list[Tick]) -> list[tuple[Bundle, set[int]]]:
+        found: list[tuple[Bundle, set[Condition | None]]] = [(bundle, {None})]
+        for condition in dict.fromkeys(t.condition for t in ticks if t.condition is not None):
+            found = [
+                (case, holding | {condition} if holds else holding)
+                for whole, holding in found
+                for case, holds in self._cases(whole, condition)
+            ]
+            if len(found) > _MOST_CASES:
+                return [(bundle.halt(_TOO_MANY), set())]
+        drawn = {t.write: self._noise(t.noise, bundle.since) for t in ticks if t.noise is not None}
+        return [
+            self._write(case, [t.write for t in ticks if t.condition in holding], drawn)
+            for case, holding in found
+        ]
+
+    def _write(
+        self, bundle: Bundle, writes: list[Write], drawn: Mapping[Write, Bounds]
+    ) -> tuple[Bundle, set[int]]:
+        """The bundle after some simultaneous writes, and the functions that they may change."""
+        if not writes or bundle.halted:
+            return bundle, set()
+        values, undefined = self.integrator.compute(self.plant.jumps, self._storage, bundle.states)
+        models, box = bundle.states.models.copy(), bundle.states.box.copy()
+        for write in sorted(writes, reverse=True):
+            if undefined[write.value] or not abs(values.box[write.value]).max() < float("inf"):
+                name = self.plant.variables[write.row].name
+                return bundle.halt(f"the new value of {name} may be undefined"), set()
+            if write in drawn:
+                models[write.row], box[write.row] = (
+                    self.integrator.constant(drawn[write]),
+                    drawn[write],
+                )
+            else:
+                models[write.row], box[write.row] = (
+                    values.models[write.value],
+                    values.box[write.value],
+                )
+        old, new = bundle.states.box.tolist(), box.tolist()
+        rows = [w.row for w in writes if not old[w.row] == new[w.row] == new[w.row][::-1]]
+        states, changed = self.integrator.tidy(States(models, box)), self.plant.reading(rows)
+        signs = bundle.signs
+        if changed:
+            seen = self.signs(self.integrator.observe(states))
+            signs = tuple(seen[f] if f in changed else each for f, each in enumerate(signs))
+        return replace(bundle, states=states, signs=signs), changed
+
+    def _with_constants(self, states: States, values: Mapping[int, Bounds]) -> States:
+        models, box = states.models.copy(), states.box.copy()
+        for row, bounds in values.items():
+            models[row], box[row] = self.integrator.constant(bounds), bounds
+        return States(models, box)

@@ -1,0 +1,156 @@
+"""A net compiled for proof: its flow, its jumps, and the functions whose signs are watched."""
+
+import bisect
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from intervals.agents.logic.formulas import atoms, normal_form
+from intervals.agents.nets.system import Action, Draw, System, Ticks, Update
+from intervals.agents.verification.conditions import Condition, Watch, functions_of
+from intervals.agents.verification.taylor.programs import make_program
+from intervals.arithmetic.sets import Bounds
+from intervals.model.constraints import Constraint
+from intervals.model.derivatives import ONE
+from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.graph import variables_of
+
+MOST_STATES = 300
+MOST_UNKNOWNS = 300
+
+
+class Write(NamedTuple):
+    """The variable `row` becomes the output `value` of the jumps. The lowest `value` wins."""
+
+    value: int
+    row: int
+
+
+class Trigger(NamedTuple):
+    """The events that share one condition."""
+
+    condition: Condition
+    functions: set[int]
+    writes: list[Write]
+
+
+class Tick(NamedTuple):
+    """A clocked action. `noise` is set if it draws its value."""
+
+    clock: Ticks
+    condition: Condition | None
+    write: Write
+    noise: Draw | None
+
+
+def obstacle(system: System) -> str | None:
+    """What in a net no flowpipe can follow, if anything."""
+    for procedure in system.procedures:
+        names = ", ".join(target.name for target in procedure.targets)
+        return f"{procedure.description} writes {names}, and no proof can see inside it"
+    for lag in system.lags:
+        return f"{lag.variable.name} is a transport delay, which proofs do not cover"
+    if len(system.states) > MOST_STATES or len(system.unknowns) > MOST_UNKNOWNS:
+        return f"a proof covers at most {MOST_STATES} states and {MOST_UNKNOWNS} ranges"
+    return None
+
+
+def unbounded_noise(system: System) -> str | None:
+    """Why no flowpipe can hold every run, though one can hold a single run."""
+    for draw in (action for stage in system.stages for action in stage):
+        if isinstance(draw, Draw) and draw.normal:
+            return f"{draw.target.name} is normal noise, which has no bound; give it 'within'"
+    return None
+
+
+def base_variables(system: System) -> list[Variable]:
+    """The time, the states, and the ranged parameters."""
+    ranged = variables_of(*system.parameters.values())
+    others = set(system.unknowns).difference(ranged)
+    read = [
+        *system.locations.values(),
+        *(state.rate for state in system.states if state.rate is not None),
+    ]
+    for action in (*system.events, *(each for stage in system.stages for each in stage)):
+        read += [action.value] if hasattr(action, "value") else []
+        condition = getattr(action, "condition", None)
+        for atom in atoms(condition) if condition is not None else ():
+            read += [atom.left, atom.right]
+    ranged += [variable for variable in variables_of(*read) if variable in others]
+    return [system.time, *(state.variable for state in system.states), *ranged]
+
+
+class Plant:
+    """Add the conditions of the specs to `watch`, and then call `finish`.
+
+    The outputs of `flow` are the variables, the watched functions, and the other locations.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.variables = base_variables(system)
+        self.rows = {variable: row for row, variable in enumerate(self.variables)}
+        self.watch = Watch(self.variables, system.time)
+        self._values: list[Expression] = []
+        shared: dict[Condition, list[Write]] = {}
+        for event in system.events:
+            writes = shared.setdefault(self._guard(event.condition), [])
+            writes.append(self._write(event.target, event.value))
+        self.triggers = [Trigger(c, functions_of(c), writes) for c, writes in shared.items()]
+        self.stages = [[self._tick(action) for action in stage] for stage in system.stages if stage]
+        self.clocks = system.clocks
+        self.alarms = self.watch.alarms
+        self._alarm_times = sorted(set(self.alarms.values()))
+
+    def finish(self) -> None:
+        system, functions = self.system, self.watch.functions
+        rates = {s.variable: s.rate for s in system.states if s.rate is not None}
+        outputs = [*self.variables, *functions]
+        self.watched = slice(len(self.variables), len(outputs))
+        self.locations = []
+        for location in system.locations.values():
+            self.locations.append(self.rows.get(location, len(outputs)))  # type: ignore[call-overload]
+            outputs += [] if location in self.rows else [location]
+        self.flow = make_program(self.variables, outputs, {system.time: ONE, **rates})
+        self.jumps = make_program(self.variables, self._values, {})
+        starts = {system.time: as_expression(0), **{s.variable: s.start for s in system.states}}
+        self.starts = make_program(system.unknowns, [starts.get(v, v) for v in self.variables], {})
+        self.readers: list[set[int]] = [set() for _ in self.variables]
+        for number, function in enumerate(functions):
+            for variable in variables_of(function):
+                self.readers[self.rows[variable]].add(number)
+        self.thresholds: dict[int, tuple[int, Bounds]] = {
+            number: (self.rows[left], right.bounds)
+            for number, (left, right) in enumerate(self.watch.sides)
+            if isinstance(left, Variable) and right.bounds is not None and left is not system.time
+        }
+
+    def next_stop(self, after: Fraction, end: Fraction) -> Fraction:
+        """The next tick or alarm, or else the end."""
+        later = bisect.bisect_right(self._alarm_times, after)
+        ticks = (
+            clock.offset + max((after - clock.offset) // clock.period + 1, 0) * clock.period
+            for clock in self.clocks
+        )
+        return min([end, *self._alarm_times[later : later + 1], *ticks])
+
+    def due(self, now: Fraction) -> set[Ticks]:
+        return {c for c in self.clocks if now >= c.offset and (now - c.offset) % c.period == 0}
+
+    def reading(self, rows: Iterable[int]) -> set[int]:
+        """The watched functions that depend on some variables."""
+        return set().union(*(self.readers[row] for row in rows))
+
+    def _guard(self, condition: Constraint) -> Condition:
+        return self.watch.condition(normal_form(condition), is_guard=True)
+
+    def _write(self, target: Variable, value: Expression) -> Write:
+        self._values.append(value)
+        return Write(len(self._values) - 1, self.rows[target])
+
+    def _tick(self, action: Action) -> Tick:
+        if isinstance(action, Draw):
+            return Tick(action.clock, None, self._write(action.target, action.target), action)
+        assert isinstance(action, Update)
+        condition = None if action.condition is None else self._guard(action.condition)
+        return Tick(action.clock, condition, self._write(action.target, action.value), None)

@@ -1,0 +1,1 @@
+"""Validated steps of an ordinary differential equation from a set of states, in Taylor models."""

@@ -1,0 +1,131 @@
+"""The kernels of this package behind one object, which owns their working storage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.agents.verification.taylor import curves, models
+from intervals.agents.verification.taylor.bases import degree_for, make_basis
+from intervals.agents.verification.taylor.evaluation import evaluate
+from intervals.agents.verification.taylor.programs import (
+    make_ball_series,
+    make_library,
+    make_series,
+)
+from intervals.agents.verification.taylor.series import Program, Series
+from intervals.agents.verification.taylor.stepping import Curves, Pace, Trouble, step
+from intervals.agents.verification.taylor.symbols import absorb_errors
+from intervals.arithmetic.sets import Bounds
+from intervals.jit import Bools, Floats, Floats2, Floats3
+
+ORDER = 10
+KERNELS = (evaluate, step, curves.scan, curves.advance, curves.find_zero, absorb_errors)
+
+
+class States(NamedTuple):
+    """A set of states: each lies in `models`, one for each variable, and in `box`."""
+
+    models: Floats2
+    box: Floats2
+
+
+class Values(NamedTuple):
+    """The outputs of a program on a set of states, and whether each may be undefined there."""
+
+    bounds: Floats2
+    undefined: Bools
+
+
+class Integrator:
+    """Steps along `flow`, whose first outputs are its variables, for sets with some `unknowns`."""
+
+    def __init__(self, flow: Program, unknowns: int) -> None:
+        self.flow, self.basis = flow, make_basis(unknowns, degree_for(unknowns))
+        variables, outputs = len(flow.rates), len(flow.outputs)
+        self.width = len(self.basis.even) + min(6 * variables, 2 * variables + 60) + 2
+        self._start = make_series(flow, self.basis, self.width, ORDER)
+        self._over, self._library = make_ball_series(flow, ORDER), make_library()
+        self._curves = Curves(
+            np.zeros((outputs, ORDER + 1, self.width)),
+            np.zeros((outputs, ORDER + 1, 2)),
+            np.zeros((outputs, ORDER + 1)),
+            np.zeros(outputs, np.int64),
+            np.zeros((outputs, 2)),
+        )
+        self._spare = np.zeros((2, self.width))
+        self._pool = np.zeros((2 * variables + 2, variables))
+        self._loaded: States | None = None
+
+    def constant(self, value: Bounds) -> Floats:
+        model = np.empty(self.width)
+        models.set_constant(model, value)
+        return model
+
+    def bounds(self, model: Floats) -> Bounds:
+        return models.bounds(self.basis, model)
+
+    def storage(self, program: Program) -> Series:
+        """What `compute` needs for another program."""
+        return make_series(program, self.basis, self.width, 0)
+
+    def compute(self, program: Program, storage: Series, states: States) -> tuple[States, Bools]:
+        """The outputs of another program, and whether each may be undefined."""
+        evaluate(program, storage, self._library, *states)
+        bounds, undefined = _values(program, storage)
+        return States(storage.terms[program.outputs, 0], bounds), undefined
+
+    def observe(self, states: States) -> Values:
+        """The flow's outputs on some states."""
+        self._load(states)
+        return _values(self.flow, self._start)
+
+    def tidy(self, states: States) -> States:
+        """Make new states ready for a step, in place."""
+        absorb_errors(states.models, len(self.basis.even), self._pool, self._spare[0])
+        return states
+
+    def step(self, states: States, pace: Pace) -> tuple[float, Trouble]:
+        """Validate a step from `states`, for the methods below to read. Return its length."""
+        self._load(states)
+        length, trouble = step(self.flow, self._start, self._over, pace, self._curves)
+        return length, Trouble(trouble)
+
+    @property
+    def orders(self) -> np.typing.NDArray[np.int64]:
+        """For each output: -1 if it may be undefined in the step, 0 if it may jump, or more."""
+        return self._curves.orders
+
+    def scan(self, nodes: Floats) -> tuple[Floats3, Floats3]:
+        """Each output's values and slopes between each pair of times into the step."""
+        values, slopes = np.empty((2, len(nodes) - 1, len(self.flow.outputs), 2))
+        curves.scan(self.basis, self._curves, nodes, values, slopes, self._spare[0])
+        return values, slopes
+
+    def advance(self, time: Floats) -> States:
+        """The states after a time into the step, which may differ from run to run."""
+        variables = len(self.flow.rates)
+        states = States(np.empty((variables, self.width)), np.empty((variables, 2)))
+        curves.advance(self.basis, self._curves, time, *states, self._spare[0])
+        return self.tidy(states)
+
+    def zero_of(self, output: int, length: float) -> Floats:
+        """The time into the step, up to `length`, at which an output is zero."""
+        time = np.empty(self.width)
+        curves.find_zero(self.basis, self._curves, output, length, time, self._spare)
+        return time
+
+    def share_of_wait(self, states: States, deadline: Bounds, share: float) -> Floats:
+        """That share of the time from each run's own clock to a deadline."""
+        wait, time = self.constant(deadline), np.zeros(self.width)
+        models.add_multiple(wait, states.models[0], -1.0, 0.0)
+        models.add_multiple(time, wait, share, 0.0)
+        return time
+
+    def _load(self, states: States) -> None:
+        if states is not self._loaded:
+            evaluate(self.flow, self._start, self._library, *states)
+            self._loaded = states
+
+
+def _values(program: Program, series: Series) -> Values:
+    return Values(series.lanes.bounds[program.outputs, :, 0], series.undefined[program.outputs])

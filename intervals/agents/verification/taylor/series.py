@@ -1,0 +1,180 @@
+"""Taylor coefficients in time of every slot of a tape, by recurrences.
+
+`terms[slot, k]` is a model of the k-th derivative along the flow, over k!. Every curved function
+y = f(u, v) takes one recurrence, from y' = p u' + q v', where the slopes p and q are slots too.
+A derivative that may not exist is a model of which nothing is known.
+
+Source: Moore, "Methods and Applications of Interval Analysis" (1979), chapter 3.
+"""
+
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from intervals.agents.verification.taylor import models
+from intervals.agents.verification.taylor.models import Basis
+from intervals.arithmetic.rounding import INF
+from intervals.arithmetic.sets import Bounds, magnitude
+from intervals.engine.forward import forward
+from intervals.engine.lanes import Lanes, Tape, get
+from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, Ints2, kernel, rule
+from intervals.model import hazards
+
+# The columns of a program's rows. FIRST to LAST are the instructions that enclose the result.
+KIND, OUT, A, B, P, Q, MOVES, FUNCTION, FIRST, LAST = range(10)
+
+
+class Kind(IntEnum):
+    CONSTANT = auto()
+    SUM = auto()
+    DIFFERENCE = auto()
+    NEGATIVE = auto()
+    PRODUCT = auto()
+    MULTIPLE = auto()  # a product whose factor B is constant in time
+    CURVED = auto()  # a function of A with the slope P
+    QUOTIENT = auto()  # A / B, with the slopes P and Q
+    LARGER = auto()  # these three are A where the test P is at most 0, and B elsewhere
+    SMALLER = auto()
+    CHOICE = auto()
+    STAIRS = auto()  # sign, floor or ceil of A
+
+
+class Program(NamedTuple):
+    """Expressions as rows. `rates[i]` is the slot of variable i's rate, or -1 if it is held.
+
+    The rows before `rate_rows` compute the rates. A slope that is not needed is -1.
+    """
+
+    tape: Tape
+    rows: Ints2
+    rates: Ints
+    outputs: Ints
+    rate_rows: int
+
+
+class Series(NamedTuple):
+    """Working storage for a program. `lanes` has an interval for each slot's value."""
+
+    basis: Basis
+    terms: Floats3
+    lanes: Lanes
+    undefined: Bools
+    spare: Floats2
+
+
+@kernel
+def enclose_row(program: Program, row: Ints, series: Series) -> Bounds:
+    """Run the engine for one row, and note whether its value may be undefined."""
+    series.lanes.flags[0] = 0
+    forward(program.tape, row[FIRST], row[LAST], series.lanes, 1)
+    undefined = series.lanes.flags[0] & hazards.UNDEFINED != 0
+    if row[KIND] != Kind.CONSTANT.value:
+        undefined |= series.undefined[row[A]] | series.undefined[row[B]]
+    if row[KIND] == Kind.CHOICE.value:
+        undefined |= series.undefined[row[P]]
+    series.undefined[row[OUT]] = undefined
+    return get(series.lanes.bounds, row[OUT], 0)
+
+
+@kernel
+def enclose_rows(program: Program, first: int, last: int, series: Series) -> None:
+    """The terms of order 0 as balls, from the intervals of the variables."""
+    for index in range(first, last):
+        row = program.rows[index]
+        value = enclose_row(program, row, series)
+        known = not series.undefined[row[OUT]]
+        models.set_constant(series.terms[row[OUT], 0], value if known else (-INF, INF))
+
+
+@kernel
+def expand(program: Program, series: Series) -> bool:
+    """All higher terms, from those of order 0. False if a run may slide along a jump of a rate."""
+    terms, crosses = series.terms, True
+    for k in range(1, terms.shape[1]):
+        for variable in range(len(program.rates)):
+            if program.rates[variable] >= 0:
+                models.set_quotient(terms[variable, k], terms[program.rates[variable], k - 1], k)
+        crosses &= next_terms(program, 0, program.rate_rows, k, series)
+        next_terms(program, program.rate_rows, len(program.rows), k, series)
+    return crosses
+
+
+@kernel
+def next_terms(program: Program, first: int, last: int, k: int, series: Series) -> bool:
+    """The terms of order k >= 1 of some rows. False if a jump in them may not be crossed."""
+    terms, basis, crosses = series.terms, series.basis, True
+    for index in range(first, last):
+        row = program.rows[index]
+        if not row[MOVES]:
+            continue
+        kind, out, a, b = row[KIND], terms[row[OUT], k], row[A], row[B]
+        models.clear(out)
+        if kind <= Kind.NEGATIVE.value:
+            combine(kind, out, terms[a, k], terms[b, k])
+        elif kind <= Kind.MULTIPLE.value:
+            for j in range(k + 1 if kind == Kind.PRODUCT.value else 1):
+                models.add_product(basis, out, terms[b, j], terms[a, k - j], 1)
+        elif kind <= Kind.QUOTIENT.value:
+            for argument, slope in ((a, row[P]), (b, row[Q])):
+                for j in range(1, k + 1 if slope >= 0 else 0):
+                    models.add_product(basis, out, terms[argument, j], terms[slope, k - j], j)
+            models.set_quotient(out, out, k)
+        else:
+            crosses &= _piecewise_term(row, k, series)
+    return crosses
+
+
+@kernel
+def combine(kind: int, out: Floats, a: Floats, b: Floats) -> None:
+    """Add a sum, a difference or a negative to `out`."""
+    models.add_multiple(out, a, -1.0 if kind == Kind.NEGATIVE.value else 1.0, 0.0)
+    if kind != Kind.NEGATIVE.value:
+        models.add_multiple(out, b, 1.0 if kind == Kind.SUM.value else -1.0, 0.0)
+
+
+@rule
+def branch_of(row: Ints, series: Series) -> int:
+    """The slot that a choice surely takes, or -1."""
+    test = get(series.lanes.bounds, row[P], 0)
+    return int(row[A] if test[1] <= 0.0 else row[B] if test[0] > 0.0 else -1)
+
+
+@kernel
+def _piecewise_term(row: Ints, k: int, series: Series) -> bool:
+    terms, kind = series.terms, row[KIND]
+    out, is_stairs = terms[row[OUT], k], kind == Kind.STAIRS.value
+    value = get(series.lanes.bounds, row[OUT], 0)
+    if is_stairs and value[0] == value[1]:
+        return True
+    if not is_stairs and branch_of(row, series) >= 0:
+        models.assign(out, terms[branch_of(row, series), k])
+        return True
+    # A run keeps to one branch if the test is constant in time. Across a kink the function is
+    # still the integral of its first derivative, which lies between those of the branches.
+    pace = terms[row[A] if is_stairs else row[P], 1]
+    is_kink, keeps_branch = kind < Kind.CHOICE.value, models.is_zero(pace)
+    if not (keeps_branch or (is_kink and k == 1)):
+        out[-1] = INF
+        lo, hi = models.bounds(series.basis, pace)
+        return is_kink or lo > 0.0 or hi < 0.0
+    if not is_stairs:
+        set_between(out, terms[row[A], k], terms[row[B], k], series)
+    return True
+
+
+@kernel
+def set_between(out: Floats, a: Floats, b: Floats, series: Series) -> None:
+    """Make `out`, which is clear, enclose everything from a to b."""
+    half_gap = 0.5 * magnitude(gap_between(a, b, series))
+    models.add_multiple(out, a, 0.5, 0.0)
+    models.add_multiple(out, b, 0.5, 0.0)
+    if half_gap != 0.0:
+        out[-1] = models.padded(out[-1] + half_gap)
+
+
+@kernel
+def gap_between(a: Floats, b: Floats, series: Series) -> Bounds:
+    """The range of b - a."""
+    gap = series.spare[0]
+    models.assign(gap, b)
+    models.add_multiple(gap, a, -1.0, 0.0)
+    return models.bounds(series.basis, gap)
