@@ -12,7 +12,16 @@ from graphlib import CycleError, TopologicalSorter
 from intervals.agents.nets.formulas import Formula, Ranged, Text
 from intervals.agents.nets.names import Namespace
 from intervals.agents.nets.reading import Reader
-from intervals.agents.nets.system import Draw, Event, Lag, Procedure, State, Ticks, Update
+from intervals.agents.nets.system import (
+    Draw,
+    Event,
+    Lag,
+    Procedure,
+    State,
+    Ticks,
+    Update,
+    memory_name,
+)
 from intervals.errors import ModelError, Place, did_you_mean
 from intervals.model.expression import Expression, Variable
 from intervals.model.graph import substitute, variables_of
@@ -129,7 +138,7 @@ class Site(Reader):
 
     def memory_of(self, output: Variable) -> Variable:
         """A hidden state that starts as `output` does."""
-        memory = Variable(f"next {output.name}")
+        memory = Variable(memory_name(output.name))
         self.draft.states[memory] = State(memory, self.draft.states[output].start, None, self.place)
         return memory
 

@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from intervals.agents.logic.specs import Written, specifications
 from intervals.agents.nets.blocks import Block
 from intervals.agents.nets.diagram import Diagram, checked_diagram
-from intervals.agents.nets.formulas import Ranged, Text
+from intervals.agents.nets.formulas import Ranged
 from intervals.agents.nets.modules import Module
 from intervals.agents.nets.system import System
 from intervals.agents.nets.wiring import assemble
@@ -20,21 +21,12 @@ from intervals.errors import ModelError, Place, did_you_mean
 from intervals.model.expression import Expression, Operand, as_expression
 
 
-@dataclass(frozen=True)
-class Spec:
-    """A named formula of temporal logic. `place` is that of the text's first character."""
-
-    name: str
-    text: str
-    place: Place | None = None
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Net:
     """Modules and blocks whose every input is some block's output. Making one checks its wiring.
 
     A parameter is a value or a range. `until` is the time up to which the net is simulated and
-    verified unless another is asked for, and `spec` maps names to formulas of temporal logic.
+    verified unless another is asked for, and `spec` maps names to temporal formulas or automata.
     `tables` holds a file's `automata` and `proof` tables as they were read. `system` is the flat
     model, and says exactly what a run is. `diagram` has the modules and wires, and `scenery`
     places the shapes of `world`.
@@ -50,7 +42,7 @@ class Net:
     parts: Sequence[Module | Block]
     parameters: Mapping[str, Ranged] = field(default_factory=dict)
     until: Operand | None = None
-    spec: Mapping[str, str | Text] = field(default_factory=dict)
+    spec: Mapping[str, Written] = field(default_factory=dict)
     world: World = field(default_factory=World)
     tables: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     place: Place | None = field(default=None, kw_only=True)
@@ -65,18 +57,12 @@ class Net:
         system, blocks = assemble(root)
         diagram, scenery = checked_diagram(root, blocks), Scenery(self.world, system)
         vars(self).update(system=system, diagram=diagram, scenery=scenery)
+        specifications(self)  # so that a mistake in one shows before any run
 
     @property
     def names(self) -> tuple[str, ...]:
         """The locations, in the order of a trace's columns."""
         return tuple(self.system.locations)
-
-    @property
-    def specs(self) -> tuple[Spec, ...]:
-        return tuple(
-            Spec(name, str(text), text.place if isinstance(text, Text) else None)
-            for name, text in self.spec.items()
-        )
 
     def horizon(self, until: Operand | None = None) -> Expression:
         """The end of a run as an exact constant: `until`, or else the net's own."""

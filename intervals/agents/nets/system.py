@@ -50,6 +50,11 @@ class State:
     place: Place | None = None
 
 
+def memory_name(delay: str) -> str:
+    """The name of the state in which a unit delay keeps its next output."""
+    return f"next {delay}"
+
+
 @dataclass(frozen=True, eq=False)
 class Event:
     """When `condition` turns true, the state `target` becomes `value`."""

@@ -143,4 +143,6 @@ def _is_plain(switches: Switches, code: Code, k: int, width: float, tolerance: f
     if same(mode_of(kind, lo), frozen) and same(mode_of(kind, hi), frozen):
         return True
     doubts = switches.doubts[k]
+    if k >= switches.needed:
+        return bool(doubts > _PATIENCE)
     return bool(doubts > _MOST_HALVINGS or (doubts > _PATIENCE and hi - lo <= tolerance))

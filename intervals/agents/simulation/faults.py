@@ -45,8 +45,8 @@ def _line(place: Place | None) -> str:
 
 def _chattering(runner: Runner) -> str:
     """The switch that is nearest to its threshold."""
-    switches = runner.program.switches
-    arguments = runner.evaluate(runner.machine.switches.arguments)
+    switches = runner.program.switches[: runner.program.needed_switches or None]
+    arguments = runner.evaluate(runner.machine.switches.arguments)[: len(switches)]
     nearest = switches[int(np.argmin(np.nan_to_num(np.abs(arguments), nan=np.inf)))]
     names = [v.name for v in variables_of(nearest.argument) if " " not in v.name]
     return f"a threshold on {', '.join(names[:5])}" if names else "a threshold"
@@ -60,7 +60,7 @@ def _lost_step(runner: Runner, when: str) -> str:
     runner.back_to_step_start()
     program, machine = runner.program, runner.machine
     states, rates = program.integrators, runner.evaluate(program.rates)
-    first = dict(zip(program.system.locations, machine.rows.table[0, 1:], strict=True))
+    first = dict(zip(program.system.locations, machine.rows.table[0, 1:], strict=False))
     for k in np.argsort(-np.abs(runner.values[1 : 1 + len(states)])):
         value, start = runner.values[1 + k], first[states[k].variable.name]
         if abs(value) > min(_GREAT * max(abs(start), 1.0), 0.1 * LARGEST_STATE):

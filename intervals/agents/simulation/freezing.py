@@ -15,6 +15,7 @@ from intervals.model.graph import postorder
 from intervals.model.operations import Op
 from intervals.model.statements import statements
 
+_FENCE = 2.0**-30
 _STEPPED = (Op.SIGN, Op.FLOOR, Op.CEIL)
 
 
@@ -61,6 +62,16 @@ class Freezer:
         mode = Variable(f"mode {len(self.switches)}")
         self.switches.append(Switch(mode, kind, argument, argument in self._angular))
         return mode
+
+
+def fences(comparison: Comparison) -> list[Expression]:
+    """Signs that flip just either side of a comparison's threshold.
+
+    They are not on it, where a conserved quantity would flip them with each rounding error.
+    """
+    left, right = comparison.left, comparison.right
+    slack = _FENCE * (abs(right if left.bounds is None else left) + 1)
+    return [apply(Op.SIGN, left - right + side) for side in (slack, -slack)]
 
 
 def truth(condition: Constraint) -> Expression:

@@ -58,7 +58,8 @@ class Switches(NamedTuple):
 
     Switch k's argument is ready after instruction `stops[k]`. The arguments' time derivatives
     follow them on the tape. They read the `tracks`, whose slopes have slots from `first_slope` on,
-    and the `steady` slots. `angular` marks the arguments that can jump by themselves.
+    and the `steady` slots. `angular` marks the arguments that can jump by themselves. The
+    first `needed` switches belong to the net, and the rest only ask for rows.
     """
 
     arguments: Part
@@ -68,6 +69,7 @@ class Switches(NamedTuple):
     angular: Ints
     tracks: Ints
     steady: Ints
+    needed: int
     first_mode: int
     first_slope: int
     lanes: Lanes

@@ -8,11 +8,12 @@ import numpy as np
 from intervals.agents.nets.system import Action, Draw, Event, Lag, Procedure, State, System, Ticks
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.explicit import STAGES
-from intervals.agents.simulation.freezing import Freezer, truth
+from intervals.agents.simulation.freezing import Freezer, fences, truth
 from intervals.agents.simulation.pieces import NODES
 from intervals.engine.lanes import make_lanes
 from intervals.engine.tape import TapeBuilder
 from intervals.jit import Ints
+from intervals.model.constraints import Comparison
 from intervals.model.derivatives import ONE, directional
 from intervals.model.expression import Expression, Variable
 from intervals.model.graph import variables_of
@@ -27,9 +28,13 @@ def _ints(values: Iterable[int]) -> Ints:
 
 class Program:
     """`slots` says where each base variable is in the registers, and `actions` lists the events
-    and then the stages' actions. The `watched` expressions get a row wherever they cross zero."""
+    and then the stages' actions.
 
-    def __init__(self, system: System, watched: Sequence[Expression] = ()) -> None:
+    The `watched` comparisons, those of the specs, get a row wherever they change. Their margins are
+    further columns of the table, so that the rows follow those too.
+    """
+
+    def __init__(self, system: System, watched: Sequence[Comparison] = ()) -> None:
         self.system = system
         self.integrators = [state for state in system.states if state.rate is not None]
         self.tracks = [
@@ -48,9 +53,10 @@ class Program:
             if (condition := getattr(action, "condition", None)) is not None
         }
         rates = [state.rate for state in self.integrators if state.rate is not None]
-        self._lay_out([*rates, *watched])
+        self._lay_out(rates, watched)
         self.rates = self._part(rates)
-        self.outputs = self._part(system.locations.values())
+        margins = [comparison.left - comparison.right for comparison in watched]
+        self.outputs = self._part([*system.locations.values(), *margins])
         self.sources = self._part(lag.source for lag in system.lags)
         self.started: list[State | Lag] = [*system.states, *system.lags]
         self.starts = self._part(item.start for item in self.started)
@@ -60,15 +66,17 @@ class Program:
         self._write_stages(stages)
         self.tape = self._builder.finish()
 
-    def _lay_out(self, always_needed: list[Expression]) -> None:
+    def _lay_out(self, rates: list[Expression], watched: Sequence[Comparison]) -> None:
         """Find the switches of all that is evaluated between instants, and give out the slots."""
         system = self.system
         self._freezer = Freezer([system.time, *self.tracks])
-        self._freezer.freeze(always_needed)
+        self._freezer.freeze(rates)
         self._freezer.freeze(system.locations.values())
         self._freezer.freeze(lag.source for lag in system.lags)
         self._freezer.freeze(argument for call in system.calls for argument in call.arguments)
         self._freezer.freeze(self._truths[event] for event in system.events)
+        self.needed_switches = len(self._freezer.switches)
+        self._freezer.freeze(fence for comparison in watched for fence in fences(comparison))
         self.switches = self._freezer.switches
         held = [state.variable for state in system.states if state.rate is None]
         inputs = [system.time, *self.tracks, *held, *system.unknowns]
@@ -150,6 +158,7 @@ class Program:
             angular=_ints(switch.angular for switch in self.switches),
             tracks=self._watched_tracks,
             steady=self._steady,
+            needed=self.needed_switches,
             first_mode=self._first_mode,
             first_slope=len(self.slots),
             lanes=make_lanes(self.tape.slots, 1),

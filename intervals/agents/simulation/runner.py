@@ -19,7 +19,8 @@ from intervals.model.expression import Variable
 
 
 class Runner:
-    """One run of a program. `values` is the registers, and `chosen` gives each unknown a value."""
+    """One run of a program. `values` is the registers, and `chosen` has a value for each unknown,
+    and for any state that is to start elsewhere."""
 
     def __init__(self, program: Program, chosen: Mapping[Variable, float], seed: int) -> None:
         self.program = program
@@ -38,7 +39,7 @@ class Runner:
         self.parameters = dict(
             zip(system.parameters, self.evaluate(program.parameters).tolist(), strict=True)
         )
-        self._start()
+        self._start(chosen)
         self._services: dict[int, Callable[[], None]] = {
             m.WANTS_ROWS: self._grow_rows,
             m.WANTS_HISTORY: self._renew_history,
@@ -87,13 +88,13 @@ class Runner:
         for call in self.program.system.calls:
             self._run(call, self.evaluate(self.program.arguments[call]))
 
-    def _start(self) -> None:
+    def _start(self, chosen: Mapping[Variable, float]) -> None:
         system = self.program.system
         starts = self.evaluate(self.program.starts)
         for item, start in zip(self.program.started, starts, strict=True):
             if not np.isfinite(start):
                 raise ModelError(f"the start of {item.variable.name} is undefined", item.place)
-            self.values[self.program.slots[item.variable]] = start
+            self.values[self.program.slots[item.variable]] = chosen.get(item.variable, start)
         self.machine.delays.starts[:] = starts[len(system.states) :]
         self._refresh()
         self.machine.counts[m.PHASE] = m.OPENING

@@ -6,8 +6,10 @@ import weakref
 from collections.abc import Mapping
 from typing import Literal, TypedDict, Unpack
 
+from intervals.agents.logic import Automaton, Formula, Judgement, judge, specifications
+from intervals.agents.logic.formulas import atoms
 from intervals.agents.nets.net import Net
-from intervals.agents.nets.system import System
+from intervals.agents.nets.system import System, memory_name
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.faults import explain
 from intervals.agents.simulation.program import Program
@@ -16,6 +18,7 @@ from intervals.agents.simulation.scipy_steps import ScipySteps
 from intervals.agents.trace import Trace
 from intervals.agents.world.scenery import Figure
 from intervals.errors import ModelError, UnsupportedError, did_you_mean
+from intervals.model.constraints import Comparison
 from intervals.model.expression import Variable
 from intervals.search.controls import Budget, Controls, Progress, Stop, positive_number
 
@@ -29,7 +32,7 @@ _programs: weakref.WeakKeyDictionary[Net, Program] = weakref.WeakKeyDictionary()
 class Options(TypedDict, total=False):
     """How to run a net.
 
-    - `values`: a number for any ranged parameter or ranged start; the others take their middles.
+    - `values`: a number for any ranged parameter or any start. Other ranges take their middles.
     - `seed`: of the noise; 0 unless given.
     - `dt`: rows at the multiples of this, and at events. By default the rows adapt to the values.
     - `rtol`, `atol`: the error allowed in a step; 1e-8 and 1e-10 unless given.
@@ -67,11 +70,11 @@ class Simulation:
         for name in options.keys() - Options.__optional_keys__:
             hint = did_you_mean(name, RunOptions.__optional_keys__)
             raise ModelError(f"unknown option '{name}'", hint=hint)
-        self.net = net
+        self.net, self._names = net, net.names
         self._options = options
         self._settings = _settings(net.system, options)
         if net not in _programs:
-            _programs[net] = Program(net.system)
+            _programs[net] = Program(net.system, _watched(net))
         chosen = _chosen(net.system, options.get("values") or {})
         self._runner = Runner(_programs[net], chosen, _seed(options.get("seed", 0)))
         self._scipy = ScipySteps(self._runner, stiff=options.get("method") == "stiff")
@@ -96,8 +99,7 @@ class Simulation:
     @property
     def values(self) -> dict[str, float]:
         """Every location, now."""
-        rows = self._runner.machine.rows
-        return dict(zip(self.net.names, rows.table[rows.filled[0] - 1, 1:].tolist(), strict=True))
+        return dict(zip(self.net.names, self.trace.values[-1].tolist(), strict=True))
 
     def __getitem__(self, name: str) -> float:
         return float(self.trace[name][-1])
@@ -106,10 +108,10 @@ class Simulation:
     def trace(self) -> Trace:
         """The run so far. It shares its rows with the run, so asking is cheap."""
         rows = self._runner.machine.rows
-        table = rows.table[: rows.filled[0]]
+        table = rows.table[: rows.filled[0], : 1 + len(self._names)]
         table.flags.writeable = False
         parameters = self._runner.parameters
-        return Trace.of_run(table[:, 0], self.net.names, table[:, 1:], parameters, self.stopped)
+        return Trace.of_run(table[:, 0], self._names, table[:, 1:], parameters, self.stopped)
 
     def step(self, duration: float, **controls: Unpack[Controls]) -> "Simulation":
         """Go on for `duration`."""
@@ -145,6 +147,10 @@ class Simulation:
         self._runner.disturb(changes)
         self._drive(Budget())
         return self
+
+    def verdicts(self) -> dict[str, Judgement]:
+        """What the run so far shows about each spec. This is never a proof."""
+        return judge(self.net, self.trace)
 
     def figures(self) -> list[Figure]:
         """The world's shapes, now."""
@@ -236,19 +242,38 @@ def _settings(system: System, options: Options) -> m.Settings:
     )
 
 
+def _watched(net: Net) -> list[Comparison]:
+    """The comparisons in a net's formulas and automata."""
+    found: list[Comparison] = []
+
+    def note(formula: Formula) -> Formula:
+        found.extend(atoms(formula))
+        return formula
+
+    for spec in specifications(net).values():
+        if isinstance(spec, Automaton):
+            spec.map(note)
+        else:
+            note(spec)
+    return found
+
+
 def _chosen(system: System, values: Mapping[str, float]) -> dict[Variable, float]:
-    unknowns = {unknown.name: unknown for unknown in system.unknowns}
+    """A value for each unknown, and a start for each state that is given one."""
+    chosen = {v: 0.5 * v.outer[0] + 0.5 * v.outer[1] for v in system.unknowns}
+    ranged = {unknown.name: unknown for unknown in system.unknowns}
+    states = {state.variable.name: state for state in system.states}
     for name, value in values.items():
-        if name not in unknowns:
+        if name not in ranged and name not in states:
             hint = "Use with_parameters." if name in system.parameters else None
-            message = f"'{name}' is no ranged parameter or ranged start"
-            raise ModelError(message, hint=hint or did_you_mean(name, unknowns))
-        lo, hi = unknowns[name].outer
-        if not lo <= _finite(name, value) <= hi:
-            raise ModelError(f"{name} = {value:g} is outside its range, [{lo:g}, {hi:g}]")
-    return {
-        v: values.get(name, 0.5 * v.outer[0] + 0.5 * v.outer[1]) for name, v in unknowns.items()
-    }
+            message = f"'{name}' is no ranged parameter, and has no start"
+            raise ModelError(message, hint=hint or did_you_mean(name, [*ranged, *states]))
+        if name in ranged:
+            chosen[ranged[name]] = _finite(name, value)
+        else:
+            twins = (s for s in system.states if s.variable.name in (name, memory_name(name)))
+            chosen.update({state.variable: _finite(name, value) for state in twins})
+    return chosen
 
 
 def _finite(name: str, value: object) -> float:

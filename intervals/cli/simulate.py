@@ -1,0 +1,152 @@
+"""`intervals simulate`: run a net once, and judge the run against its specs."""
+
+from __future__ import annotations
+
+import math
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from intervals.cli import quantities
+from intervals.cli.command import LIMITS, command
+from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.pictures import Plot
+from intervals.cli.report import Report, Status, stop_phrase
+from intervals.cli.session import Session
+from intervals.cli.terminal import columns, counted, duration
+from intervals.errors import ModelError, did_you_mean
+from intervals.files.symbols import plain
+from intervals.search.boxes import picture
+from intervals.search.controls import Controls, Stop
+
+if TYPE_CHECKING:
+    from intervals.agents import Net, Trace
+    from intervals.agents.logic import Judgement
+
+_MOST_SHOWN = 8
+
+
+def _positive(metavar: str, text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        parser=quantities.positive, metavar=metavar, help=text
+    )
+    return option
+
+
+@command({"time_limit": LIMITS["time_limit"]})
+def simulate(
+    session: Session,
+    file: File,
+    until: Annotated[float | None, _positive("T", "End here, not at the file's `until`.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="TRACE", help="Save the trace: .csv.")] = None,
+    plot: Plot = None,
+    show: Annotated[
+        str | None, typer.Option(metavar="X,Y", help="The locations to print and to plot.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="A parameter or a start. May repeat."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the noise.")] = 0,
+    dt: Annotated[
+        float | None, _positive("STEP", "Rows at this spacing and at events; else they adapt.")
+    ] = None,
+    rtol: Annotated[float, _positive("R", "The relative error allowed in a step.")] = 1e-8,
+    atol: Annotated[float, _positive("A", "The absolute error allowed in a step.")] = 1e-10,
+    method: Annotated[
+        Literal["auto", "explicit", "stiff"],
+        typer.Option(case_sensitive=False, help="Auto changes to the stiff solver when it pays."),
+    ] = "auto",
+) -> Report:
+    """Run a net once, and judge the run against its specs.
+
+    One run is never a proof: for that, use intervals verify.
+    """
+    from intervals.agents import Simulation, load_net, trace
+
+    path = input_path(file, "net")
+    check_output(out, trace.SUFFIXES, path)
+    check_output(plot, picture.SUFFIXES, path)
+    if plot is not None:
+        picture.require_matplotlib()
+    net, values = _with_settings(load_net(path), settings or [])
+    shown = _shown(net, show)
+    run = Simulation(net, values=values, seed=seed, dt=dt, rtol=rtol, atol=atol, method=method)
+    controls: Controls = {
+        **session.controls,
+        "progress": lambda progress: session.advance(progress.fraction, f"t = {run.time:.6g}"),
+    }
+    started = time.perf_counter()
+    result = run.run(until, **controls).trace
+    seconds = time.perf_counter() - started
+    if out is not None:
+        result.save(out)
+    if plot is not None:
+        result.plot(plot, shown, scenery=net.scenery, title=path.stem)
+    written = [each for each in (out, plot) if each is not None]
+    verdicts = run.verdicts()
+    shown = shown or [name for group in net.scenery.plots for name in group] or list(net.names)
+    final = ", ".join(f"{name} = {run[name]:.6g}" for name in shown[:_MOST_SHOWN])
+    rows = [("at the end", final), *(("saved", str(each)) for each in written)]
+    lines = [*columns((name, str(each)) for name, each in verdicts.items()), *columns(rows)]
+    data = {
+        "file": path,
+        "end": result.end,
+        "stopped": result.stopped,
+        "rows": len(result),
+        "events": len(result.event_times),
+        "seconds": seconds,
+        "final": run.values,
+        "specs": {name: vars(judgement) for name, judgement in verdicts.items()},
+        "written": written,
+    }
+    status, headline = _conclusion(result, verdicts, seconds)
+    return Report(status, headline, lines, data)
+
+
+def _with_settings(net: Net, settings: list[str]) -> tuple[Net, dict[str, float]]:
+    """The net with its parameters replaced, and the values that are left for the run."""
+    parameters, values = {}, {}
+    for setting in settings:
+        name, _, text = (part.strip() for part in plain(setting).text.partition("="))
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise ModelError(f"'{setting}' is not a setting", hint="Write --set loss=0.5.")
+        if name in net.parameters:
+            parameters[name] = text
+        elif name in net.system.scope:
+            values[name] = value
+        else:
+            hint = did_you_mean(name, net.system.scope)
+            raise ModelError(f"the net has no parameter or location '{name}'", hint=hint)
+    return net.with_parameters(**parameters) if parameters else net, values
+
+
+def _shown(net: Net, show: str | None) -> list[str]:
+    names = (show or "").replace(",", " ").split()
+    for name in names:
+        if name not in net.system.scope:
+            raise ModelError(
+                f"the net has no location '{name}'", hint=did_you_mean(name, net.names)
+            )
+    return names
+
+
+def _conclusion(trace: Trace, verdicts: dict[str, Judgement], seconds: float) -> tuple[Status, str]:
+    broken = [name for name, judgement in verdicts.items() if judgement.verdict == "violated"]
+    status = Status.REFUTED if broken else Status.UNDECIDED if trace.stopped else Status.ANSWER
+    specs = f"{counted(len(broken), 'spec')} broken" if broken else "no spec broken on this run"
+    events = counted(len(trace.event_times), "event")
+    if isinstance(trace.stopped, Stop):
+        status = Status.INTERRUPTED if trace.stopped is Stop.INTERRUPT else status
+        opening = f"{stop_phrase(trace.stopped)} at t = {trace.end:.7g}"
+    elif trace.stopped:
+        return status, f"The run stopped: {trace.stopped}."
+    else:
+        opening = f"Simulated to t = {trace.end:.7g} in {duration(seconds)}, with {events}"
+    return status, f"{opening}: {specs}." if verdicts else f"{opening}."
