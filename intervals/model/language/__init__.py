@@ -7,8 +7,10 @@ need Lark, so they are imported at the first parse.
 from __future__ import annotations
 
 import functools
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +49,8 @@ def parse(
     """
     from intervals.model.language.reader import read_problem
 
-    return read_problem(*_parsed("problem", text, Place(file, 1, 1)), constants or {})
+    with _collector_paused():
+        return read_problem(*_parsed("problem", text, Place(file, 1, 1)), constants or {})
 
 
 def load(path: PathLike, *, constants: Mapping[str, Any] | None = None) -> Problem:
@@ -102,6 +105,18 @@ def _parsed(start: str, text: str, origin: Place | None) -> tuple[Source, Node]:
         raise ModelError(f"expected text, not {type(text).__name__}", origin, hint)
     source = Source(text, origin)
     return source, _grammar(start).parse(source)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long text makes millions of objects and no garbage; looking for some doubles the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @functools.cache

@@ -77,7 +77,7 @@ class Builder(ExpressionBuilder):
 
     def membership(self, left: Node, _keyword: Token, right: Node) -> Steps[Constraint]:
         value = yield from self.value(left)
-        domains = matrices.fitted((yield from self.value(right)), matrices.shape_of(value))
+        domains = yield from self._domains(right, matrices.shape_of(value))
         self.spend(2 * len(domains))
         return all_of(map(within, matrices.entries(value), domains))
 
@@ -120,7 +120,7 @@ class Builder(ExpressionBuilder):
             raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES:,} variables")
         bounds: list[tuple[End, End]] = [(-math.inf, math.inf)] * count
         if domain:
-            bounds = [*map(ends, matrices.fitted((yield from self.value(domain[-1])), shape))]
+            bounds = [*map(ends, (yield from self._domains(domain[-1], shape)))]
         sizes = shape[: len(parts(dimensions)) // 3]
         indices = itertools.product(*(map(str, range(1, size + 1)) for size in sizes))
         names = (f"{name}({','.join(index)})" if index else name.value for index in indices)
@@ -130,6 +130,13 @@ class Builder(ExpressionBuilder):
         if name.value in self.scope:
             message = f"the name {self.source.quote(name)} is already in use"
             raise ModelError(message, self.source.place(name), "Choose another.")
+
+    def _domains(self, node: Node, shape: Shape) -> Steps[list[Expression]]:
+        value = yield from self.value(node)
+        if matrices.shape_of(value) == (1, 2) != shape:
+            hint = "An interval has square brackets, as in [0, 1], even if it is unbounded."
+            raise ModelError(f"{self.source.quote(node)} is a row", self.source.place(node), hint)
+        return matrices.fitted(value, shape)
 
     def _constraints(self, nodes: tuple[Node, ...]) -> Steps[list[Constraint]]:
         constraints = []

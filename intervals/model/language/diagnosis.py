@@ -5,6 +5,7 @@ import unicodedata
 from lark import Token
 
 from intervals.errors import IntervalsError, ParseError, UnsupportedError, did_you_mean
+from intervals.model.language.library import FUNCTIONS
 from intervals.model.language.source import Source
 
 _CLOSING = {"(": ")", "[": "]"}
@@ -12,6 +13,7 @@ _BLOCKS = ("constants", "variables", "function", "minimize", "maximize", "constr
 _KEYWORDS = (*_BLOCKS, "end", "return", "for", "prefer", "forall", "exists", "and", "or", "in")
 _ORDER = "The order is: constants, variables, functions, minimize or maximize, constraints, end."
 _QUANTIFY = "Quantify instead, as in 'forall p in [0, 1]: ...', or declare constants."
+_DEGREES = "Angles are in radians: write 30*pi/180."
 _COMMENTS = "A comment starts with // or stands between /* and */."
 _FOREIGN = {
     "&": "Write 'and'.",
@@ -79,18 +81,22 @@ def _foreign_symbol(
 def _missing_separator(
     source: Source, before: list[Token], found: Token, expected: set[str]
 ) -> IntervalsError | None:
-    if not before or found.type not in ("NAME", "NUMBER", "$END"):
+    if not before or not (found.type in ("NUMBER", "$END") or found.isidentifier()):
         return None
     last = before[-1]
     gap = source.plain[last.end_pos : found.start_pos]
     parted = "\n" in gap or "\r" in gap or found.type == "$END" or found.lower() in _KEYWORDS
-    if parted and ";" in expected and not {")", "end"} & expected.difference(["end"] * bool(found)):
+    if parted and ";" in expected and ")" not in expected and last not in (";", "end"):
         place = source.place(Token("", "", last.end_pos, end_pos=last.end_pos))
         return ParseError(f"a ';' is missing after {source.quote(last)}", place, "Add it.")
-    if not parted and "*" in expected and "NAME" not in expected:
-        message = f"an operator is missing between {source.quote(last)} and {source.quote(found)}"
-        return ParseError(message, source.place(found), f"For a product, write {last}*{found}.")
-    return None
+    if parted or "*" not in expected or (":" in expected and ")" not in expected):
+        return None
+    if last.lower() in FUNCTIONS:
+        message = f"the argument of {source.quote(last)} needs brackets"
+        return ParseError(message, source.place(found), f"Write {last}({found}).")
+    message = f"an operator is missing between {source.quote(last)} and {source.quote(found)}"
+    hint = _DEGREES if found == "deg" else f"For a product, write {last}*{found}."
+    return ParseError(message, source.place(found), hint[:200])
 
 
 def _unbalanced(

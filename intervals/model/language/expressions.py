@@ -2,6 +2,7 @@
 
 import math
 import struct
+import unicodedata
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -21,6 +22,8 @@ from intervals.model.language.source import Node, Source
 from intervals.model.language.walker import MOST_STEPS, Steps, Walker, is_rule, parts, too_large
 from intervals.model.operations import Op
 from intervals.model.vectors import Vector
+
+MOST_LOOP_DEPTH = 100
 
 _OPERATIONS = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV, "^": Op.POW}
 _INFINITIES = ("oo", "inf", "infinity")
@@ -74,6 +77,8 @@ class ExpressionBuilder(Walker):
             return FUNCTIONS[name.lower()]
         if name.lower() in _INFINITIES:
             return math.inf
+        if (decomposed := unicodedata.normalize("NFD", name)) in self.scope:
+            return _as_value(self.scope[decomposed])
         raise self.unknown(token)
 
     def unknown(self, name: Token) -> Exception:
@@ -82,7 +87,7 @@ class ExpressionBuilder(Walker):
         if name.lower() in UNSUPPORTED:
             return UnsupportedError(f"the function '{name}' is not supported", place)
         hint = "Euler's number is exp(1)." if name == "e" else None
-        hint = hint or did_you_mean(name, [*FUNCTIONS, "pi", *self.scope])
+        hint = hint or did_you_mean(name, [*sorted(FUNCTIONS.keys() - {"sqr"}), "pi", *self.scope])
         known = [key for key in self.scope if key != name]
         listed = f"The names here are {', '.join(known)}." if 0 < len(known) <= 12 else None
         message = f"unknown name {self.source.quote(name)}"
@@ -156,6 +161,8 @@ class ExpressionBuilder(Walker):
 
     def counting(self, name: Token, first: int, last: int, body: Node) -> Iterator[None]:
         """Give `name` each whole value in turn, in a scope of its own."""
+        if len(self.scope.maps) > MOST_LOOP_DEPTH:
+            raise UnsupportedError(f"loops and sums may be nested at most {MOST_LOOP_DEPTH} deep")
         outside, counters, repeats = self.scope, self.counters, self._repeats
         self._repeats *= max(last - first + 1, 1)
         if self._repeats * _size(body) > MOST_STEPS:

@@ -17,6 +17,7 @@ from intervals.model.language.ranges import ends
 from intervals.model.operations import Op
 from intervals.model.vectors import Vector
 
+MOST_FUNCTION_SIZE = 100_000
 UNSUPPORTED = ("atanhc", "atanhccc", "saw", "sinc")
 
 _NOT_SMOOTH = (Op.ABS, Op.SIGN, Op.MIN, Op.MAX, Op.FLOOR, Op.CEIL, Op.CHI, Op.ATAN2)
@@ -42,6 +43,10 @@ def defined_function(parameters: list[Value], result: Value) -> Function:
     """The function that puts its arguments for the variables of `parameters` in `result`."""
     roots = entries(result)
     size = len(postorder(roots))
+    if size > MOST_FUNCTION_SIZE:
+        raise UnsupportedError(
+            f"with its calls written out, this function passes {MOST_FUNCTION_SIZE:,} operations"
+        )
 
     def call(*arguments: Value) -> Value:
         images: dict[Expression, Expression] = {}

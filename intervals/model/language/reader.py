@@ -11,13 +11,13 @@ from intervals.errors import ModelError, ParseError, UnsupportedError, did_you_m
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.language import matrices
-from intervals.model.language.builder import MOST_LOGIC_DEPTH, Builder
+from intervals.model.language.builder import Builder
 from intervals.model.language.library import FUNCTIONS, defined_function
 from intervals.model.language.matrices import Value
 from intervals.model.language.ranges import End, holds_range
 from intervals.model.language.source import Node, Source
 from intervals.model.language.walker import Steps, is_rule, parts
-from intervals.model.preference import Preference, prefer
+from intervals.model.preference import LEVELS, Preference, prefer
 from intervals.model.problem import MOST_VARIABLES, Problem
 
 
@@ -141,8 +141,6 @@ class Reader(Builder):
                 self._statements.append((yield from self._labelled(node)))
 
     def loop(self, _keyword: Token, name: Token, *children: Node) -> Steps[None]:
-        if len(self.scope.maps) > MOST_LOGIC_DEPTH:
-            raise UnsupportedError(f"loops may be nested at most {MOST_LOGIC_DEPTH} deep")
         first = yield from self.whole(children[1])
         last = yield from self.whole(children[3])
         for _ in self.counting(name, first, last, children[5]):
@@ -152,6 +150,9 @@ class Reader(Builder):
         *options, _, node = children
         weight = (yield options[0]) if options and is_rule(options[0], "weight") else 1.0
         rank = (yield from self.whole(level)) if level.type == "NUMBER" else level.value
+        if level.type == "NAME" and level.lower() not in LEVELS:
+            hint = did_you_mean(level, LEVELS) or "Write strong, medium, weak or a number from 1."
+            raise ParseError(f"unknown level '{level}'", self.source.place(level), hint)
         constraint = yield from self._labelled(node)
         boolean = "boolean" in options
         self._statements.append(
