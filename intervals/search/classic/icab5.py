@@ -99,7 +99,10 @@ class InTurn:
         whole, hole = (boxes, outcome.unrefuted) if step.c.exists else outcome
         proved, rows = difference(whole[:, own], hole[:, own], self.precision.integer)  # line 6
         undecided = ~np.isnan(outcome.unproved[:, 0, 0])
-        halves, small = split(outcome.unproved[undecided & ~task.doubtful], self.precision)
+        # A box that has just shrunk to one point, as integers do, is worth another look.
+        again = _is_point(outcome.unproved[:, own]) & ~_is_point(task.boxes) & ~task.doubtful
+        halves, small = split(outcome.unproved[undecided & ~again & ~task.doubtful], self.precision)
+        halves = np.concatenate([halves, outcome.unproved[again]])
         undecided[rows] = True
         moving = [
             proved[~task.doubtful[rows]],
@@ -122,6 +125,10 @@ class InTurn:
         parts = -(-len(task.boxes) // self.breadth)
         runs = np.array_split(np.arange(len(task.boxes)), parts) if parts else []
         return [_rows(task, run) for run in runs]
+
+
+def _is_point(boxes: Floats3) -> Bools:
+    return np.asarray((boxes[..., 0] == boxes[..., 1]).all(axis=1))
 
 
 def _rows(task: OpenBoxes, rows: Bools | Ints) -> OpenBoxes:

@@ -51,9 +51,12 @@ def one_by_one(problem: Problem) -> list[Requirement]:
 
 
 def joined(problem: Problem) -> list[Requirement]:
-    """One requirement, ∀v: c1 ∧ ... ∧ cm, for all the constraints with the same domain of v."""
+    """One requirement, ∀v: c1 ∧ ... ∧ cm, for all the constraints with the same domain of v.
+
+    Strict comparisons go apart from the others, or equality could not refute them.
+    """
     shared: dict[object, Variable] = {}
-    groups: dict[tuple[Variable, ...], list[Constraint]] = defaultdict(list)
+    groups: dict[tuple[tuple[Variable, ...], bool], list[Constraint]] = defaultdict(list)
     existential = []
     for statement in _statements(problem):
         if statement.exists:
@@ -65,8 +68,10 @@ def joined(problem: Problem) -> list[Requirement]:
         for v in statement.quantified:
             seen[v.outer, v.inner] += 1
             names[v] = shared.setdefault((v.outer, v.inner, seen[v.outer, v.inner]), v.copy())
-        groups[tuple(names.values())].append(substitute_in(statement.body, names))
-    merged = [Statement(all_of(bodies), quantified) for quantified, bodies in groups.items()]
+        groups[tuple(names.values()), single_clause(statement).strict].append(
+            substitute_in(statement.body, names)
+        )
+    merged = [Statement(all_of(bodies), quantified) for (quantified, _), bodies in groups.items()]
     return [_requirement(single_clause(each), problem) for each in merged + existential]
 
 
