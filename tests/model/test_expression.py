@@ -1,0 +1,97 @@
+import math
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import intervals as iv
+from intervals.model.expression import as_expression
+from intervals.model.graph import postorder, substitute, substitute_in, variables_of
+from intervals.model.operations import Op
+from tests.model.oracle import EXAMPLES, X, Y, random_number, value
+
+
+@pytest.mark.parametrize("given", ["0.1", Decimal("0.1"), Fraction(1, 10)])
+def test_a_decimal_is_exact(given):
+    assert as_expression(given).exact == Fraction(1, 10)
+
+
+@pytest.mark.parametrize("given", [0.1, np.float64(0.1), np.float32(0.1), np.int64(2**60 + 1)])
+def test_a_float_or_an_integer_means_itself(given):
+    assert as_expression(given).exact == Fraction(given.item() if hasattr(given, "item") else given)
+
+
+@pytest.mark.parametrize("given", [math.nan, math.inf, None, 1j, "one", iv.Interval.empty()])
+def test_what_is_no_real_number_is_refused(given):
+    with pytest.raises(iv.IntervalsError):
+        as_expression(given)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_constants_fold_to_an_enclosure_only_where_they_have_a_value(name):
+    rng = random.Random(name)
+    for _ in range(40):
+        point = {X: random_number(rng), Y: random_number(rng)}
+        (folded,) = substitute([EXAMPLES[name]], point)
+        expected = value(EXAMPLES[name], point)
+        if name == "POW" and point[Y] % 1 == 0:
+            continue  # a constant whole exponent is the integer power
+        if expected is None:
+            assert folded.bounds is None
+        elif folded.bounds is not None:
+            assert folded.bounds[0] <= expected <= folded.bounds[1]
+
+
+@pytest.mark.parametrize("exponent", [2, 2.0, "2.0", as_expression(6) / 3])
+def test_a_whole_exponent_is_the_integer_power(exponent):
+    assert (X**exponent).op is Op.POWI
+
+
+def test_a_domain_lies_between_its_inner_and_outer_floats():
+    t = iv.Variable("t", -iv.pi, "0.1")
+    assert t.inner == (-math.pi, math.nextafter(0.1, 0))
+    assert t.outer == (math.nextafter(-math.pi, -4), 0.1)
+
+
+def test_an_integer_domain_is_rounded_inward():
+    assert iv.Variable("n", "-1.5", "2.9", integer=True).outer == (-1, 2)
+    with pytest.raises(iv.ModelError, match="no integer"):
+        iv.Variable("n", 0.2, 0.8, integer=True)
+
+
+@pytest.mark.parametrize(
+    "bounds", [(1, 0), ("0.10000000000000000001", "0.1"), (math.inf, math.inf)]
+)
+def test_a_reversed_domain_is_refused(bounds):
+    with pytest.raises(iv.ModelError, match="reversed"):
+        iv.Variable("x", *bounds)
+
+
+def test_pythons_chained_comparison_is_refused_and_not_half_kept():
+    with pytest.raises(iv.ModelError, match="& "):
+        _ = 0 <= X <= 1
+
+
+def test_functions_of_numbers_give_intervals():
+    assert iv.max(1, 3, 2) == iv.Interval(3)
+    assert math.e in iv.exp(1)
+    with pytest.raises(iv.ModelError, match="takes 2 arguments"):
+        iv.atan2(X)
+
+
+def test_walks_visit_a_shared_node_once_and_after_its_arguments():
+    doubled = X
+    for _ in range(200):
+        doubled = doubled + doubled
+    assert len(postorder([doubled])) == 201
+    assert variables_of(Y * doubled) == [Y, X]
+    assert substitute([doubled], {X: 1})[0].exact == 2**200
+    assert repr(doubled).endswith("...")
+
+
+def test_substitution_leaves_a_quantified_variable_alone():
+    t = iv.Variable("t", 0, 1)
+    changed = substitute_in((X <= t) & iv.forall(t, X >= t), {t: 5, X: Y})
+    assert repr(changed) == "y <= 5 and (forall t in [0, 1]: y >= t)"
