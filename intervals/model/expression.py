@@ -91,6 +91,8 @@ class Expression:
             raise ModelError(
                 f"{self!r} is not a number", hint="Use iv.sin and its like, not math's or NumPy's."
             )
+        if self.exact is not None and math.isfinite(self.bounds[1] - self.bounds[0]):
+            return float(self.exact)
         return float(Interval.from_bounds(self.bounds).mid)
 
     def __repr__(self) -> str:
@@ -179,7 +181,9 @@ def apply(op: Op, *args: Expression) -> Expression:
     exact = exact_value(op, exact_arguments) if len(exact_arguments) == len(args) else None
     if exact is not None:
         return Expression(op, args, enclose(exact), exact)
-    return Expression(op, args, enclosure(op, [arg.bounds for arg in args if arg.bounds]))
+    bounds = enclosure(op, [arg.bounds for arg in args if arg.bounds])
+    pinned = bounds is not None and bounds[0] == bounds[1]
+    return Expression(op, args, bounds, _rational(bounds[0]) if bounds and pinned else None)
 
 
 def _rational(value: Any) -> Rational:

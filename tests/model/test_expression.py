@@ -95,3 +95,11 @@ def test_substitution_leaves_a_quantified_variable_alone():
     t = iv.Variable("t", 0, 1)
     changed = substitute_in((X <= t) & iv.forall(t, X >= t), {t: 5, X: Y})
     assert repr(changed) == "y <= 5 and (forall t in [0, 1]: y >= t)"
+
+
+def test_a_constant_that_is_pinned_to_one_float_is_exact():
+    assert (X ** iv.sqrt(as_expression(4))).op is Op.POWI
+
+
+def test_a_constant_converts_to_the_nearest_float():
+    assert [float(as_expression(f"0.{k}")) for k in (1, 3, 7)] == [0.1, 0.3, 0.7]

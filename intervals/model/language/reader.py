@@ -38,7 +38,7 @@ def scalar_constants(source: Source, tree: Node) -> Iterator[tuple[Token, float,
             value = reader.build(node)
             name, _, relation, definition = parts(node)[-4:]
             if isinstance(value, Expression) and relation == "=" and not holds_range(value):
-                yield name, _nearest(value), definition
+                yield name, float(value), definition
 
 
 class Reader(Builder):
@@ -163,7 +163,7 @@ class Reader(Builder):
         weight = yield from self.scalar(node)
         if weight.bounds is None:
             raise ModelError(f"a weight is a constant, not {self.source.quote(node)}")
-        return _nearest(weight)
+        return float(weight)
 
     def leaf(self, token: Token) -> Any:
         self._unused.pop(token.value, None)
@@ -203,8 +203,3 @@ def _override(given: Any, shape: matrices.Shape) -> Value:
         raise ModelError("a constant cannot be set to an empty list")
     fits = array.ndim == 1 and 1 in shape and len(items) == max(shape)
     return matrices.shaped(items, shape if fits else (*array.shape, 1)[: max(array.ndim, 2)])
-
-
-def _nearest(constant: Expression) -> float:
-    exact = constant.exact
-    return float(constant if exact is None or not -1e300 < exact < 1e300 else exact)
