@@ -11,7 +11,7 @@ from intervals.errors import IntervalsError, ModelError, UnsupportedError
 from intervals.jit import Floats2
 from intervals.model.constraints import Constraint, as_constraint, variable_tuple
 from intervals.model.expression import Expression, Operand, Variable, as_expression
-from intervals.model.graph import sides, variables_of
+from intervals.model.graph import postorder, sides, variables_of
 from intervals.model.preference import Preference
 from intervals.model.statements import Statement, statements
 
@@ -51,7 +51,7 @@ class Problem:
         items = list(constraints) if isinstance(constraints, Iterable) else [constraints]
         required = tuple(as_constraint(c) for c in items if not isinstance(c, Preference))
         unknowns = _checked_variables(variables)
-        declared = set(unknowns)
+        declared: set[Expression] = set(unknowns)
         vars(self).update(
             variables=unknowns,
             constraints=required,
@@ -110,7 +110,8 @@ def _checked_variables(given: object) -> tuple[Variable, ...]:
     return variables
 
 
-def _checked_statements(constraint: Constraint, declared: set[Variable]) -> tuple[Statement, ...]:
+def _checked_statements(constraint: Constraint, declared: set[Expression]) -> tuple[Statement, ...]:
+    """`declared` gains the nodes found to hold only declared variables, so none is walked twice."""
     try:
         result = tuple(statements(constraint))
         for statement in result:
@@ -120,8 +121,12 @@ def _checked_statements(constraint: Constraint, declared: set[Variable]) -> tupl
                         f"{variable.name} is both quantified and a variable of the problem",
                         hint="Leave it out of the problem's variables.",
                     )
-            used = variables_of(*sides(statement.body))
-            _check_declared((v for v in used if v not in statement.quantified), declared)
+            nodes = postorder(sides(statement.body), known=declared)
+            bound = set(statement.quantified)
+            _check_declared(
+                (v for v in nodes if isinstance(v, Variable) and v not in bound), declared
+            )
+            declared.update(() if bound else nodes)
     except IntervalsError as error:
         raise type(error)(error.message, constraint.place, error.hint) from None
     except RecursionError:
@@ -129,7 +134,7 @@ def _checked_statements(constraint: Constraint, declared: set[Variable]) -> tupl
     return result
 
 
-def _check_declared(used: Iterable[Variable], declared: set[Variable]) -> None:
+def _check_declared(used: Iterable[Variable], declared: set[Expression]) -> None:
     for variable in used:
         if variable not in declared:
             raise ModelError(
