@@ -21,9 +21,10 @@ from intervals.model.constraints import (
     any_of,
 )
 from intervals.model.expression import Variable
-from intervals.model.graph import substitute_in
+from intervals.model.graph import comparisons, substitute_in
 
 MOST_INTEGER_VALUES = 10_000
+MOST_COMPARISONS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,12 @@ def _without_not(constraint: Constraint, negated: bool) -> Constraint:
     body = _without_not(constraint.body, negated)
     for variable in constraint.variables:
         if variable.integer:
-            cases = (substitute_in(body, {variable: value}) for value in _values(variable))
+            values = _values(variable)
+            if len(values) * len(list(comparisons(body))) > MOST_COMPARISONS:
+                raise UnsupportedError(
+                    f"written out, quantifiers over integers pass {MOST_COMPARISONS} comparisons"
+                )
+            cases = (substitute_in(body, {variable: value}) for value in values)
             body = any_of(cases) if exists else all_of(cases)
     real = tuple(dict.fromkeys(v for v in constraint.variables if not v.integer))
     return Quantified(real, body, exists) if real else body

@@ -99,3 +99,9 @@ def test_mixed_quantifiers_are_refused_by_name(constraint, words):
 def test_a_problem_that_makes_no_sense_is_refused(make, words):
     with pytest.raises(iv.ModelError, match=words):
         make()
+
+
+def test_nested_quantifiers_over_integers_are_limited_together():
+    i, j, k = (iv.Variable(name, 1, 1000, integer=True) for name in "ijk")
+    with pytest.raises(iv.UnsupportedError, match="comparisons"):
+        statements(iv.forall([i, j, k], X >= i + j + k))
