@@ -1,6 +1,7 @@
 """The mathematical functions, for expressions, intervals and numbers alike.
 
-An expression among the arguments gives an expression; anything else gives an `Interval`.
+An expression among the arguments gives an expression; anything else gives an `Interval`. A
+function of one argument also takes a `Vector`, and acts on each component.
 
 >>> sqrt(4) == Interval(2)
 True
@@ -15,6 +16,7 @@ from intervals.arithmetic import Interval
 from intervals.errors import ModelError
 from intervals.model.expression import Expression, Operand, apply, as_expression
 from intervals.model.operations import Op
+from intervals.model.vectors import Vector
 
 Number = Interval | float | Fraction | Decimal | str
 
@@ -22,6 +24,8 @@ Number = Interval | float | Fraction | Decimal | str
 class Unary(Protocol):
     @overload
     def __call__(self, x: Expression, /) -> Expression: ...
+    @overload
+    def __call__(self, x: Vector, /) -> Vector: ...
     @overload
     def __call__(self, x: Number, /) -> Interval: ...
 
@@ -36,6 +40,10 @@ class Binary(Protocol):
 
 
 def _evaluate(op: Op, *args: Any) -> Any:
+    if any(isinstance(argument, Vector) for argument in args):
+        if len(args) > 1:
+            raise ModelError(f"{op.name.lower()} takes single expressions, not vectors")
+        return args[0].map(functools.partial(apply, op))
     if any(isinstance(argument, Expression) for argument in args):
         return apply(op, *map(as_expression, args))
     first, *rest = (x if isinstance(x, Interval) else Interval(x) for x in args)

@@ -32,7 +32,7 @@ def test_vectors_compute_what_numpy_does(formula):
 
 
 def test_cross_norm_and_map_match_numpy():
-    function = iv.Function(P, [*P.cross(MATRIX[1]), P.norm(), *P.map(iv.sin)])
+    function = iv.Function(P, [*P.cross(MATRIX[1]), P.norm(), *iv.sin(P)])
     assert function(AT) == pytest.approx(
         [*np.cross(AT, MATRIX[1]), np.linalg.norm(AT), *np.sin(AT)]
     )
