@@ -102,7 +102,7 @@ def value(expression, point):
         return None
     if expression.op in (Op.EXP, Op.SINH, Op.COSH, Op.POW) and max(map(abs, arguments)) > 1e4:
         raise OverflowError
-    if any(0 < abs(each) < 1e-55 for each in arguments):  # such as sin(pi)
+    if any(1e-70 < abs(each) < 1e-55 for each in arguments):  # such as sin(pi)
         raise OverflowError
     return MEANINGS[expression.op](*arguments)
 
