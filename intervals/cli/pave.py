@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import intervals as iv
+from intervals.arithmetic.rounding import LARGEST
 from intervals.cli import quantities
 from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, command
 from intervals.cli.inputs import File, check_output, input_path
@@ -83,14 +84,20 @@ def _rows(paving: iv.Paving) -> list[tuple[str, str]]:
         return []
     groups = ("inner", "boundary") if paving.is_complete else ("inner", "boundary", "pending")
     rows = [(group, counted(len(getattr(paving, group)), "box", "boxes")) for group in groups]
-    if all(paving.integer):
-        rows.append(("solutions", f"{paving.volume:.17}"))
-    else:
-        rows.append(("volume", f"{paving.volume:.6}, undecided {paving.undecided_volume.hi:.3g}"))
+    rows.append(("solutions" if all(paving.integer) else "volume", _volume(paving)))
     rows.append(("hull", box_text(paving.names, paving.hull)))
     if paving.stopped is Stop.ENOUGH:
         rows += [("proved", box_text(paving.names, box, inward=True)) for box in paving.inner[:10]]
     return rows
+
+
+def _volume(paving: iv.Paving) -> str:
+    volume = paving.volume
+    if volume.lo == LARGEST:
+        return "infinite, or beyond the range of floats"
+    if all(paving.integer):
+        return f"{int(volume.lo):,}" if volume.is_point else f"{volume:.17}"
+    return f"{volume:.6}, undecided {paving.undecided_volume.hi:.3g}"
 
 
 def _advice(paving: iv.Paving) -> list[str]:

@@ -1,5 +1,6 @@
 """What a command shows while it works, all on standard error."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterator
@@ -37,6 +38,9 @@ class Session:
         with on_compile(self._announce_compiling), self._closing:
             if (path := self.controls.get("checkpoint")) is not None and Path(path).is_file():
                 self.notice(f"Resuming from {path}.")
+            if self.controls.get("client") is not None:
+                logging.disable(logging.ERROR)  # Dask logs tracebacks for what the summary says
+                self._closing.callback(logging.disable, logging.NOTSET)
             yield
 
     def notice(self, text: str) -> None:

@@ -33,6 +33,7 @@ def test_json_is_strict_even_for_an_unbounded_set(command):
     ("constraint", "options", "status", "words"),
     [
         ("x^2 + y^2 <= -1;", [], 1, "Proved empty"),
+        ("integer(x); integer(y); x*y >= 2;", [], 0, "solutions  6\n"),
         ("x^2 + y^2 = 1;", [], 3, "no solution is proved or ruled out"),
         ("x^2 + y^2 <= 1;", ["--time-limit", 0], 3, "Stopped at the time limit"),
         ("x^2 + y^2 <= 1;", ["--eps", 1e-9, "--memory-limit", "1MB"], 3, "the memory limit"),

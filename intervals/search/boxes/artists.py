@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
@@ -41,16 +42,14 @@ def label(ax: Axes, frame: Frame, view: View, title: str | None) -> None:
     ax.set_title(": ".join(filter(None, (title, frame.caption))), wrap=False, **_PLAIN)
 
 
-def add_boxes(ax: Axes, layers: Sequence[Layer], view: View, outlines: bool) -> None:
-    """Few boxes are shapes, which stay sharp in an SVG; many are an image."""
-    if sum(len(layer.boxes) for layer in layers) > MOST_SHAPES:
+def add_boxes(ax: Axes, layers: Sequence[Layer], view: View, outlines: bool, vector: bool) -> None:
+    """Few boxes are shapes, and many are an image. A `vector` format is worth more shapes."""
+    if sum(len(layer.boxes) for layer in layers) > MOST_SHAPES * (10 if vector else 1):
         ax.add_image(_BoxImage(ax, layers, view, outlines))
     else:
         for layer in layers:
-            left, right, bottom, top = _sides(layer.boxes, view)
-            corners = np.stack([left, bottom, right, bottom, right, top, left, top], axis=1)
             fill, edge = layer.colours
-            shapes = PolyCollection(list(corners.reshape(-1, 4, 2)), linewidths=0.4)
+            shapes = PathCollection(_paths(layer.boxes, view), linewidths=0.4, snap=False)
             shapes.set(facecolor=fill, edgecolor=edge if outlines else fill)
             ax.add_collection(shapes, autolim=False)
     for layer in layers:
@@ -111,6 +110,14 @@ class _BoxImage(AxesImage):
 def _dots(layer: Layer, x: Any, y: Any) -> Line2D:
     fill, edge = layer.colours
     return Line2D(x, y, linestyle="", marker="o", markerfacecolor=fill, markeredgecolor=edge)
+
+
+def _paths(boxes: Floats3, view: View) -> list[Path]:
+    """Rectangles, a thousand to a path: that makes a smaller file than one path each."""
+    left, right, bottom, top = _sides(boxes, view)
+    corners = np.stack([left, bottom, right, bottom, right, top, left, top], axis=1)
+    runs = (corners[start : start + 1000] for start in range(0, len(corners), 1000))
+    return [Path.make_compound_path_from_polys(run.reshape(-1, 4, 2)) for run in runs]
 
 
 def _sides(boxes: Floats3, view: View) -> Floats2:

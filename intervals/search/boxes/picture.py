@@ -50,8 +50,7 @@ def draw(
     List the layers from the most certain. That one is on top in a projection, where it hides the
     others rightly; otherwise it is below them, so that no thin undecided box is hidden.
     """
-    if path is not None:
-        suffix_of(path, SUFFIXES)
+    vector = path is not None and suffix_of(path, SUFFIXES) != ".png"
     figures = require_matplotlib()
     from intervals.search.boxes import artists
 
@@ -61,7 +60,7 @@ def draw(
     stacked = layers[::-1] if frame.is_projection else layers
     view = frame.view(*(layer.boxes for layer in layers))
     artists.label(ax, frame, view, title)
-    artists.add_boxes(ax, stacked, view, outlines=not frame.is_projection)
+    artists.add_boxes(ax, stacked, view, not frame.is_projection, vector)
     artists.add_legend(ax, layers)
     if path is not None:
         save_figure(ax.figure.figure, path)
