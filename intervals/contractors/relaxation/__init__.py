@@ -1,0 +1,6 @@
+"""A safe linear relaxation: cuts that every solution meets, and the box that they leave.
+
+`lines` bounds each operation by a plane, `cuts` composes those into one inequality for a
+constraint, `simplex` solves the linear program in floats, and `bounding` turns its multipliers
+into rigorous bounds.
+"""

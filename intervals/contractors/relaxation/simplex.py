@@ -1,0 +1,200 @@
+"""A dense dual simplex method for small programs: one coordinate's extreme under rows and a box.
+
+A basis is as many constraints, rows or faces of the box, as there are columns. It starts at the
+best corner, and each step swaps in the constraint that is broken most. Rows may be added between
+calls of `solve`, which then goes on from where it was. All of this is in floats and proves
+nothing: the multipliers are only a proposal, which `bounding` makes safe.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.arithmetic.primitives import larger, smaller
+from intervals.jit import Floats, Floats2, Ints, kernel, rule
+
+OPTIMAL, INFEASIBLE, STALLED = range(3)
+
+_FACE = -1  # in the basis, any face of the box
+_FAR = 1e6  # in scaled units, where an unbounded column is cut off
+_BROKEN = 1e-11
+_LEAST_PIVOT = 1e-9
+_TILT = 1e-9
+
+
+class Tableau(NamedTuple):
+    """The program in units where x = origin + scale * u and each row's greatest entry is 1.
+
+    Along `edges[j]`, constraint `basis[j]` slackens at rate 1 and the rest of the basis stays
+    tight. `rates` holds how fast the entering constraint changes along each edge.
+    """
+
+    origin: Floats
+    scale: Floats
+    faces: Floats2
+    rows: Floats2
+    limits: Floats
+    norms: Floats
+    basis: Ints
+    edges: Floats2
+    duals: Floats
+    rates: Floats
+    vertex: Floats
+
+
+class Program(NamedTuple):
+    """`rows[k] @ x >= limits[k]` for k below `size[0]`; the last solution and its multipliers."""
+
+    rows: Floats2
+    limits: Floats
+    size: Ints
+    point: Floats
+    multipliers: Floats
+    tableau: Tableau
+
+
+def make_program(columns: int, capacity: int) -> Program:
+    """Room for `capacity` rows."""
+    origin, scale, duals, rates, vertex, point = np.zeros((6, columns))
+    scaled_limits, norms, limits, multipliers = np.zeros((4, capacity))
+    rows, scaled_rows = np.zeros((2, capacity, columns))
+    faces, edges = np.zeros((columns, 2)), np.zeros((columns, columns))
+    basis = np.zeros(columns, np.int64)
+    tableau = Tableau(
+        origin, scale, faces, scaled_rows, scaled_limits, norms, basis, edges, duals, rates, vertex
+    )
+    return Program(rows, limits, np.zeros(1, np.int64), point, multipliers, tableau)
+
+
+@kernel
+def clear(program: Program, box: Floats2) -> None:
+    """Drop all rows, and take the units from `box`."""
+    program.size[0] = 0
+    for j in range(len(program.point)):
+        origin = smaller(larger(0.0, box[j, 0]), box[j, 1])
+        program.tableau.origin[j] = origin
+        program.tableau.scale[j] = smaller(box[j, 1] - box[j, 0], 1e4 * (1.0 + abs(origin)))
+
+
+@kernel
+def keep_row(program: Program) -> bool:
+    """Take in the row that the caller wrote at `size[0]`, unless it is of no use."""
+    t, k = program.tableau, program.size[0]
+    limit, norm = program.limits[k], 0.0
+    for j in range(len(t.origin)):
+        t.rows[k, j] = program.rows[k, j] * t.scale[j]
+        limit -= program.rows[k, j] * t.origin[j]
+        norm = larger(abs(t.rows[k, j]), norm)
+    if not (0.0 < norm < math.inf and abs(limit) < math.inf):
+        return False
+    for j in range(len(t.origin)):
+        t.rows[k, j] /= norm
+    t.limits[k], t.norms[k] = limit / norm, norm
+    program.size[0] = k + 1
+    return True
+
+
+@kernel
+def aim(program: Program, box: Floats2, column: int, sign: float) -> None:
+    """Start to minimise `sign * x[column]` over `box`."""
+    t = program.tableau
+    for j in range(len(t.origin)):
+        unit = t.scale[j] if t.scale[j] > 0.0 else 1.0
+        t.faces[j, 0] = larger((box[j, 0] - t.origin[j]) / unit, -_FAR)
+        t.faces[j, 1] = smaller((box[j, 1] - t.origin[j]) / unit, _FAR)
+        # A slight pull towards an infinite end leaves that column's rounding error on the side
+        # where it is multiplied by the finite one.
+        tilt = (_TILT if box[j, 0] == -math.inf else 0.0) - (
+            _TILT if box[j, 1] == math.inf else 0.0
+        )
+        cost = sign if j == column else tilt
+        for i in range(len(t.origin)):
+            t.edges[j, i] = 0.0
+        t.edges[j, j] = 1.0 if cost >= 0.0 else -1.0
+        t.vertex[j] = t.faces[j, 0] if cost >= 0.0 else t.faces[j, 1]
+        t.basis[j], t.duals[j] = _FACE, abs(cost)
+
+
+@kernel
+def solve(program: Program) -> int:
+    """Pivot to the optimum. If `INFEASIBLE`, the multipliers combine the rows into a false one."""
+    t, size = program.tableau, program.size[0]
+    status, entering = STALLED, _FACE
+    for _ in range(20 + 4 * len(t.basis) + size):
+        entering, shortfall = _most_broken(t, size)
+        if shortfall == 0.0:
+            status = OPTIMAL
+            break
+        leaving = _ratio_test(t)
+        if leaving < 0:
+            status = INFEASIBLE
+            break
+        _pivot(t, leaving, shortfall)
+        t.basis[leaving] = entering
+    for k in range(size):
+        program.multipliers[k] = 0.0
+    for j in range(len(t.basis)):
+        program.point[j] = t.origin[j] + t.scale[j] * t.vertex[j]
+        if t.basis[j] != _FACE:
+            weight = -t.rates[j] if status == INFEASIBLE else t.duals[j]
+            program.multipliers[t.basis[j]] = larger(weight, 0.0) / t.norms[t.basis[j]]
+    if status == INFEASIBLE and entering != _FACE:
+        program.multipliers[entering] = 1.0 / t.norms[entering]
+    return status
+
+
+@kernel
+def _most_broken(t: Tableau, size: int) -> tuple[int, float]:
+    """The constraint to enter and how far it is from holding, or 0. It fills in `rates`."""
+    row, column, side, worst = _FACE, 0, 0.0, _BROKEN
+    for j in range(len(t.vertex)):
+        below, above = t.faces[j, 0] - t.vertex[j], t.vertex[j] - t.faces[j, 1]
+        if larger(below, above) > worst:
+            column, side, worst = j, 1.0 if below > above else -1.0, larger(below, above)
+    for k in range(size):
+        shortfall = t.limits[k] - _dot(t.rows, k, t.vertex)
+        if shortfall > worst:
+            row, worst = k, shortfall
+    if worst == _BROKEN:
+        return _FACE, 0.0
+    for j in range(len(t.vertex)):
+        t.rates[j] = side * t.edges[j, column] if row == _FACE else _dot(t.edges, j, t.rows[row])
+    return row, worst
+
+
+@rule
+def _dot(matrix: Floats2, row: int, vector: Floats) -> float:
+    total = 0.0
+    for j in range(len(vector)):
+        total += matrix[row, j] * vector[j]
+    return total
+
+
+@rule
+def _ratio_test(t: Tableau) -> int:
+    """Among the edges whose dual reaches zero about first, the steepest (Harris); -1 if none."""
+    reach, leaving, steepest = math.inf, -1, _LEAST_PIVOT
+    for j in range(len(t.rates)):
+        if t.rates[j] > _LEAST_PIVOT:
+            reach = smaller((t.duals[j] + 1e-13) / t.rates[j], reach)
+    for j in range(len(t.rates)):
+        if t.rates[j] > steepest and t.duals[j] <= reach * t.rates[j]:
+            leaving, steepest = j, t.rates[j]
+    return leaving
+
+
+@rule
+def _pivot(t: Tableau, leaving: int, shortfall: float) -> None:
+    inverse = 1.0 / t.rates[leaving]
+    step = t.duals[leaving] * inverse
+    for i in range(len(t.vertex)):
+        t.edges[leaving, i] *= inverse
+        t.vertex[i] += shortfall * t.edges[leaving, i]
+    for j in range(len(t.vertex)):
+        rate = t.rates[j]
+        if j != leaving and rate != 0.0:
+            t.duals[j] = larger(t.duals[j] - step * rate, 0.0)
+            for i in range(len(t.vertex)):
+                t.edges[j, i] -= rate * t.edges[leaving, i]
+    t.duals[leaving] = step
