@@ -43,9 +43,15 @@ from intervals.model.language import load, parse
 from intervals.model.preference import Preference, prefer
 from intervals.model.problem import Problem
 from intervals.model.vectors import Vector, vector
+from intervals.search.comparators import Comparator
+from intervals.search.conflicts import Conflict, conflict
 from intervals.search.controls import Progress, Stop
+from intervals.search.minima.result import Minimum
+from intervals.search.optimisation import compromise, maximize, minimize
 from intervals.search.pave.pave import pave
 from intervals.search.paving import Paving, load_paving
+from intervals.search.preferences.hierarchy import Hierarchy
+from intervals.search.preferences.result import Compromise
 from intervals.search.prover import Check, Prover, check, grow
 from intervals.search.roots import Roots, solve
 from intervals.search.verdict import Verdict
@@ -54,12 +60,17 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Check",
+    "Comparator",
+    "Compromise",
+    "Conflict",
     "Constraint",
     "Expression",
     "FileError",
     "Function",
+    "Hierarchy",
     "Interval",
     "IntervalsError",
+    "Minimum",
     "MissingExtraError",
     "ModelError",
     "ParseError",
@@ -87,6 +98,8 @@ __all__ = [
     "ceil",
     "check",
     "chi",
+    "compromise",
+    "conflict",
     "cos",
     "cosh",
     "derivative",
@@ -101,7 +114,9 @@ __all__ = [
     "load_paving",
     "log",
     "max",
+    "maximize",
     "min",
+    "minimize",
     "parse",
     "pave",
     "pi",

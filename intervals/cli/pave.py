@@ -9,6 +9,7 @@ import intervals as iv
 from intervals.arithmetic.rounding import LARGEST
 from intervals.cli import quantities
 from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, command
+from intervals.cli.conflicts import with_conflict
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
@@ -66,7 +67,8 @@ def pave(
     rows = [*_rows(paving), *(("saved", str(each)) for each in written)]
     data = {"file": path, "method": method, **_data(paving), "written": written}
     status = status_of(paving.verdict, paving.stopped)
-    return Report(status, _headline(paving), [*columns(rows), *_advice(paving)], data)
+    report = Report(status, _headline(paving), [*columns(rows), *_advice(paving)], data)
+    return with_conflict(report, problem, session) if paving.is_empty else report
 
 
 def _headline(paving: iv.Paving) -> str:

@@ -1,9 +1,12 @@
 """Check the points and boxes that a user passes."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from intervals.errors import ModelError
+from intervals.errors import ModelError, did_you_mean
 
 
 def as_boxes(given: ArrayLike, variables: int, batch: bool = False) -> NDArray[np.float64]:
@@ -25,3 +28,22 @@ def as_boxes(given: ArrayLike, variables: int, batch: bool = False) -> NDArray[n
     if not ((lo <= hi) & (lo < np.inf) & (hi > -np.inf)).all():
         raise ModelError("a point is not finite, or a box has bounds that are reversed or NaN")
     return boxes
+
+
+def as_part(
+    given: Mapping[str, Any] | ArrayLike | None, names: Sequence[str], domain: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """A box that meets `domain`: given whole, or as values or bounds for some variables by name."""
+    if given is None:
+        return domain
+    if isinstance(given, Mapping):
+        sides = dict(zip(names, domain.tolist(), strict=True))
+        for key, value in given.items():
+            if (name := str(getattr(key, "name", key))) not in sides:
+                raise ModelError(f"unknown variable '{name}'", hint=did_you_mean(name, names))
+            sides[name] = value if np.ndim(value) else (value, value)
+        given = list(sides.values())
+    box = as_boxes(given, len(names))
+    for j in np.flatnonzero((box[:, 0] > domain[:, 1]) | (box[:, 1] < domain[:, 0])).tolist():
+        raise ModelError(f"{names[j]} is given {box[j].tolist()}, outside {domain[j].tolist()}")
+    return box

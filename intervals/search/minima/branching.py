@@ -1,0 +1,97 @@
+"""Choose the unknown to split.
+
+A row's relaxation is loose in an unknown by about the width of its derivative times the width of
+the unknown. Those errors are summed over the rows, each weighed by how much the box's bound rests
+on it, as in the lsmear rule of Araya and Neveu (2018). An unknown that enters linearly has none.
+"""
+
+import math
+
+from intervals.arithmetic.primitives import larger, round_down, smaller
+from intervals.arithmetic.sets import magnitude, mignitude
+from intervals.contractors.cuts import cut
+from intervals.contractors.propagation import extent
+from intervals.engine.lanes import get
+from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.search.minima.structures import FIRST, LAST, Goal, Model, Room
+
+_RESOLUTION = 1e-15
+_SPECK = 1e-30
+_IDLE_SHARE = 0.1
+
+
+@rule
+def relative_width(box: Floats2, j: int) -> float:
+    x = box[j, 0], box[j, 1]
+    return extent(x) / (1.0 + smaller(mignitude(x), 1e290))
+
+
+@kernel
+def can_split(model: Model, box: Floats2, j: int) -> bool:
+    lo, hi = box[j, 0], box[j, 1]
+    wide = hi - lo > _RESOLUTION * mignitude((lo, hi)) + _SPECK or model.integer[j]
+    return bool(wide and lo < cut((lo, hi), 0.5) < hi)
+
+
+@kernel
+def widest(model: Model, goal: Goal, box: Floats2) -> int:
+    """The unknown that has shrunk least, or -1 if none can be split."""
+    chosen, most = -1, 0.0
+    for j in range(len(model.integer)):
+        share = relative_width(box, j) / smaller(relative_width(goal.outer, j), 1e3)
+        if share > most and can_split(model, box, j):
+            chosen, most = j, share
+    return chosen
+
+
+@kernel
+def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
+    """The unknown to blame for the relaxation's error, or -1. The lanes hold the box's slopes."""
+    scores, total = room.scores, 0.0
+    for j in range(len(scores)):
+        scores[j] = 0.0
+    for row in range(len(model.rows)):
+        if room.binding[row]:
+            total += room.pressure[row] * _row_error(model, box, room, row, 0.0)
+    for row in range(len(model.rows)):
+        error = _row_error(model, box, room, row, 0.0) if room.binding[row] else 0.0
+        if error > 0.0:
+            share = room.pressure[row] * error / total if 0.0 < total < math.inf else 0.0
+            _row_error(model, box, room, row, (share + _IDLE_SHARE / len(model.rows)) / error)
+    chosen, most = -1, 0.0
+    for j in range(len(scores)):
+        fraction = abs(relaxed[j] - round_down(relaxed[j] + 0.5))
+        score = scores[j] + (fraction if model.integer[j] and fraction > 1e-6 else 0.0)
+        if score > most and can_split(model, box, j):
+            chosen, most = j, score
+    return chosen
+
+
+@kernel
+def _row_error(model: Model, box: Floats2, room: Room, row: int, weight: float) -> float:
+    """Sum a row's errors, and add each one times `weight` to its unknown's score."""
+    total = 0.0
+    for k in range(model.rows[row, FIRST], model.rows[row, LAST]):
+        j, slope = model.partials[k, 0], get(room.lanes.bounds, model.partials[k, 1], 0)
+        if slope[1] - slope[0] <= 1e-14 * smaller(magnitude(slope), 1e100):
+            continue
+        spread = smaller(slope[1] - slope[0], 1e100)
+        error = spread * smaller(box[j, 1] - box[j, 0], 1e100)
+        room.scores[j] += weight * error
+        total += error
+    return total
+
+
+@kernel
+def split(model: Model, j: int, at: float, box: Floats2, other: Floats2) -> None:
+    """Cut unknown j of `box`, and put the upper part in `other`. `at` is its relaxed value."""
+    for k in range(len(box)):
+        other[k, 0], other[k, 1] = box[k, 0], box[k, 1]
+    lo, hi = box[j, 0], box[j, 1]
+    point = cut((lo, hi), 0.5)
+    if model.integer[j] and magnitude((point, point)) < 2.0**52:
+        fractional = lo < at < hi and 1e-6 < at - round_down(at) < 1.0 - 1e-6
+        point = round_down(at if fractional and abs(at) < 2.0**52 else point)
+        box[j, 1], other[j, 0] = larger(point, lo), smaller(point + 1.0, hi)
+    else:
+        box[j, 1] = other[j, 0] = point

@@ -1,0 +1,237 @@
+"""Bring an objective and statements to the rows of a `Model`."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.contractors.relaxation.curves import Curves, curves_of
+from intervals.contractors.system_builder import difference
+from intervals.engine.tape import TapeBuilder
+from intervals.errors import UnsupportedError
+from intervals.jit import Floats2
+from intervals.model.clauses import Clause, clauses, conditions
+from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.derivatives import sparse_gradient
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import comparisons, postorder, substitute, substitute_in, variables_of
+from intervals.model.statements import Statement
+from intervals.search.minima.structures import (
+    CHOICE,
+    EQUATION,
+    FIRST,
+    INSTANCE,
+    KIND,
+    LINEAR,
+    STRICT,
+    TIGHT,
+    Model,
+    Stops,
+    Universals,
+)
+
+MOST_UNKNOWNS = 1000  # the linear algebra is dense
+MOST_ENTRIES = 5_000_000  # unknowns times rows
+
+_MOST_COPIES = 10
+_INSTANCE_NODES = 20_000  # past this many in all, each `forall` gets fewer instances
+
+
+class _Row(NamedTuple):
+    value: Expression
+    kind: int
+
+
+class _Universal(NamedTuple):
+    clause: Clause
+    statement: int
+    kind: int
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """A model, with what the Python side of a search needs to know of it.
+
+    `unknowns` are the problem's `declared` variables, then those of each `exists`. `start` is
+    the first box. `owners[k]` is the `forall` statement that clause k comes from, and `axes[k]`
+    says where the clause's quantified variables stand among the statement's.
+    """
+
+    model: Model
+    curves: Curves
+    unknowns: tuple[Variable, ...]
+    declared: int
+    start: Floats2
+    universal: tuple[Statement, ...]
+    owners: tuple[int, ...]
+    axes: tuple[tuple[int, ...], ...]
+
+
+def compile_model(
+    variables: Sequence[Variable], objective: Expression, statements: Iterable[Statement]
+) -> Compiled:
+    """The model that minimises `objective` under `statements`."""
+    parts = _Parts(variables)
+    for condition in conditions(objective):
+        parts.add(Statement(condition))
+    for statement in statements:
+        parts.add(statement)
+    universals = parts.instantiate()
+    unknowns, bound = parts.unknowns, Variable("objective")
+    rows = [_Row(bound - objective, 0), *parts.rows]
+    if len(unknowns) > MOST_UNKNOWNS or len(unknowns) * len(rows) > MOST_ENTRIES:
+        raise UnsupportedError(
+            f"minimising takes at most {MOST_UNKNOWNS:,} variables, and at most {MOST_ENTRIES:,} "
+            f"variables times constraints; here are {len(unknowns):,} and {len(rows) - 1:,}"
+        )
+    builder = TapeBuilder([*unknowns, bound, parts.tolerance, *parts.instants])
+    model = _write(builder, unknowns, objective, rows, universals)
+    domains = [*(v.outer for v in unknowns), bound.outer, (0.0, 0.0), *parts.first_instants]
+    return Compiled(
+        model,
+        curves_of(model.tape, model.stops.choices),
+        tuple(unknowns),
+        len(variables),
+        np.array(domains),
+        tuple(parts.universal),
+        tuple(each.statement for each in parts.clauses),
+        tuple(parts.axes(each) for each in parts.clauses),
+    )
+
+
+class _Parts:
+    """Gathers the unknowns, the rows and the `forall` clauses of some statements."""
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self.unknowns = list(variables)
+        self.tolerance = Variable("tolerance")
+        self.rows: list[_Row] = []
+        self.universal: list[Statement] = []
+        self.clauses: list[_Universal] = []
+        self.instants: list[Variable] = []
+        self.first_instants: list[tuple[float, float]] = []
+
+    def add(self, statement: Statement) -> None:
+        if statement.quantified and not statement.exists:
+            self._add_universal(statement)
+            return
+        twins = {variable: variable.copy() for variable in statement.quantified}
+        self.unknowns.extend(twins.values())
+        body = substitute_in(statement.body, twins) if twins else statement.body
+        for part in _conjuncts(body):
+            if isinstance(part, Comparison) and part.relation == "=":
+                self.rows.append(_Row(difference(part), EQUATION | TIGHT))
+                part = all_of(conditions(part.left, part.right))
+            tight = _tightness(part)
+            for clause in clauses(Statement(self._tolerant(part) if tight else part)):
+                self.rows.append(_Row(clause.margin, _kind(clause) | tight))
+
+    def instantiate(self) -> Universals:
+        """Add the instances of each `forall` clause to the rows."""
+        builder = TapeBuilder(self.unknowns)
+        size = sum(len(postorder([each.clause.margin])) for each in self.clauses)
+        most = max(2, min(_MOST_COPIES, _INSTANCE_NODES // max(size, 1)))
+        widest = max((len(each.clause.quantified) for each in self.clauses), default=0)
+        table, ranges = [], np.zeros((len(self.clauses), widest, 2))
+        for number, (clause, _, kind) in enumerate(self.clauses):
+            with builder.aside():
+                builder.bind(clause.quantified)
+                start, stop, (slot,) = builder.add([clause.margin])
+            axes = len(clause.quantified)
+            copies = min(most, max(2, len(variables_of(clause.margin)) - axes + 1))
+            column = len(self.unknowns) + 2 + len(self.instants)
+            table.append((start, stop, slot, axes, column, 1 + len(self.rows), copies))
+            ranges[number, :axes] = [variable.inner for variable in clause.quantified]
+            for copy in range(copies):
+                self._add_instance(clause, kind, copy / (copies - 1))
+        return Universals(builder.finish(), np.array(table, np.int64).reshape(-1, 7), ranges)
+
+    def axes(self, universal: _Universal) -> tuple[int, ...]:
+        quantified = self.universal[universal.statement].quantified
+        return tuple(quantified.index(variable) for variable in universal.clause.quantified)
+
+    def _add_universal(self, statement: Statement) -> None:
+        tight, before = _tightness(statement.body), len(self.clauses)
+        for clause in clauses(statement):
+            if clause.quantified:
+                self.clauses.append(_Universal(clause, len(self.universal), _kind(clause) | tight))
+            else:
+                self.rows.append(_Row(clause.margin, _kind(clause) | tight))
+        if len(self.clauses) > before:
+            self.universal.append(statement)
+
+    def _add_instance(self, clause: Clause, kind: int, fraction: float) -> None:
+        twins = {variable: variable.copy() for variable in clause.quantified}
+        self.instants.extend(twins.values())
+        self.first_instants.extend(_instant(variable, fraction) for variable in twins)
+        self.rows.append(_Row(substitute([clause.margin], twins)[0], kind | INSTANCE))
+
+    def _tolerant(self, body: Constraint) -> Constraint:
+        """The same, with each equation met within the tolerance."""
+        if isinstance(body, And | Or):
+            return (all_of if isinstance(body, And) else any_of)(map(self._tolerant, body.parts))
+        assert isinstance(body, Comparison)
+        return abs(difference(body)) <= self.tolerance if body.relation == "=" else body
+
+
+def _instant(variable: Variable, fraction: float) -> tuple[float, float]:
+    """An interval that surely holds a value of the variable's true domain."""
+    lo, hi = variable.inner
+    if lo > hi:
+        return variable.outer
+    value = lo + fraction * (hi - lo) if hi - lo < math.inf else fraction
+    value = min(max(value, lo), hi)
+    return value, value
+
+
+def _conjuncts(body: Constraint) -> Iterator[Constraint]:
+    if isinstance(body, And):
+        for part in body.parts:
+            yield from _conjuncts(part)
+    else:
+        yield body
+
+
+def _tightness(body: Constraint) -> int:
+    return TIGHT * any(part.relation == "=" for part in comparisons(body))
+
+
+def _kind(clause: Clause) -> int:
+    return STRICT * clause.strict | CHOICE * clause.disjunctive
+
+
+def _write(
+    builder: TapeBuilder,
+    unknowns: Sequence[Variable],
+    objective: Expression,
+    rows: Sequence[_Row],
+    universals: Universals,
+) -> Model:
+    table = np.zeros((len(rows), 5), np.int64)
+    stops, stop = [], 0
+    for part in (EQUATION, 0, CHOICE):
+        for number, (value, kind) in enumerate(rows):
+            if kind & (EQUATION | CHOICE) == part:
+                _, stop, (slot,) = builder.add([value])
+                table[number, :FIRST] = slot, stop, kind
+        stops.append(stop)
+    (objective_slot,) = builder.add([objective]).slots
+    position = {variable: j for j, variable in enumerate(unknowns)}
+    known, nonlinear = set(unknowns), np.zeros(len(unknowns), np.bool_)
+    columns: list[int] = []
+    slopes: list[Expression] = []
+    for number, value in enumerate([objective, *(row.value for row in rows[1:])]):
+        gradient = sparse_gradient(value, known)
+        table[number, FIRST:] = len(columns), len(columns) + len(gradient)
+        table[number, KIND] |= LINEAR * all(slope.bounds for slope in gradient.values())
+        columns.extend(position[variable] for variable in gradient)
+        slopes.extend(gradient.values())
+    nonlinear[[j for j, slope in zip(columns, slopes, strict=True) if slope.bounds is None]] = True
+    partials = np.array([columns, builder.add(slopes).slots], np.int64).T.copy()
+    integer = np.array([variable.integer for variable in unknowns], np.bool_)
+    return Model(
+        builder.finish(), Stops(*stops), objective_slot, table, partials, integer, nonlinear,
+        universals,
+    )  # fmt: skip

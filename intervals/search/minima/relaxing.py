@@ -1,0 +1,111 @@
+"""Narrow a box by the linear relaxation of its rows, after `sweeps.contract`."""
+
+import math
+
+from intervals.arithmetic.primitives import smaller
+from intervals.contractors.cuts import cut
+from intervals.contractors.relaxation import simplex
+from intervals.contractors.relaxation.bounding import narrow
+from intervals.contractors.relaxation.cuts import write_cut
+from intervals.engine.floats import forward_floats
+from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, STOP, Model, Room
+
+_MOST_ROUNDS = 12
+_WORTHWHILE = 0.03  # of the distance from the bound to where the box could be left
+
+
+@kernel
+def raise_bound(model: Model, box: Floats2, room: Room, best: Floats2, enough: float) -> bool:
+    """Minimise the objective's column, cutting again at each solution; false if the box is empty.
+
+    It stops early once the bound is `enough`. The first cuts are at two opposite points of the
+    box, and at the one nearest the `best` point.
+    """
+    unknowns, program = len(model.integer), room.program
+    simplex.clear(program, box)
+    for k in range(3 if enough < math.inf else 2):
+        for j in range(unknowns):
+            fraction = 0.2 if k == 0 else 0.8
+            program.point[j] = best[j, 0] if k == 2 else cut((box[j, 0], box[j, 1]), fraction)
+        add_cuts(model, box, room, program.point, k == 0, False)
+    simplex.aim(program, box, unknowns, 1.0)
+    idle = 0
+    for _ in range(_MOST_ROUNDS):
+        before = box[unknowns, 0]
+        simplex.solve(program)
+        if not narrow(program, box, room.sums):
+            return False
+        bound = box[unknowns, 0]
+        idle += not bound - before > _WORTHWHILE * smaller(enough - bound, 1.0 + abs(bound))
+        if bound >= enough or idle > 2 or not add_cuts(model, box, room, program.point, True, True):
+            break
+    for row in range(len(model.rows)):
+        room.pressure[row] = 0.0
+    for k in range(program.size[0]):
+        room.pressure[room.sources[k]] += program.multipliers[k]
+    return True
+
+
+@kernel
+def add_cuts(
+    model: Model, box: Floats2, room: Room, point: Floats, linear: bool, separating: bool
+) -> bool:
+    """Cut the binding rows at `point`, and say whether any cut was kept.
+
+    If `separating`, keep only cuts that the point breaks. Without `linear`, skip linear rows.
+    """
+    hints, program, unknowns = room.relaxation.hints, room.program, len(model.integer)
+    for j in range(len(box)):
+        x = point[j] if j <= unknowns else box[j, 0]
+        hints[j, 0] = min(max(x, box[j, 0]), box[j, 1])
+    forward_floats(model.tape, 0, model.stops.choices, hints, 1)
+    tolerance, before = box[unknowns + 1, 1], program.size[0]
+    for row in range(len(model.rows)):
+        kind, slot = model.rows[row, KIND], model.rows[row, SLOT]
+        if not room.binding[row] or (kind & LINEAR and (separating or not linear)):
+            continue
+        limit = tolerance if kind & EQUATION else 0.0
+        for side in range(1 + (kind & EQUATION)):
+            sign = 1.0 if side else -1.0
+            if program.size[0] == len(program.limits) or (
+                separating and sign * hints[slot, 0] <= limit
+            ):
+                continue
+            write_cut(room.relaxation, program, model.rows[row, STOP], slot, sign, limit)
+            if not separating or _is_broken(program, point):
+                room.sources[program.size[0]] = row
+                simplex.keep_row(program)
+    grown: bool = program.size[0] > before
+    return grown
+
+
+@rule
+def _is_broken(program: simplex.Program, point: Floats) -> bool:
+    k = program.size[0]
+    shortfall, size = program.limits[k], 0.0
+    for j in range(len(program.point)):
+        shortfall -= program.rows[k, j] * point[j]
+        size += abs(program.rows[k, j]) * program.tableau.scale[j]
+    broken: bool = shortfall > 1e-10 * size
+    return broken
+
+
+@kernel
+def tighten(model: Model, box: Floats2, room: Room, every: bool) -> bool:
+    """Push in the ends of each nonlinear, or `every`, unknown by the cuts; false if empty."""
+    unknowns, program = len(model.integer), room.program
+    for end in range(2 * unknowns):
+        room.reached[end] = not (every or model.nonlinear[end // 2] or model.integer[end // 2])
+    for end in range(2 * unknowns):
+        # An end on which some solution of the program lies cannot move.
+        for j in range(unknowns):
+            near = 0.01 * (box[j, 1] - box[j, 0])
+            room.reached[2 * j] |= program.point[j] <= box[j, 0] + near < math.inf
+            room.reached[2 * j + 1] |= program.point[j] >= box[j, 1] - near > -math.inf
+        if not room.reached[end]:
+            simplex.aim(program, box, end // 2, -1.0 if end & 1 else 1.0)
+            simplex.solve(program)
+            if not narrow(program, box, room.sums):
+                return False
+    return True

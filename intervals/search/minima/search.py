@@ -1,0 +1,209 @@
+"""The state of one minimisation: open boxes in the order of their bounds, and the best point."""
+
+import heapq
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from intervals.arithmetic import Interval
+from intervals.engine.batches import evaluate_points
+from intervals.jit import Floats, Floats2, Floats3
+from intervals.search.controls import Stop
+from intervals.search.driver import Search
+from intervals.search.minima.candidates import gap, try_point
+from intervals.search.minima.result import BOTTOMLESS, Minimum
+from intervals.search.minima.settings import Settings
+from intervals.search.minima.structures import NEAR, PROVED, Best
+from intervals.search.minima.tree import explore, narrow
+from intervals.search.minima.worker import Report, Task, Worker
+
+_CHUNK = 32
+_MOST_CHUNKS = 8
+_MOST_STUCK = 1000
+_FEW = 8
+_FIRST_DESCENT = 64  # boxes before the first local search; each later one waits four times as long
+_PATIENCE = 100  # boxes that an exact proof is waited for, beyond those examined before
+
+
+class Minimization(Search[Task, Report, Minimum]):
+    """It starts on the exact problem. If points that only nearly meet the equations keep beating
+    the proved one, it starts again with the equations relaxed, so that both ends of the result
+    speak of the same problem."""
+
+    kernels = (explore, narrow, try_point, evaluate_points)
+    fixed = ("settings", "goal", "root", "names", "maximizing", "subject")
+
+    def __init__(
+        self,
+        worker: Worker,
+        settings: Settings,
+        starts: Sequence[Floats],
+        names: tuple[str, ...],
+        maximizing: bool,
+    ) -> None:
+        self.work, self.settings, self.names, self.maximizing = worker, settings, names, maximizing
+        model, root = worker.model, worker.root
+        self.goal, self.root, self.bound = worker.goal, root, len(model.integer)
+        self.subject = model, worker.goal, root, settings, names, maximizing
+        self.instants = worker.goal.instants
+        self.best = Best(root.copy(), np.array([math.inf, math.inf]))
+        self.starts = [np.concatenate([x, _finite(root[len(x) :])]) for x in starts]
+        cost = 40 * len(model.tape.code) + self.bound**2 * (self.bound + len(model.rows))
+        self.quota = max(1, min(1000, 4_000_000 // (cost + 2000)))
+        self.examined, self.next_descent, self.polished = 0, _FIRST_DESCENT, not settings.descend
+        self.fraction, self.first_excess, self.inexact_since = 0.0, math.inf, math.inf
+        self.stamp = 0
+        self._begin(settings.equation_tolerance * settings.relaxed)
+
+    def _begin(self, tolerance: float) -> None:
+        """Start from the whole domain, with the equations relaxed by `tolerance`."""
+        self.tolerance, self.out, self.held, self.stuck = tolerance, 0, 0, 0
+        self.heap: list[tuple[float, int, Floats3]] = []
+        self.settled: list[Floats3] = []
+        box = self.root.copy()
+        box[self.bound + 1] = tolerance
+        if (box[:, 0] <= box[:, 1]).all():
+            self._queue(box[None])
+
+    @property
+    def value(self) -> float:
+        return float(self.best.values[PROVED])
+
+    @property
+    def enough(self) -> float:
+        """The bound from which a box needs no more work."""
+        return self.value - gap(self.goal, self.value)
+
+    def take(self) -> Task | None:
+        chunks: list[Floats3] = []
+        while self._is_open() and len(chunks) < min(_MOST_CHUNKS, 1 + len(self.heap)):
+            chunks.append(heapq.heappop(self.heap)[2])
+        if not chunks:
+            return self._polishing()
+        boxes = self._in_order(np.concatenate(chunks))
+        self.held, self.out = self.held - sum(map(len, chunks)), self.out + 1
+        starts, self.starts = self.starts, []
+        descend = self.settings.descend and self.examined >= self.next_descent
+        if descend:
+            self.next_descent *= 4
+            starts = [_finite(boxes[0])]
+            if self.value < math.inf:
+                starts.append(_finite(self.best.box))
+        quota = min(self.quota, max(_FIRST_DESCENT, self.examined), self.settings.most_boxes)
+        return self._task(boxes, starts, descend, int(quota))
+
+    def absorb(self, report: Report) -> None:
+        self.examined += report.examined
+        self.instants = report.instants
+        values = np.minimum(report.best.values, self.best.values)
+        self.best = Best((report.best if values[PROVED] < self.value else self.best).box, values)
+        if report.tolerance != self.tolerance:
+            return
+        self.out -= 1
+        self._queue(report.boxes)
+        self.settled.append(report.stuck)
+        self.stuck += len(report.stuck)
+        if self._needs_tolerance():
+            self._begin(self.goal.tolerance)
+
+    def waiting(self) -> list[Task]:
+        return [self._task(each[2], [], False, 0) for each in self.heap if self._awaits(each[0])]
+
+    def bytes_held(self) -> int:
+        return (self.held + self.stuck) * self.root.nbytes
+
+    def identity(self) -> object:
+        return self.subject
+
+    def has_enough(self) -> bool:
+        return self.examined >= self.settings.most_boxes
+
+    def advancement(self) -> tuple[float, int]:
+        """How far the gap has closed, on a logarithmic scale."""
+        if not (self.out or self._is_open()):
+            return 1.0, self.examined
+        if self.heap and math.isfinite(distance := self.value - self.heap[0][0]):
+            excess = math.log(max(distance / max(gap(self.goal, self.value), 1e-300), 1.0))
+            self.first_excess = excess if self.first_excess == math.inf else self.first_excess
+            self.fraction = max(self.fraction, 0.99 * (1 - excess / (self.first_excess or 1.0)))
+        return self.fraction, self.examined
+
+    def result(self, open_tasks: list[Task], stopped: Stop | None, seconds: float) -> Minimum:
+        closed = [boxes for least, _, boxes in self.heap if not self._awaits(least)]
+        unfinished = [task.boxes for task in open_tasks]
+        boxes = self._in_order(
+            np.concatenate([self.root[None][:0], *self.settled, *closed, *unfinished])
+        )
+        least = float(boxes[0, self.bound, 0]) if len(boxes) else self.value
+        found, count = self.value < math.inf, len(self.names)
+        value = Interval.from_bounds((least, self.value)) if least < math.inf else Interval.empty()
+        return Minimum(
+            names=self.names,
+            value=-value if self.maximizing else value,
+            proof=self.best.box[:count].copy() if found else None,
+            boxes=boxes[:, :count].copy(),
+            gap_met=found and least >= self.enough,
+            maximizing=self.maximizing,
+            equation_tolerance=float(self.best.box[self.bound + 1, 1]),
+            stopped=stopped,
+            seconds=seconds,
+            examined=self.examined,
+        )
+
+    def _is_open(self) -> bool:
+        return bool(self.heap) and self._awaits(self.heap[0][0])
+
+    def _awaits(self, least: float) -> bool:
+        """Whether boxes with this bound are to be examined: not once the search is hopeless."""
+        bottomless = self.value < -BOTTOMLESS and (self.stuck or self.heap[0][0] == -math.inf)
+        return least < self.enough and self.stuck < _MOST_STUCK and not bottomless
+
+    def _needs_tolerance(self) -> bool:
+        """Whether points that only nearly meet the equations keep beating the proved one."""
+        near = float(self.best.values[NEAR])
+        if self.tolerance or not near < self.value - 0.5 * gap(self.goal, self.value):
+            self.inexact_since = math.inf
+            return False
+        self.inexact_since = min(self.inexact_since, self.examined)
+        if self.out or self._is_open():
+            return self.examined > 2 * self.inexact_since + _PATIENCE
+        return self.stuck > 0
+
+    def _polishing(self) -> Task | None:
+        """At the end, sharpen the best point by local search, and the boxes if they are few."""
+        if self.out or self.polished or self.value == math.inf:
+            return None
+        self.polished, self.out = True, 1
+        least = self.heap[0][0] if self.heap else self.value
+        starts = [_finite(self.best.box)] * (self.value - least > 1e-12 * abs(self.value))
+        boxes = self.root[None][:0]
+        if self.heap and self.held <= _FEW and least >= self.enough:
+            boxes = self._in_order(np.concatenate([chunk for _, _, chunk in self.heap]))
+            self.heap, self.held = [], 0
+        return self._task(boxes, starts, True, len(boxes))._replace(final=True)
+
+    def _task(self, boxes: Floats3, starts: list[Floats], descend: bool, quota: int) -> Task:
+        points = np.array(starts).reshape(-1, len(self.root))
+        return Task(boxes, self.best, self.instants, points, descend, quota, self.tolerance)
+
+    def _in_order(self, boxes: Floats3) -> Floats3:
+        """The boxes that may hold a point as good as the best, with the least bound first."""
+        bounds = boxes[:, self.bound, 0]
+        order = bounds.argsort(kind="stable")
+        return boxes[order[: np.count_nonzero(bounds <= self.value)]]
+
+    def _queue(self, boxes: Floats3) -> None:
+        boxes = self._in_order(boxes)
+        self.held += len(boxes)
+        for first in reversed(range(0, len(boxes), _CHUNK)):
+            chunk = boxes[first : first + _CHUNK].copy()
+            self.stamp -= 1  # among equal bounds the latest goes first
+            heapq.heappush(self.heap, (float(chunk[0, self.bound, 0]), self.stamp, chunk))
+
+
+def _finite(box: Floats2) -> Floats:
+    """A point of a box: its middle, or on a vast side the value nearest to zero."""
+    lo, hi = np.clip(box, -1e300, 1e300).T
+    point: Floats = np.where(hi - lo < 1e6, lo + 0.5 * (hi - lo), np.clip(0.0, lo, hi))
+    return point

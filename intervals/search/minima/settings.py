@@ -1,0 +1,30 @@
+"""How well to minimise."""
+
+import math
+from dataclasses import dataclass
+
+from intervals.errors import ModelError
+from intervals.search.controls import positive_number
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The gaps, and the tolerance on equations that may be resorted to.
+
+    `descend` allows SciPy's local search, the search ends after about `most_boxes`, and `relaxed`
+    grants the tolerance on equations from the start.
+    """
+
+    rel_gap: float
+    abs_gap: float
+    equation_tolerance: float
+    descend: bool = True
+    most_boxes: float = math.inf
+    relaxed: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("rel_gap", "abs_gap", "equation_tolerance"):
+            value = getattr(self, name)
+            vars(self)[name] = 0.0 if value == 0 else positive_number(name, value)
+        if self.rel_gap == self.abs_gap == 0:
+            raise ModelError("rel_gap and abs_gap cannot both be 0")

@@ -1,0 +1,35 @@
+"""Prove a proposed point under the whole of each `forall`."""
+
+import numpy as np
+
+from intervals.jit import Floats2, Floats3
+from intervals.model.constraints import forall
+from intervals.model.problem import Problem
+from intervals.search.minima.compiler import Compiled
+from intervals.search.prover import Prover
+
+KNOWN_INSTANTS = 8
+
+
+class Judge:
+    def __init__(self, compiled: Compiled) -> None:
+        # Unknowns that stand for `exists` variables occur in no `forall`.
+        self.count = compiled.declared
+        constraints = [forall(each.quantified, each.body) for each in compiled.universal]
+        self.prover = Prover(Problem(compiled.unknowns[: self.count], constraints))
+        self.clauses = list(zip(compiled.owners, compiled.axes, strict=True))
+
+    def __call__(self, box: Floats2, known: Floats3) -> bool:
+        """Whether all of `box` is proved. If not, add the worst instant to those `known`."""
+        decisions = self.prover.decide(box[None, : self.count])
+        if decisions.proved[0]:
+            return True
+        for number, (owner, axes) in enumerate(self.clauses):
+            if owner == decisions.constraint[0]:
+                known[number] = np.roll(known[number], 1, axis=0)
+                known[number, 0, : len(axes)] = decisions.witness[0, list(axes)]
+        return False
+
+    def load(self) -> None:
+        """Compile the prover's kernels, by asking about no box."""
+        self.prover.decide(np.zeros((0, self.count, 2)))

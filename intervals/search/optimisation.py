@@ -1,0 +1,110 @@
+"""`minimize`, `maximize` and `compromise`."""
+
+from itertools import chain
+from typing import Unpack
+
+from intervals.errors import ModelError
+from intervals.model.constraints import Constraint
+from intervals.model.preference import Preference
+from intervals.model.problem import Problem, checked_problem
+from intervals.search.comparators import Comparator
+from intervals.search.controls import Budget, Controls, positive_number
+from intervals.search.minima.optimizer import Optimizer
+from intervals.search.minima.result import Minimum
+from intervals.search.minima.settings import Settings
+from intervals.search.preferences.hierarchy import Hierarchy
+from intervals.search.preferences.result import Compromise
+from intervals.search.preferences.undominated import cover
+
+
+def minimize(
+    problem: Problem,
+    rel_gap: float = 1e-3,
+    abs_gap: float = 1e-7,
+    *,
+    equation_tolerance: float = 1e-8,
+    comparator: str = Comparator.WEIGHTED_SUM,
+    eps: float | None = None,
+    **controls: Unpack[Controls],
+) -> Minimum:
+    """Enclose the global optimum of the problem's objective, and prove a point that is as good.
+
+    The search ends when the enclosure is narrower than `abs_gap`, or than `rel_gap` of its size.
+    An objective that the problem says to maximize is maximised. Equations are relaxed by
+    `equation_tolerance` only if no exact solution can be proved, and never if it is 0. A problem
+    with preferences goes to `compromise`, with `comparator` and `eps`.
+
+    >>> import intervals as iv
+    >>> x, y = iv.Variable("x", -2, 2), iv.Variable("y", -2, 2)
+    >>> best = minimize(iv.Problem([x, y], [x**2 + y**2 == 2], minimize=x + y))
+    >>> -2 in best.value, round(best["x"], 6)
+    (True, -1.0)
+    """
+    if checked_problem(problem).preferences:
+        return compromise(
+            problem, comparator, rel_gap=rel_gap, abs_gap=abs_gap,
+            equation_tolerance=equation_tolerance, eps=eps, **controls,
+        )  # fmt: skip
+    Comparator.named(comparator)
+    if problem.objective is None:
+        raise ModelError(
+            "the problem has nothing to minimise",
+            hint="Give it an objective, with minimize or maximize, or some preferences.",
+        )
+    settings, budget = Settings(rel_gap, abs_gap, equation_tolerance), Budget(**controls)
+    statements = chain.from_iterable(problem.statements)
+    optimizer = Optimizer(problem.variables, problem.objective, statements, problem.maximizing)
+    return optimizer.run(settings, budget)
+
+
+def maximize(
+    problem: Problem,
+    rel_gap: float = 1e-3,
+    abs_gap: float = 1e-7,
+    *,
+    equation_tolerance: float = 1e-8,
+    comparator: str = Comparator.WEIGHTED_SUM,
+    eps: float | None = None,
+    **controls: Unpack[Controls],
+) -> Minimum:
+    """As `minimize`, for the greatest value of the objective, whichever the problem asks for."""
+    if checked_problem(problem).objective is not None and not problem.maximizing:
+        items: list[Constraint | Preference] = [*problem.constraints, *problem.preferences]
+        problem = Problem(problem.variables, items, maximize=problem.objective)
+    return minimize(
+        problem, rel_gap, abs_gap, equation_tolerance=equation_tolerance, comparator=comparator,
+        eps=eps, **controls,
+    )  # fmt: skip
+
+
+def compromise(
+    problem: Problem,
+    comparator: str = Comparator.WEIGHTED_SUM,
+    *,
+    rel_gap: float = 1e-6,
+    abs_gap: float = 1e-7,
+    equation_tolerance: float = 1e-8,
+    eps: float | None = None,
+    **controls: Unpack[Controls],
+) -> Compromise:
+    """Meet the required constraints, then each level of preferences, then the objective.
+
+    The comparator is "weighted-sum", "worst-case", "least-squares" or "locally-better". The last
+    has a whole set of solutions, which is covered by boxes of width `eps`, or by default by a few
+    thousand. To solve one hierarchy many times, use `Hierarchy`.
+
+    >>> import intervals as iv
+    >>> x = iv.Variable("x", -20, 20)
+    >>> wishes = iv.Problem([x], [iv.prefer(x == 0), iv.prefer(x == 2), iv.prefer(x == 10)])
+    >>> [round(compromise(wishes, name)["x"], 4) for name in ("worst-case", "least-squares")]
+    [5.0, 4.0]
+    """
+    eps = None if eps is None else positive_number("eps", eps)
+    hierarchy = Hierarchy(
+        problem, comparator, rel_gap=rel_gap, abs_gap=abs_gap,
+        equation_tolerance=equation_tolerance, polish=True,
+    )  # fmt: skip
+    best = hierarchy.solve(**controls)
+    if hierarchy.comparator is not Comparator.LOCALLY_BETTER or best.is_empty:
+        return best
+    return cover(hierarchy, best, eps, controls)

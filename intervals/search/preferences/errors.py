@@ -1,0 +1,161 @@
+"""How far a preference is from holding.
+
+The metric error of `a >= b` is max(0, b - a), and that of `a = b` is |a - b|. `and` and `forall`
+take the greatest error of their parts, and `or` and `exists` the least.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from intervals.arithmetic.sets import Bounds
+from intervals.contractors.cuts import cut
+from intervals.engine.function import Function
+from intervals.jit import Floats2, Floats3
+from intervals.model.clauses import margin
+from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import variables_of
+from intervals.model.preference import Preference
+from intervals.model.problem import Problem
+from intervals.model.statements import Statement, statements
+from intervals.search.controls import Budget
+from intervals.search.minima.optimizer import Optimizer
+from intervals.search.minima.settings import Settings
+from intervals.search.prover import Prover
+
+_SLICES = 64  # of a quantified domain, over a box
+_SHARP = Settings(1e-6, 1e-9, 0.0, descend=False, most_boxes=2000)
+
+
+def error_variable(preference: Preference, name: str) -> Variable:
+    if preference.error == "boolean":
+        return Variable(name, 0, 1, integer=True)
+    return Variable(name, 0, math.inf)
+
+
+def loosened(preference: Preference, error: Variable) -> list[Statement]:
+    """Statements that say the preference's error is at most `error`."""
+    parts = statements(preference.constraint)
+    if preference.error == "boolean":
+        return [replace(part, body=part.body | (error >= 1)) for part in parts]
+    return [replace(part, body=_loosened(part.body, error)) for part in parts]
+
+
+def _loosened(body: Constraint, error: Variable) -> Constraint:
+    if isinstance(body, And | Or):
+        join = all_of if isinstance(body, And) else any_of
+        return join(_loosened(part, error) for part in body.parts)
+    assert isinstance(body, Comparison)
+    left, relation, right = body.left, body.relation, body.right
+    if relation == "=":
+        return (left - right <= error) & (left - right >= -error)
+    if relation == "!=":
+        return abs(left - right) + error > 0
+    return Comparison(left + error if relation[0] == ">" else left - error, relation, right)
+
+
+class Errors:
+    """Enclosures of the errors of some preferences. Where one is undefined, it is infinite."""
+
+    def __init__(self, variables: Sequence[Variable], preferences: Sequence[Preference]) -> None:
+        self.count = len(preferences)
+        self.provers: dict[int, Prover] = {}
+        self.quantified: list[tuple[int, _Quantified]] = []
+        self.owners: list[int] = []
+        excesses: list[Expression] = []
+        for number, preference in enumerate(preferences):
+            if preference.error == "boolean":
+                self.provers[number] = Prover(Problem(variables, [preference.constraint]))
+                continue
+            for part in statements(preference.constraint):
+                if part.quantified:
+                    self.quantified.append((number, _Quantified(variables, part)))
+                else:
+                    self.owners.append(number)
+                    excesses.append(-margin(part.body))
+        self.plain = Function(variables, excesses)
+
+    def enclose(self, boxes: Floats3, sharp: bool = False) -> Floats3:
+        """Bounds of shape (boxes, preferences, 2). `sharp` searches each quantified domain."""
+        errors = np.zeros((len(boxes), self.count, 2))
+        plain = _excesses(self.plain, boxes)
+        for column, owner in enumerate(self.owners):
+            errors[:, owner] = np.maximum(errors[:, owner], plain[:, column])
+        for owner, part in self.quantified:
+            found = np.array([part.search(box) for box in boxes]) if sharp else part.enclose(boxes)
+            errors[:, owner] = np.maximum(errors[:, owner], found)
+        for owner, prover in self.provers.items():
+            decisions = prover.decide(boxes)
+            errors[:, owner, 0], errors[:, owner, 1] = decisions.refuted, ~decisions.proved
+        return errors + 0.0
+
+
+def _excesses(function: Function, boxes: Floats3) -> Floats3:
+    """A function's bounds, with no upper one where it may be undefined."""
+    bounds, defined, _ = function.enclose(boxes)
+    bounds[~defined, :, 1] = math.inf
+    bounds[np.isnan(bounds)] = math.inf
+    return bounds
+
+
+class _Quantified:
+    """The greatest, or for `exists` the least, excess of a statement over its quantified domain."""
+
+    def __init__(self, variables: Sequence[Variable], statement: Statement) -> None:
+        self.exists, self.excess = statement.exists, -margin(statement.body)
+        used = set(variables_of(self.excess))
+        self.quantified = [v for v in dict.fromkeys(statement.quantified) if v in used]
+        self.function = Function([*variables, *self.quantified], [self.excess])
+
+    def enclose(self, boxes: Floats3) -> Floats2:
+        """One side comes from slices that cover the domain, and the other from values in it."""
+        pieces = max(1, int(_SLICES ** (1 / max(len(self.quantified), 1))))
+        covers, samples = [], []
+        for parts in itertools.product(*(_slices(v, pieces) for v in self.quantified)):
+            covers.append(self._at(boxes, parts))
+            inside = [_within(v, part) for v, part in zip(self.quantified, parts, strict=True)]
+            samples.append(self._at(boxes, inside))
+        if self.exists:
+            return np.stack([np.min(covers, axis=0)[:, 0], np.min(samples, axis=0)[:, 1]], axis=1)
+        return np.stack([np.max(samples, axis=0)[:, 0], np.max(covers, axis=0)[:, 1]], axis=1)
+
+    def search(self, box: Floats2) -> Bounds:
+        """The same for one box, by minimisation where the excess is defined throughout."""
+        lo, hi = self.enclose(box[None])[0].tolist()
+        if hi == math.inf and not self.exists:
+            return lo, hi
+        found = self._optimizer.run(_SHARP, Budget(), box)
+        if found.is_empty:
+            return lo, hi
+        # The bound holds for all of the box, and the value at the best instant is enclosed on it.
+        instant = [] if found.proof is None else found.proof[len(box) :].tolist()
+        at = self._at(box[None], instant)[0].tolist() if found.proof is not None else (lo, hi)
+        if self.exists:
+            return max(lo, found.value.lo), min(hi, at[1])
+        return max(lo, at[0]), min(hi, found.value.hi)
+
+    @functools.cached_property
+    def _optimizer(self) -> Optimizer:
+        return Optimizer(self.function.variables, self.excess, (), maximizing=not self.exists)
+
+    def _at(self, boxes: Floats3, parts: Sequence[Bounds]) -> Floats2:
+        extra = np.broadcast_to(np.reshape(parts, (-1, 2)), (len(boxes), len(parts), 2))
+        return _excesses(self.function, np.concatenate([boxes, extra], axis=1))[:, 0]
+
+
+def _slices(variable: Variable, pieces: int) -> list[Bounds]:
+    cuts = sorted(cut(variable.outer, k / pieces) for k in range(1, pieces))
+    return list(itertools.pairwise([variable.outer[0], *cuts, variable.outer[1]]))
+
+
+def _within(variable: Variable, part: Bounds) -> Bounds:
+    """An interval that surely holds a value of the true domain: a point of `part`, if it can."""
+    lo, hi = variable.inner
+    end = 0.0 if part[0] <= lo else 1.0 if part[1] >= hi else 0.5
+    value = min(max(cut(part, end), lo), hi)
+    return (value, value) if lo <= hi else variable.outer

@@ -1,0 +1,37 @@
+"""The result of solving a constraint hierarchy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from intervals.arithmetic import Interval
+from intervals.search.comparators import Comparator
+from intervals.search.minima.result import Minimum
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Compromise(Minimum):
+    """A point that is proved to meet the required constraints, and meets the preferences best.
+
+    - `errors[i]` encloses the error of the problem's i-th preference at the point.
+    - `levels[k]` encloses the least combined error that level k can have, once the stronger levels
+      are served. The point's own lies in it too. A level that was not reached is left out.
+    - `tolerance[k]` is the width of that enclosure which was asked for: so much of level k, at
+      most, is left to the weaker levels. `gap_met` says that every level is that narrow.
+    - `value` is the objective's optimum after the last level, or without one, the last of `levels`.
+
+    For locally better, `boxes` cover the whole set of solutions, and the point and the levels are
+    those of the weighted sum, whose solutions are among them.
+    """
+
+    comparator: Comparator
+    errors: tuple[Interval, ...]
+    levels: Mapping[int, Interval]
+    tolerance: Mapping[int, float]
+
+    @property
+    def met(self) -> tuple[bool, ...]:
+        """For each preference, whether it is proved to be met, up to `negligible`."""
+        return tuple(bool(error.hi <= self.negligible) for error in self.errors)
+
+    negligible: float = 0.0
+    """The error that counts as none."""

@@ -1,0 +1,192 @@
+"""Cover the solutions of a hierarchy under locally better.
+
+Boxes are halved in turn. One is dropped when the required constraints refute it, or when each of
+its points is proved to have a better one. That is shown in two ways:
+
+- A proved point's errors are better than the box's lower bounds.
+- Setting one variable to some value keeps the box feasible and makes it better. The errors that do
+  not depend on that variable tie exactly, which no comparison of bounds could show, and only a tie
+  lets a weaker level speak.
+
+An error below its floor counts as equal to the floor. That is the tolerance: the floor is
+`abs_gap`, or more at a strong level whose best is one value.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from intervals.contractors.cuts import cut
+from intervals.engine.function import Function
+from intervals.jit import Bools, Floats, Floats2, Floats3
+from intervals.model.expression import Expression
+from intervals.model.graph import sides, variables_of
+from intervals.search.comparators import Comparator, Ranking
+from intervals.search.controls import Budget, Controls, Progress
+from intervals.search.preferences.hierarchy import Hierarchy
+from intervals.search.preferences.result import Compromise
+from intervals.search.prover import Prover
+
+_BATCH = 1024
+_ENOUGH_BOXES = 2048  # without an `eps`, boxes are halved until there are this many
+_FINEST = 1e-6  # or until they are this narrow
+_MOST_RIVALS = 400
+_SOLVES = 4  # for each batch
+_SHIFTS = (-6.0, -1.5, 1.5, 6.0)  # in widths of the box
+
+
+def cover(
+    hierarchy: Hierarchy, best: Compromise, eps: float | None, controls: Controls
+) -> Compromise:
+    """`best`, which was found under the same controls, with boxes that cover all the solutions."""
+    if best.proof is None or best.stopped:
+        return replace(best, boxes=hierarchy.problem.domain[None])
+    budget = Budget(**controls)
+    budget.time_limit -= best.seconds
+    with budget.paused():
+        sieve, done = _Sieve(hierarchy, best), [best.boxes[:0]]
+        sieve.sift(hierarchy.problem.domain[None])  # which compiles what it needs
+    waiting, examined = deque([hierarchy.problem.domain[None]]), best.examined
+
+    def result() -> Compromise:
+        boxes = np.concatenate([*done, *waiting])
+        stopped = budget.reason(boxes.nbytes) if waiting else None
+        met, seconds = best.gap_met and not waiting, best.seconds + budget.seconds
+        return replace(
+            best, boxes=boxes, stopped=stopped, gap_met=met, seconds=seconds, examined=examined
+        )
+
+    def progress(seconds: float) -> Progress:
+        return Progress(0.99 if waiting else 1.0, examined, best.seconds + seconds, result)
+
+    with budget.catching_interrupts():
+        while waiting and not budget.reason(sum(part.nbytes for part in (*done, *waiting))):
+            boxes = waiting.popleft()
+            examined += len(boxes)
+            boxes = sieve.sift(boxes)
+            crowded = len(boxes) + sum(map(len, (*done, *waiting))) >= _ENOUGH_BOXES
+            fine, halves = sieve.halve(boxes, eps or (math.inf if crowded else _FINEST))
+            done.append(fine)
+            waiting.extend(halves[k : k + _BATCH] for k in range(0, len(halves), _BATCH))
+            budget.report(progress, final=not waiting)
+    return result()
+
+
+class _Sieve:
+    """Drops boxes that hold no solution. The objective is one more level, after the last."""
+
+    def __init__(self, hierarchy: Hierarchy, best: Compromise) -> None:
+        problem, self.hierarchy = hierarchy.problem, hierarchy
+        self.prover, self.inner = Prover(problem), problem.inner_domain
+        self.integer = np.array([variable.integer for variable in problem.variables])
+        levels = [each.level for each in problem.preferences]
+        reads = [sides(each.constraint) for each in problem.preferences]
+        self.floors, self.objective = _floors(hierarchy, best), None
+        if problem.objective is not None:
+            goal = -problem.objective if problem.maximizing else problem.objective
+            self.objective = Function(problem.variables, [goal])
+            levels, reads = [*levels, max(levels, default=0) + 1], [*reads, [goal]]
+        self.ranking = Ranking(Comparator.LOCALLY_BETTER, tuple(levels), (1,) * len(levels))
+        self.depends = np.array([self._used(each) for each in reads]).T
+        self.constrained = self._used([x for each in problem.constraints for x in sides(each)])
+        assert best.point is not None
+        self.best_point, self.rivals = best.point, np.empty((0, len(levels)))
+        self._admit_solution(best)
+
+    def sift(self, boxes: Floats3) -> Floats3:
+        boxes = boxes[~self.prover.decide(boxes).refuted]
+        self._admit_points(boxes)
+        least = self._bounds(boxes)[..., 0]
+        kept = np.asarray(~self.ranking.better(self.rivals[:, None], least).any(axis=0))
+        for axis in np.flatnonzero(self.depends.any(axis=1)).tolist():
+            for values in self._moves(boxes, axis):
+                kept[kept] = ~self._improves(boxes[kept], least[kept], axis, values[kept])
+        return boxes[kept]
+
+    def halve(self, boxes: Floats3, eps: float) -> tuple[Floats3, Floats3]:
+        """The boxes that are narrow enough, and the halves of the others."""
+        middles, (lo, hi) = _middles(boxes), boxes.transpose(2, 0, 1)
+        matters = self.depends.any(axis=1) | self.constrained
+        cuttable = (lo < middles) & (middles < hi) & matters & (eps < math.inf)
+        with np.errstate(over="ignore"):
+            widths = np.where(cuttable & ((hi - lo > eps) | self.integer), hi - lo, 0.0)
+        wide = widths.any(axis=1)
+        rows, axes = np.arange(np.count_nonzero(wide)), widths[wide].argmax(axis=1)
+        left, right, at = boxes[wide], boxes[wide], middles[wide][rows, axes]
+        left[rows, axes, 1] = np.where(self.integer[axes], np.floor(at), at)
+        right[rows, axes, 0] = np.where(self.integer[axes], np.floor(at) + 1, at)
+        return boxes[~wide], np.stack([left, right], axis=1).reshape(-1, *boxes.shape[1:])
+
+    def _used(self, expressions: list[Expression]) -> Bools:
+        used = set(variables_of(*expressions))
+        return np.array([variable in used for variable in self.hierarchy.problem.variables])
+
+    def _bounds(self, boxes: Floats3) -> Floats3:
+        errors = np.maximum(self.hierarchy.errors.enclose(boxes), self.floors[:, None])
+        if self.objective is None:
+            return errors
+        values, defined, _ = self.objective.enclose(boxes)
+        values[~defined, :, 1] = math.inf
+        return np.concatenate([errors, np.where(np.isnan(values), math.inf, values)], axis=1)
+
+    def _admit_points(self, boxes: Floats3) -> None:
+        """Take as rivals the boxes' middles that are proved, and the best points of a few boxes."""
+        points = self._in_domain(_middles(boxes), slice(None))[..., None].repeat(2, axis=-1)
+        if (self.inner[:, 0] <= self.inner[:, 1]).all():
+            self._admit(self._bounds(points[self.prover.decide(points).proved])[..., 1])
+        for box in boxes[:: len(boxes) // _SOLVES + 1]:
+            self._admit_solution(self.hierarchy.attempt(box))
+
+    def _admit_solution(self, found: Compromise) -> None:
+        if found.proof is not None:
+            most = self._bounds(found.proof[None])[..., 1]
+            most[0, : len(self.floors)] = np.maximum([e.hi for e in found.errors], self.floors)
+            self._admit(most)
+
+    def _admit(self, errors: Floats2) -> None:
+        rivals = np.unique(np.concatenate([self.rivals, errors]), axis=0)
+        rivals = rivals[self.ranking.best(rivals)]
+        picks = np.linspace(0, len(rivals) - 1, min(len(rivals), _MOST_RIVALS))
+        self.rivals = rivals[picks.round().astype(int)]
+
+    def _moves(self, boxes: Floats3, axis: int) -> Iterator[Floats]:
+        if self.inner[axis, 0] <= self.inner[axis, 1]:
+            lo, hi = np.clip(boxes[:, axis], -1e300, 1e300).T
+            yield np.full(len(boxes), self.best_point[axis])
+            for shift in _SHIFTS:
+                step = shift * (hi - lo + self.integer[axis])
+                yield self._in_domain(0.5 * (lo + hi) + step, axis)
+
+    def _improves(self, boxes: Floats3, least: Floats2, axis: int, values: Floats) -> Bools:
+        moved = boxes.copy()
+        moved[:, axis] = values[:, None]
+        most = np.where(self.depends[axis], self._bounds(moved)[..., 1], least)
+        better = self.ranking.better(most, least)
+        if self.constrained[axis]:
+            better[better] = self.prover.decide(moved[better]).proved
+        return better
+
+    def _in_domain(self, values: Floats, axes: int | slice) -> Floats:
+        whole = np.where(self.integer[axes], np.round(values), values)
+        clipped: Floats = np.clip(whole, self.inner[axes, 0], self.inner[axes, 1])
+        return clipped
+
+
+def _floors(hierarchy: Hierarchy, best: Compromise) -> Floats:
+    """Down to the first level with a real choice, nothing beats the errors of `best`."""
+    floors = np.full(len(best.errors), best.negligible)
+    for level, members in Ranking.of(hierarchy.problem.preferences, best.comparator).groups.items():
+        if not best.gap_met or (len(members) > 1 and not all(best.met[i] for i in members)):
+            break
+        if len(members) == 1:
+            weight = hierarchy.problem.preferences[members[0]].weight
+            floors[members] = max(best.errors[members[0]].hi, best.levels[level].hi / weight)
+    return floors.clip(best.negligible)
+
+
+def _middles(boxes: Floats3) -> Floats2:
+    middles = [cut((lo, hi), 0.5) for lo, hi in boxes.reshape(-1, 2).tolist()]
+    return np.reshape(middles, boxes.shape[:2])
