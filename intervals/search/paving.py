@@ -175,7 +175,10 @@ class Paving:
             raise ModelError(wanted)
         if np.isnan(given).any():
             raise ModelError("a coordinate is NaN")
-        return given.astype(np.float64)
+        floats = given.astype(np.float64)
+        if (floats != given).any() or (given.dtype.kind != "f" and (abs(floats) >= 2**53).any()):
+            raise ModelError("a coordinate must be exactly a float")
+        return floats
 
 
 def load_paving(path: PathLike) -> Paving:

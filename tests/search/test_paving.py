@@ -95,7 +95,7 @@ def test_a_point_may_be_named_and_must_be_real_and_whole_where_asked():
     assert paving.classify([0.5, 2]) is Verdict.PROVED
     assert paving.classify([INF, 2]) is Verdict.REFUTED
     assert paving.classify({"n": [2, 2.5], "x": 1}).tolist() == ["proved", "refuted"]
-    for wrong in ([1], [1, math.nan], ["0.1", "2"], {"x": 1}, [[1, 2], [3]]):
+    for wrong in ([1], [2**53 + 1, 1], [1, math.nan], ["0.1", "2"], {"x": 1}, [[1, 2], [3]]):
         with pytest.raises(ModelError):
             paving.classify(wrong)
 
