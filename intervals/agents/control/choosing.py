@@ -15,6 +15,7 @@ from intervals.errors import ModelError, did_you_mean
 from intervals.jit import Floats
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.graph import substitute_in
 
 Solver = Callable[[Floats], Floats | None]
 """From the values of a block's inputs to its actions, or None if it finds none."""
@@ -101,6 +102,14 @@ def inputs_of(constraints: Iterable[Constraint], own: Iterable[Variable]) -> lis
     """The variables in the constraints that a block must be given."""
     known = set(own)
     return list(dict.fromkeys(v for c in constraints for v in free_variables(c) if v not in known))
+
+
+def renamed(
+    inputs: Sequence[Variable], constraints: Iterable[Constraint]
+) -> tuple[list[Variable], list[Constraint]]:
+    """The constraints over twins of the inputs, whose names can clash with no action's."""
+    twins = {variable: Variable(f"input {variable.name}") for variable in inputs}
+    return list(twins.values()), [substitute_in(constraint, twins) for constraint in constraints]
 
 
 def _at_rest(action: Variable) -> float:

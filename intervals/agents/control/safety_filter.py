@@ -18,7 +18,7 @@ from functools import cache
 
 import numpy as np
 
-from intervals.agents.control.choosing import Chooser, inputs_of
+from intervals.agents.control.choosing import Chooser, inputs_of, renamed
 from intervals.agents.nets.drafting import Site
 from intervals.agents.nets.formulas import Condition, Formula, as_list
 from intervals.agents.nets.reading import free_variables
@@ -173,9 +173,8 @@ class _Search:
         self._ranges = np.array([action.inner for action in actions])
         self._widths = np.maximum(self._ranges[:, 1] - self._ranges[:, 0], 1e-300)
         self._eps = precision * float(self._widths.max())
-        given = {v: Variable(f"input {k}") for k, v in enumerate([*inputs, *motion.box_variables])}
-        renamed = [substitute_in(constraint, given) for constraint in constraints]
-        self._prover = Prover(Problem([*actions, *given.values()], renamed))
+        given, constraints = renamed([*inputs, *motion.box_variables], constraints)
+        self._prover = Prover(Problem([*actions, *given], constraints))
 
     def __call__(self, values: Floats) -> Floats | None:
         count = len(self._ranges)

@@ -68,9 +68,9 @@ def _lost_step(runner: Runner, when: str) -> str:
     for stage in (rates, *machine.slopes.T):  # the first to fail is the cause of the others
         for k in np.flatnonzero(~np.isfinite(stage)):
             return f"the rate of {_named(states[k])} is undefined {when}"
-    for lag, samples in zip(program.system.lags, machine.delays.samples, strict=True):
-        if not np.isfinite(samples).all():
-            return f"the input of the delay {_named(lag)} is undefined {when}"
-    if not states:
-        return f"the input of a delay changes too fast to follow {when}"
+    if program.system.lags:
+        spreads = np.nan_to_num(np.ptp(machine.delays.samples, axis=1), nan=np.inf)
+        if not states or spreads.max() == np.inf:
+            lag = _named(program.system.lags[int(np.argmax(spreads))])
+            return f"the input of the delay {lag} is undefined or too steep to follow {when}"
     return f"the rate of {_named(states[int(np.argmax(np.abs(rates)))])} blows up {when}"

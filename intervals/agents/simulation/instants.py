@@ -10,7 +10,7 @@ from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.crossings import refresh_modes, touch_thresholds
 from intervals.agents.simulation.delays import deliver
 from intervals.agents.simulation.machine import Code, Delays, Jumps, Machine, Settings, evaluate
-from intervals.agents.simulation.recording import record_now
+from intervals.agents.simulation.recording import drop_idle_row, record_now
 from intervals.engine.floats import forward_floats
 from intervals.jit import Floats, Ints, kernel, rule
 
@@ -55,6 +55,7 @@ def continue_instant(machine: Machine, settings: Settings) -> int:
         return _tick(jumps, code, counts, now)
     if phase == m.CLOSING:
         _mark_sources(machine.delays, code, record_now(machine.rows, code))
+        drop_idle_row(machine.rows, settings)
         counts[m.PHASE], counts[m.SLOPE_KNOWN] = m.FLOWING, 0
         return m.RUNNING
     status = _fire(jumps, code, counts, now)

@@ -22,6 +22,7 @@ from intervals.jit import Floats, kernel, rule
 SPARE_ROWS = 4
 _LINE_TOLERANCE = 1e-4  # of a column's range so far
 _MOST_ROWS_BETWEEN_STEPS = 100_000  # over the horizon
+_NO_TIME = 1e-13  # of the time so far
 _PROBE = 0.45  # off the middle, where a wave that is odd about it would hide
 
 
@@ -57,6 +58,22 @@ def record_now(rows: Rows, code: Code) -> bool:
     _note_extremes(rows, new)
     rows.filled[0] = rows.filled[1] = new + 1
     return jumped
+
+
+@kernel
+def drop_idle_row(rows: Rows, settings: Settings) -> None:
+    """Take back the row of an instant at which nothing jumped, if it is off the grid, or if it only
+    marks a value leaving the threshold that it touched in the row before."""
+    last = rows.filled[0] - 1
+    now = rows.table[last, 0]
+    if last == 0 or now == rows.table[last - 1, 0]:
+        return
+    if settings.dt > 0.0:
+        idle = abs(now - np.rint(now / settings.dt) * settings.dt) > 8.0 * EPSILON * now
+    else:
+        idle = now - rows.table[last - 1, 0] < _NO_TIME * now
+    if idle:
+        rows.filled[0] = rows.filled[1] = last
 
 
 @kernel
