@@ -1,6 +1,6 @@
 """Read a net from TOML."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from intervals.agents.nets.block_tables import BLOCK_KINDS, blocks_of
@@ -42,6 +42,7 @@ def _net(value: Value) -> Net:
         raise until.mismatch("a positive number")
     reader = _ModuleReader(_entries(top, "templates"))
     modules = [reader.module(name, each) for name, each in top["modules"].entries().items()]
+    reader.checked_size(modules, top["modules"])
     reader.check_unused()
     return Net(
         modules,
@@ -68,7 +69,7 @@ class _ModuleReader:
         self._sizes: dict[int, int] = {}
 
     def module(self, name: str, value: Value) -> Module:
-        if len(self._open) >= MOST_NESTING:
+        if len(self._open) > 2 * MOST_NESTING:  # a use and its template are one level
             raise UnsupportedError(f"modules may nest at most {MOST_NESTING} deep", value.key_place)
         self._open.append(value)
         table = value.table("use", *_OWN_KEYS, *_DEFINING_KEYS)
@@ -93,14 +94,18 @@ class _ModuleReader:
         for name in self._sources.keys() - self._templates.keys():
             self._templates[name] = self.module(name, self._sources[name])
 
+    def checked_size(self, parts: Sequence[Block | Module], table: Value) -> int:
+        """How many blocks and modules the parts stand for. Uses of a template share its parts."""
+        size = sum(self._sizes[id(p.parts)] if isinstance(p, Module) else 1 for p in parts)
+        if size > MOST_LOCATIONS:
+            message = f"a net may have at most {MOST_LOCATIONS} locations and modules"
+            raise UnsupportedError(message, table.key_place)
+        return size
+
     def _parts(self, table: Table) -> list[Block | Module]:
         parts: list[Block | Module] = [*blocks_of(table)]
         parts += [self.module(name, each) for name, each in _entries(table, "modules").items()]
-        size = sum(self._sizes[id(p.parts)] if isinstance(p, Module) else 1 for p in parts)
-        if size > MOST_LOCATIONS:
-            message = f"a net may have at most {MOST_LOCATIONS} locations"
-            raise UnsupportedError(message, table.value.key_place)
-        self._sizes[id(parts)] = size + 1
+        self._sizes[id(parts)] = 1 + self.checked_size(parts, table.value)
         return parts
 
     def _template(self, use: Value) -> Module:

@@ -66,7 +66,9 @@ def _causal_order(
     try:
         return list(TopologicalSorter(sources).static_order())
     except CycleError as error:
-        names = [variable.name for variable in error.args[1]]
+        cycle = {variable.name: index for index, variable in enumerate(error.args[1][:-1])}
+        first = next(cycle[name] for name in places if name in cycle)
+        names = [*list(cycle)[first:], *list(cycle)[: first + 1]]
         shown = names if len(names) <= 20 else [*names[:10], "...", *names[-10:]]
         raise ModelError(
             f"algebraic loop: {' -> '.join(shown)}",

@@ -112,7 +112,9 @@ def test_a_unit_delay_gives_what_its_input_was_one_tick_ago():
 
 
 def test_clocks_at_several_rates_tick_together_and_samples_pass_through():
-    net = Net([Sample("slow", "2*fast", 0.3), Sample("fast", "n", 0.1), UnitDelay("n", "n + 1", 0.1)])
+    net = Net(
+        [Sample("slow", "2*fast", 0.3), Sample("fast", "n", 0.1), UnitDelay("n", "n + 1", 0.1)]
+    )
     trace = simulate(net, 300)
     assert len(trace.event_times) == 3000
     assert all(trace.at(3 * k / 10)["slow"] == 6 * k for k in range(1000))

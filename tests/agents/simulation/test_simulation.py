@@ -57,7 +57,9 @@ def test_a_feedback_loop_follows_a_step_as_its_closed_form_says(method):
 def test_straight_lines_between_rows_follow_a_fast_signal_that_no_state_drives():
     trace = simulate(Net([Compute("y", "sin(100*t)")]), 10)
     between = np.linspace(0, 10, 100_001)
-    assert np.interp(between, trace.times, trace["y"]) == pytest.approx(np.sin(100 * between), abs=1e-3)
+    assert np.interp(between, trace.times, trace["y"]) == pytest.approx(
+        np.sin(100 * between), abs=1e-3
+    )
 
 
 def test_rows_on_a_grid_are_at_its_decimals_and_at_events():
@@ -205,7 +207,9 @@ def test_each_crossing_of_a_python_function_is_counted_once(function):
 
 
 def test_a_stiff_net_with_a_python_function_ends_in_few_steps():
-    net = Net([Call("pull", lambda x, t: 1e6 * (math.cos(t) - x), ["x", "t"]), Integrate("x", 1, "pull")])
+    net = Net(
+        [Call("pull", lambda x, t: 1e6 * (math.cos(t) - x), ["x", "t"]), Integrate("x", 1, "pull")]
+    )
     run = Simulation(net, rtol=1e-6).run(1)
     assert run["x"] == pytest.approx(math.cos(1), abs=1e-5)
     assert run.steps < 2000

@@ -1,0 +1,77 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+THERMOSTAT = """format = 1
+kind = "net"
+until = 30
+[parameters]
+loss = 0.45
+[modules.room]
+integrate.T = { start = 15, rate = "-loss*(T - 15) + 5*heat" }
+[modules.thermostat]
+hold.heat = { start = 1, on = [{ when = "T >= 25", set = "0" }, { when = "T <= 23", set = "1" }] }
+[spec]
+comfort = "eventually[0, 6] always (abs(T - 24) <= 1.01)"
+"""
+
+
+@pytest.fixture
+def net(command):
+    Path("a.toml").write_text(THERMOSTAT)
+    return "a.toml"
+
+
+def test_the_trace_has_a_row_before_and_after_each_event(command, net):
+    ran = command("simulate", net, "--out", "trace.csv")
+    assert ran.status == 0
+    assert "18 events: no spec broken on this run" in ran.out
+    assert "prove" not in ran.out
+    assert Path("trace.csv").read_text().startswith("t,T,heat\n0.0,15.0,1.0\n")
+    table = np.loadtxt("trace.csv", delimiter=",", skiprows=1)
+    switches = np.flatnonzero(np.diff(table[:, 2]))
+    assert np.array_equal(switches, np.flatnonzero(np.diff(table[:, 0]) < 1e-12))
+    assert np.array_equal(table[switches, :2], table[switches + 1, :2])
+    assert table[switches[0], 0] == pytest.approx(5.116856, abs=1e-6)
+
+
+def test_a_broken_spec_is_status_1_with_its_time_and_margin(command, net):
+    ran = command("simulate", net, "--set", "loss=1", "--set", "T = 20", "--until", 10, "--json")
+    comfort = ran.json["specs"]["comfort"]
+    assert (ran.status, ran.json["end"], comfort["verdict"]) == (1, 10, "violated")
+    assert (comfort["violated_at"], comfort["robustness"]) == pytest.approx((6, -2.99))
+
+
+def test_events_that_pile_up_are_status_3_with_the_trace_so_far(command):
+    ran = command("simulate", "bouncing_ball", "--until", 20, "--out", "ball.csv")
+    assert ran.status == 3
+    assert "events pile up at t = 12.85" in ran.out
+    assert Path("ball.csv").read_text().splitlines()[-1].startswith("12.85")
+
+
+def test_a_time_limit_is_status_3(command, net):
+    ran = command("simulate", net, "--until", 1e9, "--time-limit", 0)
+    assert ran.status == 3
+    assert "Stopped at the time limit" in ran.out
+
+
+def test_a_scene_is_drawn_with_its_world(command):
+    assert command("simulate", "thermostat", "--plot", "a.svg", "--show", "T").status == 0
+    assert "furnace" in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--set", "los=1"], "Did you mean 'loss'"),
+        (["--set", "loss"], "is not a setting"),
+        (["--show", "heet"], "Did you mean 'heat'"),
+        (["--out", "a.toml"], "csv"),
+        (["--until", "0"], "positive number"),
+    ],
+)
+def test_bad_options_are_status_2(command, net, arguments, words):
+    ran = command("simulate", net, *arguments)
+    assert ran.status == 2
+    assert words in ran.err
