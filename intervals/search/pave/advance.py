@@ -12,14 +12,10 @@ from intervals.jit import Floats3, Ints, kernel, rule
 from intervals.search.pave.precision import Precision, axis_to_split, halves
 
 MOST_SLICES = 256  # for one box and clause
-
-
-class Tuning(NamedTuple):
-    split: float = 0.3
-    hold: float = 2.0
-    hold_last: float = 0.5
-    peel: float = 0.06
-    again: float = 0.2
+# By a slice's need: when it is halved, and when its box waits for that, uncut.
+_SPLIT_SLICE, _HOLD_BOX, _HOLD_SMALL_BOX = 0.15, 1.0, 0.25
+_THINNEST_SLAB = 0.04  # of its box's width
+_LOOK_AGAIN = 0.2  # a small box that has shrunk to this share of a side
 
 
 class Workspace(NamedTuple):
@@ -40,12 +36,7 @@ BOXES, SLICES, INNER_BOXES, BOUNDARY_BOXES, EXAMINED, SWAPS = range(6)
 
 @kernel
 def advance(
-    program: Program,
-    precision: Precision,
-    space: Workspace,
-    effort: int,
-    wanted: int,
-    tuning: Tuning,
+    program: Program, precision: Precision, space: Workspace, effort: int, wanted: int
 ) -> None:
     """Run generations until none is left, `effort` slices have been examined, `wanted` inner boxes
     have been found, or the next might not fit. `SWAPS` is odd if the last is in `following`."""
@@ -54,8 +45,8 @@ def advance(
         boxes, slices = counts[BOXES], counts[SLICES]
         frontier = Frontier(source.boxes[:boxes], source.slices[:slices], source.tags[:slices])
         examine(program, frontier, space.lanes, space.findings, MOST_SLICES)
-        counts[BOXES] = _settle(precision, frontier.boxes, space, target.boxes, tuning)
-        counts[SLICES] = inherit(frontier, space.findings.facts, space.heirs, target, tuning.split)
+        counts[BOXES] = _settle(precision, frontier.boxes, space, target.boxes)
+        counts[SLICES] = inherit(frontier, space.findings.facts, space.heirs, target, _SPLIT_SLICE)
         counts[EXAMINED] += boxes
         counts[SWAPS] += 1
         source, target = target, source
@@ -74,9 +65,7 @@ def _fits(space: Workspace) -> bool:
 
 
 @kernel
-def _settle(
-    precision: Precision, boxes: Floats3, space: Workspace, children: Floats3, tuning: Tuning
-) -> int:
+def _settle(precision: Precision, boxes: Floats3, space: Workspace, children: Floats3) -> int:
     """Drop, keep, hold over or split each examined box, and return how many children there are."""
     keep, count = space.findings.keep, 0
     for box in range(len(boxes)):
@@ -84,13 +73,13 @@ def _settle(
         if not _round_to_integers(precision, keep, box):
             continue
         urgency = space.findings.urgency[box]
-        if urgency == CLOSED or _peel(precision, boxes, box, space, tuning):
+        if urgency == CLOSED or _peel(precision, boxes, box, space):
             _emit(keep, box, space.inner, space.counts, INNER_BOXES)
             continue
         axis = axis_to_split(precision, keep, box)
-        hold = urgency > tuning.hold
+        hold = urgency > _HOLD_BOX
         if axis < 0:
-            hold = urgency > tuning.hold_last or _shrank(boxes, keep, box, tuning)
+            hold = urgency > _HOLD_SMALL_BOX or _shrank(boxes, keep, box)
         if axis < 0 and not hold:
             _emit(keep, box, space.boundary, space.counts, BOUNDARY_BOXES)
             continue
@@ -118,7 +107,7 @@ def _round_to_integers(precision: Precision, keep: Floats3, box: int) -> bool:
 
 
 @rule
-def _peel(precision: Precision, boxes: Floats3, box: int, space: Workspace, tuning: Tuning) -> bool:
+def _peel(precision: Precision, boxes: Floats3, box: int, space: Workspace) -> bool:
     """Cut the proved slabs off `keep`, unless they are thin. Return whether all of it is proved."""
     keep, counts = space.findings.keep, space.counts
     for axis in range(keep.shape[1]):
@@ -129,7 +118,7 @@ def _peel(precision: Precision, boxes: Floats3, box: int, space: Workspace, tuni
             cut = round_down(doubt[0]) if integer else doubt[0]
             if cut >= hi:
                 return True
-            if cut - lo + integer >= larger(tuning.peel * (hi - lo), 1e-300):
+            if cut - lo + integer >= larger(_THINNEST_SLAB * (hi - lo), 1e-300):
                 _emit(keep, box, space.inner, counts, INNER_BOXES)
                 space.inner[counts[INNER_BOXES] - 1, axis, 1] = cut
                 keep[box, axis, 0] = add_down(cut, 1.0) if integer else cut
@@ -138,7 +127,7 @@ def _peel(precision: Precision, boxes: Floats3, box: int, space: Workspace, tuni
             cut = 0.0 - round_down(-doubt[1]) if integer else doubt[1]
             if cut <= lo:
                 return True
-            if hi - cut + integer >= larger(tuning.peel * (hi - lo), 1e-300):
+            if hi - cut + integer >= larger(_THINNEST_SLAB * (hi - lo), 1e-300):
                 _emit(keep, box, space.inner, counts, INNER_BOXES)
                 space.inner[counts[INNER_BOXES] - 1, axis, 0] = cut
                 keep[box, axis, 1] = add_up(cut, -1.0) if integer else cut
@@ -146,11 +135,11 @@ def _peel(precision: Precision, boxes: Floats3, box: int, space: Workspace, tuni
 
 
 @rule
-def _shrank(before: Floats3, after: Floats3, box: int, tuning: Tuning) -> bool:
+def _shrank(before: Floats3, after: Floats3, box: int) -> bool:
     """Whether a box has just lost so much that another look is likely to pay."""
     for axis in range(before.shape[1]):
         old, new = read(before, box, axis), read(after, box, axis)
-        if new[1] - new[0] < tuning.again * (old[1] - old[0]):
+        if new[1] - new[0] < _LOOK_AGAIN * (old[1] - old[0]):
             return True
     return False
 

@@ -16,15 +16,13 @@ from intervals.contractors.forall.structures import (
 )
 from intervals.engine.lanes import make_lanes
 from intervals.jit import Floats3
-from intervals.search.pave import advance as kernel
-from intervals.search.pave.advance import Tuning, Workspace, advance
+from intervals.search.pave.advance import SWAPS, Workspace, advance
 from intervals.search.pave.precision import Precision
 from intervals.search.pave.tasks import Goal, Report
 
 _EFFORT = 10_000_000  # tape instructions times lanes, in one task: a few hundredths of a second
 _BOUNDS_IN_FRONTIER = 1 << 14  # so that a generation stays in the processor's cache
 _DEPTH_FIRST_BREADTH = 32
-TUNING = [Tuning()]
 
 _spaces = threading.local()  # each thread's last workspace: fresh pages cost more than a small run
 
@@ -53,7 +51,7 @@ class DefaultMethod:
         for source, target in zip(task, space.current, strict=True):
             target[: len(source)] = source
         space.counts[:] = len(task.boxes), len(task.tags), 0, 0, 0, 0
-        advance(program, self.precision, space, effort, self.goal.wanted, TUNING[0])
+        advance(program, self.precision, space, effort, self.goal.wanted)
         boxes, slices, inner, boundary, examined, swaps = space.counts.tolist()
         last = space.following if swaps % 2 else space.current
         left = Frontier(last.boxes[:boxes], last.slices[:slices], last.tags[:slices])
@@ -80,7 +78,7 @@ def _workspace(program: Program, boxes: int, slices: int) -> Workspace:
             np.empty(boxes + 1, np.int64),
             np.empty(((2 * size + 6) * boxes, size, 2)),
             np.empty((4 * boxes, size, 2)),
-            np.empty(kernel.SWAPS + 1, np.int64),
+            np.empty(SWAPS + 1, np.int64),
         )
         _spaces.shape = shape
     space: Workspace = _spaces.space
