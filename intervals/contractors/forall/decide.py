@@ -22,7 +22,6 @@ from intervals.engine.lanes import make_lanes
 from intervals.jit import Bools, Floats, Floats3, Ints
 
 KERNELS = (examine, inherit)
-MOST_SLICES = 4096  # for one box and clause
 _WORTH_REFINING = 0.05
 _SLICES_AT_ONCE = 1 << 16
 
@@ -73,7 +72,7 @@ class _Rounds:
         while len(self.ids):
             boxes = self.frontier.boxes
             findings = make_findings(self.program, len(boxes), len(self.frontier.tags))
-            examine(self.program, self.frontier, self.lanes, findings, MOST_SLICES)
+            examine(self.program, self.frontier, self.lanes, findings)
             keep = findings.keep
             alive = np.asarray((keep[..., 0] <= keep[..., 1]).all(axis=1))
             open_ = alive & (findings.urgency != CLOSED)

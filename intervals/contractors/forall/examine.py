@@ -11,6 +11,7 @@ from intervals.contractors.forall.structures import (
     NEED,
     OWNER,
     SCORE,
+    TIE,
     Findings,
     Frontier,
     Plan,
@@ -24,15 +25,16 @@ from intervals.jit import Ints, kernel, rule
 
 NOTHING = (math.inf, -math.inf)
 
+# A box asks for no more slices of a clause once it has this many open, or this many whose centres
+# are undecided: then g is zero all along t, or as good as that, and no slice is fine enough.
+MOST_SLICES, _MOST_TIES = 4096, 8
+
 
 @kernel
-def examine(
-    program: Program, frontier: Frontier, lanes: Lanes, findings: Findings, most_slices: int
-) -> None:
+def examine(program: Program, frontier: Frontier, lanes: Lanes, findings: Findings) -> None:
     """Fill `findings`, and shrink the frontier's slices in place.
 
-    A box's findings depend on that box and its slices alone, never on the rest of the batch. A box
-    with `most_slices` open for one clause asks for no more of them.
+    A box's findings depend on that box and its slices alone, never on the rest of the batch.
     """
     for box in range(len(frontier.boxes)):
         findings.urgency[box], findings.culprit[box] = CLOSED, -1
@@ -44,7 +46,7 @@ def examine(
         plan = _plan(program, frontier.tags[first, CLAUSE])
         last = _open_clause(plan, frontier, first, findings)
         _run_steps(program, plan, frontier, findings.queue[first:last], lanes, findings)
-        _close_clause(program, plan, frontier, first, last, findings, most_slices)
+        _close_clause(program, plan, frontier, first, last, findings)
         first = last
 
 
@@ -113,19 +115,15 @@ def _run_steps(
 
 @kernel
 def _close_clause(
-    program: Program,
-    plan: Plan,
-    frontier: Frontier,
-    first: int,
-    last: int,
-    findings: Findings,
-    most_slices: int,
+    program: Program, plan: Plan, frontier: Frontier, first: int, last: int, findings: Findings
 ) -> None:
     facts = findings.facts
     while first < last:
-        box, end, count, need, worst = frontier.tags[first, OWNER], first, 0, CLOSED, first
+        box, end, worst = frontier.tags[first, OWNER], first, first
+        count, ties, need = 0, 0.0, CLOSED
         while end < last and frontier.tags[end, OWNER] == box:
-            count += facts[end, NEED] != CLOSED
+            if facts[end, NEED] != CLOSED:
+                count, ties = count + 1, ties + facts[end, TIE]
             need = max(need, facts[end, NEED])
             worst = end if facts[end, SCORE] < facts[worst, SCORE] else worst
             end += 1
@@ -133,7 +131,7 @@ def _close_clause(
         for axis in range(len(program.integer)):
             witnessed |= not findings.witness[box, axis, 0] <= findings.witness[box, axis, 1]
         holds, fails = (witnessed, count == 0) if plan.exists else (count == 0, witnessed)
-        if holds or count >= most_slices:
+        if holds or count >= MOST_SLICES or ties >= _MOST_TIES:
             need = CLOSED if holds else 0.0
             for s in range(first, end):
                 facts[s, NEED] = min(facts[s, NEED], need)

@@ -25,6 +25,7 @@ from intervals.contractors.forall.structures import (
     NEED,
     OWNER,
     SCORE,
+    TIE,
     Findings,
     Frontier,
     Plan,
@@ -54,7 +55,9 @@ def instant(
     forward(tape, plan.start, plan.slopes_start, lanes, count)
     for i in range(count):
         put(r, tape.slots + _LINEAR, i, get(r, plan.value, i))
-        findings.facts[chunk[i], SCORE] = larger(signed(plan, get(r, plan.value, i))[1], -LARGEST)
+        lo, hi = signed(plan, get(r, plan.value, i))
+        findings.facts[chunk[i], SCORE] = larger(hi, -LARGEST)
+        findings.facts[chunk[i], TIE] = covers(plan, hi) and not covers(plan, lo)
     load_boxes(program, plan, frontier, chunk, lanes, False)
     forward(tape, plan.value_start, plan.curvature_start, lanes, count)
     forward(tape, plan.gradient_start, plan.stop, lanes, count)

@@ -74,8 +74,8 @@ class Findings(NamedTuple):
 # NEED is what the slice's width loses, as a share of what the box's width loses; CLOSED if the
 # slice is finished, and 0 if splitting it would not help. AXIS is where to split it. SCORE is g at
 # the centre of box and slice, or -inf if the slice's centre decides the box.
-# The rest pass from `sweep` to `instant`.
-NEED, AXIS, SCORE, LOWER, LOSS, CURVATURE_LO, CURVATURE_HI = range(7)
+# TIE is 1 if even the two centres are undecided. The rest pass from `sweep` to `instant`.
+NEED, AXIS, SCORE, TIE, LOWER, LOSS, CURVATURE_LO, CURVATURE_HI = range(8)
 CLOSED = -1.0
 
 SCRATCH_SLOTS = 4  # after the tape's own, for `instant`

@@ -11,7 +11,6 @@ from intervals.engine.lanes import Lanes
 from intervals.jit import Floats3, Ints, kernel, rule
 from intervals.search.pave.precision import Precision, axis_to_split, halves
 
-MOST_SLICES = 256  # for one box and clause
 # By a slice's need: when it is halved, and when its box waits for that, uncut.
 _SPLIT_SLICE, _HOLD_BOX, _HOLD_SMALL_BOX = 0.15, 1.0, 0.25
 _THINNEST_SLAB = 0.04  # of its box's width
@@ -44,7 +43,7 @@ def advance(
     while counts[BOXES] > 0 and effort > 0 and counts[INNER_BOXES] < wanted and _fits(space):
         boxes, slices = counts[BOXES], counts[SLICES]
         frontier = Frontier(source.boxes[:boxes], source.slices[:slices], source.tags[:slices])
-        examine(program, frontier, space.lanes, space.findings, MOST_SLICES)
+        examine(program, frontier, space.lanes, space.findings)
         counts[BOXES] = _settle(precision, frontier.boxes, space, target.boxes)
         counts[SLICES] = inherit(frontier, space.findings.facts, space.heirs, target, _SPLIT_SLICE)
         counts[EXAMINED] += boxes

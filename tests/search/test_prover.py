@@ -1,0 +1,77 @@
+import math
+
+import numpy as np
+import pytest
+
+import intervals as iv
+from intervals.contractors.forall.contractor import Forall
+from tests.search.pave import oracle
+from tests.search.pave.problems import problem, scene
+
+
+@pytest.mark.parametrize("name", oracle.PROBLEMS)
+def test_points_are_decided_as_the_oracle_decides_them(name):
+    margin, domain = oracle.PROBLEMS[name]
+    points = np.random.default_rng(1).uniform(*np.array(domain).T, size=(300, len(domain)))
+    decisions = iv.Prover(scene(name)).decide(points)
+    clear = np.abs(margin(*points.T)) > oracle.SAMPLING_ERROR
+    assert (decisions.proved == (margin(*points.T) > 0))[clear].all()
+    assert (decisions.refuted == ~decisions.proved).all()
+
+
+def test_a_refutation_names_the_constraint_and_a_moment_that_breaks_it():
+    answer = iv.check(scene("circle3"), {"x": 2, "y": -0.5})
+    assert answer.verdict == "refuted"
+    t = answer.witness["t"]
+    paths = {0: (2.5, 0, 0, 0.5), 1: (1.5, 2, 1, 0.3)}
+    radius, x, y, clearance = paths[scene("circle3").constraints.index(answer.constraint)]
+    assert math.hypot(radius * math.sin(t) + x - 2, radius * math.cos(t) + y + 0.5) < clearance
+
+
+def test_a_witness_lists_every_quantified_variable_in_order():
+    prover = iv.Prover(problem("x in [0, 9]", "forall a in [1, 2], b in [3, 4]: x >= b"))
+    decisions = prover.decide([[3.5], [5]])
+    assert decisions.constraint.tolist() == [0, -1]
+    assert 1 <= decisions.witness[0, 0] <= 2
+    assert 3.5 < decisions.witness[0, 1] <= 4
+
+
+def test_a_box_is_proved_refuted_or_neither():
+    boxes = [[[-1, 1], [-1, 1]], [[2.4, 2.6], [-0.1, 0.1]], [[1, 3], [0, 1]]]
+    verdicts = [iv.check(scene("circle1"), box).verdict for box in boxes]
+    assert verdicts == ["proved", "refuted", "undecided"]
+
+
+def test_a_point_outside_the_domain_is_no_solution():
+    assert iv.check(scene("circle1"), [6, 0]).verdict == "refuted"
+    assert iv.check(problem("x in [0, 0.1]", "x >= 0"), [0.1]).verdict != "proved"
+
+
+@pytest.mark.parametrize("seed", [[0, 0], [0.5, 1.9], [4, 4], [-3.01, 0]])
+def test_a_grown_box_is_inner_and_nearly_maximal(seed):
+    def nearest_and_farthest(box):
+        return np.hypot(*np.clip(0, *box.T)), np.hypot(*np.abs(box).max(axis=1))
+
+    def is_inner(box):
+        nearest, farthest = nearest_and_farthest(box)
+        return (farthest <= 2 or nearest >= 3) and np.abs(box).max() <= 5
+
+    box = iv.grow(scene("circle1"), seed)
+    assert is_inner(box)
+    assert ((box[:, 0] <= seed) & (seed <= box[:, 1])).all()
+    for axis, side in np.ndindex(2, 2):
+        wider = box.copy()
+        wider[axis, side] += (2 * side - 1) * 0.05 * np.ptp(box[axis])
+        assert not is_inner(wider)
+
+
+def test_only_a_proved_point_grows():
+    with pytest.raises(iv.ModelError, match="refuted"):
+        iv.grow(scene("circle1"), [2.5, 0])
+
+
+def test_the_contractor_keeps_every_solution_and_little_else():
+    x, t = iv.Variable("x", -9, 9), iv.Variable("t", 0, 3)
+    ((lo, hi),) = Forall([x], iv.forall(t, x >= iv.sin(t))).fixpoint()()
+    assert 0.99 < lo <= 1
+    assert hi == 9
