@@ -1,5 +1,6 @@
 """Constraint nets: build an agent and its world, simulate them, and verify their specs."""
 
+from intervals.agents.control.arbiter import Arbiter, Prefer
 from intervals.agents.control.gradient_flow import GradientFlow
 from intervals.agents.control.safety_filter import SafetyFilter
 from intervals.agents.nets.blocks import (
@@ -26,6 +27,7 @@ from intervals.agents.world.shapes import COLOURS, Shape, World
 
 __all__ = [
     "COLOURS",
+    "Arbiter",
     "Call",
     "Clock",
     "Compute",
@@ -38,6 +40,7 @@ __all__ = [
     "Net",
     "Noise",
     "On",
+    "Prefer",
     "SafetyFilter",
     "Sample",
     "Shape",

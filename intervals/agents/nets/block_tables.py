@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from intervals.agents.control.tables import read_filter, read_flow
+from intervals.agents.control.tables import read_arbiter, read_filter, read_flow
 from intervals.agents.nets import blocks
 from intervals.agents.nets.blocks import Block, On
 from intervals.agents.nets.formulas import Ranged
@@ -92,5 +92,6 @@ BLOCK_KINDS: dict[str, Callable[[str, Value], Block]] = {
     "delay": _delay,
     "noise": _noise,
     "flow": read_flow,
+    "arbiter": read_arbiter,
     "filter": read_filter,
 }

@@ -1,0 +1,104 @@
+"""A controller that is its constraints: at each tick it solves their hierarchy for the actions.
+
+This is the constraint arbiter of Mackworth's agents. The hierarchy is compiled once, with the
+block's inputs as further variables that each tick fixes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from intervals.agents.control.choosing import Chooser, inputs_of, renamed
+from intervals.agents.nets.drafting import Site
+from intervals.agents.nets.formulas import Condition
+from intervals.agents.nets.reading import located
+from intervals.errors import ModelError
+from intervals.jit import Floats
+from intervals.model.constraints import Constraint
+from intervals.model.expression import Variable
+from intervals.model.preference import Preference, prefer
+from intervals.model.problem import Problem
+from intervals.search.comparators import Comparator
+from intervals.search.controls import positive_number
+from intervals.search.preferences.hierarchy import Hierarchy
+
+
+@dataclass(frozen=True, eq=False)
+class Prefer:
+    """A wish at a level: "strong", "medium", "weak", or 1, 2, 3 and so on; see `iv.prefer`."""
+
+    condition: Condition
+    level: str | int = "strong"
+    weight: float = 1.0
+    error: str = "metric"
+
+    def read(self, site: Site) -> Preference:
+        with located(site.where(self.condition)):
+            constraint = site.constraint(self.condition)
+            return prefer(constraint, self.level, self.weight, self.error)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class Arbiter(Chooser):
+    """Chooses actions that are proved to meet `require`, and that meet `prefer` best.
+
+    No weaker preference can buy anything from a stronger one. Each level is served to within
+    `tolerance` under the `comparator`, unless a tick's search reaches `time_limit` seconds first:
+    then the best action so far is taken.
+
+    >>> pedal = Arbiter(
+    ...     "ok", every=0.1, choose={"a": (-3, 1)}, require="v + 0.1*a <= 30",
+    ...     prefer=[Prefer("v + a <= gap/2", "strong"), Prefer("v + a = 25", "weak")])
+    """
+
+    _: KW_ONLY
+    prefer: Sequence[Prefer | Preference] = ()
+    comparator: str = Comparator.WEIGHTED_SUM
+    tolerance: float = 1e-3
+    time_limit: float = 1.0
+
+    def build(self, site: Site) -> None:
+        fallback = self.for_each_action(site, self.otherwise)
+        actions, required = self.actions(site), self.requirements(site)
+        preferred = [_read(each, site) for each in self.prefer]
+        if not required and not preferred:
+            raise ModelError(f"the arbiter {self.name} needs something to 'require' or to 'prefer'")
+        constraints = [*required, *(each.constraint for each in preferred)]
+        inputs = inputs_of(constraints, actions)
+        variables, constraints = renamed(inputs, constraints)
+        wishes = zip(preferred, constraints[len(required) :], strict=True)
+        rules: list[Constraint | Preference] = [*constraints[: len(required)]]
+        rules += [replace(preference, constraint=each) for preference, each in wishes]
+        problem, comparator = (
+            Problem([*actions, *variables], rules),
+            Comparator.named(self.comparator),
+        )
+        gap = positive_number("tolerance", self.tolerance)
+        limit = positive_number("time_limit", self.time_limit)
+        made = cache(
+            lambda: _Search(
+                Hierarchy(problem, comparator, rel_gap=gap, abs_gap=gap), actions, limit
+            )
+        )
+        self.install(site, fallback, inputs, made, f"the arbiter {self.name}")
+
+
+def _read(given: Prefer | Preference, site: Site) -> Preference:
+    if isinstance(given, Preference):
+        return replace(given, constraint=site.constraint(given.constraint))
+    if not isinstance(given, Prefer):
+        raise ModelError(f"expected a Prefer, with its level, not {given!r}")
+    return given.read(site)
+
+
+class _Search:
+    def __init__(self, hierarchy: Hierarchy, actions: list[Variable], time_limit: float) -> None:
+        self._hierarchy, self._time_limit = hierarchy, time_limit
+        self._ranges = np.array([action.inner for action in actions])
+
+    def __call__(self, values: Floats) -> Floats | None:
+        box = np.concatenate([self._ranges, np.column_stack([values, values])])
+        point = self._hierarchy.solve(box, time_limit=self._time_limit).point
+        return None if point is None else point[: len(self._ranges)]
