@@ -1,5 +1,6 @@
 """A problem to run at length, and ways to stop and compare its runs."""
 
+import itertools
 import threading
 
 import numpy as np
@@ -17,6 +18,24 @@ def waves(blocks=True):
     x, y, z = (iv.Variable(name, -10, 10) for name in "xyz")
     first = iv.sin(3 * x) + (0 if blocks else z / 50) == iv.cos(2 * y) / 2
     return iv.Problem([x, y, z], [first, iv.sin(x * y) == x / 20, z**3 - 9 * z == x / 10])
+
+
+def bumps():
+    """A minimum among many local ones, under a `forall`."""
+    xs, t = [iv.Variable(f"x{k}", -5, 5) for k in range(4)], iv.Variable("t", 0, 1)
+    cost = sum(iv.sin(3 * a * b) + (a - 1) ** 2 / 4 for a, b in itertools.pairwise(xs)) + xs[3] / 9
+    return iv.Problem(xs, [iv.forall(t, xs[0] + xs[1] * t <= 2)], minimize=cost)
+
+
+def wishes():
+    """Two levels of preferences, whose best point is (4, 3)."""
+    x, y = iv.Variable("x", -20, 20), iv.Variable("y", -20, 20)
+    return iv.Problem([x, y], [x + y <= 7, iv.prefer(x == 4), iv.prefer(y == 9, "weak")])
+
+
+def assert_same_minimum(first, second):
+    assert (first.gap_met, first.stopped) == (True, None)
+    assert not first.value.is_disjoint(second.value)
 
 
 def stopping(after=1):

@@ -13,7 +13,16 @@ from intervals.search import controls
 from intervals.search.pave.pave import METHODS
 from intervals.search.running import checkpoints
 from intervals.search.running.identity import digest
-from tests.search.running.runs import assert_same_boxes, assert_same_roots, circle, stopping, waves
+from tests.search.running.runs import (
+    assert_same_boxes,
+    assert_same_minimum,
+    assert_same_roots,
+    bumps,
+    circle,
+    stopping,
+    waves,
+    wishes,
+)
 
 EPS = 1e-3
 
@@ -41,7 +50,7 @@ def eager_progress(monkeypatch):
     monkeypatch.setattr(controls, "_REPORT_EVERY", 0)
 
 
-def in_sittings(search, path, most=25):
+def in_sittings(search, path, most):
     """Stop after every task at first, leaving others running, and then go on to the end."""
     sittings = [search(checkpoint=path, workers=2, **stopping()) for _ in range(most)]
     assert sittings[0].stopped
@@ -58,6 +67,17 @@ def test_every_method_of_paving_resumes(tmp_path, eager_progress, method):
 def test_a_search_for_roots_resumes(tmp_path, eager_progress, blocks):
     search = functools.partial(iv.solve, waves(blocks))
     assert_same_roots(in_sittings(search, tmp_path / "state", 4), search())
+
+
+def test_a_minimisation_resumes(tmp_path, eager_progress):
+    search = functools.partial(iv.minimize, bumps())
+    assert_same_minimum(in_sittings(search, tmp_path / "state", 3), search())
+
+
+def test_each_level_of_a_hierarchy_keeps_its_own_checkpoint(tmp_path):
+    first, again = (iv.minimize(wishes(), checkpoint=tmp_path / "state") for _ in range(2))
+    assert (first["x"], first["y"]) == (again["x"], again["y"]) == pytest.approx((4, 3), abs=1e-2)
+    assert {"state", "state.2"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_a_run_that_was_killed_while_saving_resumes(tmp_path, whole):

@@ -12,7 +12,16 @@ import pytest
 import intervals as iv
 from intervals.search.pave import tasks
 from intervals.search.running import cluster as crew
-from tests.search.running.runs import assert_same_boxes, assert_same_roots, circle, stopping, waves
+from tests.search.running.runs import (
+    assert_same_boxes,
+    assert_same_minimum,
+    assert_same_roots,
+    bumps,
+    circle,
+    stopping,
+    waves,
+    wishes,
+)
 
 distributed = pytest.importorskip("distributed")
 
@@ -55,6 +64,12 @@ def test_a_cluster_finds_the_same_boxes_and_shares_one_subtree_out(client, whole
 
 def test_a_cluster_certifies_the_same_roots(client):
     assert_same_roots(iv.solve(waves(), client=client), iv.solve(waves()))
+
+
+def test_a_cluster_finds_the_same_minimum_and_compromise(client):
+    alone = iv.minimize(bumps())
+    assert_same_minimum(iv.minimize(bumps(), client=client), alone)
+    assert iv.minimize(wishes(), client=client)["y"] == pytest.approx(3, abs=1e-2)
 
 
 def test_a_cluster_runs_the_papers_method(client):
