@@ -50,7 +50,10 @@ def _without_not(constraint: Constraint, negated: bool) -> Constraint:
         case And(parts) | Or(parts):
             join = all_of if isinstance(constraint, And) != negated else any_of
             return join(_without_not(part, negated) for part in parts)
-    assert isinstance(constraint, Quantified)
+    if not isinstance(constraint, Quantified):
+        raise UnsupportedError(
+            f"{constraint!r} belongs in a finite problem", hint="Use intervals.finite.Problem."
+        )
     exists = constraint.exists != negated
     body = _without_not(constraint.body, negated)
     for variable in constraint.variables:

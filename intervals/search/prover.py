@@ -12,10 +12,11 @@ from intervals.contractors.forall.compiler import CompiledProblem, compile_probl
 from intervals.contractors.forall.decide import Outcome, decide
 from intervals.contractors.forall.slices import centre
 from intervals.errors import ModelError, did_you_mean
-from intervals.jit import Bools, Floats2, Ints
+from intervals.jit import Bools, Floats2, Floats3, Ints
 from intervals.model.constraints import Constraint
 from intervals.model.problem import Problem, checked_problem
 from intervals.search.controls import Budget, Controls
+from intervals.search.exactness import ExactCheck
 from intervals.search.given import as_boxes
 from intervals.search.growth import grow_box
 from intervals.search.pave.pave import pave
@@ -39,6 +40,11 @@ class Decisions:
     @property
     def proved(self) -> Bools:
         return self._outcome.proved
+
+    @property
+    def kept(self) -> Floats3:
+        """A box around the solutions that each may hold; NaN if it is refuted."""
+        return self._outcome.kept
 
     @cached_property
     def refuted(self) -> Bools:
@@ -108,7 +114,14 @@ class Prover:
         up to `splits` times.
         """
         batch = as_boxes(boxes, len(self._scale), batch=True)
-        return Decisions(self._compiled, decide(self._compiled.program, batch, splits, self._scale))
+        outcome = decide(self._compiled.program, batch, splits, self._scale)
+        rows = np.flatnonzero(~outcome.proved & ~np.isnan(outcome.kept[:, 0, 0]))
+        is_point = (batch[rows, :, 0] == batch[rows, :, 1]).all(axis=1)
+        if is_point.any():
+            self._settle(self._at_points, batch, rows[is_point], outcome)
+        if not is_point.all() and self._compiled.program.integer.any():
+            self._settle(self._at_integers, batch, rows[~is_point], outcome)
+        return Decisions(self._compiled, outcome)
 
     def check(self, where: Where, splits: int = 8) -> Check:
         """Judge one point or box, against the domains too."""
@@ -144,6 +157,20 @@ class Prover:
     def pave(self, box: ArrayLike, eps: float, **controls: Unpack[Controls]) -> Paving:
         """Pave the part of the domain that lies in `box`."""
         return pave(self.problem, eps, within=box, **controls)
+
+    @cached_property
+    def _at_points(self) -> ExactCheck:
+        return ExactCheck(self.problem, reals=True)
+
+    @cached_property
+    def _at_integers(self) -> ExactCheck:
+        return ExactCheck(self.problem)
+
+    @staticmethod
+    def _settle(exactly: ExactCheck, boxes: Floats3, rows: Ints, outcome: Outcome) -> None:
+        proved, refuted = (rows[marks] for marks in exactly(boxes[rows]))
+        outcome.proved[proved], outcome.clause[proved] = True, -1
+        outcome.kept[proved], outcome.kept[refuted] = boxes[proved], np.nan
 
     def _rounded(self, box: Floats2) -> Floats2:
         integer = self._compiled.program.integer

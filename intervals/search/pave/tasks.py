@@ -12,6 +12,7 @@ from intervals.jit import Floats2, Floats3, Kernel
 from intervals.model.problem import Problem
 from intervals.search.controls import Stop
 from intervals.search.driver import Search
+from intervals.search.exactness import ExactCheck
 from intervals.search.paving import Paving
 from intervals.search.running.store import BoxStore
 
@@ -62,7 +63,7 @@ class Method(Protocol[Task]):
 class PavingSearch(Search[Task, Report[Task], Paving]):
     """Semi-depth-first takes the oldest task, so early boxes are large and spread out."""
 
-    fixed = ("problem", "goal", "region")
+    fixed = ("problem", "goal", "region", "_exactly")
 
     def __init__(
         self, problem: Problem, method: Method[Task], goal: Goal, roots: Floats3, region: Floats2
@@ -75,6 +76,7 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         self.fraction = 0.0
         self._none = roots[:0]
         self._loose = [v.inner != v.outer for v in problem.variables]
+        self._exactly = ExactCheck(problem) if any(v.integer for v in problem.variables) else None
         self._push([method.start(roots)] if len(roots) else [])
 
     def take(self) -> Task | None:
@@ -86,11 +88,17 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         return task
 
     def absorb(self, report: Report[Task]) -> None:
-        inner, slivers = report.inner, self._none
+        inner, boundary, slivers = report.inner, report.boundary, self._none
+        if self._exactly is not None:
+            proved, refuted = self._exactly(boundary)
+            inner, boundary = (
+                np.concatenate([inner, boundary[proved]]),
+                boundary[~(proved | refuted)],
+            )
         if any(self._loose):
             inner, slivers = clip(inner, self.problem.inner_domain)
         self.inner.append(inner)
-        self.boundary.append(report.boundary)
+        self.boundary.append(boundary)
         self.boundary.append(slivers)
         self.examined += report.examined
         self._push(report.tasks[::-1] if self.goal.depth_first else report.tasks)
