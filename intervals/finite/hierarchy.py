@@ -1,0 +1,349 @@
+"""`best`: the solutions than which none meets the preferences better, by branch and bound.
+
+Each value of each variable has an error indicator: for every preference, a lower bound on its
+error in any valuation that uses the value. Keeping those up to date is constraint hierarchy arc
+consistency, CHAC (Hui, "Constraint hierarchies in finite domains"). A value whose indicator is
+worse than a solution already found is removed.
+
+That is sound because an indicator bounds each error separately, and every comparator grows with
+each error. The thesis argues instead from the maximum of two indicators, which fails for the
+weighted sum; and all required constraints are propagated here, not only the unary and binary.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from intervals.engine.function import Function
+from intervals.errors import ModelError, UnsupportedError
+from intervals.finite.compiler import Compiler
+from intervals.finite.domains import REMEMBERED, Domain, halves, volume, where
+from intervals.finite.enumeration import Advance, Enumeration, local_budget
+from intervals.finite.indicators import (
+    MOST_INDICATORS,
+    Errors,
+    Estimate,
+    Wish,
+    as_exact,
+    exact_number,
+    measure,
+    wish_for,
+)
+from intervals.finite.multiboxes import Ints3
+from intervals.finite.network import Network, Node
+from intervals.finite.problem import Problem, as_finite
+from intervals.finite.solutions import Solutions, count_points
+from intervals.model import problem as core
+from intervals.model.clauses import conditions
+from intervals.search.comparators import Comparator, Ranking
+from intervals.search.controls import Budget, Controls, Progress, Stop
+from intervals.search.driver import run
+
+_FEW_VALUES = 64  # are tried one by one; a larger domain is halved
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optima(Solutions):
+    """The best solutions. If `stopped`, they are only the best found, and better may be `pending`.
+
+    `errors[k]` has the error of each preference on box k, exactly; of an irrational one, an upper
+    bound. Where irrational errors are too close to be compared, the solutions are `undecided`.
+    """
+
+    errors: tuple[tuple[Any, ...], ...] = field(default=(), kw_only=True)
+
+
+def best(
+    problem: Problem | core.Problem,
+    comparator: str = "weighted-sum",
+    *,
+    ties: bool = True,
+    method: str = "chac",
+    **controls: Unpack[Controls],
+) -> Optima:
+    """Find exactly the solutions than which no other is better.
+
+    `comparator` is "weighted-sum", "worst-case", "least-squares" or "locally-better". An objective
+    counts as a last level. Without `ties`, one box stands for all that are equally good. The
+    `method` "plain" knows an error only once its variables are fixed. The search uses one thread.
+
+    >>> import intervals as iv
+    >>> x = iv.Variable("x", -20, 20, integer=True)
+    >>> list(best(iv.Problem([x], [iv.prefer(x == k) for k in (0, 2, 10)]), "least squares"))
+    [{'x': 4}]
+    """
+    budget = local_budget(controls)
+    if method not in ("chac", "plain"):
+        raise ModelError(f"unknown method '{method}'", hint="Choose from chac, plain.")
+    with budget.paused():
+        search = BranchAndBound(as_finite(problem), Comparator.named(comparator), budget)
+    search.keeps_ties, search.looks_ahead = ties, method == "chac"
+    with budget.catching_interrupts():
+        return search.run()
+
+
+class Branch(NamedTuple):
+    """A node, and a lower bound on each error in it."""
+
+    node: Node
+    least: Errors
+
+
+class Candidate(NamedTuple):
+    """Boxes on which the errors lie from `least` to `most`. They are solutions if `proved`."""
+
+    boxes: Ints3
+    least: Errors
+    most: Errors
+    proved: bool
+
+
+class BranchAndBound:
+    """Depth first. A branch that can at best tie waits until no better solution can turn up."""
+
+    keeps_ties = looks_ahead = True
+
+    def __init__(self, problem: Problem, comparator: Comparator, budget: Budget) -> None:
+        compiler = Compiler(problem.columns)
+        self.problem, self.budget = problem, budget
+        self.wishes = [wish_for(compiler, preference) for preference in problem.preferences]
+        levels = [preference.level for preference in problem.preferences]
+        weights = [Fraction(repr(float(preference.weight))) for preference in problem.preferences]
+        required = list(problem.constraints)
+        if problem.objective is not None:
+            self.wishes.append(_objective(compiler, problem))
+            levels, weights = [*levels, max(levels, default=0) + 1], [*weights, Fraction(1)]
+            required += conditions(problem.objective)
+        scale = math.lcm(*(weight.denominator for weight in weights))
+        self.ranking = Ranking(comparator, tuple(levels), tuple(int(w * scale) for w in weights))
+        self.kind = np.float64 if _floats_suffice(self.wishes, self.ranking) else object
+        self.network = Network(compiler, required)
+        self.advance = Advance(self.network)
+        self.stack = [Branch(self.network.root, self._row([0] * len(levels)))]
+        self.tied: list[Branch] = []
+        self.candidates: list[Candidate] = []
+        self.pending: list[Ints3] = []
+        self.bar = np.empty((0, len(levels)), self.kind)  # the best errors that are sure to be had
+        self.marks: set[tuple[Any, ...]] = set()  # their criteria
+        self._standing = functools.lru_cache(REMEMBERED)(self._compare)
+        self.gathering = False
+        self.examined = self.found_bytes = 0
+
+    def run(self) -> Optima:
+        stopped = None
+        while (self.stack or self.tied) and not (stopped := self.budget.reason(self._bytes())):
+            if not self.stack:
+                self.stack, self.tied, self.gathering = self.tied[::-1], [], True
+            stopped = self._visit(self.stack.pop())
+            self.budget.report(self._progress)
+            if stopped:
+                break
+        self.budget.report(self._progress, final=True)
+        return self._result(stopped)
+
+    def _visit(self, branch: Branch) -> Stop | None:
+        if self._dismisses(branch):
+            return None
+        self.examined += 1
+        if (found := self._tightened(branch.node)) is None:
+            return None
+        node, estimates, indicators = found
+        branch = Branch(node, self._row([each.least for each in estimates]))
+        if self._dismisses(branch):
+            return None
+        unsettled = [
+            w.scope for w, e in zip(self.wishes, estimates, strict=True) if e.least < e.most
+        ]
+        variable = self.network.choose(node, unsettled)
+        if node.due:
+            self.stack.append(branch)
+        elif variable is not None:
+            self._split(branch, variable, indicators.get(variable))
+        elif self.gathering:
+            return self._gather(branch, self._row([each.most for each in estimates]))
+        else:
+            self._seek(branch, self._row([each.most for each in estimates]))
+        return None
+
+    def _dismisses(self, branch: Branch) -> bool:
+        """Drop a branch that is beaten, or put off one that can only tie."""
+        tied, beaten = self._standing(tuple(branch.least.tolist()))
+        if tied and not self.gathering:
+            self.tied += [branch] * self.keeps_ties
+            return True
+        return beaten
+
+    def _compare(self, errors: tuple[Any, ...]) -> tuple[bool, bool]:
+        """Whether these errors tie with a solution already found, and whether they lose."""
+        row = self._row(errors)
+        return self._mark(row) in self.marks, bool(self._beaten(row))
+
+    def _tightened(self, node: Node) -> tuple[Node, list[Estimate], dict[int, Errors]] | None:
+        """Propagate, and remove the values whose indicators are beaten, until nothing changes."""
+        while (narrowed := self.network.propagate(node)) is not None:
+            node, domains = narrowed, narrowed.domains
+            estimates = [self._estimate(wish, domains) for wish in self.wishes]
+            indicators = self._indicators(domains, estimates) if self.looks_ahead else {}
+            if not indicators or not len(self.bar) or node.due:
+                return node, estimates, indicators
+            kept = ~self._beaten(np.concatenate(list(indicators.values())))
+            if kept.all():
+                return node, estimates, indicators
+            marks = np.split(kept, np.cumsum([len(domains[v]) for v in indicators]))
+            pairs = zip(indicators, marks, strict=False)
+            changes = {v: where(domains[v], mark) for v, mark in pairs if not mark.all()}
+            if not all(changes.values()):
+                return None
+            node = self.network.restricted(node, changes)
+        return None
+
+    def _estimate(self, wish: Wish, domains: Sequence[Domain]) -> Estimate:
+        if self.looks_ahead or volume(domains[v] for v in wish.scope) == 1:
+            return wish.estimate(domains)
+        return Estimate(0, math.inf, {})
+
+    def _indicators(self, domains: Sequence[Domain], found: list[Estimate]) -> dict[int, Errors]:
+        """For each open variable, a row of lower bounds for each of its values."""
+        least = self._row([each.least for each in found])
+        indicators: dict[int, Errors] = {}
+        for column, estimate in enumerate(found):
+            for variable, errors in estimate.by_value.items():
+                if 1 < len(errors) <= MOST_INDICATORS:
+                    if variable not in indicators:
+                        indicators[variable] = least[None].repeat(len(domains[variable]), axis=0)
+                    indicators[variable][:, column] = self._row(errors)
+        return indicators
+
+    def _split(self, branch: Branch, variable: int, indicators: Errors | None) -> None:
+        """Queue a child for each value, or for each half, with the most promising on top."""
+        domain = branch.node.domains[variable]
+        few = len(domain) <= _FEW_VALUES
+        parts: list[Domain] = [range(v, v + 1) for v in domain] if few else halves(domain)
+        children = [self.network.restricted(branch.node, {variable: part}) for part in parts]
+        if indicators is not None and few:
+            bounds = list(indicators)
+        elif self.looks_ahead:
+            found = ([w.estimate(child.domains).least for w in self.wishes] for child in children)
+            bounds = [self._row(least) for least in found]
+        else:
+            self.stack.extend(Branch(child, branch.least) for child in reversed(children))
+            return
+        ordered = sorted(map(Branch, children, bounds), key=lambda each: self._mark(each.least))
+        self.stack.extend(reversed(ordered))
+
+    def _seek(self, branch: Branch, most: Errors) -> None:
+        """The errors are settled: go on to one box of solutions."""
+        node = branch.node
+        holes = [v for v, domain in enumerate(node.domains) if not isinstance(domain, range)]
+        variable = self.network.choose(node, self.network.open_scopes(node))
+        variable = self.network.choose(node, [holes]) if variable is None else variable
+        if variable is None:
+            box = np.array([self.network.hull(node)], np.int64)
+            self._record(Candidate(box, branch.least, most, proved=not node.live))
+            return
+        for part in reversed(halves(node.domains[variable])):
+            self.stack.append(Branch(self.network.restricted(node, {variable: part}), branch.least))
+
+    def _gather(self, branch: Branch, most: Errors) -> Stop | None:
+        """The errors are settled, and no solution is better: take all that there are."""
+        if not branch.node.live and all(isinstance(d, range) for d in branch.node.domains):
+            self._seek(branch, most)
+            return None
+        inner = Budget(**self.budget.remaining())
+        found = run(Enumeration(self.problem, self.advance, [branch.node]), inner)
+        for boxes, proved in ((found.boxes, True), (found.undecided, False)):
+            if len(boxes):
+                self._record(Candidate(boxes, branch.least, most, proved))
+        self.pending.append(found.pending)
+        self.examined += found.examined
+        return found.stopped
+
+    def _record(self, candidate: Candidate) -> None:
+        self.candidates.append(candidate)
+        self.found_bytes += candidate.boxes.nbytes
+        most = candidate.most
+        if candidate.proved and self._mark(most) not in self.marks and not self._beaten(most):
+            self.bar = np.vstack([self.bar[~self.ranking.better(most, self.bar)], most])
+            self.marks = set(map(self._mark, self.bar))
+            self._standing.cache_clear()
+            self.candidates = [each for each in self.candidates if not self._beaten(each.least)]
+            if self.tied:
+                lost = self._beaten(np.array([each.least for each in self.tied])).tolist()
+                self.tied = [each for each, out in zip(self.tied, lost, strict=True) if not out]
+
+    def _beaten(self, errors: Errors) -> Any:
+        """Whether a solution already found is better than these errors, or than each row."""
+        return self.ranking.better(self.bar, errors[..., None, :]).any(axis=-1)
+
+    def _mark(self, errors: Errors) -> tuple[Any, ...]:
+        return tuple(value for level in self.ranking.criteria(errors.tolist()) for value in level)
+
+    def _row(self, errors: Any) -> Errors:
+        row = np.asarray(errors, self.kind)
+        return as_exact(row) if self.kind is object else row
+
+    def _bytes(self) -> int:
+        return self.found_bytes + len(self.tied) * (400 + 8 * len(self.network.watchers))
+
+    def _open_boxes(self) -> Ints3:
+        hulls = [self.network.hull(branch.node) for branch in (*self.stack, *self.tied)]
+        boxes = np.array(hulls, np.int64).reshape(-1, self.network.visible, 2)
+        return np.concatenate([boxes, *self.pending])
+
+    def _progress(self, seconds: float) -> Progress:
+        whole = volume(self.network.root.domains[: self.network.visible])
+        fraction = 1 - count_points(self._open_boxes()) / whole
+        return Progress(fraction, self.examined, seconds, lambda: self._result(None))
+
+    def _result(self, stopped: Stop | None) -> Optima:
+        pending = self._open_boxes()
+        sure, unsure = self._sorted_out()
+        boxes, undecided = (
+            np.concatenate([pending[:0], *(each.boxes for each in group)])
+            for group in (sure, unsure)
+        )
+        count = len(self.problem.preferences)
+        errors = [(tuple(map(exact_number, c.most[:count])),) * len(c.boxes) for c in sure]
+        result = Optima(self.problem, boxes, undecided, pending, stopped, self.budget.seconds)
+        return replace(
+            result, examined=self.examined, errors=tuple(row for rows in errors for row in rows)
+        )
+
+    def _sorted_out(self) -> tuple[list[Candidate], list[Candidate]]:
+        """A candidate is sure if it is a solution, and no other one can be better."""
+        doubtful = [c for c in self.candidates if not c.proved or (c.least != c.most).any()]
+        rivals = np.array([*(c.least for c in doubtful), *self.bar], self.kind)
+        groups: tuple[list[Candidate], list[Candidate]] = [], []
+        for candidate in self.candidates:
+            threats = self.ranking.better(rivals, candidate.most) if doubtful else np.zeros(0, bool)
+            if (candidate.least != candidate.most).any():
+                # Its own two bounds are no threat to it: its points all have the same errors.
+                threats[next(k for k, c in enumerate(doubtful) if c is candidate)] = False
+            groups[bool(not candidate.proved or threats.any())].append(candidate)
+        return groups
+
+
+def _objective(compiler: Compiler, problem: Problem) -> Wish:
+    """The objective as an error: how far it lies above a whole number below all its values."""
+    assert problem.objective is not None
+    cost = -problem.objective if problem.maximizing else problem.objective
+    domain = [column.outer for column in problem.columns]
+    lowest = float(Function(problem.columns, [cost]).enclose(domain).bounds[0, 0])
+    if lowest == -math.inf:
+        raise UnsupportedError(
+            "the objective has no bound on these domains", hint="Use iv.minimize."
+        )
+    return measure(compiler, cost - (0 if math.isnan(lowest) else math.floor(lowest)))
+
+
+def _floats_suffice(wishes: Sequence[Wish], ranking: Ranking) -> bool:
+    """Whether every criterion is a whole number that a float holds."""
+    if not all(wish.whole for wish in wishes):
+        return False
+    criteria = ranking.criteria([exact_number(max(wish.largest, 1)) for wish in wishes])
+    return all(value < 2**53 for level in criteria for value in level)
