@@ -17,6 +17,7 @@ COMMANDS = (
     "pave",
     "simulate",
     "minimize",
+    "shoot",
     "scenes",
 )
 

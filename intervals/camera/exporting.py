@@ -1,0 +1,117 @@
+"""Write takes to a file, and prove the curve that a player draws between its keys."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from intervals.camera.formats import gltf, playback, usd
+from intervals.camera.formats.reel import Reel, reel_of
+from intervals.camera.formats.sets import FROM_GLTF
+from intervals.camera.optics import POSE, field_of_view
+from intervals.camera.solving.motion import Motion
+from intervals.camera.solving.proof import Failure, earliest
+from intervals.camera.takes import Take
+from intervals.camera.tracks import Track, review
+from intervals.files import PathLike, atomic_writer, write_text
+from intervals.files.csv_tables import write_csv
+from intervals.files.suffixes import suffix_of
+
+FORMATS = (".csv", ".glb", ".gltf", ".usda", ".chan")
+
+_ZOOM_WARNING = (
+    f"The lens changes, which glTF animates through {gltf.POINTER}. Some readers ignore that, "
+    "and keep the first lens."
+)
+
+
+@dataclass(frozen=True)
+class Export:
+    """A written file. If `proved`, the required rules hold at every instant as a player runs it.
+
+    If not, `failure` says where that proof stops, and only the keys lie on the proved take.
+    """
+
+    path: Path
+    frames: int
+    failure: Failure | None
+    warnings: tuple[str, ...]
+
+    @property
+    def proved(self) -> bool:
+        return self.failure is None
+
+    def __str__(self) -> str:
+        state = "proved between the keys too" if self.proved else "not proved between the keys"
+        return f"{self.path}: {self.frames} frames, {state}"
+
+
+def export(takes: Take | Iterable[Take], path: PathLike, fps: float = 24) -> Export:
+    """Write a take, or consecutive takes joined by cuts, in the format that the extension names:
+    .csv, .glb, .gltf, .usda or .chan. The first and the last instant both get a frame."""
+    suffix, reel = suffix_of(path, FORMATS), reel_of(takes, fps)
+    tracks = reel.tracks(to_the_cuts=suffix not in (".csv", ".chan"))
+    played = _WRITERS[suffix](reel, tracks, path)
+    reviews = [
+        review(t.shot, motion, t.shot.required)
+        for t, motion in zip(reel.takes, played, strict=True)
+    ]
+    failure, warnings = earliest([each for r in reviews for each in r.failures]), []
+    if not all(take.proved for take in reel.takes):
+        warnings.append("This take is not proved.")
+    elif failure is not None:
+        warnings.append(
+            f"Only the keys are proved: between them, {failure}. Try more frames a second."
+        )
+    if (
+        suffix in (".glb", ".gltf")
+        and np.ptp(np.concatenate([t.keys[:, 6] for t in tracks])) > 1e-9
+    ):
+        warnings.append(_ZOOM_WARNING)
+    return Export(Path(path), len(reel.frames), failure, tuple(warnings))
+
+
+def _csv(reel: Reel, tracks: list[Track], path: PathLike) -> list[Motion]:
+    rows = np.concatenate([np.column_stack([track.times, track.keys]) for track in tracks])
+    write_csv(path, ("t", *POSE), rows.tolist())
+    return [track.motion for track in tracks]
+
+
+def _chan(reel: Reel, tracks: list[Track], path: PathLike) -> list[Motion]:
+    """Nuke's columns: frame, position with Y up, rotations in its default order ZXY, and the
+    vertical field of view."""
+    poses = np.concatenate([track.keys for track in tracks])
+    pan, tilt, roll, lens = poses[:, 3:].T
+    columns = [
+        poses[:, :3] @ FROM_GLTF,
+        tilt,
+        pan - 90,
+        0 - roll,
+        field_of_view(lens, reel.aspect)[1],
+    ]
+    rows = enumerate(np.column_stack(columns).tolist(), start=1)
+    write_text(path, "".join("\t".join(map(repr, [frame, *row])) + "\n" for frame, row in rows))
+    return [playback.with_field_of_view(track, reel.aspect) for track in tracks]
+
+
+def _usd(reel: Reel, tracks: list[Track], path: PathLike) -> list[Motion]:
+    write_text(path, usd.usd_text(reel, tracks))
+    return [playback.with_field_of_view(track, reel.aspect) for track in tracks]
+
+
+def _gltf(reel: Reel, tracks: list[Track], path: PathLike) -> list[Motion]:
+    stored = [gltf.as_stored(track, reel.start) for track in tracks]
+    data = gltf.gltf_bytes(reel, stored, binary=Path(path).suffix.lower() == ".glb")
+    with atomic_writer(path) as stream:
+        stream.write(data)
+    return [playback.with_quaternions(track, reel.aspect) for track in stored]
+
+
+_WRITERS: dict[str, Callable[[Reel, list[Track], PathLike], list[Motion]]] = {
+    ".csv": _csv,
+    ".chan": _chan,
+    ".usda": _usd,
+    ".glb": _gltf,
+    ".gltf": _gltf,
+}

@@ -1,0 +1,50 @@
+"""How far a player's camera may be from the one that runs straight between the keys."""
+
+import numpy as np
+
+from intervals.camera.optics import field_of_view
+from intervals.camera.settings import SENSOR
+from intervals.camera.solving.motion import Channel, Motion
+from intervals.camera.tracks import Track
+from intervals.camera.values import Array
+
+_SINGLE = 2.0**-22  # four times the relative error of a 32-bit float
+
+
+def with_field_of_view(track: Track, aspect: float) -> Motion:
+    """The lens is stored in 32 bits, or as an angle, and either may be what is interpolated."""
+    return track.strayed(_lens_error(track, aspect))
+
+
+def with_quaternions(track: Track, aspect: float) -> Motion:
+    """As above, and the camera turns along great circles between 32-bit quaternions.
+
+    Let S be the sum of a step's changes of pan, tilt and roll, in radians. The quaternion's second
+    derivative is at most (S/2)^2 long on both curves, and they share their ends. So they differ by
+    at most S^2/16, which is a turn of less than S^2/7 while S < 1. Such a turn changes the tilt by
+    no more than itself, and pan and roll by that over the cosine of the tilt. A great circle is
+    the shortest way, so it turns no faster than the other curve does at its fastest.
+    """
+    error, angles = _lens_error(track, aspect), np.radians(track.keys[:, 3:6])
+    swing = np.abs(np.diff(angles, axis=0)).sum(axis=1)
+    turn = swing**2 / 7 + 4 * _SINGLE
+    steepest = np.maximum(np.abs(angles[:-1, 1]), np.abs(angles[1:, 1])) + turn
+    bounded = (swing < 1) & (steepest < 1.57)
+    error[:, Channel.TILT] = np.where(swing < 1, np.degrees(turn), 180)
+    error[:, Channel.PAN] = np.where(bounded, np.degrees(turn / np.cos(steepest)), 180)
+    error[:, Channel.ROLL] = error[:, Channel.PAN]
+    motion = track.strayed(error)
+    if len(swing):
+        motion.error[:, 10 + Channel.TILT] += np.degrees(8 * _SINGLE) / np.diff(track.times).min()
+    return motion
+
+
+def _lens_error(track: Track, aspect: float) -> Array:
+    """With f = c cot(y/2), a line in y is within max f'' dy^2 / 8 of the line in f."""
+    lens, half = track.keys[:, Channel.LENS], SENSOR / 2 / aspect
+    angle = np.radians(field_of_view(lens, aspect)[1])
+    longest = np.maximum(lens[:-1], lens[1:])
+    error = np.zeros((len(longest), 7))
+    error[:, Channel.LENS] = 1.01 * np.diff(angle) ** 2 / 16 * longest * (1 + (longest / half) ** 2)
+    error[:, Channel.LENS] += _SINGLE * longest * (angle / np.sin(angle)).max()
+    return error

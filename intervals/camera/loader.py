@@ -1,0 +1,190 @@
+"""Read a shot from TOML. docs/shots.md describes the format."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from intervals.camera.bodies import Actor, Prop
+from intervals.camera.formats.sets import read_set
+from intervals.camera.paths import Formulas, Keys, formula
+from intervals.camera.rules.reading import Written
+from intervals.camera.scene import Scene
+from intervals.camera.settings import MOVES, Camera
+from intervals.camera.shot import Shot
+from intervals.camera.values import SettingError
+from intervals.errors import IntervalsError, ModelError, Place
+from intervals.files import PathLike, read_text
+from intervals.files.csv_tables import read_csv
+from intervals.files.toml_tables import MOST_BYTES, Table, Value, parse_toml
+from intervals.model.preference import LEVELS
+
+SCENE_KEYS = ("actors", "props", "set")
+_CAMERA_NUMBERS = ("within", "lens", "roll", "start", "end", "radius", "sweep")
+_SHAPES = ("box", "sphere", "cylinder")
+
+
+def load_shot(path: PathLike) -> Shot:
+    """Read a shot's file. The files that it names are found from its folder."""
+    return parse_shot(read_text(path, MOST_BYTES), os.fspath(path))
+
+
+def parse_shot(text: str, file: PathLike | None = None) -> Shot:
+    """Read a shot from text. `file` is its name for messages, and gives its folder."""
+    name = None if file is None else os.fspath(file)
+    keys = ("title", "start", "duration", "camera", "shot", *SCENE_KEYS)
+    top = parse_toml(text, name, "shot").table(*keys)
+    scene, camera = read_scene(top), read_camera(top.get("camera"))
+    rules = read_rules(top["shot"].table("require", "prefer")) if "shot" in top else {}
+    options = _numbers(top, "start")
+    options["title"] = top["title"].text() if "title" in top else ""
+    with placed(top.value, *_tables(top, "camera", "actors", "props")):
+        return Shot(scene, camera, top["duration"].number(), **rules, **options)
+
+
+def read_scene(top: Table) -> Scene:
+    """The scene of a file whose top table may hold `SCENE_KEYS`."""
+    folder = Path(top.place.file or "").parent
+    actors, props = (top[key].entries() if key in top else {} for key in ("actors", "props"))
+    cast = [_actor(name, value, folder) for name, value in actors.items()]
+    dressing = [_prop(name, value, folder) for name, value in props.items()]
+    if "set" in top:
+        with placed(top["set"]):
+            taken = [body.name for body in (*cast, *dressing)]
+            dressing += read_set(folder / top["set"].text(), taken)
+    with placed(top.value, *_tables(top, "props", "actors")):
+        return Scene(cast, dressing)
+
+
+def read_camera(value: Value | None) -> Camera:
+    if value is None:
+        return Camera()
+    table = value.table("move", "aspect", "subject", "ease", "pieces", *_CAMERA_NUMBERS)
+    options = _numbers(table, *_CAMERA_NUMBERS)
+    readers = {
+        "move": lambda each: each.choice(*MOVES),
+        "aspect": lambda each: each.text() if each.is_text else each.number(),
+        "subject": lambda each: [name.text() for name in _one_or_many(each)],
+        "ease": Value.boolean,
+        "pieces": Value.integer,
+    }
+    options |= {key: read(table[key]) for key, read in readers.items() if key in table}
+    with placed(value):
+        return Camera(**options)
+
+
+def read_rules(table: Table) -> dict[str, Any]:
+    """`require` and `prefer` for a `Shot`, from a table that may hold them."""
+    rules: dict[str, Any] = {}
+    if "require" in table:
+        rules["require"] = _phrases(table["require"])
+    if (prefer := table.get("prefer")) is not None and not prefer.is_table:
+        rules["prefer"] = {"strong": _phrases(prefer)}
+    elif prefer is not None:
+        levels = prefer.table(*LEVELS)
+        rules["prefer"] = {level: _phrases(levels[level]) for level in levels}
+    return rules
+
+
+@contextmanager
+def placed(value: Value, *others: Value) -> Iterator[None]:
+    """Give an error with no place that of the setting at fault in these tables, or of the first."""
+    try:
+        yield
+    except IntervalsError as error:
+        if error.place != Place():
+            raise
+        keys: Mapping[str, Value] = {
+            key.casefold(): each
+            for table in (*others, value)
+            if table.is_table
+            for key, each in table.entries().items()
+        }
+        if isinstance(error, SettingError):
+            place = keys.get(error.key.casefold(), value).place
+            raise ModelError(error.message, place, error.hint) from None
+        raise type(error)(error.message, value.place, error.hint) from None
+
+
+def _tables(top: Table, *keys: str) -> list[Value]:
+    return [top[key] for key in keys if key in top]
+
+
+def _one_or_many(value: Value) -> list[Value]:
+    return value.items() if value.is_array else [value]
+
+
+def _phrases(value: Value) -> list[str]:
+    return [Written.at(each.text(), each.place_in_text(0)) for each in _one_or_many(value)]
+
+
+def _nested(value: Value, depth: int = 2) -> Any:
+    if value.is_array and depth:
+        return [_nested(item, depth - 1) for item in value.items()]
+    return value.number()
+
+
+def _numbers(table: Table, *keys: str) -> dict[str, Any]:
+    return {key: _nested(table[key]) for key in keys if key in table}
+
+
+def _common(table: Table, folder: Path) -> dict[str, Any]:
+    colour = table.get("colour") or table.get("color")
+    options: dict[str, Any] = {"colour": colour and colour.text()}
+    if "path" in table:
+        with placed(table["path"]):
+            options["path"] = _path(table["path"], folder)
+    return options
+
+
+def _path(value: Value, folder: Path) -> Keys | Formulas:
+    if value.is_text:
+        table = read_csv(folder / value.text(), ("t", "x", "y", "z"))
+        clock = table.numbers("time" if "time" in table and "t" not in table else "t", "s")
+        heights = table.numbers("z", "m") if "z" in table else [0.0] * len(table)
+        rows = zip(clock, table.numbers("x", "m"), table.numbers("y", "m"), heights, strict=True)
+        return Keys(np.array(list(rows)))
+    if not value.is_table:
+        return Keys(np.array([[each.number() for each in row.items(4)] for row in value.items()]))
+    axes = value.table("x", "y", "z")
+    return Formulas(tuple(_formula(axes.get(axis)) for axis in "xyz"))
+
+
+def _formula(value: Value | None) -> Any:
+    if value is None:
+        return formula(0)
+    return (
+        formula(value.text(), value.place_in_text(0)) if value.is_text else formula(value.decimal())
+    )
+
+
+def _actor(name: str, value: Value, folder: Path) -> Actor:
+    sizes = ("at", "height", "radius", "tolerance")
+    table = value.table(*sizes, "path", "facing", "colour", "color")
+    options = _numbers(table, *sizes) | _common(table, folder)
+    if (facing := table.get("facing")) is not None:
+        options["facing"] = facing.text() if facing.is_text else _nested(facing)
+    with placed(value):
+        return Actor(name, **options)
+
+
+def _prop(name: str, value: Value, folder: Path) -> Prop:
+    table = value.table(*_SHAPES, "turn", "path", "colour", "color")
+    options = _numbers(table, "turn") | _common(table, folder)
+    shapes = [shape for shape in _SHAPES if shape in table]
+    if len(shapes) != 1:
+        raise value.error(f"{name} must have exactly one of the keys box, sphere and cylinder")
+    shape = table[shapes[0]]
+    with placed(value, shape):
+        if shapes == ["box"]:
+            return Prop.box(name, _nested(shape), **options)
+        if shapes == ["sphere"]:
+            ball = shape.table("centre", "center", "at", "radius")
+            centre = ball.get("center") or ball.get("at") or ball["centre"]
+            return Prop.sphere(name, _nested(centre), ball["radius"].number(), **options)
+        post = shape.table("at", "radius", "height")
+        radius, height = post["radius"].number(), post["height"].number()
+        return Prop.cylinder(name, _nested(post["at"]), radius, height, **options)

@@ -1,0 +1,140 @@
+"""Where something is at each time: straight between keys, or by formulas."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intervals.camera.values import ROUNDING, Array, Indices, SettingError, numbers, settle
+from intervals.engine.function import Function
+from intervals.errors import Place
+from intervals.model.derivatives import derivative
+from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.language import parse_expression
+
+TIME = Variable("t")
+MOST_KEYS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """Rows of time, x, y and z. The path is straight between them, and still before and after.
+
+    >>> Keys([[0, 0, 0, 0], [2, 4, 0, 0]]).at([1, 5]).tolist()
+    [[2.0, 0.0, 0.0], [4.0, 0.0, 0.0]]
+    """
+
+    rows: Array
+
+    def __post_init__(self) -> None:
+        rows = numbers("path", self.rows, (-1, 4), "rows of [time, x, y, z]")
+        if len(rows) > MOST_KEYS:
+            raise SettingError("path", f"a path may have at most {MOST_KEYS} keys")
+        for index in np.flatnonzero(np.diff(rows[:, 0]) < 1e-6)[:1]:
+            before, after = rows[index : index + 2, 0]
+            message = f"a path's times must increase, but {after:g} s follows {before:g} s"
+            raise SettingError("path", message)
+        settle(self, rows=rows)
+
+    @property
+    def breaks(self) -> Array:
+        """The times at which the velocity may jump."""
+        return self.rows[:, 0] if len(self.rows) > 1 else np.empty(0)
+
+    def at(self, times: ArrayLike) -> Array:
+        """Positions, with shape (..., 3)."""
+        clock, *axes = self.rows.T
+        return np.stack([np.interp(np.asarray(times, float), clock, x) for x in axes], axis=-1)
+
+    def heading(self, times: ArrayLike) -> Array:
+        """The level unit vector along the path. Who stands keeps the last one, or has the first."""
+        return self._headings[self._stretch(times)]
+
+    @cached_property
+    def error(self) -> float:
+        """A bound on what rounding, of the keys' places and times too, does to a position."""
+        sizes = np.abs(self.rows).max(axis=0)
+        steps = np.abs(np.diff(self.rows, axis=0))
+        fastest = (steps[:, 1:].max(axis=1, initial=0) / steps[:, 0]).max(initial=0)
+        return ROUNDING * float(sizes[1:].max() + fastest * sizes[0])
+
+    @cached_property
+    def heading_error(self) -> float:
+        """The same for a heading: the error of a step's ends, over the shortest step."""
+        lengths = np.hypot(*np.diff(self.rows[:, 1:3], axis=0).T)
+        shortest = lengths[lengths > 0].min(initial=np.inf)
+        return ROUNDING * (1 + float(np.abs(self.rows[:, 1:3]).max() / shortest))
+
+    def _stretch(self, times: ArrayLike) -> Indices:
+        found = np.searchsorted(self.rows[:, 0], np.asarray(times, float), side="right") - 1
+        return np.asarray(np.clip(found, 0, len(self._headings) - 1))
+
+    @cached_property
+    def _headings(self) -> Array:
+        steps = np.diff(self.rows[:, 1:3], axis=0)
+        lengths = np.hypot(*steps.T)
+        walking = np.flatnonzero(lengths > 0)
+        if not len(walking):
+            return np.array([[1.0, 0.0]])
+        latest = np.maximum.accumulate(np.where(lengths > 0, np.arange(len(steps)), walking[0]))
+        return np.asarray(steps[latest] / lengths[latest, None])
+
+
+@dataclass(frozen=True, eq=False)
+class Formulas:
+    """Expressions for x, y and z in the variable `TIME`."""
+
+    position: tuple[Expression, ...]
+
+    @property
+    def breaks(self) -> Array:
+        return np.empty(0)
+
+    @cached_property
+    def velocity(self) -> tuple[Expression, ...]:
+        return tuple(derivative(coordinate, TIME) for coordinate in self.position)
+
+    @cached_property
+    def function(self) -> Function:
+        return Function([TIME], self.position)
+
+    def at(self, times: ArrayLike) -> Array:
+        """Positions, with shape (..., 3)."""
+        return self.function(np.asarray(times, float)[..., None])
+
+    def heading(self, times: ArrayLike) -> Array:
+        """The level unit vector along the path, or +X at a standstill. It is for pictures and
+        proposals: a proof uses `velocity`."""
+        steps = np.nan_to_num(self._level_velocity(np.asarray(times, float)[..., None]))
+        angles = np.arctan2(steps[..., 1], steps[..., 0])
+        return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+    @cached_property
+    def _level_velocity(self) -> Function:
+        return Function([TIME], self.velocity[:2])
+
+
+Path: TypeAlias = Keys | Formulas
+
+STILL = Keys(np.zeros((1, 4)))
+
+
+def as_path(value: Any) -> Path:
+    """A path from rows of keys, or from a mapping of x, y and z to formulas in t."""
+    if isinstance(value, Keys | Formulas):
+        return value
+    if not isinstance(value, Mapping):
+        return Keys(value)
+    for key in value.keys() - set("xyz"):
+        raise SettingError("path", f"a path has formulas for x, y and z, not for {key!r}")
+    return Formulas(tuple(formula(value.get(axis, 0)) for axis in "xyz"))
+
+
+def formula(value: str | float | Expression, place: Place | None = None) -> Expression:
+    """One coordinate, from text in the problem language or from a number."""
+    if isinstance(value, str):
+        return parse_expression(value, {"t": TIME}, place)
+    return as_expression(value)

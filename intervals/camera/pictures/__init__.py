@@ -1,0 +1,1 @@
+"""Pictures of a shot: the view through the camera, and storyboards."""

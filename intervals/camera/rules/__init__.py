@@ -1,0 +1,1 @@
+"""The language of shots, and what each phrase means as inequalities."""

@@ -1,0 +1,122 @@
+"""Match text to the wordings of phrases, whatever its letter case, spacing and spelling."""
+
+import difflib
+import functools
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from intervals.camera.rules.phrases import PHRASES, SLOTS, Phrase, Slot
+from intervals.camera.scene import Scene, name_key
+
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d{1,3})?"
+SECONDS = r"(?:s|secs?|seconds?)?"
+
+_GAP = r"[-_\s]*"
+_VERB = rf"(?:(?:is|are|stays?|keeps?|remains?){_GAP})?"
+_METRES = "(?:m|metres?|meters?)"
+_PER_SECOND = r"\s*(?:/|per)\s*(?:s|sec|second)"
+# How a word of a wording may be written.
+_WORDS = {
+    "the": "(?:the)?",
+    "a": "(?:an?|the)?",
+    "under": rf"(?:under|below|at{_GAP}most|less{_GAP}than)",
+    "m": f"{_METRES}?",
+    "%": r"(?:%|per\s*cent)?",
+    "mm": "(?:mm)?",
+    "m/s": f"(?:{_METRES}{_PER_SECOND})?",
+    "m/s^2": rf"(?:{_METRES}{_PER_SECOND}\s*(?:\^?\s*2|{_PER_SECOND}|squared))?",
+    "deg/s": f"(?:deg(?:rees?)?{_PER_SECOND})?",
+}
+_SYNONYMS = {
+    "centre": ("center", "middle"),
+    "back": ("behind", "rear"),
+    "profile": ("side",),
+    "three-quarter front": ("three-quarter", "three-quarters", "3/4 front", "3/4"),
+    "three-quarter back": ("three-quarter rear", "3/4 back"),
+    "high angle": ("above",),
+    "low angle": ("below",),
+    "overhead angle": ("overhead",),
+    "close-up": ("close shot",),
+    "medium shot": ("mid shot",),
+    "medium long shot": ("medium full shot", "cowboy shot"),
+    "long shot": ("wide shot",),
+    "extreme long shot": ("extreme wide shot",),
+}
+
+
+def matches(text: str) -> Iterator[tuple[Phrase, dict[str, str]]]:
+    """Each phrase that the text may be, with the text of its slots."""
+    squashed = name_key(text)
+    for phrase in PHRASES:
+        for wording in (phrase.pattern, *phrase.other_wordings):
+            # Compiling every wording would take longer than solving a shot.
+            if _longest_word(wording) in squashed and (match := _regex(wording).fullmatch(text)):
+                yield phrase, match.groupdict()
+
+
+def choice(slot: Slot, text: str) -> str:
+    """The one of a slot's choices that its text spells."""
+    spelt = name_key(text)
+    return next(each for each in slot.choices if spelt in map(name_key, _spellings(each)))
+
+
+def nearest(text: str, scene: Scene) -> str | None:
+    """The valid phrase most like the text, with the names and numbers that the text has."""
+    words = re.findall(r"[\w.]+", text)
+    names = [body.name for word in words if (body := scene.find(word))]
+    if not names:
+        known = [body.name for body in scene.bodies[:200]]
+        names = [n for word in words for n in difflib.get_close_matches(word, known, 1, 0.7)]
+    names = names or [body.name for body in scene.bodies[:1]]
+    numbers = re.findall(rf"(?<![\w^]){NUMBER}", text)
+    candidates = [each for phrase in PHRASES for each in _filled(phrase, names, numbers)]
+    by_lower_case = {each.lower(): each for each in candidates}
+    found = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.0)
+    return by_lower_case[found[0]] if found else None
+
+
+def _filled(phrase: Phrase, names: list[str], numbers: list[str]) -> Iterator[str]:
+    named = [slot.name for slot in phrase.slots if slot.kind in ("name", "names")]
+    counted = [slot.name for slot in phrase.slots if slot.kind == "number"]
+    given: dict[str, object] = dict(zip(counted, numbers, strict=False))
+    given |= zip(named, names, strict=False)
+    if len(named) == 1 and names:
+        given[named[0]] = names
+    options: list[dict[str, str]] = [{}]
+    for slot in phrase.slots:
+        if slot.choices:
+            options = [{**option, slot.name: each} for option in options for each in slot.choices]
+    with suppress(KeyError):  # too few names for this phrase
+        yield from (phrase.write(**given, **option) for option in options)
+
+
+@functools.cache
+def _longest_word(wording: str) -> str:
+    words = re.sub(r"\{\w+\}", " ", wording).split()
+    return max((word for word in words if word not in _WORDS), key=len, default="")
+
+
+@functools.cache
+def _regex(wording: str) -> re.Pattern[str]:
+    parts = []
+    for index, word in enumerate(re.findall(r"\{\w+\}|[^\s{]+", wording)):
+        slot = SLOTS[word[1:-1]] if word[0] == "{" else None
+        # A hyphen before a number is its sign.
+        parts.append("" if index == 0 else r"\s*" if slot and slot.kind == "number" else _GAP)
+        if index == 0 and word == "camera":
+            parts.append(r"(?:the\s*)?")
+        parts.append(_slot_regex(slot) if slot else _WORDS.get(word, re.escape(word)))
+        if index == 0 and word in ("camera", "{who}"):
+            parts.append(_GAP + _VERB)
+    return re.compile("".join(parts), re.IGNORECASE)
+
+
+def _slot_regex(slot: Slot) -> str:
+    spellings = [each for option in slot.choices for each in _spellings(option)]
+    options = "|".join(re.sub(r"[- ]", lambda _: _GAP, each) for each in spellings)
+    return f"(?P<{slot.name}>{NUMBER if slot.kind == 'number' else options or '.+?'})"
+
+
+def _spellings(option: str) -> tuple[str, ...]:
+    return option, *_SYNONYMS.get(option, ())

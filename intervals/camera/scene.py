@@ -1,0 +1,95 @@
+"""A scene: its actors and props, found by name."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intervals.camera.bodies import Actor, Body, Prop
+from intervals.camera.values import Array, SettingError, settle
+from intervals.errors import ModelError, UnsupportedError, did_you_mean
+from intervals.files.symbols import plain
+
+MOST_BODIES = 2000
+RESERVED = ("camera", "everything", "everyone")
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Actors and props, in metres with Z up. `scene["ana"]` finds one, in any letter case."""
+
+    actors: Iterable[Actor] = ()
+    props: Iterable[Prop] = ()
+
+    def __post_init__(self) -> None:
+        settle(self, actors=tuple(self.actors), props=tuple(self.props))
+        for group, kind in ((self.actors, Actor), (self.props, Prop)):
+            for item in group:
+                if not isinstance(item, kind):
+                    raise ModelError(f"expected {kind.__name__}s, not {item!r}")
+        if len(self.bodies) > MOST_BODIES:
+            raise UnsupportedError(f"a scene may have at most {MOST_BODIES} actors and props")
+        for body in self.bodies:
+            if name_key(body.name) in RESERVED:
+                raise SettingError(body.name, f"'{body.name}' is a word of the rules, not a name")
+            if self.find(body.name) is not body:
+                hint = "Letter case, spaces and hyphens do not tell names apart."
+                raise SettingError(body.name, f"two things are called '{body.name}'", hint)
+        for actor in self.actors:
+            self.faced(actor)
+
+    @cached_property
+    def bodies(self) -> tuple[Body, ...]:
+        return (*self.actors, *self.props)
+
+    def find(self, name: str) -> Body | None:
+        return self._by_name.get(name_key(name))
+
+    def __getitem__(self, name: str) -> Body:
+        if (body := self.find(name)) is None:
+            names = [each.name for each in self.bodies]
+            known = f"There are {', '.join(names[:12])}." if names else "The scene is empty."
+            hint = did_you_mean(name, names) or known
+            raise ModelError(f"no actor or prop is called '{name[:60]}'", hint=hint)
+        return body
+
+    def faced(self, body: Body) -> Body | None:
+        """What `body` turns to face, if its `facing` is a name or a point."""
+        if isinstance(body.facing, np.ndarray):
+            return Prop.sphere("a point", [*body.facing, 0], 1)
+        if not isinstance(body.facing, str):
+            return None
+        try:
+            target = self[body.facing]
+        except ModelError as error:
+            raise SettingError(body.name, error.message, error.hint) from None
+        if target is body:
+            raise SettingError(body.name, f"{body.name} cannot face {body.name}")
+        return target
+
+    def facings(self, body: Body, times: ArrayLike) -> Array:
+        """The way that `body` faces, in degrees from +X towards +Y."""
+        target = self.faced(body)
+        way = target.centres(times) - body.centres(times) if target else body.headings(times)
+        return np.asarray(np.degrees(np.arctan2(way[..., 1], way[..., 0])))
+
+    def bounds(self, start: float, end: float) -> Array:
+        """A box of shape (3, 2) around the scene at a hundred instants, for laying out a view."""
+        times = np.linspace(start, end, 101)
+        corners = [np.zeros(3)] * (not self.bodies)
+        for body in self.bodies:
+            centres = body.centres(times if body.moves else times[:1])
+            corners += [centres.min(axis=0) - body.extent, centres.max(axis=0) + body.extent]
+        return np.stack([np.min(corners, axis=0), np.max(corners, axis=0)], axis=-1)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Body]:
+        return {name_key(body.name): body for body in reversed(self.bodies)}
+
+
+def name_key(name: str) -> str:
+    """The form in which names are compared."""
+    return re.sub(r"[-_\s]+", "", plain(name).text.casefold()).replace("center", "centre")

@@ -1,0 +1,148 @@
+"""`shoot`: search in floats for moves with margin, and prove them with intervals.
+
+Paving a move's unknowns whole is beyond reach once they are many (Benhamou and Goualard,
+"Universally quantified interval constraints"). So floats propose, and intervals only decide.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import Unpack
+
+import numpy as np
+
+from intervals.camera.shot import Shot
+from intervals.camera.solving.attempt import Attempt, Attempter, first_demands
+from intervals.camera.solving.guesses import Guesser
+from intervals.camera.solving.moves import move_of
+from intervals.camera.solving.objective import Objective, instants
+from intervals.camera.solving.proof import Judge, earliest
+from intervals.camera.solving.refutation import Refuter
+from intervals.camera.solving.warming import load_kernels
+from intervals.camera.takes import Conflict, Shooting, Take
+from intervals.camera.values import Array
+from intervals.errors import ModelError
+from intervals.search.controls import Budget, Controls, Progress, Stop, whole_number
+
+_GUESSES = 256
+_TRIES_FOR_EACH_DRAW = 6
+_DIFFERENT = 0.35  # radians of the angle on the subject, or the like change of distance or lens
+
+
+def shoot(
+    shot: Shot, takes: int = 3, *, tries: int = 24, seed: int = 0, **controls: Unpack[Controls]
+) -> Shooting:
+    """Find up to `takes` different moves that are proved to keep to the shot's required rules.
+
+    At most `tries` guesses are worked on, and the effort to prove a shot impossible grows with it.
+    Another `seed` gives other guesses. For `time_limit`, `progress` and `stop`, see `Controls`;
+    what was proved before a stop is kept. The search uses one thread.
+
+    >>> from intervals.camera import Actor, Camera, Scene
+    >>> scene = Scene([Actor("ana", path=[[0, -3, 0, 0], [6, 3, 0, 0]])])
+    >>> shot = Shot(scene, Camera("pan"), 6, require=["ana in frame"])
+    >>> shoot(shot, takes=1).best
+    <Take: pan, proved>
+    """
+    if not isinstance(shot, Shot):
+        raise ModelError(f"expected a Shot, not {shot!r}", hint="Read a file with load_shot.")
+    budget = Budget(**controls)
+    wanted, tries = whole_number("takes", takes), whole_number("tries", tries)
+    with budget.paused():
+        load_kernels()
+    with budget.catching_interrupts():
+        return _Search(shot, budget, seed).run(wanted, max(tries, 2 * wanted))
+
+
+class _Search:
+    def __init__(self, shot: Shot, budget: Budget, seed: int) -> None:
+        self.shot, self.budget, self.move, self.judge = shot, budget, move_of(shot), Judge(shot)
+        pieces, stage = len(self.move.breaks) - 1, self.judge.stage
+        self.coarse = Objective(shot, self.move, stage, instants(shot, 0.75, max(40, 2 * pieces)))
+        self.fine = Objective(shot, self.move, stage, instants(shot, 0.25, max(160, 4 * pieces)))
+        self.guesser = Guesser(self.coarse, np.random.default_rng(abs(seed)))
+        self.refuter = Refuter(shot, self.move, self.judge, budget)
+        self.found: list[tuple[Take, Array]] = []
+        self.closest: Attempt | None = None
+        self.conflict: Conflict | None = None
+
+    def run(self, wanted: int, tries: int) -> Shooting:
+        since_first = 0
+        for number, guess in enumerate(itertools.islice(self._guesses(), tries), start=1):
+            if self.budget.reason():
+                break
+            self._note(Attempter(self.fine, self.judge, self.budget).attempt(guess))
+            since_first += bool(self.found)
+            if self.closest and not self.found and number in (min(2, tries), 8, tries):
+                self.conflict = self.refuter.refute(self.closest, effort=number)
+            done = self.conflict is not None or self._has_enough(wanted, since_first)
+            self._report(max(number / tries, len(self.found) / (wanted + 1)), number, wanted, done)
+            if done:
+                return self._result(wanted, None)
+        return self._result(wanted, self.budget.reason())
+
+    def _has_enough(self, wanted: int, since_first: int) -> bool:
+        """Look a little longer if some preference is unmet, or takes are missing."""
+        flawless = sum(not take.unmet for take, _ in self.found)
+        return flawless >= wanted or since_first >= 2 * wanted + 2
+
+    def _guesses(self) -> Iterator[Array]:
+        """The best of each draw that differ from one another."""
+        demands = first_demands(self.coarse)
+        tried: list[Array] = []
+        while True:
+            guesses = self.guesser.best(_GUESSES, demands)
+            count = len(tried)
+            for guess, look in zip(guesses, self._looks(guesses), strict=True):
+                others = [*tried[count:], *(seen for _, seen in self.found)]
+                if len(tried) == count or all(_differ(look, other, 1.5) for other in others):
+                    tried.append(look)
+                    yield guess
+                if len(tried) - count == _TRIES_FOR_EACH_DRAW:
+                    break
+
+    def _looks(self, unknowns: Array) -> Array:
+        """For each move and time: the way to the camera from its focus, and two logarithms."""
+        states = self.coarse.states(unknowns)
+        offsets = self.coarse.positions(states) - self.guesser.focus
+        distances = np.linalg.norm(offsets, axis=-1, keepdims=True) + 0.01
+        scales = np.log(np.concatenate([distances, states[..., 6:7]], axis=-1))
+        return np.concatenate([offsets / distances, 0.6 * scales], axis=-1)
+
+    def _note(self, attempt: Attempt) -> None:
+        if attempt.failures:
+            if self.closest is None or attempt.shortfall < self.closest.shortfall:
+                self.closest = attempt
+            return
+        pool = [*self.found, (self._take(attempt), self._looks(attempt.unknowns[None])[0])]
+        self.found = []
+        for take, look in sorted(pool, key=lambda each: each[0].rank):
+            if all(_differ(look, other) for _, other in self.found):
+                self.found.append((take, look))
+
+    def _take(self, attempt: Attempt) -> Take:
+        met = tuple(itertools.compress(self.shot.rules, attempt.met))
+        return Take(
+            self.shot, not attempt.failures, met, attempt.style, self.move, attempt.unknowns
+        )
+
+    def _report(self, fraction: float, tried: int, wanted: int, final: bool) -> None:
+        def partial() -> Shooting:
+            return self._result(wanted, None)
+
+        share = 1.0 if final else min(fraction, 1.0)
+        self.budget.report(lambda seconds: Progress(share, tried, seconds, partial), final=True)
+
+    def _result(self, wanted: int, stopped: Stop | None) -> Shooting:
+        takes = tuple(take for take, _ in self.found[:wanted])
+        closest = failure = None
+        if self.closest is not None and not takes:
+            closest, failures = self._take(self.closest), self.closest.failures
+            worst = self.shot.rules[int(self.closest.margins[: len(self.shot.required)].argmin())]
+            failure = earliest([each for each in failures if each.rule is worst] or failures)
+        return Shooting(
+            self.shot, takes, self.conflict, closest, failure, stopped, self.budget.seconds
+        )
+
+
+def _differ(first: Array, second: Array, factor: float = 1.0) -> bool:
+    return bool(np.linalg.norm(first - second, axis=-1).mean() > factor * _DIFFERENT)

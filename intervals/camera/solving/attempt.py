@@ -1,0 +1,133 @@
+"""From one guess to a proved move, or to the closest that it comes.
+
+Fit the move at some instants, and try to prove it. Wherever the proof fails, add that instant and
+fit again: the exchange method of semi-infinite programming. Preferences are taken up strongest
+first, and one is kept only if all that were kept before still hold.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from intervals.camera.solving.composition import COURTESY
+from intervals.camera.solving.fitting import fit
+from intervals.camera.solving.objective import Demands, Objective, Reading
+from intervals.camera.solving.proof import Failure, Judge
+from intervals.camera.values import Array
+from intervals.jit import Bools
+from intervals.search.controls import Budget
+
+# The margin to aim for and the weight of falling short: first with room, then ever tighter.
+_FIRMNESS = ((0.04, 20.0), (0.008, 150.0), (0.001, 3000.0))
+_HOPELESS = (-0.15, -0.01, 0.0)  # a least margin below this will not be mended by firmness
+_WISHED = np.array([20.0, 4.0, 2.0, 1.2, 1.5])  # by level, while all may yet be met
+_UNMET = np.array([20.0, 1.5, 0.7, 0.4, 1.5])
+_LEAST = 2e-5
+_MOST_EXCHANGES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A fitted move. `failures` are those of required rules, and `met` says which rules are
+    proved. `margins` and `moments` are each rule's least sampled margin and its time."""
+
+    unknowns: Array
+    failures: list[Failure]
+    met: Bools
+    margins: Array
+    moments: Array
+    style: float
+    shortfall: float
+
+
+def first_demands(objective: Objective) -> Demands:
+    levels = [rule.level for rule in objective.rules]
+    return Demands(np.full(len(levels), _FIRMNESS[0][0]), _WISHED[levels])
+
+
+class Attempter:
+    def __init__(self, objective: Objective, judge: Judge, budget: Budget) -> None:
+        self.objective, self.judge, self.budget = objective, judge, budget
+        self.levels = np.array([rule.level for rule in objective.rules])
+        self.extra = np.zeros(len(self.levels))
+
+    def attempt(self, guess: Array) -> Attempt:
+        required = self.levels == 0
+        reading = fit(self.objective, guess, first_demands(self.objective))
+        reading = self._firm(reading, kept := self._holding(reading) | required, settled=True)
+        if not self._holds(reading, kept):
+            reading = self._firm(reading, kept := required)
+        if self._holds(reading, required):
+            reading, kept = self._with_preferences(reading, kept)
+        reading, failures = self._exchange(reading, kept)
+        if any(failure.rule.required for failure in failures) and self._may_yield(failures, kept):
+            reading, failures = self._exchange(self._firm(reading, required), required)
+        return self._result(reading, failures)
+
+    def _may_yield(self, failures: list[Failure], kept: Bools) -> bool:
+        return bool((kept & (self.levels > 0)).any()) and not self.budget.reason()
+
+    def _holding(self, reading: Reading) -> Bools:
+        """The rules that hold, down to the first level at which one does not."""
+        holds = (self.objective.margins(reading) > _LEAST) & (self.levels != COURTESY)
+        broken = self.levels[~holds & (self.levels > 0)].min()
+        return np.asarray(holds & (self.levels <= broken))
+
+    def _holds(self, reading: Reading, kept: Bools) -> bool:
+        return bool(self.objective.margins(reading)[kept].min() > _LEAST)
+
+    def _firm(self, reading: Reading, kept: Bools, settled: bool = False) -> Reading:
+        """Fit with the `kept` rules as hard ones, as firmly as it takes for them to hold."""
+        margins = self.objective.margins(reading)
+        if settled and margins[:-1].min() > 0.01:
+            return reading
+        soft = _UNMET[self.levels] / np.sqrt(len(self.objective.times))
+        for (margin, weight), hopeless in zip(_FIRMNESS, _HOPELESS, strict=True):
+            demands = Demands(
+                np.where(kept, margin, 0.04) + self.extra, np.where(kept, weight, soft)
+            )
+            reading = fit(self.objective, reading.unknowns, demands)
+            least = self.objective.margins(reading)[kept].min()
+            if least > margin / 20 or least < hopeless or self.budget.reason():
+                break
+        return reading
+
+    def _with_preferences(self, reading: Reading, kept: Bools) -> tuple[Reading, Bools]:
+        for index in np.flatnonzero(~kept[:-1]):
+            more = kept | (np.arange(len(kept)) == index)
+            if not self._holds(reading, more) and not self.budget.reason():
+                trial = self._firm(reading, more)
+                reading = trial if self._holds(trial, more) else reading
+            kept = more if self._holds(reading, more) else kept
+        return reading, kept
+
+    def _exchange(self, reading: Reading, kept: Bools) -> tuple[Reading, list[Failure]]:
+        for remaining in range(_MOST_EXCHANGES, -1, -1):
+            motion = self.objective.move.motion(reading.unknowns)
+            rules = [rule for rule, keep in zip(self.objective.rules, kept, strict=True) if keep]
+            failures = [each for rule in rules for each in self.judge.failures(rule, motion)]
+            if not (failures and remaining and self._holds(reading, kept)) or self.budget.reason():
+                break
+            times = sorted({round(failure.time, 9) for failure in failures})
+            self.objective = self.objective.with_times(times[:: 1 + len(times) // 24])
+            reading = self.objective.read(reading.unknowns)
+            # Where the samples still see nothing wrong, they are too hopeful: ask for more.
+            failed = np.array([any(f.rule is r for f in failures) for r in self.objective.rules])
+            margins = self.objective.margins(reading)
+            self.extra += np.where(failed & (margins > 0), margins + 0.01, 0)
+            reading = self._firm(reading, kept)
+        self._proved = kept & [all(f.rule is not r for f in failures) for r in self.objective.rules]
+        return reading, failures
+
+    def _result(self, reading: Reading, failures: list[Failure]) -> Attempt:
+        objective, met = self.objective, self._proved.copy()
+        margins, motion = objective.margins(reading), objective.move.motion(reading.unknowns)
+        broken = [failure for failure in failures if failure.rule.required]
+        for index in np.flatnonzero(~met[:-1] & (margins[:-1] > 0) & (not broken)):
+            met[index] = not self.judge.failures(objective.rules[index], motion)
+        unmet = Demands(np.zeros(len(met)), _UNMET[self.levels] * (self.levels > 0))
+        style = objective.style_cost(reading)
+        style += objective.shortfall(reading, unmet) / len(objective.times)
+        shortfall = objective.shortfall(reading, Demands(unmet.margin, 1.0 * (self.levels == 0)))
+        moments = objective.worst_moments(reading)
+        return Attempt(reading.unknowns, broken, met[:-1], margins[:-1], moments, style, shortfall)

@@ -1,0 +1,88 @@
+"""Improve a move in floats, by Levenberg and Marquardt's method with one-sided residuals.
+
+Each step minimises a model in which the margins are linear but still count only when they fall
+short. So a step sees the rules that it is about to break, and few steps are needed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.camera.solving.objective import Demands, Linear, Objective, Reading
+from intervals.camera.values import Array
+
+_MOST_STEPS = 30
+_ENOUGH_GAIN = 0.01  # of the cost
+
+
+class _Model(NamedTuple):
+    """The cost of a step d, less a constant: d'Hd + 2g'd, and the squares of negative hinges."""
+
+    curvature: Array
+    gradient: Array
+    hinges: Linear
+
+    def cost(self, step: Array) -> float:
+        short = np.minimum(self.hinges.values + self.hinges.slopes @ step, 0)
+        return float(step @ (self.curvature @ step + 2 * self.gradient) + short @ short)
+
+
+def fit(objective: Objective, unknowns: Array, demands: Demands) -> Reading:
+    """A nearby local minimum of the shortfall and the style together."""
+    move, reading = objective.move, objective.read(unknowns)
+    cost = objective.shortfall(reading, demands) + objective.style_cost(reading)
+    damping, model = 0.05, None
+    for _ in range(_MOST_STEPS):
+        model = model or _model(objective, reading, demands)
+        limits = (move.domain - reading.unknowns[:, None]) / move.steps[:, None]
+        damped = model._replace(curvature=model.curvature + damping * np.eye(len(unknowns)))
+        step = _best_step(damped, limits)
+        hoped = model.cost(0 * step) - model.cost(step)
+        if not hoped > 0.1 * _ENOUGH_GAIN * cost + 1e-5:
+            break
+        trial = objective.read(np.clip(reading.unknowns + step * move.steps, *move.domain.T))
+        gain = cost - objective.shortfall(trial, demands) - objective.style_cost(trial)
+        if not gain > 0:
+            damping = max(8 * damping, hoped / max(float(step @ step), 1e-12))
+            continue
+        reading, cost, model = trial, cost - gain, None
+        if gain < _ENOUGH_GAIN * cost and hoped < 3 * _ENOUGH_GAIN * cost:
+            break
+        damping = max(
+            damping * (0.2 if gain > 0.6 * hoped else 1 if gain > 0.25 * hoped else 3), 1e-3
+        )
+    return reading
+
+
+def _model(objective: Objective, reading: Reading, demands: Demands) -> _Model:
+    squares, hinges = objective.squares(reading), objective.hinges(reading, demands)
+    slopes = squares.slopes * objective.move.steps
+    scaled = Linear(hinges.values, hinges.slopes * objective.move.steps)
+    return _Model(slopes.T @ slopes, squares.values @ slopes, scaled)
+
+
+def _best_step(model: _Model, limits: Array) -> Array:
+    """Projected Newton steps, each with the hinges that are negative where it starts."""
+    step, (low, high), (values, slopes) = np.zeros(len(limits)), limits.T, model.hinges
+    cost = model.cost(step)
+    for _ in range(8):
+        short = values + slopes @ step
+        active = slopes[short < 0]
+        gradient = model.curvature @ step + model.gradient + short[short < 0] @ active
+        free = ~(((step <= low) & (gradient >= 0)) | ((step >= high) & (gradient <= 0)))
+        curvature = (model.curvature + active.T @ active)[np.ix_(free, free)]
+        direction = np.zeros_like(step)
+        try:
+            direction[free] = -np.linalg.solve(curvature, gradient[free])
+        except np.linalg.LinAlgError:
+            break
+        for share in (1, 0.5, 0.2, 0.05, 0.01, 0.001):
+            trial = np.clip(step + share * direction, low, high)
+            if (lower := model.cost(trial)) < cost:
+                break
+        else:
+            break
+        step, settled, cost = trial, share == 1 and cost - lower < 1e-3 * abs(lower), lower
+        if settled:
+            break
+    return step

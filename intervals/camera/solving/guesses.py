@@ -1,0 +1,199 @@
+"""First guesses at a move: many random ones, each aimed at the subjects, and ranked."""
+
+import numpy as np
+
+from intervals.camera.settings import SENSOR
+from intervals.camera.solving.motion import CHANNELS, Channel
+from intervals.camera.solving.objective import Demands, Objective
+from intervals.camera.solving.routes import best_routes
+from intervals.camera.values import Array, Indices
+
+_ROUTES_FOR_EACH_LENS = 3
+
+
+class Guesser:
+    """Draws moves of one family. `focus` is where to look at each of the objective's times."""
+
+    def __init__(self, objective: Objective, random: np.random.Generator) -> None:
+        self.objective, self.random = objective, random
+        self.shot, self.move, self.times = objective.shot, objective.move, objective.times
+        self.focus, self.heights, self.widths, self.places = self._aims()
+
+    def best(self, count: int, demands: Demands) -> Array:
+        """Some `count` guesses, the most promising first."""
+        if self.shot.camera.move == "free":
+            unknowns = np.concatenate([self._routes(demands) for _ in range(2)])
+        else:
+            unknowns = self._drawn(count)
+        unknowns = self.aimed(np.clip(unknowns, *self.move.domain.T))
+        scores = self.objective.scores(self.objective.states(unknowns), demands).mean(axis=1)
+        return np.asarray(unknowns[np.argsort(scores + self.objective.motion_costs(unknowns))])
+
+    def _aims(self) -> tuple[Array, Array, Array, Array]:
+        """At each time: the subjects' mean eyes, the wished height of the picture there, how far
+        they spread, and where in the picture they should be."""
+        rows = np.tile([*self.shot.within.mean(axis=1), 3, 0, 0, 0], (len(self.times), 1))
+        pictures = self.objective.pictures
+        bodies = {body for picture in pictures if picture for body in picture.subjects}
+        eyes = {body: body.eyes(self.times) for body in bodies}
+        for index, picture in enumerate(pictures):
+            if picture is not None:
+                (subjects, wishes), first = picture, picture.subjects[0]
+                points = np.array([eyes[body][index] for body in subjects])
+                tall, middle = 2 * first.extent[2] + 0.01, points.mean(axis=0)
+                up = min(1.7 * first.eye / tall / wishes.span, 0.62) if wishes.whole else 0.38
+                spread = np.linalg.norm(points - middle, axis=1).max()
+                rows[index] = [*middle, wishes.span * tall, spread, wishes.across, up]
+        return rows[:, :3], rows[:, 3], rows[:, 4], rows[:, 5:]
+
+    def _lenses(self, count: int) -> Array:
+        shortest, longest = self.shot.camera.lens
+        lenses = shortest * (longest / shortest) ** self.random.random(count)
+        return np.asarray(np.where(self.random.random(count) < 0.15, shortest, lenses))
+
+    def _offsets(self, lenses: Array) -> Array:
+        """From the focus at each time to a camera that keeps its bearing: (guesses, times, 3)."""
+        count, random = len(lenses), self.random
+        framed = np.hypot(self.heights * self.shot.camera.aspect, 2.5 * self.widths) / SENSOR
+        wild = random.random(count) < 0.3
+        distance = lenses * np.exp(random.normal(0, np.where(wild, 0.8, 0.2)))
+        bearing = random.uniform(-np.pi, np.pi, count)
+        rise = np.where(wild, random.uniform(-0.5, 1.4, count), random.normal(0, 0.08, count))
+        way = np.stack([np.cos(bearing), np.sin(bearing), np.tan(rise)], axis=-1)
+        return np.asarray((way * (distance * np.cos(rise))[:, None])[:, None] * framed[:, None])
+
+    def _anywhere(self, points: Array, share: float) -> Array:
+        """The points brought within bounds, with some replaced by points drawn from anywhere."""
+        within = self.shot.within
+        drawn = self.random.uniform(within[:, 0], within[:, 1], points.shape)
+        chosen = self.random.random((len(points), 1)) < share
+        return np.where(chosen, drawn, np.clip(points, *within.T))
+
+    def _drawn(self, count: int) -> Array:
+        random, name = self.random, self.shot.camera.move
+        unknowns = np.zeros((count, len(self.move.names)))
+        lenses, rows = self._lenses(count), np.arange(count)
+        paths, moment = (
+            self.focus + self._offsets(lenses),
+            random.integers(len(self.times), size=count),
+        )
+        spots = self._anywhere(paths[rows, moment], 0.25)
+        values = {"lens": lenses, "roll": np.full(count, np.mean(self.shot.camera.roll))}
+        if name in ("zoom", "dolly-zoom"):
+            ends = np.sort(np.stack([self._lenses(count) for _ in range(4)], axis=-1))[:, ::3]
+            values["lens"] = random.permuted(ends, axis=1)
+        if self.shot.camera.stands:
+            values |= zip("xyz", spots.T, strict=True)
+        elif name == "dolly":
+            values |= self._lines(paths, spots)
+        elif name == "crane":
+            values |= self._cranes(spots, moment)
+        else:
+            values |= self._around(spots, moment, lenses)
+        for group in values.keys() & self.move.groups.keys():
+            unknowns[:, self.move.groups[group]] = values[group].reshape(count, -1)
+        return unknowns
+
+    def _lines(self, paths: Array, spots: Array) -> dict[str, Array]:
+        """Dollies that go with the subjects, or drift past them, or run anywhere."""
+        count, purpose = len(spots), self.move.purpose
+        drift = self.random.normal(0, 0.45 * (purpose.amount if purpose else 1), (count, 3))
+        drift[:, 2] *= 0.1
+        follows = self.random.random((count, 1)) < 0.6
+        first = self._anywhere(np.where(follows, paths[:, 0], spots) - drift, 0.12)
+        last = self._anywhere(np.where(follows, paths[:, -1], spots) + drift, 0.12)
+        return dict(zip("xyz", np.stack([first.T, last.T], axis=-1), strict=True))
+
+    def _uniform(self, group: str, count: int) -> Array:
+        low, high = self.move.domain[self.move.groups[group][0]]
+        return self.random.uniform(low, high, count)
+
+    def _cranes(self, spots: Array, moment: Indices) -> dict[str, Array]:
+        count, random = len(spots), self.random
+        arm, sweep = self._uniform("radius", count), self._uniform("sweep", count)
+        bearing, floor = random.uniform(-180, 180, count), self.shot.within[2, 0]
+        ends = np.stack([random.uniform(-15, 15, count), random.uniform(30, 70, count)], axis=-1)
+        ends = random.permuted(ends, axis=1)
+        share = np.clip((self.times[moment] - self.shot.start) / self.shot.duration, 0, 1)
+        turn = np.radians(bearing + share * sweep)
+        out = arm * np.cos(np.radians(ends[:, 0] + share * (ends[:, 1] - ends[:, 0])))
+        return {
+            "pivot x": spots[:, 0] - out * np.cos(turn),
+            "pivot y": spots[:, 1] - out * np.sin(turn),
+            "pivot z": floor + random.uniform(0.3, 2, count),
+            **{"radius": arm, "bearing": bearing, "sweep": sweep, "rise": ends},
+        }
+
+    def _around(self, spots: Array, moment: Indices, lenses: Array) -> dict[str, Array]:
+        """The settings of a track, an orbit or a dolly zoom that put the camera at these spots."""
+        centres = np.mean([body.eyes(self.times[moment]) for body in self.shot.subjects], axis=0)
+        x, y, z = (spots - centres).T
+        values = {"offset x": x, "offset y": y, "offset z": z, "z": spots[:, 2]}
+        values |= {"radius": np.hypot(x, y), "bearing": np.degrees(np.arctan2(y, x))}
+        values["rise"] = np.degrees(np.arctan2(z, np.hypot(x, y)))
+        values["metres per mm"] = np.linalg.norm(spots - centres, axis=1) / lenses
+        if "sweep" in self.move.groups and self.move.purpose is not None:
+            wished = self.move.purpose.amount * self.random.choice([-1.1, 1.1, -0.5, 0.5], len(x))
+            given = self.shot.camera.sweep is not None
+            values["sweep"] = self._uniform("sweep", len(x)) if given else wished
+        return values
+
+    def _routes(self, demands: Demands) -> Array:
+        """Free moves with one lens, along the best routes through places scored one by one."""
+        lens, random, within = self._lenses(1), self.random, self.shot.within
+        beside = self.focus + self._offsets(lens.repeat(72))
+        standing = self._anywhere(
+            beside[np.arange(24), random.integers(len(self.times), size=24)], 0.5
+        )
+        places = np.concatenate(
+            [beside, self._trails(24), np.repeat(standing[:, None], len(self.times), axis=1)]
+        ).clip(*within.T)
+        states = np.zeros((*places.shape[:2], 3 * CHANNELS))
+        states[..., :3], states[..., Channel.LENS] = places, lens
+        states[..., Channel.ROLL] = np.mean(self.shot.camera.roll)
+        states[..., Channel.PAN], states[..., Channel.TILT] = self._look(places, lens)
+        scores = self.objective.scores(states, demands)
+        routes = best_routes(self.objective, places, scores, _ROUTES_FOR_EACH_LENS)
+        unknowns = np.zeros((len(routes), len(self.move.names)))
+        unknowns[:, self.move.groups["lens"]] = lens
+        unknowns[:, self.move.groups.get("roll", [])] = np.mean(self.shot.camera.roll)
+        for axis, group in enumerate("xyz"):
+            self._follow(unknowns, group, axis, routes[..., axis])
+        return unknowns
+
+    def _trails(self, count: int) -> Array:
+        """Where the focus was a little before, or will be: a way that is known to be open."""
+        lags = self.random.uniform(1, 6, count) * self.random.choice([-1, 1], count)
+        times, clock = self.times + lags[:, None], self.times
+        trails = np.stack([np.interp(times, clock, axis) for axis in self.focus.T], axis=-1)
+        for end, inner, beyond in ((0, 1, np.minimum), (-1, -2, np.maximum)):
+            velocity = (self.focus[end] - self.focus[inner]) / (clock[end] - clock[inner])
+            trails += beyond(times - clock[end], 0)[..., None] * velocity
+        return trails
+
+    def _look(self, positions: Array, lenses: Array) -> tuple[Array, Array]:
+        """The pan, without jumps, and the tilt that put the focus in its place in the picture."""
+        x, y, z = np.moveaxis(self.focus - positions, -1, 0)
+        half = SENSOR / 2 / lenses
+        pan = np.unwrap(np.arctan2(y, x)) + np.arctan(self.places[:, 0] * half)
+        lift = np.arctan(self.places[:, 1] * half / self.shot.camera.aspect)
+        return np.degrees(pan), np.degrees(np.arctan2(z, np.hypot(x, y)) - lift)
+
+    def aimed(self, unknowns: Array) -> Array:
+        for group in ("pan", "tilt"):
+            unknowns[:, self.move.groups[group]] = 0
+        states = self.objective.states(unknowns)
+        pan, tilt = self._look(self.objective.positions(states), states[..., Channel.LENS])
+        pan = pan - states[..., Channel.PAN]
+        pan -= 360 * np.round(pan.mean(axis=1, keepdims=True) / 360)
+        self._follow(unknowns, "pan", Channel.PAN, pan)
+        self._follow(unknowns, "tilt", Channel.TILT, tilt - states[..., Channel.TILT])
+        return np.asarray(np.clip(unknowns, *self.move.domain.T))
+
+    def _follow(self, unknowns: Array, group: str, channel: int, wanted: Array) -> None:
+        """Set a group of unknowns so that what they add to a channel is smoothly near `wanted`."""
+        indices = self.move.groups[group]
+        basis = self.objective.matrices[:, channel][:, indices]
+        bends = np.diff(np.eye(len(indices)), 2, axis=0)
+        normal = basis.T @ basis + 0.02 * bends.T @ bends + 1e-9 * np.eye(len(indices))
+        unknowns[:, indices] = np.linalg.solve(normal, basis.T @ wanted.T).T

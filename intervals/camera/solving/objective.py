@@ -1,0 +1,222 @@
+"""How good a move is at some instants, in floats: its shortfall on each rule, and its style."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.camera.bodies import Body
+from intervals.camera.rules import solids, spacing
+from intervals.camera.rules.checks import Check, Measure, Rule
+from intervals.camera.shot import Shot
+from intervals.camera.solving.composition import composition, courtesies, picture_at
+from intervals.camera.solving.motion import CHANNELS, Arm, Channel, placing
+from intervals.camera.solving.moves import Move
+from intervals.camera.solving.stage import Stage
+from intervals.camera.solving.terms import Samples, Setting, Term, terms_of
+from intervals.camera.values import Array
+
+_ROOM = 0.6  # margins above this play no part in a step
+_ROWS_AT_ONCE = 2_000_000
+# The weight of a channel's rate, and of the rate of that, per metre or degree.
+_STEADINESS = {Channel.X: (0.05, 0.7), Channel.Y: (0.05, 0.7), Channel.Z: (0.3, 1.5)}
+_STEADINESS |= {Channel.PAN: (0.005, 0.04), Channel.TILT: (0.02, 0.08)}
+_PURPOSE_WEIGHT = 2.0
+# It is better style, and leaves more slack, to keep a rule with this margin than barely.
+_COMFORT: dict[Measure, float] = {solids.unhidden: 0.35, solids.clear: 0.3, spacing.inside: 0.0}
+_USUAL_COMFORT, _COMFORT_WEIGHT = 0.1, 3.0
+
+
+class Demands(NamedTuple):
+    """For each rule: the margin to reach, and the weight of a shortfall."""
+
+    margin: Array
+    weight: Array
+
+
+class Reading(NamedTuple):
+    """One move's samples of each rule's terms and of the composition."""
+
+    unknowns: Array
+    rules: list[Samples]
+    style: list[Samples]
+
+
+class Linear(NamedTuple):
+    """Residuals as `values + slopes @ step`. For `hinges`, only a negative one costs."""
+
+    values: Array
+    slopes: Array
+
+
+def instants(shot: Shot, spacing: float, most: int) -> Array:
+    """Evenly spaced times, with the ends of the rules' spans."""
+    still = shot.camera.move == "fixed" and not any(body.moves for body in shot.scene.bodies)
+    count = 2 if still else min(max(math.ceil(shot.duration / spacing), 8), most) + 1
+    ends = [time for rule in shot.rules for time in (rule.start, rule.end)]
+    return np.unique([*np.linspace(shot.start, shot.end, count), *ends])
+
+
+class Objective:
+    def __init__(self, shot: Shot, move: Move, stage: Stage, times: Array) -> None:
+        self.shot, self.move, self.stage, self.times = shot, move, stage, times
+        self.rules: list[Rule] = [*shot.rules, *courtesies(shot)]
+        self.matrices, self._comfort_weight = (
+            move.at(times),
+            _COMFORT_WEIGHT / math.sqrt(len(times)),
+        )
+        setting = Setting(stage, move.rig, shot.camera.aspect, times)
+        confined = move.rig.arm is Arm.NONE and shot.camera.move != "track"  # by its domain
+        self.terms = [
+            (index, term)
+            for index, rule in enumerate(self.rules)
+            for check in rule.checks[index == 0 and confined :]
+            for term in terms_of(setting, check, rule.start, rule.end)
+        ]
+        self.pictures = [picture_at(shot, time) for time in times.tolist()]
+        self.style = self._composition(setting)
+        self.steadiness = self._steadiness()
+
+    def with_times(self, more: Sequence[float]) -> "Objective":
+        return Objective(self.shot, self.move, self.stage, np.unique([*self.times, *more]))
+
+    def states(self, unknowns: Array) -> Array:
+        """Shape (moves, times, 30), from unknowns of shape (moves, unknowns)."""
+        flat = self.matrices.reshape(-1, self.matrices.shape[-1])
+        return np.asarray(unknowns @ flat[:, :-1].T + flat[:, -1]).reshape(len(unknowns), -1, 30)
+
+    def positions(self, states: Array) -> Array:
+        arm = self.move.rig.arm
+        return states[..., :3] if arm is Arm.NONE else placing(arm)(states[..., :CHANNELS])
+
+    def scores(self, states: Array, demands: Demands) -> Array:
+        """A cost for each camera at each instant, for choosing among guesses. A shortfall counts
+        by its logarithm, so that one far-off rule does not drown the others."""
+        widest = max((len(term.group) for _, term in self.terms), default=1)
+        size = max(_ROWS_AT_ONCE // (len(self.times) * max(widest, 1)), 1)
+        if len(states) > size:
+            parts = range(0, len(states), size)
+            return np.concatenate([self.scores(states[i : i + size], demands) for i in parts])
+        positions, total = self.positions(states), np.zeros(states.shape[:2])
+        for index, term in [*self.terms, *((-1, term) for term in self.style)]:
+            samples = term.sample(states, positions, 0.05)
+            if index < 0:
+                costs = (samples.values**2).sum(axis=1) * len(self.times)
+            else:
+                short = np.maximum(demands.margin[index] - samples.values.min(axis=1), 0)
+                costs = demands.weight[index] * np.log1p((short / 0.1) ** 2)
+            cells = samples.camera * len(self.times) + samples.instant
+            total += np.bincount(cells, costs, total.size).reshape(total.shape)
+        return total
+
+    def read(self, unknowns: Array, room: float = _ROOM) -> Reading:
+        states = self.states(unknowns[None])
+        positions = self.positions(states)
+        rules = [term.sample(states, positions, room) for _, term in self.terms]
+        return Reading(unknowns, rules, [term.sample(states, positions, 0) for term in self.style])
+
+    def margins(self, reading: Reading) -> Array:
+        """The least margin of each rule."""
+        least = np.full(len(self.rules), _ROOM)
+        for (index, _), samples in zip(self.terms, reading.rules, strict=True):
+            least[index] = samples.values.min(initial=least[index])
+        return least
+
+    def worst_moments(self, reading: Reading) -> Array:
+        """The time of each rule's least margin."""
+        least, moments = np.full(len(self.rules), np.inf), np.array([r.start for r in self.rules])
+        for (index, _), samples in zip(self.terms, reading.rules, strict=True):
+            if len(samples.values) and (margin := samples.values.min()) < least[index]:
+                row = samples.values.min(axis=1).argmin()
+                least[index], moments[index] = margin, self.times[samples.instant[row]]
+        return moments
+
+    def shortfall(self, reading: Reading, demands: Demands) -> float:
+        total = 0.0
+        for (index, _), samples in zip(self.terms, reading.rules, strict=True):
+            short = np.minimum(samples.values - demands.margin[index], 0).ravel()
+            total += demands.weight[index] ** 2 * float(short @ short)
+        return total
+
+    def style_cost(self, reading: Reading) -> float:
+        pictures = sum(float((samples.values**2).sum()) for samples in reading.style)
+        for (_, term), samples in zip(self.terms, reading.rules, strict=True):
+            pictures += float((np.minimum(self._discomfort(term, samples.values), 0) ** 2).sum())
+        return pictures + float(self.motion_costs(reading.unknowns[None])[0])
+
+    def motion_costs(self, unknowns: Array) -> Array:
+        costs = ((unknowns @ self.steadiness[:, :-1].T + self.steadiness[:, -1]) ** 2).sum(axis=1)
+        if (purpose := self.move.purpose) is not None:
+            reached = np.linalg.norm(unknowns @ purpose.rows.T, axis=1) / purpose.amount
+            costs += (_PURPOSE_WEIGHT * np.minimum(reached - 1, 0)) ** 2
+        return np.asarray(costs)
+
+    def hinges(
+        self, reading: Reading, demands: Demands, room: float = _ROOM, comfort: bool = True
+    ) -> Linear:
+        """One for each margin under `room`, and with `comfort` one more for the style."""
+        parts = [Linear(np.empty(0), np.empty((0, len(reading.unknowns))))]
+        for (index, term), samples in zip(self.terms, reading.rules, strict=True):
+            near, weight = samples.values < room, demands.weight[index]
+            rows = np.flatnonzero(near.any(axis=1))
+            if len(rows) and weight > 0:
+                slopes = term.slopes(samples.pick(rows), self.matrices)[near[rows]]
+                values = samples.values[near] - demands.margin[index]
+                parts.append(Linear(weight * values, weight * slopes))
+                if comfort:
+                    ease = self._discomfort(term, samples.values[near])
+                    felt = (values > -demands.margin[index]) & (ease < 0.1 * self._comfort_weight)
+                    parts.append(Linear(ease[felt], self._comfort_weight * slopes[felt]))
+        return joined(parts)
+
+    def _discomfort(self, term: Term, margins: Array) -> Array:
+        """Hinges that stop growing at a margin of zero, where the rule's own takes over."""
+        wished = _COMFORT.get(term.check.measure, _USUAL_COMFORT)
+        return self._comfort_weight * (np.maximum(margins, 0) - wished)
+
+    def squares(self, reading: Reading) -> Linear:
+        point, count = reading.unknowns, len(reading.unknowns)
+        parts = [Linear(self.steadiness @ np.append(point, 1), self.steadiness[:, :-1])]
+        for term, samples in zip(self.style, reading.style, strict=True):
+            slopes = term.slopes(samples, self.matrices).reshape(-1, count)
+            parts.append(Linear(samples.values.ravel(), slopes))
+        if (purpose := self.move.purpose) is not None:
+            change = purpose.rows @ point / purpose.amount
+            if 0 < (reached := float(np.linalg.norm(change))) < 1:
+                slope = change @ purpose.rows / (reached * purpose.amount)
+                parts.append(
+                    Linear(_PURPOSE_WEIGHT * np.array([reached - 1]), _PURPOSE_WEIGHT * slope[None])
+                )
+        return joined(parts)
+
+    def _composition(self, setting: Setting) -> list[Term]:
+        moments: dict[tuple[Body, ...], list[tuple[float, ...]]] = defaultdict(list)
+        for index, picture in enumerate(self.pictures):
+            if picture is not None:
+                strength, *others = picture.wishes
+                share = strength / math.sqrt(len(self.times))
+                moments[picture.subjects].append((index, share, *others))
+        terms = []
+        for subjects, rows in moments.items():
+            check, table = Check(composition, subjects, rows[0][1:]), np.array(rows)
+            terms.append(Term(setting, check, table[:, 0].astype(np.intp), (), table[:, 1:]))
+        return terms
+
+    def _steadiness(self) -> Array:
+        """A matrix whose product with [*unknowns, 1] is small for a steady move."""
+        rows = [
+            weight * self.matrices[:, order * CHANNELS + channel]
+            for channel, weights in _STEADINESS.items()
+            for order, weight in enumerate(weights, start=1)
+        ]
+        roll = 0.05 * self.matrices[:, Channel.ROLL]
+        roll[:, -1] -= 0.05 * sum(self.shot.camera.roll) / 2
+        stacked = np.concatenate([*rows, roll]) / math.sqrt(len(self.times))
+        values, vectors = np.linalg.eigh(stacked.T @ stacked)
+        return np.asarray(np.sqrt(np.maximum(values, 0))[:, None] * vectors.T)
+
+
+def joined(parts: Sequence[Linear]) -> Linear:
+    return Linear(*(np.concatenate(each) for each in zip(*parts, strict=True)))

@@ -1,0 +1,201 @@
+"""Prove or refute a rule for one motion, at every instant of its span.
+
+The span is cut into cells at the keys of the paths and the breaks of the motion. The core then
+decides `forall u` on each pair of a cell and an obstacle that is not plainly out of the way.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.camera.bodies import Body
+from intervals.camera.rules import solids
+from intervals.camera.rules.checks import Check, Rule
+from intervals.camera.rules.symbols import Kind
+from intervals.camera.shot import Shot
+from intervals.camera.solving.motion import Cells, Motion, Rig
+from intervals.camera.solving.stage import MARK, Stage, extents, time_bounds
+from intervals.camera.solving.templates import Route, decider, template_of
+from intervals.camera.values import Array, Indices, widened
+from intervals.jit import Bools
+from intervals.search.prover import Decisions
+from intervals.search.verdict import Verdict
+
+_PAIRS_AT_ONCE = 30_000
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A moment at which a rule is not proved. If `certain`, it is proved to be broken then."""
+
+    rule: Rule
+    time: float
+    obstacle: str | None = None
+    certain: bool = True
+
+    def __str__(self) -> str:
+        how = "fails" if self.certain else "is too close to call"
+        because = f", because of {self.obstacle}" if self.obstacle else ""
+        return f"'{self.rule}' {how} at {self.time:.3f} s{because}"
+
+
+def verdict_of(failures: Sequence[Failure]) -> Verdict:
+    if any(failure.certain for failure in failures):
+        return Verdict.REFUTED
+    return Verdict.UNDECIDED if failures else Verdict.PROVED
+
+
+def earliest(failures: Sequence[Failure]) -> Failure | None:
+    """The first certain failure or, if none is certain, the first of all."""
+    return min(failures, key=lambda failure: (not failure.certain, failure.time), default=None)
+
+
+class _Pairs(NamedTuple):
+    """Rows to decide. Each has a motion, a cell, and an obstacle in `group` if there is a group.
+    `cubics` is the camera's state on that cell."""
+
+    check: Check
+    group: tuple[Body, ...]
+    rig: Rig
+    cells: Cells
+    cubics: Array
+    motion: Indices
+    which: Indices
+
+
+class Judge:
+    def __init__(self, shot: Shot, stage: Stage | None = None) -> None:
+        self.aspect = shot.camera.aspect
+        self.stage = stage or Stage(shot.scene)
+
+    def failures(self, rule: Rule, motion: Motion, edges: Array | None = None) -> list[Failure]:
+        """A moment in each cell on which the rule is not proved. `edges` cut and limit its span."""
+        edges = np.array([rule.start, rule.end]) if edges is None else edges
+        found = []
+        for check in rule.checks:
+            sides = [self._check(rule, side, motion, edges) for side in check.sides()]
+            if all(sides):
+                # The rule is broken only when both sides are, so the later one says when.
+                firsts = [min((not f.certain, f.time) for f in side) for side in sides]
+                found += sides[firsts.index(max(firsts))]
+        return found
+
+    def first_failure(self, rule: Rule, motion: Motion) -> Failure | None:
+        """As early a failure as can be shown, to about a millisecond."""
+        first = earliest(self.failures(rule, motion))
+        step = rule.end - rule.start
+        while first is not None and first.certain and step > 1e-3:
+            nearby = np.linspace(max(first.time - 2 * step, rule.start), first.time, 65)
+            closer = self.failures(rule, motion, np.unique([rule.start, *nearby]))
+            first, step = earliest([first, *closer]), step / 32
+        return first
+
+    def each(self, check: Check, motions: Motion, edges: Array) -> tuple[Bools, Bools]:
+        """For each of many motions: whether a one-sided check is proved, and whether refuted."""
+        proved, refuted = np.ones(len(motions.powers), bool), np.zeros(len(motions.powers), bool)
+        for pairs in self._pairs(check, motions, edges):
+            answers = self._decide(pairs)
+            proved[pairs.motion[~answers.proved]] = False
+            refuted[pairs.motion[answers.refuted]] = True
+        return proved, refuted
+
+    def _check(self, rule: Rule, check: Check, motion: Motion, edges: Array) -> list[Failure]:
+        found = []
+        for pairs in self._pairs(check, motion, edges):
+            answers = self._decide(pairs)
+            failed = np.flatnonzero(~answers.proved)
+            # Any share of the cell will do as a witness, since the instant is decided again.
+            through = np.nan_to_num(answers.witness[failed, :1], nan=0.5).sum(axis=1).clip(0, 1)
+            (start, end, inside), which = pairs.cells.pick(failed), pairs.which[failed]
+            times, certain = (
+                np.minimum(start + through * (end - start), end),
+                answers.refuted[failed],
+            )
+            if certain.any():
+                # A refutation counts only if it holds at one instant, whatever the errors are.
+                cells = Cells(times, times, inside)
+                again = pairs._replace(cells=cells, cubics=motion.over(cells), which=which)
+                certain = self._decide(again).refuted
+            for time, index, sure in zip(times.tolist(), which, certain.tolist(), strict=True):
+                found.append(
+                    Failure(rule, time, pairs.group[index].name if pairs.group else None, sure)
+                )
+        return found
+
+    def _pairs(self, check: Check, motion: Motion, edges: Array) -> Iterator[_Pairs]:
+        count = math.prod(motion.powers.shape[:-3])
+        for group in obstacle_groups(check) if count else ():
+            every = cells_of(edges, motion.breaks, (*check.bodies, *group[:1]))
+            size = max(_PAIRS_AT_ONCE // (count * max(len(group), 10)), 1)
+            for first in range(0, len(every.start), size):
+                cells = every.pick(slice(first, first + size))
+                cubics = motion.over(cells).reshape(count, len(cells.start), -1, 4, 2)
+                near = np.ones((*cubics.shape[:2], 1), bool)
+                if group:
+                    near = self._near(check, group, cells, motion.reach(cubics))
+                number, index, which = np.nonzero(near)
+                if len(index):
+                    rows = cubics[number, index]
+                    yield _Pairs(check, group, motion.rig, cells.pick(index), rows, number, which)
+
+    def _near(self, check: Check, group: Sequence[Body], cells: Cells, camera: Array) -> Bools:
+        """For each motion, cell and obstacle: False if the check surely holds.
+
+        A sight line lies in the hull of its ends, so it misses a solid whose box misses that hull.
+        `extents` leaves more room than the few roundings here can take.
+        """
+        low, high = camera[..., 0], camera[..., 1]
+        for subject in check.bodies:
+            sweep, reach = self.stage.sweep(subject, cells), extents([subject])
+            low = np.minimum(low, sweep[..., 0] - reach)
+            high = np.maximum(high, sweep[..., 1] + reach)
+        if group[0].moves:
+            marks = self.stage.sweep(group[0], cells)[:, None]
+        else:
+            marks = self.stage.standing(group)[None, :, MARK]
+        reach = extents(group) + (check.numbers[0] if check.measure is solids.clear else 0)
+        before = marks[..., 1] + reach < low[..., None, :]
+        after = marks[..., 0] - reach > high[..., None, :]
+        return np.asarray(~(before | after).any(axis=-1))
+
+    def _decide(self, pairs: _Pairs) -> Decisions:
+        check, group, cells, count = pairs.check, pairs.group, pairs.cells, len(pairs.which)
+        bodies = (*check.bodies, *group[:1])
+        form = template_of(check, pairs.rig, bodies)
+        prover, columns = decider(form, tuple(map(Route.of, bodies)), pairs.rig.still)
+        numbers = number_bounds(self.aspect, check)
+        blocks = [
+            pairs.cubics.reshape(count, -1, 2),
+            np.stack([time_bounds(cells.start), time_bounds(cells.end)], axis=1),
+            np.broadcast_to(numbers, (count, *numbers.shape)),
+            *(self.stage.over(body, cells) for body in check.bodies),
+        ]
+        if group and group[0].moves:
+            blocks.append(self.stage.over(group[0], cells))
+        elif group:
+            blocks.append(self.stage.standing(group)[pairs.which])
+        return prover.decide(np.concatenate(blocks, axis=1)[:, columns])
+
+
+def number_bounds(aspect: float, check: Check) -> Array:
+    """The aspect and a check's numbers, which may be small differences of numbers near 1."""
+    return widened([aspect, *check.numbers], 2.0**-45)
+
+
+def obstacle_groups(check: Check) -> list[tuple[Body, ...]]:
+    """Still obstacles of one kind go together, and each moving one alone."""
+    if check.obstacles is None:
+        return [()]
+    groups: dict[object, list[Body]] = defaultdict(list)
+    for body in check.obstacles:
+        groups[body if body.moves else Kind.of(body)].append(body)
+    return [tuple(group) for group in groups.values()]
+
+
+def cells_of(edges: Array, breaks: Array, bodies: Sequence[Body]) -> Cells:
+    times = np.unique(np.concatenate([edges, breaks, *(body.route.breaks for body in bodies)]))
+    return Cells.between(times[(edges[0] <= times) & (times <= edges[-1])])

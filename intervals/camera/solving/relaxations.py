@@ -1,0 +1,249 @@
+"""Families of cameras with few unknowns, each of which covers every take of a shot.
+
+If no member of one keeps to some of the rules, then no take does. Each turns a claim on a cell of
+time into a constraint of the core, over its own variables.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.arithmetic import Interval
+from intervals.camera.bodies import Body
+from intervals.camera.rules.checks import Check, Rule
+from intervals.camera.rules.symbols import Figure, Kind, Vector, Viewpoint, dot, minus
+from intervals.camera.shot import Shot
+from intervals.camera.solving.motion import (
+    ASPECT,
+    NOW,
+    STATE,
+    Cells,
+    Channel,
+    Motion,
+    Rig,
+    locate,
+    shifts,
+)
+from intervals.camera.solving.moves import ANY_TILT, Move
+from intervals.camera.solving.proof import number_bounds
+from intervals.camera.solving.stage import STEP, Stage, time_bounds
+from intervals.camera.solving.templates import THROUGH, Route, entries_of, horner, template_of
+from intervals.camera.values import ROUNDING, Array, widened
+from intervals.model.constraints import Constraint
+from intervals.model.derivatives import ZERO
+from intervals.model.expression import Expression, Operand, Variable, as_expression
+
+WHOLE_TURN = (-180.0, 180.0)
+
+
+class Piece(NamedTuple):
+    """A constraint that follows from `rules`, as they are from `start` to `end`."""
+
+    rules: tuple[Rule, ...]
+    constraint: Constraint
+    start: float
+    end: float
+
+
+class Unknowns:
+    """Variables in units of a fair step, so that the core may split each to the same width."""
+
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self.steps: list[float] = []
+
+    def add(self, name: str, limits: Sequence[float] | Array, step: float) -> Expression:
+        """A value that covers these limits, and the decimals that they were read from."""
+        (low, _), (_, high) = widened(np.array(limits) / step).tolist()
+        self.variables.append(Variable(name, low, high))
+        self.steps.append(step)
+        return self.variables[-1] if step == 1 else self.variables[-1] * step
+
+
+class Family:
+    """Cameras whose state's `entries` are known on `spans`, as functions of `unknowns`."""
+
+    rig: Rig
+    entries: set[int]
+    spans: list[tuple[float, float]]
+    links: list[Piece]
+
+    def __init__(self, shot: Shot, stage: Stage) -> None:
+        self.shot, self.stage, self.unknowns, self.links = shot, stage, Unknowns(), []
+
+    def state(self, cell: Cells) -> dict[int, Expression]:
+        """The entries on one cell, in terms of `THROUGH`."""
+        raise NotImplementedError
+
+    def motion(self, values: Array, time: float) -> Motion:
+        """The member with these values of the unknowns, on the span that starts at `time`."""
+        raise NotImplementedError
+
+    def knows(self, check: Check) -> bool:
+        return self.entries >= entries_of(check, self.rig)
+
+    def constraint(self, check: Check, bodies: Sequence[Body], cell: Cells) -> Constraint:
+        """A one-sided check on these bodies, its obstacle among them, for all of one cell."""
+        form = template_of(check, self.rig, bodies)
+        values: dict[Variable, Operand] = {STATE[i]: x for i, x in self.state(cell).items()}
+        values |= zip([ASPECT, *form.numbers], numbers_of(self.shot, check), strict=True)
+        values[NOW] = clock(cell)
+        return form.statement([row_of(self.stage, b, cell) for b in bodies], values, joined=False)
+
+
+class Stations(Family):
+    """Any camera at all, at one or two instants. Unless it is `aimed`, its aim is left out."""
+
+    def __init__(self, shot: Shot, stage: Stage, times: Sequence[float], aimed: bool) -> None:
+        super().__init__(shot, stage)
+        camera, self.spans = shot.camera, [(time, time) for time in times]
+        limits = {axis: (shot.within[axis], 1.0) for axis in range(3)}
+        limits[Channel.LENS] = (camera.lens, 0.25 * camera.lens[1])
+        if aimed:
+            limits |= {Channel.PAN: (WHOLE_TURN, 8.0), Channel.TILT: (ANY_TILT, 8.0)}
+            limits |= {} if camera.level else {Channel.ROLL: (camera.roll, 8.0)}
+        self.rig, self.entries, self._order = Rig(level=camera.level), set(limits), list(limits)
+        self._states = {
+            time: {
+                i: self.unknowns.add(f"{STATE[i].name} {k}", *each) for i, each in limits.items()
+            }
+            for k, time in enumerate(times)
+        }
+
+    def link(self, rule: Rule, speed: float) -> None:
+        """Under a speed limit, the two places are no further apart than it allows."""
+        (start, first), (end, last) = self._states.items()
+        step = tuple(last[axis] - first[axis] for axis in range(3))
+        reach = constant(widened(speed * (end - start), ROUNDING * speed * (abs(end) + abs(start))))
+        self.links.append(Piece((rule,), dot(step, step) <= reach**2, start, end))
+
+    def state(self, cell: Cells) -> dict[int, Expression]:
+        return self._states[float(cell.start[0])]
+
+    def motion(self, values: Array, time: float) -> Motion:
+        powers = np.zeros((1, len(STATE), 4))
+        rows = values.reshape(len(self.spans), -1)
+        powers[0, self._order, 0] = rows[list(self._states).index(time)]
+        breaks = np.array([self.shot.start, self.shot.end])
+        return Motion(self.rig._replace(still=True), breaks, powers, np.zeros(powers.shape[:2]))
+
+
+class WholeMove(Family):
+    """The move itself over all of the shot, less the unknowns of the groups `without`."""
+
+    def __init__(
+        self, shot: Shot, stage: Stage, move: Move, without: Sequence[str], scaled: bool = True
+    ) -> None:
+        super().__init__(shot, stage)
+        self.move, self.rig, self.spans = (
+            move,
+            move.rig._replace(still=False),
+            [(shot.start, shot.end)],
+        )
+        left_out = [index for group in without for index in move.groups[group]]
+        self._kept = [index for index in range(len(move.names)) if index not in left_out]
+        self.entries = set(np.flatnonzero(~move.sizes[:, left_out].any(axis=1)).tolist())
+        self._values = []
+        for index in self._kept:
+            name, step = move.names[index], move.steps[index] if scaled else 1.0
+            limits = (
+                WHOLE_TURN
+                if name in ("pan", "bearing") and move.domain[index, 1] > 180
+                else move.domain[index]
+            )
+            self._values.append(self.unknowns.add(name, limits, step))
+
+    def state(self, cell: Cells) -> dict[int, Expression]:
+        move, (piece,) = self.move, locate(self.move.breaks, cell.inside)[0]
+        origin, length = move.breaks[piece], move.breaks[piece + 1] - move.breaks[piece]
+        (shift,) = shifts((cell.start - origin) / length, (cell.end - cell.start) / length)
+        weights = np.einsum("skn,kj->sjn", move.matrix[piece], shift)[..., [*self._kept, -1]]
+        # Weights that are mere rounding are dropped. `error` covers them, and all that is left.
+        weights[np.abs(weights) < ROUNDING / 8 * move.sizes[:, None, [*self._kept, -1]]] = 0
+        error = 2 * ROUNDING * move.sizes @ np.append(np.abs(move.domain).max(axis=1), 1)
+        return {i: self._cubic(weights[i], error[i]) for i in self.entries}
+
+    def _cubic(self, weights: Array, error: float) -> Expression:
+        degree = max(np.flatnonzero(weights.any(axis=1)), default=0)
+        sums = [
+            sum(
+                (w * value for w, value in zip(row.tolist(), self._values, strict=False) if w),
+                constant(widened(row[-1], error * (power == 0))),
+            )
+            for power, row in enumerate(weights[: degree + 1])
+        ]
+        return horner(sums)
+
+    def motion(self, values: Array, time: float) -> Motion:
+        unknowns = np.zeros(len(self.move.names))
+        unknowns[self._kept] = values
+        return self.move.motion(unknowns)
+
+
+@dataclass(frozen=True, eq=False)
+class Screen(Viewpoint):
+    """A camera known only by where some figures' eyes are in its picture, and how deep.
+
+    Figures are told apart by their rows' first expression, which `swept` keeps.
+    """
+
+    places: dict[Expression, Vector] | None = None
+
+    def view(self, figure: Figure) -> Vector:
+        x, y, depth = (self.places or {})[figure.mark[0]]
+        return x * depth, y * depth, depth
+
+    def across(self, figure: Figure) -> Expression:
+        return (self.places or {})[figure.mark[0]][0]
+
+
+def screen(
+    shot: Shot, stage: Stage, bodies: Sequence[Body], cell: Cells
+) -> tuple[Unknowns, Screen, dict[Body, Figure]]:
+    """Any picture that has the eyes of these bodies in it, as they stand on their marks."""
+    unknowns, camera = Unknowns(), shot.camera
+    figures = {body: Figure.of(Kind.of(body), row_of(stage, body, cell)) for body in bodies}
+    places: dict[Expression, Vector] = {}
+    for index, (body, figure) in enumerate(figures.items()):
+        offsets = np.abs(shot.within[:, :, None] - stage.sweep(body, cell)[0][:, None])
+        farthest = min(float(offsets.max(axis=(1, 2)).sum()) + body.eye + 1, 1e9)
+        x, y = (unknowns.add(f"{axis} {index}", (-1, 1), 0.25) for axis in "xy")
+        places[figure.mark[0]] = (x, y, unknowns.add(f"depth {index}", (0, farthest), 0.5))
+    view = Screen(
+        (ZERO, ZERO, ZERO),
+        unknowns.add("pan", WHOLE_TURN, 30),
+        unknowns.add("tilt", ANY_TILT, 30),
+        ZERO if camera.level else unknowns.add("roll", camera.roll, 30),
+        unknowns.add("lens", camera.lens, 0.25 * camera.lens[1]),
+        constant(widened(camera.aspect)),
+    )
+    return unknowns, replace(view, places=places), figures
+
+
+def true_distances(view: Screen, first: Figure, second: Figure) -> Iterator[Constraint]:
+    """Two pairs of eyes are as far apart before the camera as they are in the world."""
+    x, y, depth = minus(view.view(first), view.view(second))
+    seen, real = (x / view.zoom[0], y / view.zoom[1], depth), minus(first.eyes, second.eyes)
+    yield dot(seen, seen) <= dot(real, real) * 1.02 + 0.001  # with room, so that it has an inside
+    yield dot(seen, seen) >= dot(real, real) * 0.98 - 0.001
+
+
+def constant(bounds: Array) -> Expression:
+    return as_expression(Interval(*bounds.tolist()))
+
+
+def numbers_of(shot: Shot, check: Check) -> list[Expression]:
+    return [constant(each) for each in number_bounds(shot.camera.aspect, check)]
+
+
+def clock(cell: Cells) -> Expression:
+    first, last = constant(time_bounds(cell.start)[0]), constant(time_bounds(cell.end)[0])
+    return first if cell.start == cell.end else first + THROUGH * (last - first)
+
+
+def row_of(stage: Stage, body: Body, cell: Cells) -> list[Expression]:
+    (row,) = stage.over(body, cell)
+    step = [constant(each) for each in row[STEP]] if row[STEP].any() else []
+    return Route.of(body).placed([constant(each) for each in row[: Figure.SIZE]], step, clock(cell))

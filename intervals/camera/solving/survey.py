@@ -1,0 +1,134 @@
+"""Judge boxes of places for a camera that stays in one place."""
+
+import numpy as np
+
+from intervals.camera.rules.checks import Rule
+from intervals.camera.rules.implied import Claim, claims
+from intervals.camera.shot import Shot
+from intervals.camera.solving.attempt import first_demands
+from intervals.camera.solving.guesses import Guesser
+from intervals.camera.solving.motion import CHANNELS, STATE, Channel, Motion, Rig
+from intervals.camera.solving.moves import move_of
+from intervals.camera.solving.objective import Objective, instants
+from intervals.camera.solving.proof import Judge
+from intervals.camera.solving.templates import entries_of
+from intervals.camera.values import Array, widened
+from intervals.jit import Bools
+
+_PLACE = {Channel.X, Channel.Y, Channel.Z}
+_LENSES = 5  # ranges of lens, each refuted on its own
+_ROUNDS, _TRIALS = 3, 6
+
+
+class Survey:
+    """`tests` are the required checks that read the place alone. A box's halves inherit those that
+    are proved for it."""
+
+    def __init__(self, shot: Shot) -> None:
+        self.shot, self.move, self.prover = shot, move_of(shot), Judge(shot)
+        rules, rig = shot.required[1:], Rig(level=shot.camera.level)  # boxes are within the bounds
+        every = list(claims(rules, shot.camera.move == "fixed"))
+        reads = [entries_of(claim.check, rig) for claim in every]
+        own = sum(len(rule.checks) for rule in rules)
+        self.tests = [
+            c for c, entries in zip(every[:own], reads, strict=False) if entries <= _PLACE
+        ]
+        self.aimed = [claim for claim in every[:own] if claim not in self.tests]
+        # A zoom may change its lens, so its range cannot be refuted a part at a time.
+        self.parts = 1 if shot.camera.move == "zoom" or not np.ptp(shot.camera.lens) else _LENSES
+        self.by_lens = [
+            c for c, e in zip(every, reads, strict=True) if e - _PLACE == {Channel.LENS}
+        ]
+        self.objective = Objective(shot, self.move, self.prover.stage, instants(shot, 0.75, 24))
+        aimed = {claim.check for claim in self.aimed}
+        self.objective.terms = [each for each in self.objective.terms if each[1].check in aimed]
+        self.objective.style = []
+        self.guesser = Guesser(self.objective, np.random.default_rng(0))
+
+    @staticmethod
+    def is_about_rates(rule: Rule) -> bool:
+        return any(max(entries_of(check, Rig()), default=0) >= CHANNELS for check in rule.checks)
+
+    def judge(self, boxes: Array, known: Bools) -> tuple[Bools, Bools]:
+        """Which boxes are proved, and which refuted. `known` gains the tests that are proved."""
+        refuted = np.zeros(len(boxes), bool)
+        for index, claim in enumerate(self.tests):
+            rows = np.flatnonzero(~known[:, index] & ~refuted)
+            known[rows, index], refuted[rows] = self._decide(claim, self._standing(boxes[rows]))
+        proved = np.asarray(known.all(axis=1))
+        if self.aimed and proved.any():
+            proved[proved] = self._can_aim(boxes[proved])
+        doubtful = ~proved & ~refuted
+        if self.by_lens and doubtful.any():
+            refuted[doubtful] = self._no_lens(boxes[doubtful])
+        return proved, refuted
+
+    def _decide(self, claim: Claim, motions: Motion) -> tuple[Bools, Bools]:
+        edges = np.array([claim.start, claim.end])
+        sides = [self.prover.each(side, motions, edges) for side in claim.check.sides()]
+        return np.any([s[0] for s in sides], axis=0), np.all([s[1] for s in sides], axis=0)
+
+    def _standing(self, boxes: Array, lens: Array | None = None) -> Motion:
+        """For each box, all the still cameras in it."""
+        state = np.zeros((len(boxes), 1, len(STATE), 2))
+        state[:, 0, :3], state[:, 0, Channel.LENS] = boxes, 1 if lens is None else lens
+        powers = state.mean(axis=-1)[..., None] * np.array([1, 0, 0, 0])
+        rig = Rig(level=self.shot.camera.level, still=True)
+        return Motion(rig, self.move.breaks[[0, -1]], powers, np.ptp(state, axis=-1) / 2)
+
+    def _no_lens(self, boxes: Array) -> Bools:
+        (shortest, _), (_, longest) = widened(self.shot.camera.lens)
+        edges = np.geomspace(shortest, longest, self.parts + 1)
+        none = np.ones(len(boxes), bool)
+        for part in range(self.parts):
+            open_ = none.copy()
+            for claim in self.by_lens:
+                rows = np.flatnonzero(open_)
+                open_[rows] = ~self._decide(
+                    claim, self._standing(boxes[rows], edges[part : part + 2])
+                )[1]
+            none &= ~open_
+        return none
+
+    def _can_aim(self, boxes: Array) -> Bools:
+        unknowns, radii = self._best_aims(boxes.mean(axis=2)), np.ptp(boxes, axis=2) / 2
+        proved = np.ones(len(boxes), bool)
+        for claim in self.aimed:
+            rows = np.flatnonzero(proved)
+            motions = self.move.motion(unknowns[rows])
+            motions.error[..., :3] += radii[rows, None]
+            proved[rows] = self._decide(claim, motions)[0]
+        return proved
+
+    def _best_aims(self, places: Array) -> Array:
+        """Look at the subjects with several lenses, then nudge the best aim at random."""
+        move, random, (shortest, longest) = self.move, self.guesser.random, self.shot.camera.lens
+        trials = np.zeros((_TRIALS, len(places), len(move.names)))
+        trials[..., :3], trials[..., move.groups.get("roll", [])] = (
+            places,
+            np.mean(self.shot.camera.roll),
+        )
+        trials[..., move.groups["lens"]] = np.geomspace(shortest, longest, _TRIALS)[:, None, None]
+        best = self._best(
+            self.guesser.aimed(trials.reshape(-1, len(move.names))).reshape(trials.shape)
+        )
+        for size in 0.5 ** np.arange(_ROUNDS):
+            trials = np.repeat(best[None], _TRIALS, axis=0)
+            lens = best[:, move.groups["lens"][:1]]
+            for group, scale in (("pan", 300 / lens), ("tilt", 150 / lens), ("lens", lens / 6)):
+                nudges = random.normal(0, size, (_TRIALS - 1, len(places), 1))
+                trials[1:, :, move.groups[group]] += nudges * scale
+            best = self._best(trials.clip(*move.domain.T))
+        best[:, :3] = places
+        return best
+
+    def _best(self, trials: Array) -> Array:
+        demands = first_demands(self.objective)
+        demands = demands._replace(margin=demands.margin + 0.06)
+        states = self.objective.states(trials.reshape(-1, trials.shape[-1]))
+        scores = (
+            np.expm1(self.objective.scores(states, demands) / 20)
+            .sum(axis=1)
+            .reshape(trials.shape[:2])
+        )
+        return np.asarray(trials[scores.argmin(axis=0), np.arange(trials.shape[1])])

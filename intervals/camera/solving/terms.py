@@ -1,0 +1,140 @@
+"""The margins of one check at some instants, in floats, for many cameras at once."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.camera.bodies import Body
+from intervals.camera.rules import solids
+from intervals.camera.rules.checks import Check, Rule
+from intervals.camera.rules.symbols import Kind
+from intervals.camera.solving.motion import Motion, Rig
+from intervals.camera.solving.stage import MARK, Stage, extents
+from intervals.camera.solving.templates import template_of
+from intervals.camera.values import Array, Indices
+
+_UNDEFINED = -1.0  # the margin of a rule that has no value
+
+
+class Setting(NamedTuple):
+    """What all the terms of one objective share."""
+
+    stage: Stage
+    rig: Rig
+    aspect: float
+    times: Array
+
+
+class Samples(NamedTuple):
+    """For each row: its camera and instant, the sampler's inputs, and its margins."""
+
+    camera: Indices
+    instant: Indices
+    points: Array
+    values: Array
+
+    def pick(self, rows: Indices) -> "Samples":
+        return Samples(*(each[rows] for each in self))  # type: ignore[arg-type]
+
+
+class Term:
+    """A check at `instants`, which index the setting's times, against a `group` of one kind."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        check: Check,
+        instants: Indices,
+        group: tuple[Body, ...] = (),
+        numbers: Array | None = None,
+    ) -> None:
+        self.check, self.instants, self.group = check, instants, group
+        times = setting.times[instants]
+        if numbers is None:
+            numbers = np.tile(check.numbers, (len(times), 1))
+        self.sampler = template_of(check, setting.rig, (*check.bodies, *group[:1])).sampler
+        rows = [setting.stage.at([body], times)[:, 0] for body in check.bodies]
+        rows = [np.broadcast_to(row, (len(times), row.shape[1])) for row in rows]
+        given = np.column_stack([times, np.full(len(times), setting.aspect), numbers, *rows])
+        columns = self.sampler.given
+        self._given = given[:, columns[columns < given.shape[1]]]
+        self._side = len(self.sampler.state) + int(np.searchsorted(columns, 2))
+        if group:
+            table = setting.stage.at(group, times)
+            self._table = table[..., columns[columns >= given.shape[1]] - given.shape[1]]
+            reach = extents(group) + (check.numbers[0] if check.measure is solids.clear else 0)
+            self._low, self._high = table[..., MARK] - reach, table[..., MARK] + reach
+            self._subject = (rows[0][:, MARK], extents(check.bodies)) if rows else None
+
+    def sample(self, states: Array, positions: Array, room: float) -> Samples:
+        """`states` has shape (cameras, times, 30). Obstacles beyond `room` are left out."""
+        if self.group:
+            camera, moment, which = np.nonzero(self._near(positions[:, self.instants], room))
+            extra = [self._table[moment if len(self._table) > 1 else 0, which]]
+        else:
+            camera, moment = np.divmod(
+                np.arange(len(states) * len(self.instants)), len(self.instants)
+            )
+            extra = []
+        instant = self.instants[moment]
+        moving = states[:, :, self.sampler.state][camera, instant]
+        points = np.concatenate([moving, self._given[moment], *extra], axis=1)
+        values = self._values(points)
+        if self.check.two_sided:
+            points[:, self._side] = -1
+            other = self._values(points)
+            flipped = (np.bincount(camera, other.min(axis=1) - values.min(axis=1)) > 0)[camera]
+            points[:, self._side] = np.where(flipped, -1, 1)
+            values = np.where(flipped[:, None], other, values)
+        return Samples(camera, instant, points, values)
+
+    def slopes(self, samples: Samples, matrices: Array) -> Array:
+        """Gradients in the unknowns, of shape (rows, margins, unknowns), given `Move.at`."""
+        state = self.sampler.state
+        if not len(state):
+            return np.zeros((*samples.values.shape, matrices.shape[-1] - 1))
+        slopes = self.sampler.slopes(samples.points).reshape(*samples.values.shape, len(state))
+        slopes[~np.isfinite(slopes)] = 0
+        return np.asarray(slopes @ matrices[samples.instant[:, None], state, :-1])
+
+    def _values(self, points: Array) -> Array:
+        values = self.sampler.values(points)
+        values[~(np.abs(values) < 1e30)] = _UNDEFINED
+        return values
+
+    def _near(self, positions: Array, room: float) -> Array:
+        low = high = positions
+        if self._subject is not None:
+            mark, reach = self._subject
+            low, high = np.minimum(positions, mark - reach), np.maximum(positions, mark + reach)
+        near = np.ones((*positions.shape[:2], len(self.group)), bool)
+        for axis in range(3):
+            near &= self._high[..., axis] > low[..., axis, None] - room
+            near &= self._low[..., axis] < high[..., axis, None] + room
+        return near
+
+
+def terms_of(setting: Setting, check: Check, start: float, end: float) -> Iterator[Term]:
+    instants = np.flatnonzero((start <= setting.times) & (setting.times <= end))
+    if not len(instants):
+        return
+    if check.obstacles is None:
+        yield Term(setting, check, instants)
+    groups = defaultdict(list)
+    for body in check.obstacles or ():
+        groups[Kind.of(body)].append(body)
+    yield from (Term(setting, check, instants, tuple(group)) for group in groups.values())
+
+
+def margins_at(setting: Setting, rule: Rule, motion: Motion) -> Array:
+    """A rule's least margin at each of the setting's times: at most 1, and NaN outside its span."""
+    times = setting.times
+    states, positions = motion.states(times)[None], motion.poses(times)[None, :, :3]
+    least = np.where((rule.start <= times) & (times <= rule.end), 1.0, np.nan)
+    for check in rule.checks:
+        for term in terms_of(setting, check, rule.start, rule.end):
+            samples = term.sample(states, positions, 1.0)
+            np.minimum.at(least, samples.instant, samples.values.min(axis=1))
+    return least

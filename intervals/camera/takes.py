@@ -1,0 +1,156 @@
+"""What shooting gives: proved takes, or the reason why there is none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intervals.camera.rules.checks import Rule
+from intervals.camera.shot import Shot
+from intervals.camera.solving.motion import Motion
+from intervals.camera.solving.moves import Move
+from intervals.camera.solving.proof import Failure
+from intervals.camera.solving.slack import inner_box
+from intervals.camera.solving.stage import Stage
+from intervals.camera.solving.terms import Setting, margins_at
+from intervals.camera.values import Array
+from intervals.errors import ModelError
+from intervals.search.controls import Stop
+from intervals.search.verdict import Verdict
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Take:
+    """One move of the camera. If `proved`, it keeps to every required rule at every instant.
+
+    `met` holds the rules that are proved for it, preferences among them. `style` is the cost of
+    its composition and smoothness: the lower the better.
+    """
+
+    shot: Shot
+    proved: bool
+    met: tuple[Rule, ...]
+    style: float
+    _move: Move
+    _unknowns: Array
+
+    @property
+    def start(self) -> float:
+        return self.shot.start
+
+    @property
+    def end(self) -> float:
+        return self.shot.end
+
+    @property
+    def unmet(self) -> tuple[Rule, ...]:
+        return tuple(rule for rule in self.shot.rules if rule not in self.met)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """How many strong, medium and weak preferences it misses, then its style."""
+        levels = [rule.level for rule in self.unmet]
+        return (*map(levels.count, (1, 2, 3)), self.style)
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """The unknowns of the move, in metres, degrees and millimetres."""
+        return dict(zip(self._move.names, self._unknowns.tolist(), strict=True))
+
+    @cached_property
+    def slack(self) -> dict[str, tuple[float, float]]:
+        """A range for each setting. The required rules are proved for every choice within them."""
+        if not self.proved:
+            raise ModelError("only a proved take has slack")
+        box = inner_box(self.shot, self._move, self._unknowns)
+        return {
+            name: (lo, hi) for name, (lo, hi) in zip(self._move.names, box.tolist(), strict=True)
+        }
+
+    def adjusted(self, settings: dict[str, float]) -> "Take":
+        """The same move with some settings changed. It is not proved until `check` says so."""
+        for name in settings.keys() - self.settings.keys():
+            raise ModelError(f"this move has no setting '{name}'")
+        unknowns = np.array(list((self.settings | settings).values()), float)
+        return Take(self.shot, False, (), np.nan, self._move, unknowns)
+
+    @cached_property
+    def motion(self) -> Motion:
+        return self._move.motion(self._unknowns)
+
+    def poses(self, times: ArrayLike) -> Array:
+        """Rows of x, y, z, pan, tilt, roll and lens. Pan has no jumps, so it may pass 180."""
+        return self.motion.poses(times)
+
+    def margins(self, rule: Rule, times: ArrayLike) -> Array:
+        """How well a rule is kept at each time, for drawing: negative where it is broken, NaN
+        outside its span, and at most 1. These are floats, and prove nothing."""
+        clock = np.asarray(times, float).ravel()
+        setting = Setting(Stage(self.shot.scene), self._move.rig, self.shot.camera.aspect, clock)
+        return margins_at(setting, rule, self.motion).reshape(np.shape(times))
+
+    def __repr__(self) -> str:
+        wished = self.shot.preferred
+        met = f", {sum(rule in self.met for rule in wished)} of {len(wished)} preferences"
+        state = "proved" if self.proved else "not proved"
+        return f"<Take: {self.shot.camera.move}, {state}{met if wished else ''}>"
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Required rules that are proved not to hold together, and the span in which they cannot."""
+
+    rules: tuple[Rule, ...]
+    start: float
+    end: float
+
+    def __str__(self) -> str:
+        when = f"between {self.start:.4g} s and {self.end:.4g} s"
+        when = f"at {self.start:.4g} s" if self.start == self.end else when
+        return f"{listed(self.rules)} cannot {'hold together' if self.rules[1:] else 'hold'} {when}"
+
+
+@dataclass(frozen=True, eq=False)
+class Shooting:
+    """The answer of `shoot`, which is one of three.
+
+    - Proved: `takes` holds them, best first.
+    - Refuted: the shot is impossible, and `conflict` says why.
+    - Undecided: none was found. `closest` is the best try, and `failure` where that goes wrong.
+    """
+
+    shot: Shot = field(repr=False)
+    takes: tuple[Take, ...] = ()
+    conflict: Conflict | None = None
+    closest: Take | None = None
+    failure: Failure | None = None
+    stopped: Stop | None = None
+    seconds: float = 0.0
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.takes:
+            return Verdict.PROVED
+        return Verdict.REFUTED if self.conflict else Verdict.UNDECIDED
+
+    @property
+    def best(self) -> Take:
+        """The first take. If there is none, this raises an error that says why."""
+        if not self.takes:
+            raise ModelError(f"there is no take. {self}")
+        return self.takes[0]
+
+    def __str__(self) -> str:
+        if self.takes:
+            return f"Proved: {len(self.takes)} take{'s' * (len(self.takes) > 1)}."
+        if self.conflict:
+            return f"Impossible: {self.conflict}."
+        why = f" In the closest try, {self.failure}." if self.failure else ""
+        return f"None found, though one may exist.{why}"
+
+
+def listed(rules: Sequence[Rule]) -> str:
+    *others, last = (f"'{rule}'" for rule in rules)
+    return f"{', '.join(others)} and {last}" if others else last
