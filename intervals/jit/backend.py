@@ -22,7 +22,14 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, register_jitable
 
 from intervals.jit import store
-from intervals.jit.decorators import Kernel, Primitive, Rule, compile_listeners, unregistered
+from intervals.jit.decorators import (
+    Kernel,
+    Primitive,
+    Rule,
+    Subroutine,
+    compile_listeners,
+    unregistered,
+)
 from intervals.jit.fingerprint import fingerprint
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
@@ -33,9 +40,8 @@ _names_by_symbol: dict[str, str] = {}
 
 def build(kernel: Kernel[..., Any]) -> Any:
     """Return a dispatcher that holds the kernel's machine code, and publish its address."""
-    dispatcher = numba.njit(nogil=True, _nrt=kernel.allocates, forceinline=False, **_OPTIONS)(
-        kernel.function
-    )
+    options = {"_nrt": kernel.allocates, "no_cpython_wrapper": isinstance(kernel, Subroutine)}
+    dispatcher = numba.njit(nogil=True, forceinline=False, **options, **_OPTIONS)(kernel.function)
     key = _key(kernel)
     result = _restore(key)
     if result is None:

@@ -55,6 +55,18 @@ class Kernel(Generic[P, R]):
         return self.function.__qualname__
 
 
+class Subroutine(Kernel[P, R]):
+    """A kernel whose machine code only other kernels can enter. Python runs it as it is written."""
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return self.function(*args, **kwargs)
+
+
+def subroutine(function: Callable[P, R], /) -> Kernel[P, R]:
+    """As `kernel`, with no code to unpack Python's arguments: for many arrays, most of the cost."""
+    return Subroutine(function, allocates=False)
+
+
 @overload
 def kernel(function: Callable[P, R], /) -> Kernel[P, R]: ...
 @overload
