@@ -17,7 +17,7 @@ from intervals.model.graph import sides, variables_of
 from intervals.model.problem import Problem, checked_problem
 from intervals.search.controls import Budget, Controls, Progress
 from intervals.search.minima.optimizer import Optimizer
-from intervals.search.minima.settings import Settings
+from intervals.search.minima.settings import any_point
 from intervals.search.verdict import Verdict
 
 Item = TypeVar("Item")
@@ -147,7 +147,6 @@ class _Tester:
             optimizer = Optimizer(variables, as_expression(0), statements)
         except UnsupportedError:  # too large
             return Verdict.UNDECIDED
-        settings = Settings(0.0, 1.0, 0.0, descend=False, most_boxes=self.most_boxes)
-        found = optimizer.run(settings, self.budget)
+        found = optimizer.run(any_point(self.most_boxes), self.budget)
         self.examined += found.examined
         return found.verdict

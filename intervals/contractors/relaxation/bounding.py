@@ -12,10 +12,10 @@ from intervals.arithmetic.basic import mul
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.rounding import add_down, add_up, div_down, mul_down, mul_up
 from intervals.contractors.relaxation.simplex import Program
-from intervals.jit import Floats2, kernel
+from intervals.jit import Floats2, subroutine
 
 
-@kernel
+@subroutine
 def narrow(program: Program, box: Floats2, sums: Floats2) -> bool:
     """Narrow `box` by the multipliers; false if it is empty. `sums` is room: (3, columns)."""
     limit = _combine(program, sums)
@@ -44,7 +44,7 @@ def narrow(program: Program, box: Floats2, sums: Floats2) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _combine(program: Program, sums: Floats2) -> float:
     """Enclose the combined row between `sums[0]` and `sums[1]`, and return its limit."""
     for j in range(len(program.point)):

@@ -23,7 +23,7 @@ from intervals.contractors.relaxation.curves import Curves
 from intervals.contractors.relaxation.lines import NO_LINE, NOTHING, Line, clamped, signed
 from intervals.contractors.relaxation.simplex import Program
 from intervals.engine.lanes import Lanes, Tape, get, make_lanes
-from intervals.jit import Floats2, Floats3, kernel, rule
+from intervals.jit import Floats2, Floats3, rule, subroutine
 from intervals.model.operations import Op
 
 
@@ -50,7 +50,7 @@ def make_relaxation(tape: Tape, inputs: int, curves: Curves, ranges: Floats3) ->
     return Relaxation(tape, inputs, curves, ranges, hints, weights, curve_lanes)
 
 
-@kernel
+@subroutine
 def write_cut(
     relaxation: Relaxation, program: Program, stop: int, slot: int, sign: float, limit: float
 ) -> None:
@@ -77,7 +77,7 @@ def write_cut(
     program.limits[k] = add_down(constant, -limit)
 
 
-@kernel
+@subroutine
 def _settle(weights: Floats2, slot: int, x: Bounds, kept: bool) -> tuple[float, float]:
     """Clear a slot's weight, and give (w, c) with weight * x >= w * x + c; w = 0 unless `kept`."""
     lo, hi = weights[slot, 0], weights[slot, 1]
@@ -113,20 +113,23 @@ def _substitute(relaxation: Relaxation, row: int, out: int) -> float:
     return add_down(constant, mul_down(size, line[2]))
 
 
-@kernel
+@subroutine
 def _add_weight(weights: Floats2, slot: int, slope: Bounds, size: float) -> None:
     if slope[0] != 0.0 or slope[1] != 0.0:
         total = basic.add((weights[slot, 0], weights[slot, 1]), basic.scale(slope, size))
         weights[slot, 0], weights[slot, 1] = total
 
 
-@kernel
+@subroutine
 def _line(relaxation: Relaxation, row: int, out: int, sign: float) -> Line:
     code, ranges, hints = relaxation.tape.code, relaxation.ranges, relaxation.hints
     op, first = code[row, 0], code[row, 2]
     second = first if op == Op.POWI.value else code[row, 3]
     a, b, result = get(ranges, first, 0), get(ranges, second, 0), get(ranges, out, 0)
     at_a, at_b = clamped(hints[first, 0], a), clamped(hints[second, 0], b)
+    entry, factors = relaxation.curves.entries[out], relaxation.curves.factors
+    if op == Op.MUL.value and entry >= 0:
+        return _curve_line(relaxation, out, a, (factors[out, 0], factors[out, 1]), at_a, sign)
     if op == Op.MUL.value:
         return lines.of_product(a, b, at_a, at_b, sign)
     if op == Op.SQR.value:
@@ -136,7 +139,6 @@ def _line(relaxation: Relaxation, row: int, out: int, sign: float) -> Line:
     if op == Op.DIV.value:
         slope, _, offset = _curve_line(relaxation, out, b, a, at_b, sign)
         return NO_LINE if b[0] < 0.0 < b[1] else (NOTHING, slope, offset)
-    entry = relaxation.curves.entries[out]
     if entry < 0:
         return _kinked_line(op, a, b, result, at_a, at_b, sign)
     if op == Op.ATAN2.value or (op == Op.POW.value and not lines.is_thin(b)):
@@ -147,7 +149,7 @@ def _line(relaxation: Relaxation, row: int, out: int, sign: float) -> Line:
     return NO_LINE if has_pole else _curve_line(relaxation, out, a, b, at_a, sign)
 
 
-@kernel
+@subroutine
 def _curve_line(
     relaxation: Relaxation, out: int, x: Bounds, y: Bounds, at: float, sign: float
 ) -> Line:
@@ -162,7 +164,7 @@ def _curve_line(
     return NO_LINE if useless else line
 
 
-@kernel
+@subroutine
 def _kinked_line(
     op: int, a: Bounds, b: Bounds, result: Bounds, at_a: float, at_b: float, sign: float
 ) -> Line:

@@ -26,7 +26,7 @@ from intervals.contractors.relaxation.curves import (
 )
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
-from intervals.jit import kernel, rule
+from intervals.jit import rule, subroutine
 from intervals.model.hazards import ROUGH
 
 Line = tuple[Bounds, Bounds, float]
@@ -37,18 +37,18 @@ CURVE_LANES = 4
 _AT, _LEFT, _RIGHT, _ALL = range(CURVE_LANES)
 
 
-# These three are kernels so that their many uses cost no time to compile.
-@kernel
+# These three are no rules, so that their many uses cost no time to compile.
+@subroutine
 def times(x: Bounds, y: Bounds) -> Bounds:
     return basic.mul(x, y)
 
 
-@kernel
+@subroutine
 def minus(x: Bounds, y: Bounds) -> Bounds:
     return basic.sub(x, y)
 
 
-@kernel
+@subroutine
 def _over(x: Bounds, y: Bounds) -> Bounds:
     return basic.div(x, y)
 
@@ -70,7 +70,7 @@ def clamped(value: float, x: Bounds) -> float:
     return smaller(larger(value if abs(value) < math.inf else 0.0, x[0]), x[1])
 
 
-@kernel
+@subroutine
 def of_product(a: Bounds, b: Bounds, at_a: float, at_b: float, sign: float) -> Line:
     """a * b = b0 * a + a0 * b - a0 * b0 + (a - a0)(b - b0), for a corner (a0, b0)."""
     if is_thin(b):
@@ -82,14 +82,14 @@ def of_product(a: Bounds, b: Bounds, at_a: float, at_b: float, sign: float) -> L
     return (sign * b0, sign * b0), (sign * a0, sign * a0), mul_down(-sign * a0, b0)
 
 
-@kernel
+@subroutine
 def _corner(a: Bounds, b: Bounds, at_a: float, at_b: float, sign: float) -> Bounds:
     first, second = (b[0], b[1]) if sign > 0.0 else (b[1], b[0])
     loss, other_loss = abs((at_a - a[0]) * (at_b - first)), abs((at_a - a[1]) * (at_b - second))
     return (a[0], first) if loss <= other_loss or other_loss != other_loss else (a[1], second)
 
 
-@kernel
+@subroutine
 def of_quotient(u: Bounds, b: Bounds, at_u: float, at_b: float, sign: float) -> Line:
     """For u = a / b: u = a / b0 - (u0 / b0) * b + u0 - (u - u0)(b - b0) / b0."""
     if b[0] < 0.0 < b[1]:
@@ -100,14 +100,14 @@ def of_quotient(u: Bounds, b: Bounds, at_u: float, at_b: float, sign: float) -> 
     return _over((sign, sign), (b0, b0)), _over((-sign * u0, -sign * u0), (b0, b0)), sign * u0
 
 
-@kernel
+@subroutine
 def of_square(a: Bounds, at: float, sign: float) -> Line:
     if sign > 0.0:
         return (2.0 * at, 2.0 * at), NOTHING, -mul_up(at, at)
     return minus((-a[0], -a[0]), (a[1], a[1])), NOTHING, mul_down(a[0], a[1])
 
 
-@kernel
+@subroutine
 def of_maximum(a: Bounds, b: Bounds, result: Bounds, lead: float, sign: float) -> Line:
     """`lead` is a - b at the reference point."""
     one = (sign, sign)
@@ -124,7 +124,7 @@ def of_maximum(a: Bounds, b: Bounds, result: Bounds, lead: float, sign: float) -
     return (-share, -share), rest, smaller(mul_down(share, lo), mul_down(rest[0], hi))
 
 
-@kernel
+@subroutine
 def of_curve(
     curves: Curves, entry: int, lanes: Lanes, x: Bounds, y: Bounds, at: float, sign: float
 ) -> Line:
@@ -149,7 +149,7 @@ def of_curve(
     return slope, NOTHING, add_down(offset, times(slope, (-at, -at))[0])
 
 
-@kernel
+@subroutine
 def _chord(x: Bounds, left: float, right: float) -> Line:
     """Whatever the slope, a concave function less that line is least at an end."""
     slope = (right - left) / (x[1] - x[0]) if x[0] < x[1] else 0.0
@@ -159,7 +159,7 @@ def _chord(x: Bounds, left: float, right: float) -> Line:
     return (slope, slope), NOTHING, smaller(first, last)
 
 
-@kernel
+@subroutine
 def of_surface(
     curves: Curves, entry: int, lanes: Lanes, x: Bounds, y: Bounds, at: Bounds, sign: float
 ) -> Line:
@@ -174,7 +174,7 @@ def of_surface(
     return (p, p), (q, q), offset
 
 
-@kernel
+@subroutine
 def _centred(slopes: Bounds, x: Bounds, at: float) -> tuple[float, float]:
     """(p, c) with slopes * (x - at) >= p * x + c."""
     p = midpoint(slopes)
@@ -182,7 +182,7 @@ def _centred(slopes: Bounds, x: Bounds, at: float) -> tuple[float, float]:
     return p, add_down(error, mul_down(-p, at))
 
 
-@kernel
+@subroutine
 def _evaluate(
     curves: Curves, entry: int, lanes: Lanes, x: Bounds, y: Bounds, at_x: Bounds, at_y: Bounds
 ) -> None:

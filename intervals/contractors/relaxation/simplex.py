@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.arithmetic.primitives import larger, smaller
-from intervals.jit import Floats, Floats2, Ints, kernel, rule
+from intervals.jit import Floats, Floats2, Ints, rule, subroutine
 
 OPTIMAL, INFEASIBLE, STALLED = range(3)
 
@@ -26,15 +26,17 @@ _TILT = 1e-9
 class Tableau(NamedTuple):
     """The program in units where x = origin + scale * u and each row's greatest entry is 1.
 
-    Along `edges[j]`, constraint `basis[j]` slackens at rate 1 and the rest of the basis stays
-    tight. `rates` holds how fast the entering constraint changes along each edge.
+    Along `edges[:, j]`, constraint `basis[j]` slackens at rate 1 and the rest of the basis stays
+    tight. `rates` holds how fast the entering constraint changes along each edge. The matrices are
+    laid out so that each inner loop vectorises, and is skipped for a zero.
     """
 
     origin: Floats
     scale: Floats
     faces: Floats2
-    rows: Floats2
+    columns: Floats2
     limits: Floats
+    shortfalls: Floats
     norms: Floats
     basis: Ints
     edges: Floats2
@@ -57,17 +59,18 @@ class Program(NamedTuple):
 def make_program(columns: int, capacity: int) -> Program:
     """Room for `capacity` rows."""
     origin, scale, duals, rates, vertex, point = np.zeros((6, columns))
-    scaled_limits, norms, limits, multipliers = np.zeros((4, capacity))
-    rows, scaled_rows = np.zeros((2, capacity, columns))
+    scaled_limits, shortfalls, norms, limits, multipliers = np.zeros((5, capacity))
+    rows, scaled = np.zeros((capacity, columns)), np.zeros((columns, capacity))
     faces, edges = np.zeros((columns, 2)), np.zeros((columns, columns))
     basis = np.zeros(columns, np.int64)
     tableau = Tableau(
-        origin, scale, faces, scaled_rows, scaled_limits, norms, basis, edges, duals, rates, vertex
-    )
+        origin, scale, faces, scaled, scaled_limits, shortfalls, norms, basis, edges, duals, rates,
+        vertex,
+    )  # fmt: skip
     return Program(rows, limits, np.zeros(1, np.int64), point, multipliers, tableau)
 
 
-@kernel
+@subroutine
 def clear(program: Program, box: Floats2) -> None:
     """Drop all rows, and take the units from `box`."""
     program.size[0] = 0
@@ -77,25 +80,25 @@ def clear(program: Program, box: Floats2) -> None:
         program.tableau.scale[j] = smaller(box[j, 1] - box[j, 0], 1e4 * (1.0 + abs(origin)))
 
 
-@kernel
+@subroutine
 def keep_row(program: Program) -> bool:
     """Take in the row that the caller wrote at `size[0]`, unless it is of no use."""
     t, k = program.tableau, program.size[0]
     limit, norm = program.limits[k], 0.0
     for j in range(len(t.origin)):
-        t.rows[k, j] = program.rows[k, j] * t.scale[j]
+        t.columns[j, k] = program.rows[k, j] * t.scale[j]
         limit -= program.rows[k, j] * t.origin[j]
-        norm = larger(abs(t.rows[k, j]), norm)
+        norm = larger(abs(t.columns[j, k]), norm)
     if not (0.0 < norm < math.inf and abs(limit) < math.inf):
         return False
     for j in range(len(t.origin)):
-        t.rows[k, j] /= norm
+        t.columns[j, k] /= norm
     t.limits[k], t.norms[k] = limit / norm, norm
     program.size[0] = k + 1
     return True
 
 
-@kernel
+@subroutine
 def aim(program: Program, box: Floats2, column: int, sign: float) -> None:
     """Start to minimise `sign * x[column]` over `box`."""
     t = program.tableau
@@ -116,7 +119,7 @@ def aim(program: Program, box: Floats2, column: int, sign: float) -> None:
         t.basis[j], t.duals[j] = _FACE, abs(cost)
 
 
-@kernel
+@subroutine
 def solve(program: Program) -> int:
     """Pivot to the optimum. If `INFEASIBLE`, the multipliers combine the rows into a false one."""
     t, size = program.tableau, program.size[0]
@@ -144,7 +147,7 @@ def solve(program: Program) -> int:
     return status
 
 
-@kernel
+@subroutine
 def _most_broken(t: Tableau, size: int) -> tuple[int, float]:
     """The constraint to enter and how far it is from holding, or 0. It fills in `rates`."""
     row, column, side, worst = _FACE, 0, 0.0, _BROKEN
@@ -153,22 +156,26 @@ def _most_broken(t: Tableau, size: int) -> tuple[int, float]:
         if larger(below, above) > worst:
             column, side, worst = j, 1.0 if below > above else -1.0, larger(below, above)
     for k in range(size):
-        shortfall = t.limits[k] - _dot(t.rows, k, t.vertex)
-        if shortfall > worst:
-            row, worst = k, shortfall
+        t.shortfalls[k] = t.limits[k]
+    for j in range(len(t.vertex)):
+        _add_multiple(t.shortfalls, -t.vertex[j], t.columns, j, size)
+    for k in range(size):
+        if t.shortfalls[k] > worst:
+            row, worst = k, t.shortfalls[k]
     if worst == _BROKEN:
         return _FACE, 0.0
     for j in range(len(t.vertex)):
-        t.rates[j] = side * t.edges[j, column] if row == _FACE else _dot(t.edges, j, t.rows[row])
+        t.rates[j] = side * t.edges[column, j] if row == _FACE else 0.0
+    for i in range(0 if row == _FACE else len(t.vertex)):
+        _add_multiple(t.rates, t.columns[i, row], t.edges, i, len(t.rates))
     return row, worst
 
 
 @rule
-def _dot(matrix: Floats2, row: int, vector: Floats) -> float:
-    total = 0.0
-    for j in range(len(vector)):
-        total += matrix[row, j] * vector[j]
-    return total
+def _add_multiple(total: Floats, factor: float, matrix: Floats2, row: int, length: int) -> None:
+    if factor != 0.0:
+        for k in range(length):
+            total[k] += factor * matrix[row, k]
 
 
 @rule
@@ -189,12 +196,11 @@ def _pivot(t: Tableau, leaving: int, shortfall: float) -> None:
     inverse = 1.0 / t.rates[leaving]
     step = t.duals[leaving] * inverse
     for i in range(len(t.vertex)):
-        t.edges[leaving, i] *= inverse
-        t.vertex[i] += shortfall * t.edges[leaving, i]
-    for j in range(len(t.vertex)):
-        rate = t.rates[j]
-        if j != leaving and rate != 0.0:
-            t.duals[j] = larger(t.duals[j] - step * rate, 0.0)
-            for i in range(len(t.vertex)):
-                t.edges[j, i] -= rate * t.edges[leaving, i]
+        t.duals[i] = larger(t.duals[i] - step * t.rates[i], 0.0)
+        entry = t.edges[i, leaving] * inverse
+        if entry != 0.0:
+            t.vertex[i] += shortfall * entry
+            for j in range(len(t.rates)):
+                t.edges[i, j] -= entry * t.rates[j]
+            t.edges[i, leaving] = entry
     t.duals[leaving] = step

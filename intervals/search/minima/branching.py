@@ -12,7 +12,7 @@ from intervals.arithmetic.sets import magnitude, mignitude
 from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import extent
 from intervals.engine.lanes import get
-from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.structures import FIRST, LAST, Goal, Model, Room
 
 _RESOLUTION = 1e-15
@@ -26,14 +26,14 @@ def relative_width(box: Floats2, j: int) -> float:
     return extent(x) / (1.0 + smaller(mignitude(x), 1e290))
 
 
-@kernel
+@subroutine
 def can_split(model: Model, box: Floats2, j: int) -> bool:
     lo, hi = box[j, 0], box[j, 1]
     wide = hi - lo > _RESOLUTION * mignitude((lo, hi)) + _SPECK or model.integer[j]
     return bool(wide and lo < cut((lo, hi), 0.5) < hi)
 
 
-@kernel
+@subroutine
 def widest(model: Model, goal: Goal, box: Floats2) -> int:
     """The unknown that has shrunk least, or -1 if none can be split."""
     chosen, most = -1, 0.0
@@ -44,7 +44,7 @@ def widest(model: Model, goal: Goal, box: Floats2) -> int:
     return chosen
 
 
-@kernel
+@subroutine
 def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
     """The unknown to blame for the relaxation's error, or -1. The lanes hold the box's slopes."""
     scores, total = room.scores, 0.0
@@ -67,7 +67,7 @@ def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
     return chosen
 
 
-@kernel
+@subroutine
 def _row_error(model: Model, box: Floats2, room: Room, row: int, weight: float) -> float:
     """Sum a row's errors, and add each one times `weight` to its unknown's score."""
     total = 0.0
@@ -82,7 +82,7 @@ def _row_error(model: Model, box: Floats2, room: Room, row: int, weight: float) 
     return total
 
 
-@kernel
+@subroutine
 def split(model: Model, j: int, at: float, box: Floats2, other: Floats2) -> None:
     """Cut unknown j of `box`, and put the upper part in `other`. `at` is its relaxed value."""
     for k in range(len(box)):

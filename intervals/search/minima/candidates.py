@@ -4,7 +4,7 @@ import math
 
 from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.engine.lanes import Lanes
-from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.jit import Floats, Floats2, kernel, rule, subroutine
 from intervals.search.minima.existence import prove
 from intervals.search.minima.instants import move_instants, store_instants
 from intervals.search.minima.projection import evaluate, newton_step, snapped
@@ -67,7 +67,7 @@ def try_point(
     return False
 
 
-@kernel
+@subroutine
 def _place(model: Model, goal: Goal, start: Floats, box: Floats2, trial: Trial) -> None:
     for j in range(len(box)):
         trial.point[j] = trial.box[j, 0] = box[j, 0]
@@ -79,7 +79,7 @@ def _place(model: Model, goal: Goal, start: Floats, box: Floats2, trial: Trial) 
     _set_scale(model, goal, box, trial)
 
 
-@kernel
+@subroutine
 def _set_scale(model: Model, goal: Goal, box: Floats2, trial: Trial) -> None:
     for j in range(len(model.integer)):
         size = abs(trial.point[j])
@@ -97,7 +97,7 @@ def _seems_feasible(model: Model, trial: Trial) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _accept(
     model: Model, goal: Goal, tolerance: float, best: Best, trial: Trial, lanes: Lanes
 ) -> bool:

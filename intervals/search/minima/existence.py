@@ -13,7 +13,7 @@ from intervals.arithmetic.rounding import add_down, add_up
 from intervals.arithmetic.sets import Bounds, magnitude, midpoint
 from intervals.contractors.relaxation.lines import minus, times
 from intervals.engine.lanes import Lanes, get
-from intervals.jit import Floats2, Ints, kernel, rule
+from intervals.jit import Floats2, Ints, rule, subroutine
 from intervals.model.hazards import ROUGH, UNDEFINED
 from intervals.search.minima.structures import (
     EQUATION,
@@ -28,7 +28,7 @@ from intervals.search.minima.structures import (
 from intervals.search.minima.sweeps import enclose, enclose_slopes, surely_holds
 
 
-@kernel
+@subroutine
 def prove(model: Model, goal: Goal, trial: Trial, lanes: Lanes, tolerance: float) -> float:
     """An upper bound of the objective at a feasible point in `trial.box`, or else infinity.
 
@@ -57,7 +57,7 @@ def prove(model: Model, goal: Goal, trial: Trial, lanes: Lanes, tolerance: float
     return smaller(get(lanes.bounds, model.objective, 0)[1], math.inf)
 
 
-@kernel
+@subroutine
 def _all_hold(model: Model, trial: Trial, lanes: Lanes, tolerance: float) -> bool:
     """Whether all rows hold on the box, apart from the equations that have a root in it."""
     equations, required, _ = enclose(model, trial.box, lanes)
@@ -72,7 +72,7 @@ def _all_hold(model: Model, trial: Trial, lanes: Lanes, tolerance: float) -> boo
     return (equations | required) & UNDEFINED == 0
 
 
-@kernel
+@subroutine
 def _isolate(model: Model, goal: Goal, trial: Trial, lanes: Lanes) -> bool:
     """Widen the box until it holds a root of the equations that get a pivot.
 
@@ -109,7 +109,7 @@ def _isolate(model: Model, goal: Goal, trial: Trial, lanes: Lanes) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _write_matrix(model: Model, goal: Goal, trial: Trial, lanes: Lanes) -> None:
     """The equations' slopes by the unknowns that have room to move, beside a diagonal.
 
@@ -137,7 +137,7 @@ def _write_matrix(model: Model, goal: Goal, trial: Trial, lanes: Lanes) -> None:
         equation += 1
 
 
-@kernel
+@subroutine
 def _eliminate(matrix: Floats2, pivots: Ints) -> None:
     """Gauss-Jordan elimination with complete pivoting, which leaves an inverse on the right."""
     unknowns = matrix.shape[1] - len(matrix)
@@ -166,7 +166,7 @@ def _preconditioner(trial: Trial, equation: int, other: int) -> Bounds:
     return (entry, entry) if trial.pivots[other] >= 0 and abs(entry) < math.inf else (0.0, 0.0)
 
 
-@kernel
+@subroutine
 def _residual(model: Model, trial: Trial, lanes: Lanes, equation: int) -> Bounds:
     """One entry of -C h."""
     total, other = (0.0, 0.0), 0
@@ -178,7 +178,7 @@ def _residual(model: Model, trial: Trial, lanes: Lanes, equation: int) -> Bounds
     return total
 
 
-@kernel
+@subroutine
 def _spread(model: Model, trial: Trial, lanes: Lanes, equation: int) -> float:
     """A bound of one entry of |(I - C J)(X - p)|."""
     lo, hi, other = trial.normals[0], trial.normals[1], 0

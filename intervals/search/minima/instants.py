@@ -9,7 +9,7 @@ import math
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.contractors.cuts import cut
 from intervals.engine.floats import forward_floats
-from intervals.jit import Floats, Floats2, Floats3, kernel, rule
+from intervals.jit import Floats, Floats2, Floats3, rule, subroutine
 from intervals.search.minima.structures import (
     AXES,
     COLUMN,
@@ -25,7 +25,7 @@ _SAMPLES = 64  # for each axis
 _ROUNDS = 12
 
 
-@kernel
+@subroutine
 def move_instants(
     universals: Universals, known: Floats3, point: Floats, scan: Floats2, thorough: bool
 ) -> bool:
@@ -70,13 +70,13 @@ def _repeats(point: Floats, first: int, column: int, axes: int) -> bool:
     return False
 
 
-@kernel
+@subroutine
 def _fill(scan: Floats2, slot: int, value: float) -> None:
     for lane in range(SCAN_LANES):
         scan[slot, lane] = value
 
 
-@kernel
+@subroutine
 def _sample(
     universals: Universals, clause: int, known: Floats2, found: Floats, scan: Floats2
 ) -> None:
@@ -98,7 +98,7 @@ def _sample(
         worst = _keep_worst(universals, clause, found, scan, worst, first == 0)[0]
 
 
-@kernel
+@subroutine
 def _descend(
     universals: Universals, clause: int, instant: Floats, scan: Floats2, rounds: int
 ) -> float:
@@ -124,7 +124,7 @@ def _descend(
     return margin
 
 
-@kernel
+@subroutine
 def _keep_worst(
     universals: Universals, clause: int, instant: Floats, scan: Floats2, worst: float, any_: bool
 ) -> tuple[float, int]:
@@ -149,7 +149,7 @@ def _keep_worst(
     return worst, chosen
 
 
-@kernel
+@subroutine
 def store_instants(universals: Universals, point: Floats, box: Floats2) -> None:
     """Give `box` the instants of `point`, except on an axis whose domain holds no float."""
     for clause in range(len(universals.clauses)):

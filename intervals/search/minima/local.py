@@ -1,5 +1,9 @@
 """Local minimisation by SciPy's SLSQP. It only proposes points."""
 
+import functools
+import threading
+from typing import Any
+
 import numpy as np
 
 from intervals.engine.batches import evaluate_points
@@ -9,6 +13,7 @@ from intervals.search.minima.structures import EQUATION, FIRST, KIND, LAST, SLOT
 MOST_UNKNOWNS = 150
 _MOST_ITERATIONS = 100
 _PENALTY = 1e30  # in the place of a value that does not exist
+_LIMITING = threading.Lock()
 
 
 def descend(model: Model, domain: Floats2, start: Floats) -> Floats:
@@ -24,18 +29,28 @@ def descend(model: Model, domain: Floats2, start: Floats) -> Floats:
     unit = 1.0 + abs(rows.values(first)[0])
     equations = model.rows[:, KIND] & EQUATION != 0
     groups = {"eq": np.flatnonzero(equations), "ineq": np.flatnonzero(~equations)[1:]}
-    found = minimize(
-        lambda x: rows.values(x)[0] / unit,
-        first,
-        jac=lambda x: rows.slopes(x)[0] / unit,
-        method="SLSQP",
-        bounds=Bounds(lo, hi),
-        constraints=[rows.constraint(kind, group) for kind, group in groups.items() if len(group)],
-        options={"maxiter": _MOST_ITERATIONS, "ftol": 1e-13},
-    )
+    constraints = [rows.constraint(kind, group) for kind, group in groups.items() if len(group)]
+    # On matrices this small, the threads of BLAS only wait for each other.
+    with _LIMITING, _thread_pools().limit(limits=1, user_api="blas"):
+        found = minimize(
+            lambda x: rows.values(x)[0] / unit,
+            first,
+            jac=lambda x: rows.slopes(x)[0] / unit,
+            method="SLSQP",
+            bounds=Bounds(lo, hi),
+            constraints=constraints,
+            options={"maxiter": _MOST_ITERATIONS, "ftol": 1e-13},
+        )
     point = start.copy()
     point[free] = found.x
     return point
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 class _Rows:

@@ -1,21 +1,25 @@
 """An objective and its constraints, compiled once and minimised over any part of the domain."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from intervals.jit import Floats, Floats2
-from intervals.model.expression import Expression, Variable
+from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.statements import Statement
-from intervals.search.controls import Budget
+from intervals.search.controls import Budget, Controls
 from intervals.search.driver import run
-from intervals.search.minima.compiler import compile_model
+from intervals.search.minima.compiler import MOST_UNKNOWNS, compile_model
+from intervals.search.minima.horizon import beyond
 from intervals.search.minima.result import Minimum
 from intervals.search.minima.search import Minimization
-from intervals.search.minima.settings import Settings
+from intervals.search.minima.settings import Settings, any_point
 from intervals.search.minima.structures import Goal
 from intervals.search.minima.universal import KNOWN_INSTANTS, Judge
 from intervals.search.minima.worker import Worker
+
+_FAR_BOXES = 3000
 
 
 class Optimizer:
@@ -28,9 +32,8 @@ class Optimizer:
     ) -> None:
         self.names = tuple(variable.name for variable in variables)
         self.maximizing = maximizing
-        self.compiled = compile_model(
-            variables, -objective if maximizing else objective, statements
-        )
+        self.objective, self.statements = -objective if maximizing else objective, list(statements)
+        self.compiled = compile_model(variables, self.objective, self.statements)
         self.judge = Judge(self.compiled) if self.compiled.universal else None
         self.inner = np.array([variable.inner for variable in self.compiled.unknowns])
 
@@ -38,6 +41,43 @@ class Optimizer:
         self, settings: Settings, budget: Budget, within: Floats2 | None = None, *starts: Floats
     ) -> Minimum:
         """Minimise with the first variables `within` a box, trying the points `starts` first."""
+        found = self._search(settings, budget, within, starts)
+        if found.gap_met or found.stopped or found.point is None or found.seems_unbounded:
+            return found
+        box = self._confined(found, settings, budget, within)
+        if box is None:
+            return found
+        again = self._search(settings, budget, box, [found.point])
+        return replace(again, examined=found.examined + again.examined)
+
+    def _confined(
+        self, found: Minimum, settings: Settings, budget: Budget, within: Floats2 | None
+    ) -> Floats2 | None:
+        """For a search that lost its way at infinity, a finite box that holds every minimiser."""
+        variables = self.compiled.unknowns[: len(self.names)]
+        domain = np.array([variable.outer for variable in variables])
+        if within is not None:
+            domain[: len(within)] = within.clip(
+                domain[: len(within), :1], domain[: len(within), 1:]
+            )
+        if np.isfinite(found.boxes).all() or found.equation_tolerance:
+            return None
+        value = -found.value.lo if self.maximizing else found.value.hi
+        quiet: Controls = {**budget.remaining(), "checkpoint": None}
+        for bits in (4, 12, 32):
+            far = beyond(
+                variables, domain, self.objective, value, self.statements,
+                settings.equation_tolerance, bits,
+            )  # fmt: skip
+            if len(far.variables) <= MOST_UNKNOWNS:
+                test = Optimizer(far.variables, as_expression(0), far.statements)
+                if test._search(any_point(_FAR_BOXES), Budget(**quiet), None, []).is_empty:
+                    return far.box
+        return None
+
+    def _search(
+        self, settings: Settings, budget: Budget, within: Floats2 | None, starts: Sequence[Floats]
+    ) -> Minimum:
         if self.judge is not None:
             with budget.paused():
                 self.judge.load()

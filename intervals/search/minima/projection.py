@@ -9,7 +9,7 @@ import math
 
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.engine.floats import forward_floats
-from intervals.jit import kernel, rule
+from intervals.jit import rule, subroutine
 from intervals.search.minima.structures import (
     EQUATION,
     FIRST,
@@ -26,7 +26,7 @@ _NOISE = 4e-16
 _BAND = 0.99  # of the tolerance on equations
 
 
-@kernel
+@subroutine
 def evaluate(model: Model, trial: Trial, columns: int) -> float:
     """Evaluate the rows at the point, and return the objective."""
     for j in range(columns):
@@ -36,7 +36,7 @@ def evaluate(model: Model, trial: Trial, columns: int) -> float:
     return value
 
 
-@kernel
+@subroutine
 def newton_step(model: Model, goal: Goal, trial: Trial, slack: float) -> float:
     """After `evaluate`, move the point. Inequalities aim to hold by `slack` rounding errors.
 
@@ -74,7 +74,7 @@ def snapped(value: float, goal: Goal, j: int, error: float) -> float:
     return lo if value <= lo + error else hi if value >= hi - error else value
 
 
-@kernel
+@subroutine
 def _worst_constraint(model: Model, goal: Goal, trial: Trial, slack: float) -> tuple[int, float]:
     """The row, or the bound after the rows, that the step breaks most, and the change it needs."""
     rows, worst, worst_need, farthest = len(model.rows), -1, 0.0, 0.0
@@ -124,7 +124,7 @@ def _write_normal(model: Model, trial: Trial, constraint: int, rank: int) -> Non
             trial.normals[rank, j] = _slope(model, trial, k) * trial.scale[j]
 
 
-@kernel
+@subroutine
 def _take_in(trial: Trial, rank: int, need: float) -> int:
     """Meet the constraint with normal `rank`, keeping those before. Return 0 if they forbid it."""
     whole = _product(trial, rank, rank)

@@ -8,14 +8,14 @@ from intervals.contractors.relaxation import simplex
 from intervals.contractors.relaxation.bounding import narrow
 from intervals.contractors.relaxation.cuts import write_cut
 from intervals.engine.floats import forward_floats
-from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, STOP, Model, Room
 
 _MOST_ROUNDS = 12
 _WORTHWHILE = 0.03  # of the distance from the bound to where the box could be left
 
 
-@kernel
+@subroutine
 def raise_bound(model: Model, box: Floats2, room: Room, best: Floats2, enough: float) -> bool:
     """Minimise the objective's column, cutting again at each solution; false if the box is empty.
 
@@ -47,7 +47,7 @@ def raise_bound(model: Model, box: Floats2, room: Room, best: Floats2, enough: f
     return True
 
 
-@kernel
+@subroutine
 def add_cuts(
     model: Model, box: Floats2, room: Room, point: Floats, linear: bool, separating: bool
 ) -> bool:
@@ -91,7 +91,7 @@ def _is_broken(program: simplex.Program, point: Floats) -> bool:
     return broken
 
 
-@kernel
+@subroutine
 def tighten(model: Model, box: Floats2, room: Room, every: bool) -> bool:
     """Push in the ends of each nonlinear, or `every`, unknown by the cuts; false if empty."""
     unknowns, program = len(model.integer), room.program

@@ -28,3 +28,8 @@ class Settings:
             vars(self)[name] = 0.0 if value == 0 else positive_number(name, value)
         if self.rel_gap == self.abs_gap == 0:
             raise ModelError("rel_gap and abs_gap cannot both be 0")
+
+
+def any_point(most_boxes: float) -> Settings:
+    """For a constant objective: find an exact solution, or prove that there is none."""
+    return Settings(0.0, 1.0, 0.0, descend=False, most_boxes=most_boxes)

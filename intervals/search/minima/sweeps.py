@@ -12,7 +12,7 @@ from intervals.contractors.propagation import extent
 from intervals.engine.backward import backward
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
-from intervals.jit import Bools, Floats2, kernel, rule
+from intervals.jit import Bools, Floats2, rule, subroutine
 from intervals.model.hazards import UNDEFINED
 from intervals.search.minima.structures import CHOICE, EQUATION, KIND, SLOT, STRICT, Model
 
@@ -20,7 +20,7 @@ _MOST_SWEEPS = 10
 _PROGRESS = 0.8
 
 
-@kernel
+@subroutine
 def enclose(model: Model, box: Floats2, lanes: Lanes) -> tuple[int, int, int]:
     """Evaluate the rows on a box. Return the hazards of each of the tape's three parts."""
     for j in range(len(box)):
@@ -38,7 +38,7 @@ def _hazards(model: Model, start: int, stop: int, lanes: Lanes) -> int:
     return flags
 
 
-@kernel
+@subroutine
 def enclose_slopes(model: Model, lanes: Lanes) -> int:
     """After `enclose`, evaluate the partial derivatives, and return their hazards."""
     return _hazards(model, model.stops.choices, len(model.tape.code), lanes)
@@ -55,7 +55,7 @@ def surely_holds(kind: int, value: Bounds, tolerance: float) -> bool:
     return (value[0] > lo if kind & STRICT else value[0] >= lo) and value[1] <= hi
 
 
-@kernel
+@subroutine
 def contract(model: Model, box: Floats2, lanes: Lanes, binding: Bools) -> bool:
     """Narrow a box until it hardly changes; false if it is empty. Mark the rows to be relaxed."""
     unknowns = len(model.integer)

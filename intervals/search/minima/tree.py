@@ -8,12 +8,13 @@ from intervals.arithmetic.rounding import LARGEST
 from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import extent
 from intervals.engine.lanes import get
-from intervals.jit import Floats, Floats2, Floats3, Ints, kernel, rule
+from intervals.jit import Floats, Floats2, Floats3, Ints, kernel, rule, subroutine
 from intervals.model.hazards import EDGE
 from intervals.search.minima.branching import loosest, relative_width, split, widest
 from intervals.search.minima.candidates import gap, try_point
 from intervals.search.minima.instants import move_instants, store_instants
 from intervals.search.minima.relaxing import raise_bound, tighten
+from intervals.search.minima.stationary import keep_stationary
 from intervals.search.minima.structures import PROVED, Best, Goal, Model, Room
 from intervals.search.minima.sweeps import contract, enclose, enclose_slopes
 
@@ -70,7 +71,7 @@ def _enough(goal: Goal, best: Best) -> float:
     return value - gap(goal, value)
 
 
-@kernel
+@subroutine
 def _examine(model: Model, goal: Goal, box: Floats2, pool: Pool, best: Best, room: Room) -> bool:
     """Narrow a box and try points of it; false if it holds no point as good as the best."""
     unknowns = len(model.integer)
@@ -80,9 +81,7 @@ def _examine(model: Model, goal: Goal, box: Floats2, pool: Pool, best: Best, roo
         if turn == 0 or not quantified:
             ceiling, enough = best.values[PROVED], _enough(goal, best)
         box[unknowns, 1] = smaller(ceiling, box[unknowns, 1])
-        if box[unknowns, 0] > box[unknowns, 1] or not contract(
-            model, box, room.lanes, room.binding
-        ):
+        if not _contract(model, goal, box, room):
             return False
         for j in range(unknowns):
             pool.widths[j] = extent((box[j, 0], box[j, 1]))
@@ -109,15 +108,23 @@ def _examine(model: Model, goal: Goal, box: Floats2, pool: Pool, best: Best, roo
     return True
 
 
+@subroutine
+def _contract(model: Model, goal: Goal, box: Floats2, room: Room) -> bool:
+    least, most = box[len(model.integer), 0], box[len(model.integer), 1]
+    return (
+        least <= most
+        and keep_stationary(model, goal, box, room.lanes, room.reached)
+        and contract(model, box, room.lanes, room.binding)
+    )
+
+
 @kernel
-def narrow(model: Model, box: Floats2, best: Best, room: Room) -> bool:
+def narrow(model: Model, goal: Goal, box: Floats2, best: Best, room: Room) -> bool:
     """Narrow a box that needs no more work to where it may be as good as the best point."""
     box[len(model.integer), 1] = best.values[PROVED]
-    if box[len(model.integer), 0] > best.values[PROVED]:
-        return False
     for _ in range(2):
         if not (
-            contract(model, box, room.lanes, room.binding)
+            _contract(model, goal, box, room)
             and raise_bound(model, box, room, best.box, LARGEST)
             and tighten(model, box, room, True)
         ):
@@ -125,7 +132,7 @@ def narrow(model: Model, box: Floats2, best: Best, room: Room) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _move_instants(model: Model, goal: Goal, box: Floats2, relaxed: Floats, room: Room) -> bool:
     point = room.trial.point
     for j in range(len(box)):
@@ -135,7 +142,7 @@ def _move_instants(model: Model, goal: Goal, box: Floats2, relaxed: Floats, room
     return moved
 
 
-@kernel
+@subroutine
 def _branch(model: Model, goal: Goal, box: Floats2, pool: Pool, room: Room) -> None:
     """Put back the box that was just taken: in two halves, or among the stuck."""
     bound, counts = len(model.integer), pool.counts
@@ -152,7 +159,7 @@ def _branch(model: Model, goal: Goal, box: Floats2, pool: Pool, room: Room) -> N
     _push(pool, bound)
 
 
-@kernel
+@subroutine
 def _choose(model: Model, goal: Goal, box: Floats2, pool: Pool, room: Room) -> int:
     equations, required, choices = enclose(model, box, room.lanes)
     lo, hi = get(room.lanes.bounds, model.objective, 0)
@@ -181,7 +188,7 @@ def _precedes(pool: Pool, bound: int, i: int, j: int) -> bool:
     return result
 
 
-@kernel
+@subroutine
 def _push(pool: Pool, bound: int) -> None:
     """Take the box in the first free place into the heap."""
     place = pool.counts[OPEN]
@@ -192,7 +199,7 @@ def _push(pool: Pool, bound: int) -> None:
         place = (place - 1) // 2
 
 
-@kernel
+@subroutine
 def _pop(pool: Pool, bound: int) -> int:
     """Move the first box to the first free place, and return its index."""
     pool.counts[OPEN] -= 1

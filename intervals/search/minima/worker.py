@@ -56,7 +56,7 @@ class Worker:
             best = self._try(goal, start, task, best, room)
         if task.final:
             boxes = task.boxes.copy()
-            kept = np.array([narrow(model, box, best, room) for box in boxes], bool)
+            kept = np.array([narrow(model, goal, box, best, room) for box in boxes], bool)
             return Report(boxes[kept], boxes[:0], best, goal.instants, 0, task.tolerance)
         pool = _pool(task.boxes, task.quota, len(model.integer))
         examined = -1
