@@ -41,6 +41,11 @@ class ExactPoint:
         found = self._evaluate(expression)
         return None if isinstance(found, tuple) else found
 
+    def enclosure(self, expression: Expression) -> Bounds | None:
+        """Floats around the value, if it surely exists."""
+        found = self._evaluate(expression)
+        return found if found is None or isinstance(found, tuple) else enclose(found)
+
     def satisfies(self, body: Constraint) -> bool | None:
         """Whether comparisons joined by `and` and `or` hold here; None if that stays open."""
         if isinstance(body, And | Or):

@@ -17,6 +17,7 @@ from intervals.model.constraints import And, Comparison, Constraint, Or, all_of,
 from intervals.model.derivatives import sparse_gradient
 from intervals.model.expression import Expression, Variable
 from intervals.model.graph import comparisons, postorder, substitute, substitute_in, variables_of
+from intervals.model.spacing import spaced
 from intervals.model.statements import Statement
 from intervals.search.minima.structures import (
     CHOICE,
@@ -76,8 +77,9 @@ def compile_model(
     parts = _Parts(variables)
     for condition in conditions(objective):
         parts.add(Statement(condition))
+    whole = any(variable.integer for variable in variables)
     for statement in statements:
-        parts.add(statement)
+        parts.add(spaced(statement) if whole else statement)
     universals = parts.instantiate()
     unknowns, bound = parts.unknowns, Variable("objective")
     rows = [_Row(bound - objective, 0), *parts.rows]

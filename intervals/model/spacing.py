@@ -1,0 +1,100 @@
+"""Give comparisons of integer variables a margin that rounding cannot blur.
+
+On the integer points of their domains, a rational function of such variables is a fraction whose
+denominator has a bound D. So it is zero, or at least 1/D from zero, and `g <= 0` says exactly what
+`g <= 1/(2D)` says. Intervals can decide the second at points where they cannot decide the first.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.exact import ExactPoint
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import postorder, variables_of
+from intervals.model.operations import Op
+from intervals.model.statements import Statement
+
+_FINEST = 2**48  # a margin under 1 in this would be lost in rounding too
+_LIKE_A_SUM = (Op.ADD, Op.SUB, Op.NEG, Op.ABS, Op.MIN, Op.MAX, Op.CHI)
+
+
+class _Denominator(NamedTuple):
+    """A value becomes whole when multiplied by `factor`, and by some integer from 1 to `most`."""
+
+    factor: int = 1
+    most: int = 1
+
+
+def spaced(statement: Statement) -> Statement:
+    """A statement that means the same wherever the integer variables are whole and in range.
+
+    >>> a, b = (Variable(name, 1, 5, integer=True) for name in "ab")
+    >>> spaced(Statement(a / b <= "0.4")).body
+    a/b - 0.4 <= 0.02
+    """
+    return replace(statement, body=_spaced(statement.body))
+
+
+def _spaced(body: Constraint) -> Constraint:
+    if isinstance(body, And | Or):
+        return (all_of if isinstance(body, And) else any_of)(map(_spaced, body.parts))
+    assert isinstance(body, Comparison)
+    value = body.left - body.right
+    if (found := _denominator(value)) is None or found == (1, 1):
+        return body
+    gap = Fraction(1, 2 * found.factor * found.most)
+    if body.relation in ("=", "!="):
+        return (value <= gap) & (value >= -gap) if body.relation == "=" else abs(value) >= gap
+    limit = gap if body.relation in ("<=", ">") else -gap
+    return value <= limit if body.relation[0] == "<" else value >= limit
+
+
+def _denominator(expression: Expression) -> _Denominator | None:
+    variables = variables_of(expression)
+    if not all(variable.integer for variable in variables):
+        return None
+    ranges = ExactPoint({variable: variable.outer for variable in variables})
+    known: dict[Expression, _Denominator] = {}
+    for node in postorder([expression]):
+        found = _of_node(node, known, ranges)
+        if found is None or found.factor * found.most > _FINEST:
+            return None
+        known[node] = found
+    return known[expression]
+
+
+def _of_node(
+    node: Expression, known: dict[Expression, _Denominator], ranges: ExactPoint
+) -> _Denominator | None:
+    if node.bounds is not None:
+        return None if node.exact is None else _Denominator(node.exact.denominator)
+    if isinstance(node, Variable) or node.op in (Op.FLOOR, Op.CEIL, Op.SIGN):
+        return _Denominator()
+    parts = [known[argument] for argument in node.args]
+    if node.op in _LIKE_A_SUM:
+        return _Denominator(math.lcm(*(p.factor for p in parts)), math.prod(p.most for p in parts))
+    if node.op is Op.DIV:
+        factors = [parts[0], _of_reciprocal(node.args[1], parts[1], ranges)]
+    elif node.op is Op.POWI and abs(power := int(node.args[1].exact or 0)) <= 64:
+        base = parts[0] if power >= 0 else _of_reciprocal(node.args[0], parts[0], ranges)
+        factors = [base] * abs(power)
+    elif node.op is Op.MUL:
+        factors = [*parts]
+    else:
+        return None
+    listed = [each for each in factors if each is not None]
+    product = _Denominator(math.prod(p.factor for p in listed), math.prod(p.most for p in listed))
+    return product if len(listed) == len(factors) else None
+
+
+def _of_reciprocal(node: Expression, own: _Denominator, ranges: ExactPoint) -> _Denominator | None:
+    """The denominator of 1/x is the numerator of x, which is x times its own denominator."""
+    if node.exact is not None:
+        return _Denominator(abs(node.exact.numerator) or 1)
+    bounds = ranges.enclosure(node)
+    if bounds is None or (size := max(map(abs, bounds))) > _FINEST:
+        return None
+    return _Denominator(1, max(math.ceil(Fraction(size) * own.factor * own.most), 1))
