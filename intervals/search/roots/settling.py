@@ -16,7 +16,8 @@ from intervals.contractors.square_builder import build_square
 from intervals.contractors.system_builder import difference
 from intervals.engine.function import Function
 from intervals.jit import Bools, Floats2, Floats3
-from intervals.model.constraints import And, Comparison, Constraint, Or, Quantified, all_of
+from intervals.model.constraints import Comparison, Constraint, Quantified, all_of
+from intervals.model.exact import ExactPoint
 from intervals.model.expression import Expression, Variable
 from intervals.model.graph import substitute, substitute_in
 from intervals.model.problem import Problem
@@ -116,17 +117,9 @@ class Judge:
         return np.array([self._holds(each == 0, box) == TRUE for each in expressions], np.bool_)
 
     def _holds(self, constraint: Constraint, box: Floats2) -> int:
-        if isinstance(constraint, And):
-            return min((self._holds(part, box) for part in constraint.parts), default=TRUE)
-        if isinstance(constraint, Or):
-            return max((self._holds(part, box) for part in constraint.parts), default=FALSE)
-        assert isinstance(constraint, Comparison)
-        value = difference(constraint)
-        if value.exact is not None:
-            sign = (value.exact > 0) - (value.exact < 0)
-            return TRUE if sign in _SIGNS[constraint.relation] else FALSE
-        bounds, defined, _ = Function(self._variables, [value]).enclose(box[None])
-        return int(_compare(constraint, bounds[:, 0], defined)[0])
+        values = {v: (lo, hi) for v, (lo, hi) in zip(self._variables, box.tolist(), strict=True)}
+        truth = ExactPoint(values).satisfies(constraint)
+        return OPEN if truth is None else TRUE if truth else FALSE
 
 
 def _decide(prover: Prover | None, boxes: Floats3) -> Any:
