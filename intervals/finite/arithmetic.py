@@ -118,6 +118,10 @@ class Linear:
             raise Inconsistent
         if most <= self.total and (self.relation == "<=" or least == most):
             return domains, True
+        free = [k for k, domain in enumerate(domains) if len(domain) > 1]
+        few = len(free) == 2 and min(len(domains[k]) for k in free) <= _FEW_POINTS
+        if few and self.relation == "=":
+            return self._paired(domains, free, self.total - fixed)
         rise, fall = self.total - least, most - (self.total if self.relation == "=" else least)
         kept = []
         for a, domain in zip(self.coefficients, domains, strict=True):
@@ -125,6 +129,16 @@ class Linear:
             lo, hi = domain[-1] - down // abs(a), domain[0] + up // abs(a)
             kept.append(domain if lo <= domain[0] and domain[-1] <= hi else between(domain, lo, hi))
         return kept, False
+
+    def _paired(self, domains: Domains, free: list[int], rest: int) -> tuple[list[Domain], bool]:
+        """An equation in two variables passes holes on, as well as bounds."""
+        i, j = sorted(free, key=lambda k: len(domains[k]))
+        a, b, kept = self.coefficients[i], self.coefficients[j], list(domains)
+        partners = domains[j] if isinstance(domains[j], range) else set(domains[j])
+        pairs = {x: (rest - a * x) // b for x in domains[i] if (rest - a * x) % b == 0}
+        kept[i] = domain_of(x for x, y in pairs.items() if y in partners)
+        kept[j] = domain_of(pairs[x] for x in kept[i])
+        return kept, len(kept[i]) == 1
 
     def _excluding(self, domains: Domains, rest: int) -> tuple[Sequence[Domain], bool]:
         free = [k for k, domain in enumerate(domains) if len(domain) > 1]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import intervals as iv
+import intervals_scenes
 from tests.finite.support import (
     grid,
     holds,
@@ -77,3 +78,15 @@ def test_ratios_of_teeth_are_exact_beside_a_real_unknown(rule, meaning):
     paving = iv.pave(iv.Problem([a, b, size], [rules[0], 4 * size <= a]), eps=0.1)
     assert sum(p / 4 for p, _ in pairs) in paving.volume
     assert paving.undecided_volume.hi <= 0.2 * len(pairs)
+
+
+def test_the_gearbox_scene_has_the_optimum_that_brute_force_finds():
+    problem = iv.load(intervals_scenes.find("gearbox", "problem").path)
+    sizes = {
+        (a, b, c, d): (80_000 * b / (480 * a * c)) ** (1 / 3) * (a + b) / 2
+        for a, b, c in grid(problem.variables[:3])
+        if 30 <= (d := a + b - c) <= 90 and 2 * b * d == 15 * a * c
+    }
+    best = iv.minimize(problem)
+    assert tuple(best.point[:4]) == min(sizes, key=sizes.get)
+    assert min(sizes.values()) == pytest.approx(best.value.hi, rel=1e-3)
