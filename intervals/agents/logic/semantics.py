@@ -11,6 +11,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+import numpy as np
+
 from intervals.agents.logic import moments
 from intervals.agents.logic.formulas import (
     Always,
@@ -59,7 +61,8 @@ class Reading:
         if isinstance(formula, Eventually):
             return moments.union(moments.reaching(parts[0], *waits), self._met(formula, *waits))
         if isinstance(formula, Until):
-            return moments.reaching_through(parts[0], parts[1], *waits)
+            reached = moments.reaching_through(parts[0], parts[1], *waits)
+            return moments.union(reached, self._met_through(formula, parts[0], *waits))
         failing = self._failing(formula, [complement(part) for part in parts], *waits)
         return complement(moments.union(failing, self._met(formula, *waits)))
 
@@ -68,6 +71,16 @@ class Reading:
         decides = isinstance(formula, Always if self.hopeful else Eventually)
         visits = self.visits.get(formula.parts[0], moments.NEVER) if decides else moments.NEVER
         return moments.merged(visits[:, 1] - 1 - latest, visits[:, 0] - soonest + 1)
+
+    def _met_through(self, formula: Temporal, path: Spans, soonest: int, latest: int) -> Spans:
+        """As `_met`, for an `until` whose left side holds all the way to the visit's end."""
+        visits = self.visits.get(formula.parts[1], moments.NEVER)
+        if self.hopeful or not len(path):
+            return moments.NEVER
+        ways = path[np.maximum(np.searchsorted(path[:, 0], visits[:, 0], side="right") - 1, 0)]
+        starts = np.maximum(visits[:, 1] - 1 - latest, ways[:, 0])
+        covered = ways[:, 1] >= visits[:, 1]
+        return moments.merged(starts[covered], visits[covered, 0] - soonest + 1)
 
     def _failing(self, formula: Temporal, broken: list[Spans], soonest: int, latest: int) -> Spans:
         def failing(goal: Spans, latest: int) -> Spans:

@@ -9,20 +9,23 @@ import numpy as np
 
 from intervals.agents.logic.moments import Timeline
 from intervals.agents.nets.system import Draw
-from intervals.agents.verification.bundles import Bundle
+from intervals.agents.verification.bundles import Bundle, Stop
 from intervals.agents.verification.courses import Course
 from intervals.agents.verification.flowing import Flow
 from intervals.agents.verification.goals import Finding, Goal, Standing
 from intervals.agents.verification.instants import Instants, Noise
+from intervals.agents.verification.merging import merged
 from intervals.agents.verification.plant import Plant
 from intervals.agents.verification.taylor import models
 from intervals.agents.verification.taylor.integrator import Integrator, States
+from intervals.arithmetic.exact import enclose
 from intervals.arithmetic.sets import Bounds
 from intervals.jit import Floats2
 
 MOST_LEVEL = 5
 MOST_STEPS = 200_000
 _SLICE = 0.05
+_APART = 1 / 256  # of the whole time
 _STALL_STEPS, _STALL_SHARE = 256, 1e-7
 
 
@@ -35,6 +38,7 @@ class Question:
     timeline: Timeline
     horizon: int
     end: Fraction
+    may_merge: bool
 
 
 def any_noise(draw: Draw, _: Fraction) -> Bounds:
@@ -65,7 +69,7 @@ class Attempt:
             box[:, 1] - box[:, 0] > 1e-15 * np.abs(box).max(axis=1, initial=0)
         )
         self.influence = np.zeros(len(self.ranged))
-        self.looseness = 0.0
+        self._sizes = np.zeros((2, len(question.plant.variables)))
         self.findings: dict[str, list[Finding]] = {name: [] for name in names}
         self.open: list[Bundle] = []
         self.closed: list[Bundle] = []
@@ -73,6 +77,8 @@ class Attempt:
         self.steps = 0
         self.is_over = False
         self._flow: Flow | None = None
+        self._met_at, self._crowd = Fraction(0), 2
+        self._end = float(question.end)
         self._checked = self._mark = (0, 0.0)
 
     @property
@@ -80,12 +86,19 @@ class Attempt:
         """The time up to which the cells so far hold every run."""
         return min((bundle.time for bundle in (*self.open, *self.closed)), default=0.0)
 
+    @property
+    def looseness(self) -> float:
+        """How much of the spread of some variable is mere error."""
+        return float((self._sizes[0] / (self._sizes[1] + 1e-300)).max())
+
     def work(self) -> "Attempt":
         """Go on for a moment."""
         flow, stop = self._flow or self._begin(), time.monotonic() + _SLICE
         while self.open and not self.is_over and time.monotonic() < stop:
+            if len(self.open) > 1 and self.question.may_merge:
+                self._gather(flow)
             bundle = self.open.pop()
-            if bundle.halted or bundle.since == self.question.end:
+            if bundle.halted or self._is_through(bundle):
                 self._close(bundle, flow)
             else:
                 self._step(bundle, flow)
@@ -113,26 +126,54 @@ class Attempt:
         states, undefined = integrator.compute(
             plant.starts, integrator.storage(plant.starts), given
         )
-        instants = Instants(plant, integrator, self.noise)
+        instants = Instants(plant, integrator, self.noise, self.question.end)
         if undefined.any() or not all(map(models.is_known, states.models)):
             self.trouble, self.is_over = "a start may be undefined", True
         else:
             self.open = instants.begin(integrator.tidy(states))
-        self._flow = Flow(instants, self.question.end, self.level)
+        self._flow = Flow(instants, float(self.question.end), self.level)
         return self._flow
+
+    def _is_through(self, bundle: Bundle) -> bool:
+        return bundle.is_complete or bundle.time > self._end * (1 + 1e-9)
+
+    def _freed(self, bundle: Bundle) -> Bundle:
+        """Let runs that are far apart in time pass the end: to stop them there would part them."""
+        plant, end = self.question.plant, self.question.end
+        if _spread(bundle) > _APART * self._end and bundle.stop.time == end:
+            return replace(bundle, stop=Stop.at(plant.next_stop(bundle.since, 4 * end)))
+        return bundle
+
+    def _gather(self, flow: Flow) -> None:
+        """Put last a bundle that is behind. When all are at a stop, join the like ones.
+
+        When they have multiplied and no stop is near, give them one to meet at.
+        """
+        bundles, line = self.open, self.question.timeline
+        bundles.sort(key=lambda bundle: bundle.since, reverse=True)
+        since = bundles[0].since
+        if bundles[-1].since != since:
+            return
+        if since != self._met_at and all(b.states.box[0, 1] <= enclose(since)[1] for b in bundles):
+            bundles[:] = merged(bundles, flow.integrator, 2 << self.level)
+            self._met_at, self._crowd = since, 2 * len(bundles)
+        elif len(bundles) >= self._crowd and max(map(_spread, bundles)) < 16 * _APART * self._end:
+            latest = max(bundle.states.box[0, 1] + 2 * _spread(bundle) for bundle in bundles)
+            meeting = Stop.at(Fraction(latest + self._end / 4096) // line.tick * line.tick)
+            bundles[:] = [replace(b, stop=min(b.stop, meeting)) for b in bundles]
 
     def _step(self, bundle: Bundle, flow: Flow) -> None:
         self.steps += 1
         if self.steps % 4 == 1:
-            self._measure(bundle.states, len(flow.integrator.basis.even))
+            self._measure(bundle.states, flow.integrator.monomials)
         if self.steps - self._mark[0] >= _STALL_STEPS:
             stalled = 0 <= bundle.time - self._mark[1] < _STALL_SHARE * self.question.end
             self._mark = (self.steps, bundle.time)
             if stalled:
                 self.open.append(bundle.halt("events pile up, or the steps shrink to nothing"))
                 return
-        self.open += flow.step(bundle)
-        if len(self.open) + len(self.closed) > 8 << self.level:
+        self.open += flow.step(self._freed(bundle))
+        if len(self.open) + len(self.closed) > 16 << self.level:
             self._give_up(f"near t = {bundle.time:.6g}, too many events may or may not happen")
         elif self.steps >= MOST_STEPS:
             self._give_up(f"it takes over {MOST_STEPS:,} steps to pass t = {bundle.time:.6g}")
@@ -152,7 +193,7 @@ class Attempt:
         if bundle.halted:
             self.trouble = self.trouble or bundle.halted
         else:
-            bundle = replace(bundle.with_cells(flow.final_cells(bundle)), is_complete=True)
+            bundle = flow.with_instant(bundle)
         self._keep(bundle, self._judge(bundle))
 
     def _keep(self, bundle: Bundle, findings: dict[str, Finding]) -> None:
@@ -174,7 +215,7 @@ class Attempt:
         question = self.question
         course = Course(bundle, question.timeline)
         return {
-            name: question.goals[name].judge(course, question.horizon, bundle.is_complete)
+            name: question.goals[name].judge(course, question.horizon, self._is_through(bundle))
             for name in self.names
         }
 
@@ -184,10 +225,12 @@ class Attempt:
     def _measure(self, states: States, monomials: int) -> None:
         """Note which unknowns spread the runs most, and how much of the spread is mere error."""
         sizes = np.abs(states.models)
-        spread = sizes[:, 1:].sum(axis=1) + 1e-3 * sizes[:, 0] + 1e-300
+        spread = sizes[:, 1:].sum(axis=1) + 1e-3 * sizes[:, 0]
         moving = self.question.plant.flow.rates >= 0
         linear = sizes[:, 1 : 1 + len(self.ranged)]
         self.influence += linear[moving].sum(axis=0) + 1e-3 * linear.sum(axis=0)
-        self.looseness = max(
-            self.looseness, float((sizes[:, monomials:].sum(axis=1) / spread).max())
-        )
+        np.maximum(self._sizes, (sizes[:, monomials:].sum(axis=1), spread), out=self._sizes)
+
+
+def _spread(bundle: Bundle) -> float:
+    return float(bundle.states.box[0, 1] - bundle.states.box[0, 0])

@@ -134,6 +134,8 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
                 continue
             if standing is Standing.BEYOND:
                 self._answers[name] = Answer(Verdict.UNDECIDED, self._beyond())
+            elif standing is not Standing.MET and (why := self._dead_end(name, attempt)):
+                self._answers[name] = Answer(Verdict.UNDECIDED, why)
             if standing is not Standing.MET:
                 blurred.append(name)
         tube = tube_of(attempt)
@@ -152,6 +154,18 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         for name in blurred if piece.depth == 0 and (len(attempt.ranged) or self._is_noisy) else ():
             self._check(name, self._hunter.worst(name, self._domain))
 
+    def _dead_end(self, name: str, attempt: Attempt) -> str | None:
+        """No enclosure can follow a run that has no continuation, so splitting is of no use."""
+        trial = self._hunter.run(attempt.box.mean(axis=1))
+        if trial.trace.stopped in (None, *Stop) or name in trial.settled:
+            return None
+        return f"{self._described(trial)} stops short in simulation: {trial.trace.stopped}"
+
+    def _described(self, trial: Trial) -> str:
+        chosen = [f"{key} = {value:.15g}" for key, value in trial.values.items()]
+        chosen += [f"noise from seed {trial.seed}"] if self._is_noisy else []
+        return f"the run with {', '.join(chosen)}" if chosen else "the net's one run"
+
     def _can_refine(self, piece: Piece) -> bool:
         unknowns = len(piece.attempt.ranged)
         deepest = min(12 * unknowns + 8, 48) if unknowns else MOST_LEVEL
@@ -167,7 +181,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
             axis = attempt.ranged[int(np.argmax(attempt.influence))]
             boxes = [attempt.box.copy(), attempt.box.copy()]
             boxes[0][axis, 1] = boxes[1][axis, 0] = attempt.box[axis].mean()
-        level = min((piece.depth + 1) // (2 * len(attempt.ranged) + 1), MOST_LEVEL)
+        level = min(1 + piece.depth // (2 * len(attempt.ranged) + 1), MOST_LEVEL)
         names = [name for name in names if name not in self._answers]
         trials = [self._hunter.run(box.mean(axis=1)) for box in boxes if names and len(boxes) > 1]
         if trials and min(trials[0].margins[n] - trials[1].margins[n] for n in names) < 0:
@@ -209,11 +223,8 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
 
     def _refute(self, name: str, trial: Trial, attempt: Attempt) -> None:
         time = max(finding.time for finding in attempt.findings[name])
-        chosen = [f"{key} = {value:.15g}" for key, value in trial.values.items()]
-        chosen += [f"noise from seed {trial.seed}"] if self._is_noisy else []
-        run = f"the run with {', '.join(chosen)}" if chosen else "the net's one run"
         example = Counterexample(trial.values, trial.seed, time, trial.trace)
-        reason = f"by {run}, which breaks it by t = {_rounded_up(time):g}"
+        reason = f"by {self._described(trial)}, which breaks it by t = {_rounded_up(time):g}"
         self._answers[name] = Answer(Verdict.REFUTED, reason, counterexample=example)
 
     def _retire(self, piece: Piece, tube: Tube | None) -> None:

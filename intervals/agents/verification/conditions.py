@@ -100,10 +100,14 @@ def value(condition: Condition, signs: Signs) -> bool | None:
     return result
 
 
-def functions_of(condition: Condition) -> set[int]:
+def tests_of(condition: Condition) -> list[Test]:
     if isinstance(condition, Test):
-        return {condition.function}
-    return set().union(*map(functions_of, condition.parts))
+        return [condition]
+    return [test for part in condition.parts for test in tests_of(part)]
+
+
+def functions_of(condition: Condition) -> set[int]:
+    return {test.function for test in tests_of(condition)}
 
 
 def cases(signs: Signs, functions: set[int]) -> Iterator[Signs]:

@@ -41,7 +41,7 @@ class Course:
         limits = {
             (since, before): (
                 line.before(since),
-                self.end if before is None else line.after(before),
+                self.end if before == since else line.after(before),
             )
             for since, before in stops
         }

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from intervals.agents.logic import Outcome, monitor
+from intervals.agents.logic import Judgement, Outcome, monitor
 from intervals.agents.logic.specs import Specification
 from intervals.agents.nets.net import Net
 from intervals.agents.nets.system import Draw
@@ -23,13 +23,17 @@ _SWEEPS = (1.0, 0.25, 0.06)  # the strides of a pattern search, as shares of eac
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One simulated run, and its margin for each spec: negative where it looks broken."""
+    """One simulated run, and its margin for each spec: negative where it looks broken.
+
+    `settled` names the specs that it satisfies or violates whatever follows.
+    """
 
     point: Floats
     values: Mapping[str, float]
     seed: int
     trace: Trace
     margins: Mapping[str, float]
+    settled: frozenset[str]
 
     def drawn(self, draw: Draw, now: Fraction) -> Bounds:
         """What the noise drew in this run, kept to the values that it surely can draw."""
@@ -71,8 +75,11 @@ class Hunter:
             values = dict(zip(names, point.tolist(), strict=True))
             limits = self._budget.remaining()
             trace = simulate(self.net, self._end, values=values, seed=seed, **limits)  # type: ignore[arg-type]
-            margins = {name: _margin(spec, trace) for name, spec in self.specs.items()}
-            self._trials[key] = Trial(point, values, seed, trace, margins)
+            columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
+            found = {name: monitor(spec, trace.times, columns) for name, spec in self.specs.items()}
+            margins = {name: _margin(judgement) for name, judgement in found.items()}
+            settled = frozenset(n for n in found if found[n].verdict is not Outcome.UNDECIDED)
+            self._trials[key] = Trial(point, values, seed, trace, margins, settled)
         return self._trials[key]
 
     def worst(self, name: str, box: Floats2) -> Trial:
@@ -99,9 +106,7 @@ class Hunter:
         return best
 
 
-def _margin(spec: Specification, trace: Trace) -> float:
-    columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
-    judgement = monitor(spec, trace.times, columns)
+def _margin(judgement: Judgement) -> float:
     margin = judgement.robustness or 0.0
     return (
         min(margin, -math.ulp(0.0)) if judgement.verdict is Outcome.VIOLATED else max(margin, 0.0)

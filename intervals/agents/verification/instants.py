@@ -4,12 +4,13 @@ Wherever the signs leave open whether something happens, the bundle parts and bo
 followed. So every run is in some bundle, though a bundle may hold no run.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from intervals.agents.nets.system import Draw, Ticks
-from intervals.agents.verification.bundles import Bundle
+from intervals.agents.verification.bundles import Bundle, Stop
 from intervals.agents.verification.conditions import Condition, assume, raisers, value
 from intervals.agents.verification.plant import Plant, Tick, Write
 from intervals.agents.verification.signs import (
@@ -23,7 +24,6 @@ from intervals.agents.verification.signs import (
     signs_of,
 )
 from intervals.agents.verification.taylor.integrator import Integrator, States, Values
-from intervals.arithmetic.exact import enclose
 from intervals.arithmetic.sets import Bounds
 
 Noise = Callable[[Draw, Fraction], Bounds]
@@ -35,7 +35,8 @@ _TOO_MANY = "too many events may or may not happen at once"
 
 
 class Instants:
-    def __init__(self, plant: Plant, integrator: Integrator, noise: Noise) -> None:
+    def __init__(self, plant: Plant, integrator: Integrator, noise: Noise, end: Fraction) -> None:
+        self._end = end
         self.plant, self.integrator, self._noise = plant, integrator, noise
         self._storage = integrator.storage(plant.jumps)
 
@@ -50,13 +51,16 @@ class Instants:
         signs = self.signs(self.integrator.observe(states))
         for function, time in self.plant.alarms.items():
             signs[function] = POSITIVE if time < 0 else NEGATIVE if time else ZERO
-        first = Bundle(states, tuple(signs), (False,) * len(self.plant.triggers))
+        first = Bundle(
+            states, tuple(signs), (False,) * len(self.plant.triggers), self._stop(Fraction(0))
+        )
         return self._tick(self.settle(first, range(len(self.plant.triggers))), Fraction(0))
 
-    def arrive(self, bundle: Bundle, now: Fraction) -> list[Bundle]:
-        """The runs once the instant of a tick, of an alarm or of the end is over."""
-        states = self._with_constants(bundle.states, {0: enclose(now)})
-        return self._tick(self._ring(replace(bundle, states=states, since=now), ZERO), now)
+    def arrive(self, bundle: Bundle) -> list[Bundle]:
+        """The runs once the instant of their stop is over."""
+        now, states = bundle.stop.time, self._with_constants(bundle.states, {0: bundle.stop.bounds})
+        there = replace(bundle, states=states, since=now, stop=self._stop(now))
+        return self._tick(self._ring(there, ZERO), now)
 
     def settle(self, bundle: Bundle, candidates: Collection[int]) -> list[Bundle]:
         """Look and fire until nothing does. Only the `candidates` can fire at the first look."""
@@ -102,23 +106,41 @@ class Instants:
         after, changed = self._write(bundle, writes, {})
         return after, self._raised(bundle, after, changed)
 
-    def narrowed(self, bundle: Bundle, signs: Sequence[int]) -> Bundle:
-        """The bundle with fewer signs. A variable that is at its threshold gets that value."""
-        pinned = {
-            row: threshold
-            for function, (row, threshold) in self.plant.thresholds.items()
-            if signs[function] == ZERO != bundle.signs[function]
-        }
-        states = self._with_constants(bundle.states, pinned) if pinned else bundle.states
-        return replace(bundle, states=states, signs=tuple(signs))
+    def narrowed(self, bundle: Bundle, signs: Sequence[int]) -> Bundle | None:
+        """The runs of a bundle that have some signs, if there can be any."""
+        if not all(signs):
+            return None
+        states = bundle.states
+        for function, (row, (lo, hi)) in self.plant.thresholds.items():
+            sign = signs[function]
+            if sign == ZERO != bundle.signs[function]:
+                states = self._with_constants(states, {row: (lo, hi)})
+            elif sign != bundle.signs[function]:
+                box = states.box.copy()
+                box[row] = box[row].clip(
+                    -math.inf if sign & NEGATIVE else lo, math.inf if sign & POSITIVE else hi
+                )
+                states = States(states.models, box)
+        if states is not bundle.states:
+            # A function that may be zero keeps its signs: they may be those of just after now.
+            seen = self.signs(self.integrator.observe(states))
+            signs = [
+                sign if now & ZERO or f in self.plant.alarms else sign & now
+                for f, (sign, now) in enumerate(zip(signs, seen, strict=True))
+            ]
+        return replace(bundle, states=states, signs=tuple(signs)) if all(signs) else None
+
+    def _stop(self, after: Fraction) -> Stop:
+        return Stop.at(self.plant.next_stop(after, max(self._end, after)))
 
     def _cases(self, bundle: Bundle, condition: Condition) -> Iterator[tuple[Bundle, bool]]:
         if (known := value(condition, bundle.signs)) is not None:
             yield bundle, known
             return
         for holds in (False, True):
-            if (signs := assume(condition, holds, bundle.signs)) is not None:
-                yield self.narrowed(bundle, signs), holds
+            signs = assume(condition, holds, bundle.signs)
+            if signs is not None and (case := self.narrowed(bundle, signs)) is not None:
+                yield case, holds
 
     def _look_at(
         self, number: int, bundle: Bundle, fired: list[int]
@@ -197,7 +219,7 @@ class Instants:
         values, undefined = self.integrator.compute(self.plant.jumps, self._storage, bundle.states)
         models, box = bundle.states.models.copy(), bundle.states.box.copy()
         for write in sorted(writes, reverse=True):
-            if undefined[write.value] or not abs(values.box[write.value]).max() < float("inf"):
+            if undefined[write.value] or not abs(values.box[write.value]).max() < math.inf:
                 name = self.plant.variables[write.row].name
                 return bundle.halt(f"the new value of {name} may be undefined"), set()
             if write in drawn:

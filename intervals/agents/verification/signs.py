@@ -33,17 +33,25 @@ def signs_after(signs: int, moves: int) -> int:
 
 @kernel
 def follow_signs(
-    values: Floats3, slopes: Floats3, orders: Ints, first: int, signs: Ints2, moves: Ints2
+    tables: tuple[Floats3, Floats3, Floats3],
+    orders: Ints,
+    first: int,
+    signs: Ints2,
+    moves: Ints2,
+    bends: Ints2,
 ) -> None:
-    """From the signs at a step's start, in `signs[0]`, find those in each cell but for its start.
+    """Fill in a view, from the signs at its start and each output's values and two derivatives.
 
     Function f is the output `first + f`.
     """
+    values, slopes, curvatures = tables
     for f in range(signs.shape[1]):
-        output = first + f
+        output, bend = first + f, 0
         for cell in range(len(values)):
             move = signs_of(slopes[cell, output, 0], slopes[cell, output, 1])
             moves[cell, f] = move if orders[output] > 0 and move else FALLS | RESTS | RISES | JUMPS
+            bend |= signs_of(curvatures[cell, output, 0], curvatures[cell, output, 1])
+            bends[cell, f] = bend if orders[output] > 1 else NEGATIVE | ZERO | POSITIVE
             seen = signs_of(values[cell, output, 0], values[cell, output, 1])
             seen |= UNDEFINED if orders[output] < 0 else 0
             signs[cell + 1, f] = seen & signs_after(signs[cell, f], moves[cell, f])

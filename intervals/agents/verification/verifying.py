@@ -83,7 +83,8 @@ def _search(
     timeline = Timeline.covering(float(horizon + overrun))
     last = timeline.after(horizon)
     end = (last + timeline.after(overrun)) // PHASES * timeline.tick
-    question = Question(plant, goals, timeline, last, end)
+    may_merge = not any(isinstance(spec, Automaton) for spec in specs.values())
+    question = Question(plant, goals, timeline, last, end, may_merge)
     hunter = Hunter(net, {name: columns[name] for name in specs}, end, budget)
     return BoundedSearch(question, float(horizon), hunter, whole_number("max_pieces", max_pieces))
 

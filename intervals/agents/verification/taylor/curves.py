@@ -10,36 +10,41 @@ from intervals.agents.verification.taylor.stepping import Curves
 from intervals.arithmetic import basic
 from intervals.arithmetic.rounding import INF, add_down, add_up, div_up
 from intervals.arithmetic.sets import Bounds, hull, intersect, is_empty, magnitude, mignitude
-from intervals.jit import Floats, Floats2, Floats3, kernel, rule
+from intervals.jit import Floats, Floats2, Floats3, Floats4, kernel, rule
 
 
 @kernel
-def scan(
-    basis: Basis, curves: Curves, nodes: Floats, values: Floats3, slopes: Floats3, spare: Floats
-) -> None:
-    """Enclose each output and its derivative between each pair of `nodes`."""
+def scan(basis: Basis, curves: Curves, nodes: Floats, tables: Floats4, spare: Floats) -> None:
+    """Enclose derivative d of an output between two nodes, in `tables[d, cell, output]`."""
     for output in range(len(curves.orders)):
         whole = (curves.whole[output, 0], curves.whole[output, 1])
         if curves.orders[output] < 1:
             for cell in range(len(nodes) - 1):
-                _store(values, cell, output, whole)
-                _store(slopes, cell, output, (-INF, INF))
+                for derivative in range(3):
+                    _store(tables[derivative], cell, output, (-INF, INF) if derivative else whole)
             continue
         left = _at_time(basis, curves, output, 0, nodes[0], spare)
         for cell in range(len(nodes) - 1):
             times = (nodes[cell], nodes[cell + 1])
             right = _at_time(basis, curves, output, 0, times[1], spare)
-            slope = _over_times(curves, output, 1, times)
+            slope = _slope(basis, curves, output, times, spare)
+            value, curvature = hull(left, right), _over_times(curves, output, 2, times)
             if slope[0] < 0.0 < slope[1]:
-                first = _at_time(basis, curves, output, 1, times[0], spare)
-                ends = hull(first, _at_time(basis, curves, output, 1, times[1], spare))
-                slope = _narrowed(slope, _bent(ends, _over_times(curves, output, 3, times), times))
-            value = hull(left, right)
-            if slope[0] < 0.0 < slope[1]:
-                value = _bent(value, _over_times(curves, output, 2, times), times)
-            _store(values, cell, output, _narrowed(value, whole))
-            _store(slopes, cell, output, slope)
+                value = _bent(value, curvature, times)
+            _store(tables[0], cell, output, _narrowed(value, whole))
+            _store(tables[1], cell, output, slope)
+            _store(tables[2], cell, output, curvature)
             left = right
+
+
+@kernel
+def _slope(basis: Basis, curves: Curves, output: int, times: Bounds, spare: Floats) -> Bounds:
+    slope = _over_times(curves, output, 1, times)
+    if not slope[0] < 0.0 < slope[1]:
+        return slope
+    first = _at_time(basis, curves, output, 1, times[0], spare)
+    ends = hull(first, _at_time(basis, curves, output, 1, times[1], spare))
+    return _narrowed(slope, _bent(ends, _over_times(curves, output, 3, times), times))
 
 
 @rule

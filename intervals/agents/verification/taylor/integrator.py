@@ -12,11 +12,11 @@ from intervals.agents.verification.taylor.programs import (
     make_library,
     make_series,
 )
-from intervals.agents.verification.taylor.series import Program, Series
+from intervals.agents.verification.taylor.series import Program, Series, set_between
 from intervals.agents.verification.taylor.stepping import Curves, Pace, Trouble, step
 from intervals.agents.verification.taylor.symbols import absorb_errors
 from intervals.arithmetic.sets import Bounds
-from intervals.jit import Bools, Floats, Floats2, Floats3
+from intervals.jit import Bools, Floats, Floats2, Floats4, Ints
 
 ORDER = 10
 KERNELS = (evaluate, step, curves.scan, curves.advance, curves.find_zero, absorb_errors)
@@ -42,7 +42,8 @@ class Integrator:
     def __init__(self, flow: Program, unknowns: int) -> None:
         self.flow, self.basis = flow, make_basis(unknowns, degree_for(unknowns))
         variables, outputs = len(flow.rates), len(flow.outputs)
-        self.width = len(self.basis.even) + min(6 * variables, 2 * variables + 60) + 2
+        self.monomials = len(self.basis.even)
+        self.width = self.monomials + min(6 * variables, 2 * variables + 60) + 2
         self._start = make_series(flow, self.basis, self.width, ORDER)
         self._over, self._library = make_ball_series(flow, ORDER), make_library()
         self._curves = Curves(
@@ -81,7 +82,7 @@ class Integrator:
 
     def tidy(self, states: States) -> States:
         """Make new states ready for a step, in place."""
-        absorb_errors(states.models, len(self.basis.even), self._pool, self._spare[0])
+        absorb_errors(states.models, self.monomials, self._pool, self._spare[0])
         return states
 
     def step(self, states: States, pace: Pace) -> tuple[float, Trouble]:
@@ -91,15 +92,29 @@ class Integrator:
         return length, Trouble(trouble)
 
     @property
-    def orders(self) -> np.typing.NDArray[np.int64]:
+    def orders(self) -> Ints:
         """For each output: -1 if it may be undefined in the step, 0 if it may jump, or more."""
         return self._curves.orders
 
-    def scan(self, nodes: Floats) -> tuple[Floats3, Floats3]:
-        """Each output's values and slopes between each pair of times into the step."""
-        values, slopes = np.empty((2, len(nodes) - 1, len(self.flow.outputs), 2))
-        curves.scan(self.basis, self._curves, nodes, values, slopes, self._spare[0])
-        return values, slopes
+    def scan(self, nodes: Floats) -> Floats4:
+        """Each output's values, slopes and curvatures between each pair of times into the step."""
+        tables = np.empty((3, len(nodes) - 1, len(self.flow.outputs), 2))
+        curves.scan(self.basis, self._curves, nodes, tables, self._spare[0])
+        return tables
+
+    def hull(self, first: States, second: States) -> States:
+        """States that hold both sets. A symbol may mean something else in each, so none is kept."""
+        joined, pairs = np.zeros_like(first.models), np.stack([first.models, second.models], axis=1)
+        errors = np.abs(pairs[..., self.monomials :]).sum(axis=2).max(axis=1)
+        pairs[..., self.monomials :] = 0.0
+        for out, (a, b), error in zip(joined, pairs, errors.tolist(), strict=True):
+            if (a == b).all():
+                out[:] = a
+            else:
+                set_between(out, a, b, self._start)
+            out[-1] = models.padded(out[-1] + error) if error else out[-1]
+        lo, hi = np.minimum(first.box, second.box)[:, 0], np.maximum(first.box, second.box)[:, 1]
+        return self.tidy(States(joined, np.stack([lo, hi], axis=1)))
 
     def advance(self, time: Floats) -> States:
         """The states after a time into the step, which may differ from run to run."""
@@ -113,6 +128,12 @@ class Integrator:
         time = np.empty(self.width)
         curves.find_zero(self.basis, self._curves, output, length, time, self._spare)
         return time
+
+    def multiple_of(self, output: int, factor: float) -> Floats:
+        """An output at the step's start, times a factor."""
+        product = np.zeros(self.width)
+        models.add_multiple(product, self._curves.terms[output, 0], factor, 0.0)
+        return product
 
     def share_of_wait(self, states: States, deadline: Bounds, share: float) -> Floats:
         """That share of the time from each run's own clock to a deadline."""

@@ -33,7 +33,8 @@ _KINDS = {
     Op.MAX: Kind.LARGER,
     Op.MIN: Kind.SMALLER,
     Op.CHI: Kind.CHOICE,
-    Op.BRANCH: Kind.CHOICE,
+    Op.POW: Kind.TWIN,
+    Op.ATAN2: Kind.TWIN,
 }
 _LIBRARY_ORDER = 8
 
@@ -137,7 +138,7 @@ class _Layout:
                 self._without_slopes.append((self.rows[-1], node))
 
     def _operands(self, node: Expression) -> tuple[int, int, int]:
-        """The slots A and B, and that of the test if the node is a choice."""
+        """The slots A and B, and P if the node is a choice or a twin."""
         first, last = node.args[0], node.args[-1]
         if node.op is Op.ABS:
             choice = (-first, first, first)
@@ -145,6 +146,11 @@ class _Layout:
             choice = (first, last, first - last if node.op is Op.MIN else last - first)
         elif _KINDS[node.op] is Kind.CHOICE:
             choice = (node.args[1], last, first)
+        elif node.op is Op.POW:
+            choice = (first, last, apply(Op.EXP, last * apply(Op.LOG, first)))
+        elif node.op is Op.ATAN2:
+            radius = apply(Op.SQRT, first * first + last * last)
+            choice = (first, last, 2 * apply(Op.ATAN, first / (radius + last)))
         else:
             return self._slots[first], self._slots[last], -1
         for part in postorder(choice, known=self._slots):
@@ -154,17 +160,9 @@ class _Layout:
 
 
 def _plainer(node: Expression, args: list[Expression]) -> Expression:
-    """The node over `args`, with no powers and no atan2.
-
-    What replaces them is equal where it is defined, and is defined in no further place.
-    """
+    """The node over `args`, with a whole power written as products."""
     if node.bounds is not None or not args:
         return node
-    if node.op is Op.POW:
-        return apply(Op.EXP, args[1] * apply(Op.LOG, args[0]))
-    if node.op is Op.ATAN2:
-        y, x = args
-        return 2 * apply(Op.ATAN, y / (apply(Op.SQRT, x * x + y * y) + x))
     if node.op is not Op.POWI:
         return apply(node.op, *args)
     exponent = args[1].exact

@@ -36,6 +36,7 @@ class Kind(IntEnum):
     SMALLER = auto()
     CHOICE = auto()
     STAIRS = auto()  # sign, floor or ceil of A
+    TWIN = auto()  # a function of A and B that equals P wherever that is defined
 
 
 class Program(NamedTuple):
@@ -134,6 +135,8 @@ def combine(kind: int, out: Floats, a: Floats, b: Floats) -> None:
 @rule
 def branch_of(row: Ints, series: Series) -> int:
     """The slot that a choice surely takes, or -1."""
+    if row[KIND] == Kind.TWIN.value:
+        return int(row[P])
     test = get(series.lanes.bounds, row[P], 0)
     return int(row[A] if test[1] <= 0.0 else row[B] if test[0] > 0.0 else -1)
 

@@ -20,7 +20,7 @@ from intervals.arithmetic.sets import Bounds, hull, magnitude
 from intervals.engine.lanes import get, put
 from intervals.jit import Floats2, Floats3, Ints, kernel, rule
 
-_SHARE_OF_WIDTH = 1e-7  # of a set's width, the error that one step may add
+_WIDTH_WEIGHT, _ROUGH_WIDTH_WEIGHT = 1e2, 1e5  # of a set's width, against its distance from zero
 _SHARE_OF_LARGEST = 1e-3  # a variable near zero is measured against this share of the largest
 
 
@@ -73,9 +73,10 @@ def step(
     while True:
         _guess(program, start, over, length, pace.tolerance, curves)
         trouble, shrink = _check(program, start, over, length, pace.tolerance, curves)
-        if trouble == Trouble.ESCAPES.value and shrink > 0.5:
-            trouble, shrink = _check(program, start, over, length, pace.tolerance, curves)
         is_last = length <= pace.shortest
+        for _ in range(4 if is_last else 1):
+            if trouble == Trouble.ESCAPES.value and (is_last or shrink > 0.5):
+                trouble, shrink = _check(program, start, over, length, pace.tolerance, curves)
         if trouble == Trouble.NONE.value or (is_last and trouble == Trouble.INACCURATE.value):
             _keep(program, start, over, curves)
             return length, Trouble.NONE.value
@@ -160,20 +161,30 @@ def _check(
         reach = horner(ranges, order, models.bounds(over.basis, last), (0.0, length))
         if not box[0] < reach[0] <= reach[1] < box[1]:
             escapes = True
-            _widen(
-                curves, variable, hull(box, reach), 0.25 * max(box[0] - reach[0], reach[1] - box[1])
-            )
-        allowed = tolerance * (magnitude(box) + floor)
-        allowed += _SHARE_OF_WIDTH * (ranges[0, 1] - ranges[0, 0])
-        for k in range(1, order + 1):  # the error that the set's own width causes anyway
-            error = start.terms[variable, k, -1] * length ** float(k)
-            allowed += (2.0 if order <= 2 else 0.25) * error if error < INF else 0.0
+            overshoot = max(box[0] - reach[0], reach[1] - box[1])
+            _widen(curves, variable, hull(box, reach), 0.25 * overshoot)
+        scale = magnitude(box) + floor
+        allowed = _allowance(start.terms[variable], ranges, order, length, tolerance, scale)
         excess = last[1] * length ** float(order) / allowed
         if not excess <= 1.0:
             shrink = min(shrink, max(0.9 * excess ** (-1.0 / order), 0.25))
     if escapes:
-        return Trouble.ESCAPES.value, min(shrink, 0.6) if shrink == 1.0 else min(shrink, 0.5)
+        return Trouble.ESCAPES.value, 0.6 if shrink == 1.0 else min(shrink, 0.5)
     return Trouble.NONE.value if shrink == 1.0 else Trouble.INACCURATE.value, shrink
+
+
+@rule
+def _allowance(
+    terms: Floats2, ranges: Floats2, order: int, length: float, tolerance: float, scale: float
+) -> float:
+    """The error that a step may add to a variable. Where a rate is not smooth, accuracy is dear."""
+    is_smooth = order == len(terms) - 1
+    width = float(ranges[0, 1] - ranges[0, 0])
+    allowed = tolerance * (scale + width * (_WIDTH_WEIGHT if is_smooth else _ROUGH_WIDTH_WEIGHT))
+    for k in range(1, order + 1):  # the error that the set's own width causes anyway
+        error = terms[k, -1] * length ** float(k)
+        allowed += (0.25 if is_smooth else 2.0) * error if error < INF else 0.0
+    return allowed
 
 
 @kernel

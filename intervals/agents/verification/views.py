@@ -1,0 +1,141 @@
+"""Read a validated step in cells: the signs in each, and the events that may fire there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from intervals.agents.verification.bundles import Bundle, Cells
+from intervals.agents.verification.conditions import Test, raisers, tests_of, value
+from intervals.agents.verification.plant import Plant, Trigger
+from intervals.agents.verification.signs import (
+    FALLS,
+    JUMPS,
+    NEGATIVE,
+    POSITIVE,
+    RESTS,
+    RISES,
+    follow_signs,
+    signs_after,
+)
+from intervals.agents.verification.taylor.integrator import Integrator
+from intervals.jit import Floats, Floats2, Floats3, Ints2
+
+CELLS = 8
+
+Suspects = dict[int, set[int]]
+"""The triggers that may fire, each with the functions that may make it."""
+
+
+class View(NamedTuple):
+    """Cell i runs from `nodes[i]` to `nodes[i + 1]` into the step.
+
+    `signs[0]` is at the step's start, and `signs[i + 1]` in cell i after its start. `bends[i]` has
+    the signs of each function's second derivative from the step's start to the cell's end.
+    """
+
+    nodes: Floats
+    values: Floats3
+    slopes: Floats3
+    signs: Ints2
+    moves: Ints2
+    bends: Ints2
+
+    @property
+    def length(self) -> float:
+        return float(self.nodes[-1])
+
+    def first(self, cells: int) -> "View":
+        nodes, signs = self.nodes[: cells + 1], self.signs[: cells + 1]
+        values, slopes = self.values[:cells], self.slopes[:cells]
+        return View(nodes, values, slopes, signs, self.moves[:cells], self.bends[:cells])
+
+    def short_of(self, ends: Floats2, signs: Sequence[int]) -> "View":
+        """For runs that stop early with these bounds and signs, which bound what is monotone."""
+        lowest = np.where((self.slopes[..., 1] <= 0).all(axis=0), ends[:, 0], -np.inf)
+        highest = np.where((self.slopes[..., 0] >= 0).all(axis=0), ends[:, 1], np.inf)
+        earlier = [
+            sign | signs_after(sign, _backwards(moves))
+            for sign, moves in zip(signs, union(self.moves), strict=True)
+        ]
+        return self._replace(
+            values=np.fmin(np.fmax(self.values, lowest[:, None]), highest[:, None]),
+            signs=self.signs & np.array(earlier, np.int64),
+        )
+
+
+def view_of(
+    bundle: Bundle, plant: Plant, integrator: Integrator, length: float, cells: int
+) -> View:
+    nodes = np.arange(cells + 1) / cells * length
+    values, slopes, curvatures = integrator.scan(nodes)
+    signs = np.empty((cells + 1, len(bundle.signs)), np.int64)
+    moves, bends = np.empty((2, cells, len(bundle.signs)), np.int64)
+    signs[0], tables = bundle.signs, (values, slopes, curvatures)
+    follow_signs(tables, integrator.orders, plant.watched.start, signs, moves, bends)
+    if alarms := list(plant.alarms):
+        signs[1:, alarms], moves[:, alarms] = signs[0, alarms], RESTS
+    return View(nodes, values, slopes, signs, moves, bends)
+
+
+def suspects_in(view: View, bundle: Bundle, triggers: Sequence[Trigger]) -> list[Suspects]:
+    """For each cell, what may fire in it."""
+    if not triggers:
+        return [{}] * len(view.moves)
+    during = (view.signs[:-1] | view.signs[1:]).tolist()
+    found: list[Suspects] = []
+    before = None
+    for cell, facts in enumerate(
+        zip(during, view.moves.tolist(), view.bends.tolist(), strict=True)
+    ):
+        if cell > 1 and facts == before:
+            found.append(found[-1])
+            continue
+        (signs, moves, bends), before, suspects = facts, facts, {}
+        for number, (trigger, held) in enumerate(zip(triggers, bundle.held, strict=True)):
+            if not raisers(trigger.condition, signs, signs, moves):
+                continue
+            if cell == 0 and held and value(trigger.condition, view.signs[1].tolist()):
+                continue
+            helping = _helpful_moves(trigger, held, bundle.signs, moves, bends)
+            if functions := raisers(trigger.condition, signs, signs, helping):
+                suspects[number] = functions
+        found.append(suspects)
+    return found
+
+
+def _helpful_moves(
+    trigger: Trigger, held: bool | None, start: Sequence[int], moves: list[int], bends: list[int]
+) -> list[int]:
+    """A concave function is above zero on one stretch: if that has begun, it cannot begin again."""
+    helping = [0] * len(moves)
+    for test in tests_of(trigger.condition):
+        f, is_upward = test.function, test.signs & POSITIVE
+        has_begun = value(test, start) or (held and isinstance(trigger.condition, Test))
+        if not has_begun or bends[f] & (POSITIVE if is_upward else NEGATIVE):
+            helping[f] |= moves[f] & (RISES if is_upward else FALLS)
+    return helping
+
+
+def cells_of(view: View, soonest: float, latest: float, locations: list[int]) -> Cells:
+    """The record of runs that stop between two times into a view. Like cells are joined."""
+    signs, values = view.signs[:-1] | view.signs[1:], view.values[:, [0, *locations]]
+    nodes = view.nodes
+    if len(signs) > CELLS:
+        is_new = np.arange(len(signs)) % (len(signs) // CELLS) == 0
+        is_new[1:] |= (signs[1:] != signs[:-1]).any(axis=1)
+        firsts = np.flatnonzero(is_new)
+        ends = np.fmin.reduceat(values[..., 0], firsts), np.fmax.reduceat(values[..., 1], firsts)
+        signs, values, nodes = signs[firsts], np.stack(ends, axis=-1), nodes[[*firsts, -1]]
+    passed = np.minimum(nodes[:, None], (max(soonest, 0.0), max(latest, 0.0)))
+    visited = int(nodes[:-1].searchsorted(soonest))
+    return Cells(values[:, 0], passed[1:] - passed[:-1], signs, values[:, 1:], visited)
+
+
+def union(rows: Ints2) -> list[int]:
+    joined: list[int] = np.bitwise_or.reduce(rows, axis=0).tolist()
+    return joined
+
+
+def _backwards(moves: int) -> int:
+    return moves & (RESTS | JUMPS) | RISES * bool(moves & FALLS) | FALLS * bool(moves & RISES)
