@@ -1,0 +1,173 @@
+"""The window's menus, their shortcuts, and the buttons beside them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QFrame, QMenu, QToolButton
+
+import intervals
+
+from . import dialogs
+from .icons import icon
+from .page import Page
+from .view import VIEWS
+from .widgets import Elided, button, frame, literal, row, sure, tool
+
+if TYPE_CHECKING:
+    from .window import Window
+
+_Keys = QKeySequence.StandardKey
+
+
+class Commands:
+    """`actions` holds each command by its plain title, such as "Save as"."""
+
+    def __init__(self, window: "Window") -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._need_a_page: list[QAction] = []
+        self.export_menu = QMenu("&Export", window)
+        self.export_menu.aboutToShow.connect(self._list_exports)
+        self.recent_menu = QMenu("Open &recent", window)
+        self.recent_menu.aboutToShow.connect(self._list_recent)
+        self._file_menu(self._menu("&File"))
+        self._edit_menu(self._menu("&Edit"))
+        self._view_menu(self._menu("&View"))
+        run = self._menu("&Run")
+        self._for_page(run, "&Run again", Page.run_again, "F5", "Ctrl+Return")
+        self._for_page(run, "&Stop", self._escape, "Esc", "Ctrl+.")
+        self._add(self._menu("&Help"), "&About Intervals", self._about, "F1")
+        self.bar = self._bar()
+
+    def refresh(self) -> None:
+        page = self._window.visible_page
+        for action in self._need_a_page:
+            action.setEnabled(page is not None)
+        self.bar.setVisible(self._window.page is not None)
+        self.export_button.setEnabled(page is not None)
+        sure(self.export_menu.menuAction()).setEnabled(page is not None)
+        self.actions["Gallery"].setEnabled(self._window.page is not None)
+        if self._window.page is not None:
+            document = self._window.page.document
+            self.actions["Undo"].setEnabled(page is not None and document.can_undo)
+            self.actions["Redo"].setEnabled(page is not None and document.can_redo)
+            self.actions["Gallery"].setIconText("Gallery" if page else "Back")
+            self._name.setText(document.name + (" (edited)" if document.is_modified else ""))
+
+    def _file_menu(self, menu: QMenu) -> None:
+        window = self._window
+        for kind in VIEWS:
+            keys = [_Keys.New] if kind == "problem" else []
+            self._add(menu, f"New {kind}", partial(window.new, kind), *keys)
+        menu.addSeparator()
+        self._add(menu, "&Open…", window.choose_file, _Keys.Open)
+        menu.addMenu(self.recent_menu)
+        menu.addSeparator()
+        self._for_page(menu, "&Save", lambda _: window.save(), _Keys.Save)
+        self._for_page(menu, "Save &as…", lambda _: window.save_as(), "Ctrl+Shift+S")
+        menu.addMenu(self.export_menu)
+        menu.addSeparator()
+        self._for_page(menu, "&Close", lambda _: window.close_document(), "Ctrl+W")
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        self._for_page(menu, "&Undo", lambda page: page.document.undo(), "Ctrl+Z")
+        self._for_page(menu, "&Redo", lambda page: page.document.redo(), "Ctrl+Shift+Z", "Ctrl+Y")
+        menu.addSeparator()
+        self._for_page(menu, "Cu&t", lambda page: page.editor.cut(), _Keys.Cut)
+        self._for_page(menu, "&Copy", lambda page: page.editor.copy(), _Keys.Copy)
+        self._for_page(menu, "&Paste", lambda page: page.editor.paste(), _Keys.Paste)
+        self._for_page(menu, "Select &all", lambda page: page.editor.selectAll(), "Ctrl+A")
+        menu.addSeparator()
+        self._for_page(menu, "&Find…", lambda page: page.finder.summon(), _Keys.Find)
+        self._for_page(menu, "Find &next", lambda page: page.finder.find_next(), "F3")
+        self._for_page(menu, "Co&mment", lambda page: page.editor.toggle_comment(), "Ctrl+/")
+
+    def _view_menu(self, menu: QMenu) -> None:
+        self._add(menu, "&Gallery", self._window.toggle_gallery, "Ctrl+G")
+        self._for_page(menu, "Show or hide the &text", self._toggle_text, "Ctrl+B")
+        self._add(menu, "Light or &dark", self._window.toggle_theme, "Ctrl+Shift+D")
+        menu.addSeparator()
+        self._for_page(
+            menu, "&Larger text", lambda page: page.editor.enlarge(1), "Ctrl++", "Ctrl+="
+        )
+        self._for_page(menu, "&Smaller text", lambda page: page.editor.enlarge(-1), "Ctrl+-")
+
+    def _bar(self) -> QFrame:
+        self._name = Elided(role="strong")
+        self._name.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.export_button = button("Export", picture="export", primary=True)
+        self.export_button.setMenu(self.export_menu)
+        gallery = self._tool("Gallery", "gallery")
+        gallery.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        files = [self._tool(name, name.lower()) for name in ("Open", "Save", "Undo", "Redo")]
+        looks = [self._tool("Show or hide the text", "text"), self._tool("Light or dark", "theme")]
+        right = row(*looks, 8, self.export_button, gap=2)
+        return frame("bar", row(gallery, 10, *files, self._name, right, margin=(10, 5), gap=2))
+
+    def _tool(self, name: str, picture: str) -> QToolButton:
+        action = self.actions[name]
+        action.setIcon(icon(picture))
+        action.setIconVisibleInMenu(False)
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(f"{name} ({keys})")
+        result = tool(picture, name)
+        result.setDefaultAction(action)
+        return result
+
+    def _menu(self, title: str) -> QMenu:
+        return sure(sure(self._window.menuBar()).addMenu(title))
+
+    def _add(
+        self, menu: QMenu, title: str, do: Callable[[], object], *keys: str | _Keys
+    ) -> QAction:
+        action = sure(menu.addAction(title))
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.triggered.connect(lambda: do())
+        self.actions[title.replace("&", "").rstrip("…")] = action
+        return action
+
+    def _for_page(
+        self, menu: QMenu, title: str, do: Callable[[Page], object], *keys: str | _Keys
+    ) -> None:
+        self._need_a_page.append(self._add(menu, title, lambda: do(sure(self._window.page)), *keys))
+
+    def _list_exports(self) -> None:
+        self.export_menu.clear()
+        exports = sure(self._window.page).exports()
+        for export in exports:
+            action = sure(self.export_menu.addAction(f"{literal(export.title)}…"))
+            action.triggered.connect(lambda _, export=export: self._window.export(export))
+        if not exports:
+            sure(self.export_menu.addAction("There is no result for this text yet")).setEnabled(
+                False
+            )
+
+    def _list_recent(self) -> None:
+        self.recent_menu.clear()
+        for path in self._window.settings.recent():
+            action = sure(self.recent_menu.addAction(literal(str(path))))
+            action.triggered.connect(lambda _, path=path: self._window.open(path))
+        if self.recent_menu.isEmpty():
+            sure(self.recent_menu.addAction("No recent files")).setEnabled(False)
+
+    @staticmethod
+    def _escape(page: Page) -> None:
+        if page.finder.field.hasFocus():
+            page.finder.dismiss()
+        else:
+            page.stop()
+
+    @staticmethod
+    def _toggle_text(page: Page) -> None:
+        page.text_side.setVisible(page.text_side.isHidden())
+
+    def _about(self) -> None:
+        promise = (
+            "Every answer is proved, refuted or undecided. Nothing is called proved on the "
+            "strength of samples or of unrounded numbers."
+        )
+        dialogs.tell(self._window, f"Intervals {intervals.__version__}", promise)

@@ -1,0 +1,229 @@
+"""The text editor: a mirror of a `Document`, with line numbers, and errors at their place."""
+
+import re
+from collections.abc import Sequence
+
+from PyQt6.QtCore import QEvent, QMimeData, QRectF, Qt
+from PyQt6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QTextCharFormat,
+    QTextCursor,
+    QTextFormat,
+)
+from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
+
+from intervals.errors import Place
+from intervals.files.text import normalise
+
+from . import theme
+from .document import TYPING, Document, Splice
+from .highlighting import Highlighter
+from .view import Mark
+from .widgets import as_parent, sure, tip
+
+_KEEP = QTextCursor.MoveMode.KeepAnchor
+_Move = QTextCursor.MoveOperation
+_Keys = QKeySequence.StandardKey
+
+
+class Editor(QPlainTextEdit):
+    """The history is the document's, so that one Undo serves typing and dragging."""
+
+    def __init__(self, source: Document) -> None:
+        super().__init__()
+        self.source = source
+        self.error: Mark | None = None
+        self.marks: Sequence[Mark] = ()
+        self._mirrored = source.text
+        self._mirroring = False
+        self._gutter = _Gutter(self)
+        self._highlighter = Highlighter(sure(self.document()))
+        self.setAccessibleName("Text of the file")
+        self.setFont(theme.code_font())
+        self.setUndoRedoEnabled(False)
+        self.setTabStopDistance(4 * self.fontMetrics().horizontalAdvance(" "))
+        sure(self.document()).setDocumentMargin(8)
+        self.retheme()
+        self.setPlainText(source.text)
+        self._fit_gutter()
+        self.blockCountChanged.connect(self._fit_gutter)
+        self.updateRequest.connect(lambda *_: self._gutter.update())
+        self.textChanged.connect(self._typed)
+        source.observe(self._mirror)
+
+    def retheme(self) -> None:
+        self._mirroring = True
+        self._highlighter.restyle(self.source.kind)
+        self._mirroring = False
+        self.show_marks(self.error, self.marks)
+
+    def show_marks(self, error: Mark | None, marks: Sequence[Mark]) -> None:
+        """Tint the lines of the marks, and underline the word at which the error stands."""
+        self.error, self.marks = error, marks
+        selections = [self._tint(mark) for mark in self.placed_marks()]
+        if error is not None and error.place.line:
+            selections.append(self._underline(error.place))
+        self.setExtraSelections(selections)
+        self._gutter.update()
+
+    def placed_marks(self) -> list[Mark]:
+        return [mark for mark in (*self.marks, self.error) if mark and mark.place.line]
+
+    def go_to(self, place: Place) -> None:
+        if place.line:
+            self.setTextCursor(self._cursor_at(place))
+            self.ensureCursorVisible()
+
+    def enlarge(self, points: int) -> None:
+        font = self.font()
+        font.setPointSizeF(min(max(font.pointSizeF() + points, 6), 40))
+        self.setFont(font)
+        self._fit_gutter()
+
+    def toggle_comment(self) -> None:
+        """Comment the selected lines out, or bring them back."""
+        sign = "//" if self.source.kind == "problem" else "#"
+        cursor = self.textCursor()
+        start, end = cursor.selectionStart(), cursor.selectionEnd()
+        cursor.setPosition(start)
+        cursor.movePosition(_Move.StartOfBlock)
+        cursor.setPosition(max(start, end - 1), _KEEP)
+        cursor.movePosition(_Move.EndOfBlock, _KEEP)
+        lines = cursor.selectedText().split("\u2029")
+        if all(line.lstrip().startswith(sign) for line in lines if line.strip()):
+            lines = [re.sub(f"{sign} ?", "", line, count=1) for line in lines]
+        else:
+            lines = [re.sub(r"^(\s*)(?=\S)", rf"\1{sign} ", line) for line in lines]
+        cursor.insertText("\n".join(lines))
+
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and (
+            event.matches(_Keys.Undo) or event.matches(_Keys.Redo)
+        ):
+            event.ignore()  # these are the window's
+            return False
+        return super().event(event)
+
+    def viewportEvent(self, event: QEvent | None) -> bool:
+        if isinstance(event, QHelpEvent):
+            line = self.cursorForPosition(event.pos()).blockNumber() + 1
+            notes = [mark.note for mark in self.placed_marks() if mark.place.line == line]
+            QToolTip.showText(event.globalPos(), tip("\n".join(notes)), self)
+            return True
+        return super().viewportEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        key = sure(event).key()
+        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            before = self.textCursor().block().text()[: self.textCursor().positionInBlock()]
+            self.insertPlainText("\n" + before[: len(before) - len(before.lstrip())])
+            self.ensureCursorVisible()
+        elif key == Qt.Key.Key_Tab and not self.textCursor().hasSelection():
+            self.insertPlainText("  ")
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
+        menu = sure(self.createStandardContextMenu())
+        for action in menu.actions()[:3]:  # Qt's own Undo and Redo, and the line below them
+            menu.removeAction(action)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(sure(event).globalPos())
+
+    def canInsertFromMimeData(self, data: QMimeData | None) -> bool:
+        """A dropped file is the window's to open."""
+        return sure(data).hasText() and not any(url.isLocalFile() for url in sure(data).urls())
+
+    def insertFromMimeData(self, data: QMimeData | None) -> None:
+        self.insertPlainText(normalise(sure(data).text()))
+        self.ensureCursorVisible()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._fit_gutter()
+
+    def _typed(self) -> None:
+        if not self._mirroring:
+            self._mirrored = sure(self.document()).toRawText().replace("\u2029", "\n")
+            self.source.edit(self._mirrored, TYPING)
+
+    def _mirror(self) -> None:
+        if self._mirrored == self.source.text:
+            return
+        splice = Splice.between(self._mirrored, self.source.text)
+        cursor = self.textCursor()
+        cursor.setPosition(_units(self._mirrored[: splice.start]))
+        cursor.setPosition(cursor.position() + _units(splice.old), _KEEP)
+        self._mirrored, self._mirroring = self.source.text, True
+        cursor.insertText(splice.new)
+        self._mirroring = False
+        self.setTextCursor(cursor)
+
+    def _cursor_at(self, place: Place) -> QTextCursor:
+        block = sure(self.document()).findBlockByNumber(min(place.line or 1, self.blockCount()) - 1)
+        cursor = QTextCursor(block)
+        cursor.setPosition(block.position() + _units(block.text()[: (place.column or 1) - 1]))
+        return cursor
+
+    def _tint(self, mark: Mark) -> QTextEdit.ExtraSelection:
+        selection = QTextEdit.ExtraSelection()
+        selection.cursor = self._cursor_at(Place(None, mark.place.line))
+        selection.cursor.movePosition(_Move.EndOfBlock, _KEEP)
+        selection.format.setBackground(theme.colour(theme.current().tone(mark.tone), 0.14))
+        selection.format.setProperty(QTextFormat.Property.FullWidthSelection, True)
+        return selection
+
+    def _underline(self, place: Place) -> QTextEdit.ExtraSelection:
+        selection = QTextEdit.ExtraSelection()
+        selection.cursor = cursor = self._cursor_at(place)
+        word = re.match(r"\w+|.", cursor.block().text()[cursor.positionInBlock() :])
+        cursor.setPosition(max(cursor.position() + (_units(word[0]) if word else -1), 0), _KEEP)
+        selection.cursor = cursor
+        selection.format.setBackground(theme.colour(theme.current().bad, 0.25))
+        selection.format.setUnderlineColor(QColor(theme.current().bad))
+        selection.format.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
+        return selection
+
+    def _fit_gutter(self) -> None:
+        digits = max(len(str(self.blockCount())), 2)
+        width = 14 + digits * self.fontMetrics().horizontalAdvance("9")
+        self.setViewportMargins(width, 0, 0, 0)
+        self._gutter.setGeometry(0, 0, width, self.height())
+
+
+class _Gutter(QWidget):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(as_parent(editor))
+        self._editor = editor
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        editor, colours = self._editor, theme.current()
+        tones = {mark.place.line: mark.tone for mark in editor.placed_marks()}
+        block = editor.firstVisibleBlock()
+        with QPainter(self) as painter:
+            painter.setFont(editor.font())
+            while block.isValid():
+                area = editor.blockBoundingGeometry(block).translated(editor.contentOffset())
+                if area.top() > self.height():
+                    break
+                line = block.blockNumber() + 1
+                painter.setPen(theme.colour(colours.muted, 0.65))
+                if line in tones:
+                    shade = QColor(colours.tone(tones[line]))
+                    painter.fillRect(QRectF(0, area.top(), 3, area.height()), shade)
+                    painter.setPen(shade)
+                place = QRectF(0, area.top(), self.width() - 2, area.height())
+                painter.drawText(place, Qt.AlignmentFlag.AlignRight, str(line))
+                block = block.next()
+
+
+def _units(text: str) -> int:
+    """The length of a text as Qt counts it, in UTF-16."""
+    return len(text.encode("utf-16-le", "surrogatepass")) // 2

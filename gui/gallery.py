@@ -1,0 +1,177 @@
+"""The first screen: the ready scenes as cards, and the recent files."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QRectF, QSize, Qt
+from PyQt6.QtGui import (
+    QColor,
+    QFont,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+    QResizeEvent,
+)
+from PyQt6.QtWidgets import QAbstractButton, QGridLayout, QLineEdit, QScrollArea, QWidget
+
+import intervals_scenes
+
+from . import theme
+from .icons import paint_icon
+from .widgets import Elided, button, clear, column, frame, label, row, signal, sure, tip
+
+SECTIONS = {
+    "problem": ("Problems", "Every solution of your constraints, with proof"),
+    "shot": ("Shots", "Camera moves that keep your rules at every instant"),
+    "net": ("Agents", "Constraint nets to simulate, disturb and verify"),
+}
+PICTURE_SIZE = QSize(480, 300)
+
+_NARROWEST_CARD = 220
+_GAP = 16
+_MARGIN = 36
+
+
+class Gallery(QScrollArea):
+    scene_chosen = signal(Path)
+    file_chosen = signal(Path)
+    new_asked = signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cards = [Card(scene) for scene in intervals_scenes.catalogue()]
+        for card in self.cards:
+            card.clicked.connect(partial(self._choose, card))
+        self.search = QLineEdit()
+        self.search.setPlaceholderText("Search the scenes")
+        self.search.setClearButtonEnabled(True)
+        self.search.setFixedWidth(240)
+        self.search.textChanged.connect(self._arrange)
+        self._recent = row()
+        self._grids = {kind: QGridLayout() for kind in SECTIONS}
+        welcome = label("Pick a scene. Change a number, and watch the answer follow.", "muted")
+        heading = row(column(label("Intervals", "title"), welcome, gap=2), None, self.search)
+        sections = [self._section(kind) for kind in SECTIONS]
+        content = column(heading, self._recent, *sections, None, margin=(_MARGIN, 22), gap=18)
+        self.setWidget(frame("panel", content))
+        self.setWidgetResizable(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def show_recent(self, paths: Sequence[Path]) -> None:
+        clear(self._recent)
+        if paths:
+            self._recent.addWidget(label("Recent", "heading"))
+            for path in paths[:5]:
+                name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 130)
+                chip = button(name, partial(self.file_chosen.emit, path))
+                chip.setToolTip(tip(str(path)))
+                self._recent.addWidget(chip)
+            self._recent.addStretch(1)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _choose(self, card: "Card") -> None:
+        self.scene_chosen.emit(card.scene.path)
+
+    def _section(self, kind: str) -> QWidget:
+        title, about = SECTIONS[kind]
+        new = button(f"New {kind}", lambda: self.new_asked.emit(kind), "plus")
+        self._grids[kind].setSpacing(_GAP)
+        self._grids[kind].setAlignment(Qt.AlignmentFlag.AlignLeft)
+        heading = row(label(title, "section"), Elided(about, "muted"), new, gap=12)
+        return frame("panel", column(heading, self._grids[kind], gap=10))
+
+    def _arrange(self) -> None:
+        room = sure(self.viewport()).width() - 2 * _MARGIN + _GAP
+        across = max(room // (_NARROWEST_CARD + _GAP), 1)
+        words = self.search.text().casefold().split()
+        for kind, grid in self._grids.items():
+            cards = [card for card in self.cards if card.scene.kind == kind]
+            for card in cards:
+                grid.removeWidget(card)
+                card.hide()
+            for index, card in enumerate(card for card in cards if card.mentions(words)):
+                card.fit(room // across - _GAP)
+                grid.addWidget(card, *divmod(index, across))
+                card.show()
+
+
+class Card(QAbstractButton):
+    def __init__(self, scene: "intervals_scenes.Scene") -> None:
+        super().__init__()
+        self.scene = scene
+        self._picture = QPixmap(str(scene.picture)) if scene.picture else QPixmap()
+        self.setAccessibleName(scene.title)
+        self.setToolTip(tip(scene.description))
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def mentions(self, words: Sequence[str]) -> bool:
+        about = f"{self.scene.name} {self.scene.title} {self.scene.description}".casefold()
+        return all(word in about for word in words)
+
+    def fit(self, width: int) -> None:
+        self.setFixedSize(width, round(width / 1.6) + 3 * self.fontMetrics().height() + 24)
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        colours = theme.current()
+        outline = QPainterPath()
+        outline.addRoundedRect(QRectF(self.rect()).adjusted(1, 1, -1, -1), 9, 9)
+        top = QRectF(0, 0, self.width(), round(self.width() / 1.6))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillPath(outline, QColor(colours.canvas))
+            painter.setClipPath(outline)
+            self._paint_picture(painter, top)
+            painter.setClipping(False)
+            self._paint_words(painter, top.bottom() + 9)
+            lit = self.underMouse() or self.hasFocus()
+            painter.strokePath(
+                outline, QPen(QColor(colours.accent if lit else colours.line), 1 + lit)
+            )
+
+    def _paint_picture(self, painter: QPainter, area: QRectF) -> None:
+        colours = theme.current()
+        if self._picture.isNull():
+            painter.fillRect(area, QColor(colours.selection))
+            sign = QRectF(area.center().x() - 28, area.center().y() - 28, 56, 56)
+            paint_icon(painter, self.scene.kind, sign, colours.accent)
+        else:
+            size = (area.size() * self.devicePixelRatioF()).toSize()
+            scaled = self._picture.scaled(
+                size, transformMode=Qt.TransformationMode.SmoothTransformation
+            )
+            painter.drawPixmap(area.toRect(), scaled)
+        painter.setPen(QColor(colours.line))
+        painter.drawLine(area.bottomLeft(), area.bottomRight())
+
+    def _paint_words(self, painter: QPainter, top: float) -> None:
+        colours, metrics = theme.current(), self.fontMetrics()
+        room, line = self.width() - 24, metrics.height()
+        words = self.scene.description.split()
+        first = 1
+        while first < len(words) and metrics.horizontalAdvance(" ".join(words[: first + 1])) < room:
+            first += 1
+        painter.setPen(QColor(colours.muted))
+        for index, part in enumerate((words[:first], words[first:]), 1):
+            self._paint_line(
+                painter, " ".join(part), QRectF(12, top + 3 + index * line, room, line)
+            )
+        font = self.font()
+        font.setWeight(QFont.Weight.DemiBold)
+        painter.setFont(font)
+        painter.setPen(QColor(colours.text))
+        self._paint_line(painter, self.scene.title, QRectF(12, top, room, line))
+
+    @staticmethod
+    def _paint_line(painter: QPainter, text: str, area: QRectF) -> None:
+        shown = painter.fontMetrics().elidedText(
+            text, Qt.TextElideMode.ElideRight, int(area.width())
+        )
+        painter.drawText(area, Qt.AlignmentFlag.AlignLeft, shown)

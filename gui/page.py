@@ -1,0 +1,192 @@
+"""One open document: its editor beside its view, and the loop from an edit to a result."""
+
+from typing import Any
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QWidget
+
+from intervals.errors import IntervalsError, Place
+
+from .dialogs import explained
+from .document import TYPING, Document, kind_of_text
+from .editor import Editor
+from .exporting import PICTURE_FORMATS
+from .finder import Finder
+from .jobs import Runner
+from .status import StatusStrip, Veil
+from .view import Courier, Export, Mark, View, view_class
+from .widgets import button, column, frame, label, row, signal, splitter, sure
+
+_TYPING_DELAY_MS = 50
+
+
+class Page(QWidget):
+    """`error` is what keeps the current text from having a result, if anything does."""
+
+    export_asked = signal(Export)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.error: Exception | None = None
+        self.editor = Editor(document)
+        self.finder = Finder(self.editor)
+        self.status = StatusStrip()
+        self._model: Any = None
+        self._is_divided = False
+        self._seen = self._shown = 0  # the stamps of the text last noticed, and of the view
+        self._reader = Runner(Courier(self).post, self._fail)
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._read)
+        self._lay_out()
+        self.view = self._new_view()
+        self.status.stop.clicked.connect(self.stop)
+        self.status.again.clicked.connect(self.run_again)
+        document.observe(self._changed)
+        self._changed()
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the view shows the text as it now is."""
+        return self._shown == self.document.stamp
+
+    def is_ready(self) -> bool:
+        """Whether there is nothing more to wait for: the result is drawn, or the error marked."""
+        return not self._timer.isActive() and not self._reader.is_busy and self.view.is_ready()
+
+    def exports(self) -> list[Export]:
+        if not self.is_current:
+            return []
+        picture = Export("Picture of the view", PICTURE_FORMATS, None, self._picture)
+        return [*self.view.exports(), picture]
+
+    def stop(self) -> None:
+        self.view.jobs.stop()
+
+    def run_again(self) -> None:
+        self._outdate()
+        self._read()
+
+    def retheme(self) -> None:
+        self.editor.retheme()
+        self.view.retheme()
+
+    def shut(self) -> list[Runner]:
+        """End all work. The runners' threads may take a moment more."""
+        self._timer.stop()
+        self._outdate()
+        return [self._reader, *self.view.runners]
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        if not self._is_divided:
+            self._is_divided = True
+            text = round(self.width() * self.view.text_share)
+            self._halves.setSizes([text, self.width() - text])
+
+    def _lay_out(self) -> None:
+        self.message = label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._where = button("", lambda: self._reveal(sure(self.editor.error).place))
+        words = row(self.message, self._where, margin=10, gap=10)
+        words.setStretch(0, 1)
+        self._complaint = frame("error", words)
+        self._complaint.hide()
+        self.text_side = frame("panel", column(self.editor, self.finder, self._complaint, gap=0))
+        self.text_side.setMinimumWidth(220)
+        self._stage = frame("panel", column())
+        self.veil = Veil(self._stage)
+        view_side = column(self.status, self._stage, gap=0)
+        view_side.setStretch(1, 1)
+        self._halves = splitter(self.text_side, frame("panel", view_side))
+        self._halves.setStretchFactor(1, 1)
+        self.setLayout(column(self._halves))
+
+    def _new_view(self) -> View:
+        view = view_class(self.document.kind)(self.document)
+        view.said.connect(self.status.say)
+        view.marked.connect(lambda marks: self.editor.show_marks(self.editor.error, marks))
+        view.revealed.connect(self._reveal)
+        view.failed.connect(self._fail)
+        view.export_asked.connect(self._export_if_current)
+        view.jobs.on_activity = lambda: self.status.show_activity(view.jobs.activity)
+        view.jobs.on_result = self._become_current
+        sure(self._stage.layout()).addWidget(view)
+        return view
+
+    def _changed(self) -> None:
+        if self._seen != self.document.stamp:
+            self._seen = self.document.stamp
+            self._outdate()
+            self._timer.start(_TYPING_DELAY_MS if self.document.gesture == TYPING else 0)
+
+    def _outdate(self) -> None:
+        self._shown, self._model = 0, None
+        for runner in (self._reader, *self.view.runners):
+            runner.cancel()
+        self.view.outdate()
+        self.editor.show_marks(None, ())
+        self.status.say("Updating…", "muted")
+        self.veil.draw("Working…")
+
+    def _read(self) -> None:
+        text, file, kind = self.document.text, self.document.file, self.document.kind
+        read = self.view.read
+
+        def work(_: object) -> tuple[str, Any]:
+            found = kind_of_text(text, kind)
+            return found, read(text, file) if found == kind else None
+
+        self._reader.start(work, lambda result: self._present(*result))
+
+    def _present(self, kind: str, model: Any) -> None:
+        if kind != self.document.kind:
+            self._change_kind(kind)
+            return
+        self.error, self._model = None, model
+        self._complaint.hide()
+        self.veil.reason = "Working…"
+        self.view.present(model)
+        if not self.view.jobs.is_busy and self.error is None:
+            self._become_current()
+
+    def _change_kind(self, kind: str) -> None:
+        self.document.kind = kind
+        self.view.hide()
+        self.view.deleteLater()
+        self.view = self._new_view()
+        self.editor.retheme()
+        self._read()
+
+    def _become_current(self) -> None:
+        if self._model is not None:
+            self._shown = self.document.stamp
+            self.veil.lift()
+
+    def _fail(self, error: Exception) -> None:
+        self.error = error
+        place = error.place if isinstance(error, IntervalsError) else Place()
+        words = explained(error)
+        if place.file not in (None, self.document.file):
+            words, place = f"{place}: {words}", Place()
+        self.message.setText(words)
+        self._where.setText(f"Line {place.line}")
+        self._where.setVisible(bool(place.line))
+        self._complaint.show()
+        self.editor.show_marks(Mark(place, words), self.editor.marks)
+        self.status.say(f"Line {place.line}: {words}" if place.line else words, "bad")
+        if not self.is_current:
+            self.veil.draw("No result for this text", at_once=self.document.gesture != TYPING)
+
+    def _reveal(self, place: Place) -> None:
+        self.editor.go_to(place)
+        if self.editor.error is not None:
+            self.editor.setFocus()
+
+    def _export_if_current(self, export: Export) -> None:
+        if self.is_current:
+            self.export_asked.emit(export)
+
+    def _picture(self) -> Any:
+        return self.view.grab().toImage()

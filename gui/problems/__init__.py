@@ -1,0 +1,5 @@
+"""The view of a problem: its boxes, roots or minima."""
+
+from .view import ProblemView
+
+__all__ = ["ProblemView"]

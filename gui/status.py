@@ -1,0 +1,104 @@
+"""Above a view: the answer, the progress and Stop. Over it: a veil while it is out of date."""
+
+from PyQt6.QtCore import QEvent, QObject, QRectF, Qt, QTimer
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QFrame, QProgressBar, QWidget
+
+from . import theme
+from .jobs import Activity
+from .widgets import SIGNS, Elided, as_parent, button, label, row, set_role, tip
+
+_VEIL_AFTER_MS = 300
+
+
+class StatusStrip(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sign = label()
+        self.headline = Elided()
+        self.detail = label(role="muted")
+        self.bar = QProgressBar()
+        self.bar.setTextVisible(False)
+        self.bar.setFixedWidth(120)
+        self.stop = button("Stop", picture="stop")
+        self.stop.setToolTip(tip("Stop, and keep what has been found (Esc)"))
+        self.again = button("Run again", picture="again")
+        self.again.setToolTip(tip("Solve from the start (F5)"))
+        parts = (self.sign, self.headline, self.detail, self.bar, self.stop, self.again)
+        self.setLayout(row(*parts, margin=(12, 0), gap=8))
+        self.setProperty("role", "bar")
+        self.setFixedHeight(self.stop.sizeHint().height() + 14)
+        self.show_activity(None)
+
+    def say(self, headline: str, tone: str) -> None:
+        self.sign.setText(SIGNS[tone])
+        self.sign.setVisible(bool(SIGNS[tone]))
+        set_role(self.sign, tone)
+        self.headline.setText(headline)
+        set_role(self.headline, "muted" if tone == "muted" else "strong")
+
+    def show_activity(self, activity: Activity | None) -> None:
+        self.again.setVisible(activity is None)
+        for widget in (self.detail, self.bar, self.stop):
+            widget.setVisible(activity is not None)
+        if activity is not None:
+            self.detail.setText(_described(activity))
+            self.stop.setEnabled(not activity.stopping)
+            self.bar.setRange(0, 0 if activity.fraction is None else 1000)
+            self.bar.setValue(round(1000 * (activity.fraction or 0)))
+
+
+def _described(activity: Activity) -> str:
+    if activity.compiling:
+        return f"Compiling, the first time only: {activity.detail}"
+    if activity.stopping:
+        return "Stopping"
+    return f"{activity.title}: {activity.detail}" if activity.detail else activity.title
+
+
+class Veil(QWidget):
+    """Fades its parent, and says why. It waits a moment, so that quick answers do not flicker."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(as_parent(parent))
+        self.reason = ""
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._fall)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+        parent.installEventFilter(self)
+
+    def draw(self, reason: str, at_once: bool = False) -> None:
+        self.reason = reason
+        self.update()
+        if at_once:
+            self._fall()
+        elif not self._timer.isActive():
+            self._timer.start(_VEIL_AFTER_MS)
+
+    def lift(self) -> None:
+        self._timer.stop()
+        self.hide()
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if isinstance(watched, QWidget) and event and event.type() == QEvent.Type.Resize:
+            self.resize(watched.size())
+        return False
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        colours = theme.current()
+        pill = QRectF(0, 0, self.fontMetrics().horizontalAdvance(self.reason) + 36, 36)
+        pill.moveCenter(QRectF(self.rect()).center())
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.colour(colours.canvas, 0.62))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(colours.line))
+            painter.setBrush(QColor(colours.window))
+            painter.drawRoundedRect(pill, 18, 18)
+            painter.setPen(QColor(colours.text))
+            painter.drawText(pill, Qt.AlignmentFlag.AlignCenter, self.reason)
+
+    def _fall(self) -> None:
+        self.show()
+        self.raise_()

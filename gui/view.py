@@ -1,0 +1,154 @@
+"""What the window needs from the view of one kind of file, and what it offers in return.
+
+The life of a view:
+
+1. The text changes. The window cancels the jobs of all the view's runners, calls `outdate`, and
+   marks what is on screen as belonging to earlier text.
+2. `read` turns the text into a model, off the UI thread. An `IntervalsError` is marked in the
+   editor, and the old picture stays, veiled.
+3. `present` gets the model, and starts its work with `self.jobs.start`. The window shows that
+   runner's progress, and its Stop button. The view is current again when the job first delivers
+   something, or at once if `present` starts no job.
+
+A view changes the file only through `self.document.edit`. It never calls a kernel on the UI
+thread before a job has called it: the first call may compile, or wait for one that does.
+
+To build with: `widgets`, `icons`, `plots`, `theme.current()` and `toml_edit`.
+"""
+
+import importlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtGui import QImage
+from PyQt6.QtWidgets import QWidget
+
+from intervals.errors import Place
+
+from .document import Document
+from .jobs import Runner
+from .theme import Tone
+from .widgets import as_parent, signal
+
+VIEWS = {"problem": ".problems:ProblemView", "shot": ".shots:ShotView", "net": ".nets:NetView"}
+"""For each kind of file, the module and the class of its view. They are imported when needed."""
+
+
+@dataclass(frozen=True)
+class Export:
+    """An entry of the Export menu. `formats` maps each suffix to its name: {".csv": "Table"}.
+
+    `write` runs off the UI thread, so it holds its data and touches no widget. With `picture` in
+    its place, the window calls that on the UI thread and saves the image.
+    """
+
+    title: str
+    formats: dict[str, str]
+    write: Callable[[Path], object] | None = None
+    picture: Callable[[], QImage] | None = None
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A line of the text to tint, with a note for its tooltip."""
+
+    place: Place
+    note: str = ""
+    tone: Tone = "bad"
+
+
+class View(QWidget):
+    """Subclasses give `starter`, `read` and `present`, and whichever others they need."""
+
+    starter: ClassVar[str] = ""
+    """The text of a new file."""
+    text_share: ClassVar[float] = 0.3
+    """How much of the window's width the editor takes at first."""
+
+    said = signal(str, str)
+    marked = signal(list)
+    revealed = signal(Place)
+    failed = signal(Exception)
+    export_asked = signal(Export)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.runners: list[Runner] = []
+        self.jobs = self.new_runner()
+
+    @staticmethod
+    def read(text: str, file: str | None) -> Any:
+        """The model that a text describes. This runs off the UI thread."""
+        raise NotImplementedError
+
+    def present(self, model: Any) -> None:
+        """Show a model of the current text, and start solving. "Run again" calls this too."""
+        raise NotImplementedError
+
+    def outdate(self) -> None:
+        """The text has changed, or the view is closing: stop timers that use the old model."""
+
+    def retheme(self) -> None:
+        """Take up `theme.current()`. Painted widgets are repainted without this."""
+
+    def exports(self) -> Sequence[Export]:
+        """What can be exported now, besides the picture of the view. Asked only when current."""
+        return ()
+
+    def is_ready(self) -> bool:
+        """Whether all is solved and drawn, so that a screenshot may be taken."""
+        return not any(runner.is_busy for runner in self.runners)
+
+    def thumbnail(self) -> QImage:
+        """The picture for the gallery, which crops it to 8:5 and scales it down."""
+        return self.grab().toImage()
+
+    def new_runner(self) -> Runner:
+        """A runner for side work, with no progress bar. An edit cancels its job too."""
+        self.runners.append(Runner(Courier(self).post, self.failed.emit))
+        return self.runners[-1]
+
+    def say(self, headline: str, tone: Tone = "muted") -> None:
+        """Put the answer, in one sentence, above the view."""
+        self.said.emit(headline, tone)
+
+    def mark(self, marks: Sequence[Mark]) -> None:
+        """Tint these lines of the text, in place of the last ones, until the next edit."""
+        self.marked.emit(list(marks))
+
+    def reveal(self, place: Place) -> None:
+        """Put the editor's cursor at a place."""
+        self.revealed.emit(place)
+
+    def export(self, export: Export) -> None:
+        """Ask where to save, and save: for a button of the view's own."""
+        self.export_asked.emit(export)
+
+
+class Courier(QObject):
+    """Passes calls from any thread to the UI thread, for as long as its parent lives."""
+
+    _posted = signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(as_parent(parent))
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def post(self, call: Callable[[], None]) -> None:
+        try:
+            self._posted.emit(call)
+        except RuntimeError:  # the parent has been deleted
+            return
+
+    def _call(self, call: Callable[[], None]) -> None:
+        call()
+
+
+def view_class(kind: str) -> type[View]:
+    module, _, name = VIEWS[kind].partition(":")
+    found: type[View] = getattr(importlib.import_module(module, __package__), name)
+    return found
