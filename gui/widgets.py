@@ -42,7 +42,7 @@ def signal(*types: type) -> Any:
 
 
 def as_parent(widget: object) -> Any:
-    """For `super().__init__(as_parent(widget))`: PyQt's stubs want a parent of the child's class."""
+    """For `super().__init__(as_parent(widget))`: the stubs want a parent of the same class."""
     return widget
 
 
