@@ -6,7 +6,7 @@ formulas as they join constraints.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
@@ -149,6 +149,26 @@ def atoms(*formulas: Formula) -> list[Comparison]:
 def is_temporal(formula: Formula) -> bool:
     """Whether the formula speaks of any moment but the present."""
     return any(isinstance(node, Temporal) for node in subformulas(formula))
+
+
+def grouped(formula: Formula) -> Formula:
+    """The same formula, with what speaks of one moment gathered to be judged as a whole."""
+    if not isinstance(formula, And | Or | Temporal) or not is_temporal(formula):
+        return formula
+    parts = list(formula.parts)
+    present = tuple(part for part in parts if not is_temporal(part))
+    if not isinstance(formula, Temporal) and len(present) > 1:
+        parts = [type(formula)(present), *filter(is_temporal, parts)]
+    elif isinstance(formula, Until) and formula.window.is_immediate and len(present) == 2:
+        parts[0] = Or(present)  # no different, and sure across the moment of handing over
+    return replace(formula, parts=tuple(map(grouped, parts)))
+
+
+def present_parts(formula: Formula) -> list[Formula]:
+    """The largest parts of a formula in normal form that have no temporal operator."""
+    if not isinstance(formula, And | Or | Temporal) or not is_temporal(formula):
+        return [formula]
+    return [found for part in formula.parts for found in present_parts(part)]
 
 
 def difference(atom: Comparison) -> Expression:

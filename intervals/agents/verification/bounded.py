@@ -6,7 +6,6 @@ goes first. A simulated run that breaks a spec is followed in the same way as a 
 and only then refutes it.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +16,7 @@ from intervals.agents.verification.goals import Standing
 from intervals.agents.verification.hunting import Hunter, Trial
 from intervals.agents.verification.pipes import Tube, flowpipe_of, tube_of
 from intervals.agents.verification.plant import unbounded_noise
-from intervals.agents.verification.results import Answer, Counterexample, Verification
+from intervals.agents.verification.results import Answer, Counterexample, Verification, rounded_up
 from intervals.agents.verification.signs import follow_signs
 from intervals.agents.verification.taylor import integrator
 from intervals.jit import Floats2
@@ -178,7 +177,13 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
     def _refine(self, piece: Piece, names: list[str], tube: Tube) -> None:
         attempt, boxes = piece.attempt, [piece.attempt.box]
         if len(attempt.ranged):
-            axis = attempt.ranged[int(np.argmax(attempt.influence))]
+            shares = np.diff(attempt.box[attempt.ranged]) / np.diff(self._domain[attempt.ranged])
+            # An unknown that moves no state may still matter, so none is left whole for ever.
+            weights = (
+                attempt.influence / (attempt.influence.max() or 1.0)
+                + 1e-3 * shares[:, 0] / shares.min()
+            )
+            axis = attempt.ranged[int(np.argmax(weights))]
             boxes = [attempt.box.copy(), attempt.box.copy()]
             boxes[0][axis, 1] = boxes[1][axis, 0] = attempt.box[axis].mean()
         level = min(1 + piece.depth // (2 * len(attempt.ranged) + 1), MOST_LEVEL)
@@ -224,7 +229,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
     def _refute(self, name: str, trial: Trial, attempt: Attempt) -> None:
         time = max(finding.time for finding in attempt.findings[name])
         example = Counterexample(trial.values, trial.seed, time, trial.trace)
-        reason = f"by {self._described(trial)}, which breaks it by t = {_rounded_up(time):g}"
+        reason = f"by {self._described(trial)}, which breaks it by t = {rounded_up(time):g}"
         self._answers[name] = Answer(Verdict.REFUTED, reason, counterexample=example)
 
     def _retire(self, piece: Piece, tube: Tube | None) -> None:
@@ -259,9 +264,3 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         )
         where = f" (for {', '.join(middles)})" if unknowns else ""
         return f"{why or 'some orders of events meet it, and some break it'}{where}"
-
-
-def _rounded_up(time: float) -> float:
-    """To four figures, and a little slack for the timeline's own tick."""
-    unit = 10.0 ** (math.floor(math.log10(time)) - 3) if time > 0 else 1.0
-    return math.ceil(time / unit - 1e-6) * unit

@@ -11,16 +11,16 @@ from intervals.agents.logic.formulas import (
     Formula,
     Release,
     Temporal,
-    Until,
-    is_temporal,
+    grouped,
     normal_form,
+    present_parts,
     rational_bounds,
     subformulas,
 )
 from intervals.agents.logic.moments import Spans, complement, union
 from intervals.agents.logic.monitoring import first_violation
 from intervals.agents.logic.semantics import Reading
-from intervals.agents.verification.conditions import Condition, Watch
+from intervals.agents.verification.conditions import Watch
 from intervals.agents.verification.courses import Course
 from intervals.model.constraints import And, Or
 
@@ -55,8 +55,8 @@ class Goal(Protocol):
 
 class FormulaGoal:
     def __init__(self, formula: Formula, watch: Watch) -> None:
-        self._conditions: dict[Formula, Condition] = {}
-        self.formula = self._grouped(normal_form(formula), watch)
+        self.formula = grouped(normal_form(formula))
+        self._conditions = {part: watch.condition(part) for part in present_parts(self.formula)}
         endless = [
             node
             for node in subformulas(self.formula)
@@ -90,20 +90,6 @@ class FormulaGoal:
 
     def _lost_at(self, reading: Reading, course: Course) -> float:
         return course.timeline.time(first_violation(self.formula, reading, course.end))
-
-    def _grouped(self, formula: Formula, watch: Watch) -> Formula:
-        """Whatever speaks of one moment is judged as a whole in each cell, where nothing blurs."""
-        if not is_temporal(formula):
-            self._conditions[formula] = watch.condition(formula)
-            return formula
-        assert isinstance(formula, And | Or | Temporal)
-        parts = list(formula.parts)
-        present = tuple(part for part in parts if not is_temporal(part))
-        if not isinstance(formula, Temporal) and len(present) > 1:
-            parts = [type(formula)(present), *filter(is_temporal, parts)]
-        elif isinstance(formula, Until) and formula.window.is_immediate and len(present) == 2:
-            parts[0] = Or(present)  # the same, and sure across the moment of handing over
-        return replace(formula, parts=tuple(self._grouped(part, watch) for part in parts))
 
 
 def _or_later(truth: dict[Formula, Spans], future: Spans) -> dict[Formula, Spans]:

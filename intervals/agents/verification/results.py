@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
@@ -129,3 +130,8 @@ class Verification:
     def __repr__(self) -> str:
         verdicts = ", ".join(f"{name} {answer.verdict}" for name, answer in self.answers.items())
         return f"<Verification: {verdicts}>"
+
+
+def rounded_up(time: float) -> float:
+    """A time for a message, to four figures."""
+    return float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(f"{time:.11g}"))

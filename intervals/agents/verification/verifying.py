@@ -1,6 +1,8 @@
 """`verify` and `flowpipe`."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Unpack
 
@@ -15,6 +17,8 @@ from intervals.agents.verification.automaton_goals import AutomatonGoal
 from intervals.agents.verification.bounded import BoundedSearch
 from intervals.agents.verification.goals import FormulaGoal, Goal
 from intervals.agents.verification.hunting import Hunter
+from intervals.agents.verification.induction.proofs import Proof, read_proofs
+from intervals.agents.verification.induction.proving import Claims
 from intervals.agents.verification.plant import Plant, obstacle, unbounded_noise
 from intervals.agents.verification.results import Answer, Flowpipe, Verification
 from intervals.errors import ModelError, UnsupportedError, did_you_mean
@@ -33,18 +37,48 @@ def verify(
     spec: Chosen = None,
     *,
     until: Operand | None = None,
+    proof: Proof | Mapping[str, Proof] | None = None,
     max_pieces: int = MOST_PIECES,
     **controls: Unpack[Controls],
 ) -> Verification:
-    """Prove or refute a net's specs for all of its starts, parameters and bounded noise."""
+    """Prove or refute a net's specs, for all of its starts, parameters and bounded noise.
+
+    `spec` is the name of one of the net's own, a list of such names, a formula or an automaton, or
+    a mapping from new names to those. A spec with a `proof`, here or in the net's file, is checked
+    for all time. The others are checked on flowpipes up to `until`, where an `always` without an
+    end stops too. At most `max_pieces` boxes of starts and parameters are tried.
+
+    >>> from intervals.agents import Integrate
+    >>> net = Net([Integrate("x", start=(1, 2), rate="-x")], until=5)
+    >>> print(verify(net, "eventually[0, 3] always x < 0.1"))
+    spec: proved for every run up to t = 5, and not beyond
+    >>> print(verify(net, "eventually[0, 2] x < 0.2"))
+    spec: refuted by the run with x = 2, which breaks it by t = 2
+    """
     budget = Budget(**controls)
     specs = _chosen(_checked(net), spec, net.system.scope)
     if not specs:
         raise ModelError("there is nothing to verify", net.place, "Give the net a [spec] table.")
+    claims = {
+        name: Claims(each, net.system, specs[name])
+        for name, each in _proofs(net, proof, specs).items()
+    }
     if (why := obstacle(net.system)) is not None:
         return Verification(dict.fromkeys(specs, Answer(Verdict.UNDECIDED, why)), None, 0, 0.0)
+    with budget.catching_interrupts():
+        forever = {name: each.answer(budget) for name, each in claims.items()}
+    proved = {name for name, answer in forever.items() if answer.verdict is Verdict.PROVED}
+    rest = {name: each for name, each in specs.items() if name not in proved}
+    has_no_end = until is None and net.until is None and forever.keys() == specs.keys()
+    if not rest or has_no_end or (forever and budget.reason()):
+        stopped = budget.reason() if rest else None
+        unreached = Answer(Verdict.UNDECIDED, f"stopped at the {stopped}")
+        answers = {name: forever.get(name, unreached) for name in specs}
+        return Verification(answers, None, 0, budget.seconds, stopped)
     columns = _chosen(net, spec, column_scope(net))
-    return run(_search(net, specs, columns, until, max_pieces, budget), budget)
+    found = run(_search(net, rest, columns, until, max_pieces, budget), budget)
+    answers = {name: _combined(forever.get(name), found.answers.get(name)) for name in specs}
+    return replace(found, answers=answers)
 
 
 def flowpipe(
@@ -108,3 +142,31 @@ def _chosen(net: Net, spec: Chosen, scope: Mapping[str, Expression]) -> dict[str
     for name in (name for name in spec if name not in own):
         raise ModelError(f"the net has no spec '{name}'", net.place, did_you_mean(str(name), own))
     return {name: own[name] for name in spec}
+
+
+def _proofs(
+    net: Net, given: Proof | Mapping[str, Proof] | None, specs: Collection[str]
+) -> dict[str, Proof]:
+    if isinstance(given, Mapping):
+        for name in (name for name in given if name not in specs):
+            raise ModelError(f"there is no spec '{name}' to prove", hint=did_you_mean(name, specs))
+        return dict(given)
+    if given is not None:
+        return dict.fromkeys(specs, given)
+    own = read_proofs(net.tables["proof"], specifications(net)) if "proof" in net.tables else {}
+    return {name: proof for name, proof in own.items() if name in specs}
+
+
+def _combined(forever: Answer | None, bounded: Answer | None) -> Answer:
+    """Where a proof for all time was asked for, one up to some time does not stand in for it."""
+    if forever is None or bounded is None:
+        answer = forever or bounded
+        assert answer is not None
+        return answer
+    if bounded.verdict is Verdict.UNDECIDED:
+        return forever
+    if bounded.verdict is Verdict.PROVED and bounded.until < math.inf:
+        return replace(
+            forever, reason=f"it holds up to t = {bounded.until:g}, but {forever.reason}"
+        )
+    return bounded

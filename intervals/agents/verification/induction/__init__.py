@@ -1,0 +1,1 @@
+"""Proofs for all time, by induction along a run: invariants, Liapunov and timing functions."""

@@ -1,0 +1,129 @@
+"""Put claims about states to the core, as `forall` constraints."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from intervals.agents.logic.formulas import Formula
+from intervals.agents.verification.induction import regions
+from intervals.agents.verification.induction.regions import NOWHERE, Values, given, outside
+from intervals.engine.function import Function
+from intervals.model.constraints import all_of, any_of, forall
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import sides, substitute, substitute_in, variables_of
+from intervals.model.problem import Problem
+from intervals.search.controls import Budget, Controls
+from intervals.search.optimisation import minimize
+from intervals.search.pave.pave import pave
+
+_PATIENCE = 10.0  # seconds for one claim; one that is true with nothing to spare never ends
+_GAP = 0.01
+
+
+class UnprovedError(Exception):
+    """A rule could not be shown. The message says which, and where it fails if it does."""
+
+
+class Checker:
+    """`domains` gives a variable's twin that has its range. Others range over their own domains."""
+
+    def __init__(self, domains: Mapping[Variable, Variable], budget: Budget) -> None:
+        self.domains, self.budget = domains, budget
+
+    def require(self, premise: Formula, claim: Formula, what: str, mode: Values) -> None:
+        """Prove that `claim` holds wherever `premise` does, or say `what` was not shown."""
+        for part in regions.conjuncts(given(claim, {})):
+            if not self.shows(premise, part):
+                raise UnprovedError(self._complaint(premise, part, what, mode))
+
+    def shows(self, premise: Formula, claim: Formula) -> bool:
+        body = given(any_of([outside(premise), claim]), {})
+        if regions.is_nowhere(body) or regions.is_everywhere(body):
+            return regions.is_everywhere(body)
+        related = [p for p in regions.conjuncts(premise) if regions.is_evident(outside(p) | claim)]
+        if related or regions.is_evident(body):
+            return True
+        body = substitute_in(body, self.domains)
+        nothing = Variable("(nothing)", 0, 0)
+        problem = Problem([nothing], [forall(variables_of(*sides(body)), body)])
+        return len(pave(problem, **self._limits()).inner) > 0
+
+    def is_plainly_not_negative(self, function: Expression) -> bool:
+        """Whether one evaluation over the domains shows it."""
+        (function,) = substitute([function], self.domains)
+        variables = variables_of(function)
+        box = np.array([variable.outer for variable in variables]).reshape(-1, 2)
+        found = Function(variables, [function]).enclose(box)
+        return bool(found.defined and found.bounds[0, 0] >= 0)
+
+    def is_empty(self, region: Formula) -> bool:
+        return self.shows(region, NOWHERE)
+
+    def least(self, function: Expression, region: Formula) -> float:
+        """A little under a function's least value, as a proposal: infinite if it has none."""
+        region = given(region, {})
+        if regions.is_nowhere(region):
+            return math.inf
+        problem = self._problem(function, region)
+        found = minimize(problem, _GAP, 1e-12, equation_tolerance=0, **self._limits())
+        if found.is_empty:
+            return math.inf
+        lo = float(found.value.lo)
+        return lo - 1e-4 * abs(lo) if lo else 0.0
+
+    def start_height(self, function: Expression, start: Values) -> float:
+        """A proved upper bound on a function at the start."""
+        (first,) = substitute([function], start)
+        top = -self.least(-first, regions.EVERYWHERE)
+        if not math.isfinite(top):
+            raise UnprovedError("the Liapunov function has no bound at the start")
+        claim, what = regions.at_least(top, first), "the Liapunov function is bounded at the start"
+        self.require(regions.EVERYWHERE, claim, what, {})
+        return top
+
+    def twin(self, variable: Variable) -> Variable:
+        """Another variable with the same range."""
+        return self.domains.get(variable, variable).copy()
+
+    def _problem(self, objective: Expression, region: Formula) -> Problem:
+        region, (objective,) = (
+            substitute_in(region, self.domains),
+            substitute([objective], self.domains),
+        )
+        variables = variables_of(objective, *sides(region))
+        twins = {
+            v: _renamed(v, [other.name for other in variables[:i]]) for i, v in enumerate(variables)
+        }
+        constraints = regions.conjuncts(substitute_in(region, twins))
+        unknowns = [*twins.values()] or [Variable("(nothing)", 0, 0)]
+        return Problem(unknowns, constraints, minimize=substitute([objective], twins)[0])
+
+    def _complaint(self, premise: Formula, claim: Formula, what: str, mode: Values) -> str:
+        if (stopped := self.budget.reason()) is not None:
+            return f"stopped at the {stopped}"
+        region = given(all_of([premise, outside(claim)]), {})
+        problem = self._problem(Variable("(nothing)", 0, 0), region)
+        found = minimize(problem, **{**self._limits(), "time_limit": 2.0})  # type: ignore[arg-type]
+        values = {variable.name: float(value) for variable, value in mode.items()}
+        if found.point is not None:
+            values |= dict(zip(found.names[1:], found.point[1:].tolist(), strict=True))
+            where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
+            return f"it is not so that {what}" + (f", as at {where}" if where else "")
+        where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
+        unbounded = [v.name for v in problem.variables if math.isinf(v.outer[0] - v.outer[1])]
+        hint = f"; give {', '.join(unbounded)} a range in 'within'" if unbounded else ""
+        return f"it could not be shown that {what}" + (f" where {where}" if where else "") + hint
+
+    def _limits(self) -> Controls:
+        if (stopped := self.budget.reason()) is not None:
+            raise UnprovedError(f"stopped at the {stopped}")
+        limits = self.budget.remaining()
+        return {**limits, "workers": 1, "time_limit": min(limits["time_limit"] or 0.0, _PATIENCE)}
+
+
+def _renamed(variable: Variable, taken: list[str]) -> Variable:
+    """A problem's variables need names of their own, but a start shares its state's."""
+    twin = variable.copy()
+    twin.name += "'" * taken.count(variable.name)
+    return twin

@@ -1,0 +1,211 @@
+"""A net as a transition system: its modes, and in each the flow and the jumps.
+
+A held state that only ever takes some constants is a mode, and is enumerated. A jump is one round
+of any events whose conditions hold, or one whole tick of any clocks. That is more than the net can
+do, which is sound for rules that must hold at every jump.
+"""
+
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from intervals.agents.logic.formulas import Formula, normal_form
+from intervals.agents.nets.system import Draw, Event, System, Ticks, Update
+from intervals.agents.verification.conditions import Condition, Watch
+from intervals.agents.verification.induction import regions
+from intervals.agents.verification.induction.algebra import cancelled
+from intervals.agents.verification.induction.obligations import UnprovedError
+from intervals.agents.verification.induction.regions import EVERYWHERE, Values, given, with_edges
+from intervals.agents.verification.plant import base_variables
+from intervals.model.constraints import all_of
+from intervals.model.derivatives import MINUS_ONE, ONE, ZERO, directional
+from intervals.model.expression import Expression, Variable, apply
+from intervals.model.graph import postorder, substitute, variables_of
+from intervals.model.operations import Op
+
+MOST_CASES = 256
+_JUMPY = (Op.CHI, Op.SIGN, Op.FLOOR, Op.CEIL, Op.ATAN2)
+
+
+class Jump(NamedTuple):
+    """Where `guard` holds, the variables may take the values `after`, which include the mode's.
+
+    `triggers` are those that fire in it. It `counts` if it is an ordinary tick of every clock.
+    """
+
+    guard: Formula
+    after: Values
+    name: str
+    triggers: frozenset[int] = frozenset()
+    counts: bool = False
+
+
+class Transitions:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.actions = [a for stage in system.stages for a in stage if isinstance(a, Update | Draw)]
+        rates = {s.variable: s.rate for s in system.states if s.rate is not None}
+        self.moving = {system.time, *rates}
+        self.rates = {
+            system.time: ONE,
+            **dict(zip(rates, self._blurred([*rates.values()]), strict=True)),
+        }
+        self.written = {each.target for each in (*system.events, *self.actions)}
+        watch = Watch(base_variables(system))
+        shared: dict[Condition, list[Event]] = {}
+        for event in system.events:
+            shared.setdefault(watch.condition(normal_form(event.condition)), []).append(event)
+        self.triggers = [(normal_form(events[0].condition), events) for events in shared.values()]
+        self._memories = self._find_memories()
+        self.modes = self._find_modes()
+        self._jumps = [[*self._rounds(mode), *self._ticks(mode)] for mode in self.modes]
+
+    @property
+    def start(self) -> Values:
+        return {self.system.time: ZERO, **{s.variable: s.start for s in self.system.states}}
+
+    def jumps(self) -> Iterator[tuple[Values, Jump]]:
+        for mode, jumps in zip(self.modes, self._jumps, strict=True):
+            yield from ((mode, jump) for jump in jumps)
+
+    def may_stop(self, bounded: Collection[Variable]) -> bool:
+        """Whether events might pile up, a run slide along a jump, or a state blow up."""
+        has_jump = any(node.op is Op.BRANCH for node in postorder(self.rates.values()))
+        return bool(self.triggers or has_jump or self.moving - {self.system.time, *bounded})
+
+    def slope(self, function: Expression, mode: Values) -> Expression:
+        """How fast a function changes along the flow. It must be continuous there."""
+        (function,) = substitute([function], mode)
+        if (node := self._jump_in([function])) is not None:
+            raise UnprovedError(f"{node!r} may jump, so it cannot be part of a proof")
+        rates = dict(zip(self.rates, substitute(self.rates.values(), mode), strict=True))
+        return cancelled(directional([function], rates)[0])
+
+    def _jump_in(self, roots: Sequence[Expression]) -> Expression | None:
+        for node in postorder(roots):
+            tested = node.args[:1] if node.op is Op.CHI else node.args
+            if node.op in _JUMPY and not self.moving.isdisjoint(variables_of(*tested)):
+                return node
+        return None
+
+    def _blurred(self, roots: list[Expression]) -> list[Expression]:
+        """At a jump of a rate, a run may have the rate of either side."""
+        images: dict[Expression, Expression] = {}
+        for node in postorder(roots):
+            args = [images.get(argument, argument) for argument in node.args]
+            if node.op in (Op.CHI, Op.SIGN) and not self.moving.isdisjoint(variables_of(args[0])):
+                images[node] = apply(Op.BRANCH, args[0], *(args[1:] or (MINUS_ONE, ONE)))
+            elif node.bounds is None and args:
+                images[node] = apply(node.op, *args)
+        blurred = [images.get(root, root) for root in roots]
+        if (jumpy := self._jump_in(blurred)) is not None:
+            raise UnprovedError(f"a rate holds {jumpy!r}, which these proofs do not cover")
+        return blurred
+
+    def _find_modes(self) -> list[Values]:
+        options: dict[Variable, list[Expression]] = {}
+        for state in self.system.states:
+            writers = [
+                a for a in (*self.system.events, *self.actions) if a.target is state.variable
+            ]
+            values = [
+                state.start,
+                *(getattr(writer, "value", state.variable) for writer in writers),
+            ]
+            if state.rate is None and all(value.exact is not None for value in values):
+                options[state.variable] = list({value.exact: value for value in values}.values())
+        modes = list(itertools.islice(itertools.product(*options.values()), MOST_CASES + 1))
+        _check_count(len(modes), "modes")
+        return [dict(zip(options, values, strict=True)) for values in modes]
+
+    def _find_memories(self) -> dict[Variable, tuple[Ticks, Expression, Expression]]:
+        """For each unit delay's memory: its clock, and its value before and after the first tick.
+
+        Between ticks it equals what it was set to, if nothing that this reads has changed since.
+        """
+        found: dict[Variable, tuple[Ticks, Expression, Expression]] = {}
+        named = set(self.system.locations.values())
+        updates = [action for action in self.actions if isinstance(action, Update)]
+        for closer in (update for update in updates if update.target not in named):
+            output = next(update.target for update in updates if update.value is closer.target)
+            others = {a.target for a in self.actions if a.clock != closer.clock}
+            changing = self.moving | others | {event.target for event in self.system.events}
+            if not changing.isdisjoint(variables_of(closer.value)):
+                raise UnprovedError(
+                    f"the unit delay {output.name} reads what changes between its ticks, "
+                    "which these proofs do not cover"
+                )
+            found[closer.target] = (closer.clock, output, closer.value)
+        return found
+
+    def _rounds(self, mode: Values) -> Iterator[Jump]:
+        guards = [given(with_edges(condition, self.moving), mode) for condition, _ in self.triggers]
+        possible = [number for number, guard in enumerate(guards) if not regions.is_nowhere(guard)]
+        _check_count(2 ** len(possible), "sets of events that may fire together")
+        for size in range(1, len(possible) + 1):
+            for chosen in itertools.combinations(possible, size):
+                firing = {event for number in chosen for event in self.triggers[number][1]}
+                events = [event for event in self.system.events if event in firing]
+                name = " with ".join(
+                    f"the event '{self.triggers[n][1][0].condition}'" for n in chosen
+                )
+                guard = all_of(guards[number] for number in chosen)
+                yield Jump(guard, _written(events, mode), name, frozenset(chosen))
+
+    def _ticks(self, mode: Values) -> Iterator[Jump]:
+        clocks = self.system.clocks
+        phases = ("idle", "due", "first") if self._memories else ("idle", "due")
+        _check_count(len(phases) ** len(clocks), "sets of clocks that may tick together")
+        for chosen in itertools.product(phases, repeat=len(clocks)):
+            phase = dict(zip(clocks, chosen, strict=True))
+            known = {
+                memory: substitute([first if phase[clock] == "first" else later], mode)[0]
+                for memory, (clock, first, later) in self._memories.items()
+            }
+            cases: list[tuple[Formula, Values]] = [(EVERYWHERE, {**mode, **known})]
+            for stage in self.system.stages:
+                due = [a for a in self.actions if a in stage and phase[a.clock] != "idle"]
+                cases = [new for case in cases for new in _after_stage(due, *case)]
+                _check_count(len(cases), "cases of one tick")
+            if set(chosen) - {"idle"}:
+                counts = set(chosen) == {"due"}
+                yield from (Jump(guard, after, "a tick", counts=counts) for guard, after in cases)
+
+
+def _after_stage(
+    actions: list[Update | Draw], guard: Formula, values: Values
+) -> Iterator[tuple[Formula, Values]]:
+    cases: list[tuple[Formula, list[Update | Draw]]] = [(guard, [])]
+    for action in actions:
+        condition = getattr(action, "condition", None)
+        holds = EVERYWHERE if condition is None else given(normal_form(condition), values)
+        options = ((holds, [action]), (regions.outside(holds), actions[:0]))
+        cases = [
+            (all_of([before, where]), taken + more)
+            for before, taken in cases
+            for where, more in options
+            if not regions.is_nowhere(where)
+        ]
+        _check_count(len(cases), "cases of one tick")
+    return ((where, _written(taken, values)) for where, taken in cases)
+
+
+def _written(actions: Sequence[Event | Update | Draw], values: Values) -> Values:
+    """The values after some simultaneous writes, of which the first wins."""
+    after = dict(values)
+    for action in reversed(actions):
+        if isinstance(action, Draw):
+            after[action.target] = drawn(action, f"the next {action.target.name}")
+        else:
+            after[action.target] = substitute([action.value], values)[0]
+    return after
+
+
+def drawn(draw: Draw, name: str) -> Variable:
+    """A variable over all that some noise can draw."""
+    return Variable(name) if draw.normal else Variable(name, draw.first, draw.second)
+
+
+def _check_count(count: int, what: str) -> None:
+    if count > MOST_CASES:
+        raise UnprovedError(f"the net has more than {MOST_CASES} {what}")
