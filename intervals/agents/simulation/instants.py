@@ -21,7 +21,8 @@ _LAST, _GAP, _RATIO, _STREAK, _SINCE = range(5)
 
 _MOST_ROUNDS = 1000  # and one for each action, since a cascade may take that many
 _PILE = 1e-6  # a gap this small a share of its shrinking series ends the run
-_CROWD, _CROWD_WINDOW = 2000, 1e-7  # as do so many crossings in this share of the horizon
+# So does a crowd of crossings within these shares of the time so far and of the horizon.
+_CROWD, _OF_NOW, _OF_HORIZON = 2000, 1e-7, 1e-10
 
 
 @rule
@@ -93,7 +94,7 @@ def _open(machine: Machine, settings: Settings) -> int:
 
 @rule
 def _count_crossing(times: Floats, counts: Ints, horizon: float) -> int:
-    if times[m.NOW] - times[m.WINDOW] > _CROWD_WINDOW * horizon:
+    if times[m.NOW] - times[m.WINDOW] > _OF_NOW * times[m.NOW] + _OF_HORIZON * horizon:
         times[m.WINDOW], counts[m.CROWD] = times[m.NOW], 0
     counts[m.CROWD] += 1
     return m.CHATTERS if counts[m.CROWD] > _CROWD else m.RUNNING

@@ -117,14 +117,18 @@ class Simulation:
         """Go on for `duration`."""
         target = self.time + positive_number("a step", duration)
         tidy = float(f"{target:.14g}")  # so that ten steps of 0.1 end at the tick at 1
-        return self.run(tidy if tidy > self.time else target, **controls)
+        target = tidy if tidy > self.time else target
+        horizon = target if self.net.until is None else max(target, _end(self.net, None))
+        return self._run(target, horizon, controls)
 
     def run(self, until: float | None = None, **controls: Unpack[Controls]) -> "Simulation":
         """Go on to the time `until`, or else to the net's own, and settle that instant."""
         target = _end(self.net, until)
         if target < self.time:
             raise ModelError(f"the run is at t = {self.time:g}, and cannot go back to {target:g}")
-        horizon = target if self.net.until is None else max(target, _end(self.net, None))
+        return self._run(target, target, controls)
+
+    def _run(self, target: float, horizon: float, controls: Controls) -> "Simulation":
         _check_stops(self.net.system, target - self.time, self._settings.dt)
         longest = self._options.get("max_step") or horizon / _LEAST_STEPS
         shortest_delay = min((float(lag.by) for lag in self.net.system.lags), default=math.inf)

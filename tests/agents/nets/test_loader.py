@@ -4,6 +4,7 @@ import pytest
 
 import intervals as iv
 from intervals.agents import parse_net, simulate
+from tests.test_docs import ROOT, blocks
 
 EVERY_BLOCK = """
 format = 1
@@ -104,3 +105,11 @@ def test_many_uses_of_a_large_template_are_refused_too():
         lines += [f"[templates.t{level}]", *(f'modules.{n}.use = "t{level - 1}"' for n in "abc")]
     with pytest.raises(iv.IntervalsError, match="at most 100000 locations"):
         parse_net("\n".join([*lines, "[modules]", *(f'm{k}.use = "t9"' for k in range(200))]))
+
+
+@pytest.mark.parametrize("page", ["nets.md", "tutorial-agents.md"])
+def test_the_nets_in_the_manual_run(page):
+    texts = [text for text in blocks(ROOT / "docs" / page, "toml") if "[modules." in text]
+    assert texts
+    for text in texts:
+        assert simulate(parse_net(text, page), 1).stopped is None
