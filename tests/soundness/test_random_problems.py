@@ -4,17 +4,29 @@ import pytest
 
 from intervals.model import clauses, derivatives
 from intervals.model.operations import Op
-from tests.soundness import pavings
+from tests.soundness import minima, pavings, roots
 
 
 def faults(judge, seeds, tally):
     return (fault for seed in seeds for fault in judge(seed, tally))
 
 
-def test_pavings_of_random_problems_agree_with_mpmath():
+def test_pavings_agree_with_mpmath():
     tally = Counter()
     assert list(faults(pavings.judge, range(400), tally)) == []
     assert min(tally["inner points"], tally["discarded points"]) > 500
+
+
+def test_roots_agree_with_mpmath():
+    tally = Counter()
+    assert list(faults(roots.judge, range(150), tally)) == []
+    assert min(tally["planted roots"], tally["certified roots"]) > 50
+
+
+def test_minima_agree_with_mpmath():
+    tally = Counter()
+    assert list(faults(minima.judge, range(80), tally)) == []
+    assert tally["best points"] > 10
 
 
 @pytest.mark.parametrize(
