@@ -22,6 +22,7 @@ from intervals.agents.nets.modules import Module
 from intervals.agents.nets.net import Net
 from intervals.agents.simulation.simulation import Simulation, simulate
 from intervals.agents.trace import Trace
+from intervals.agents.verification import Proof, flowpipe, verify
 from intervals.agents.world.scenery import Figure
 from intervals.agents.world.shapes import COLOURS, Shape, World
 
@@ -54,4 +55,7 @@ __all__ = [
     "locations",
     "parse_net",
     "simulate",
+    "verify",
+    "flowpipe",
+    "Proof",
 ]

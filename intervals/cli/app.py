@@ -16,6 +16,7 @@ from intervals.cli.terminal import write
 COMMANDS = (
     "pave",
     "simulate",
+    "verify",
     "minimize",
     "shoot",
     "scenes",

@@ -72,7 +72,7 @@ def simulate(
     if plot is not None:
         picture.require_matplotlib()
     net, values = _with_settings(load_net(path), settings or [])
-    shown = _shown(net, show)
+    shown = shown_locations(net, show)
     run = Simulation(net, values=values, seed=seed, dt=dt, rtol=rtol, atol=atol, method=method)
     controls: Controls = {
         **session.controls,
@@ -127,7 +127,7 @@ def _with_settings(net: Net, settings: list[str]) -> tuple[Net, dict[str, float]
     return net.with_parameters(**parameters) if parameters else net, values
 
 
-def _shown(net: Net, show: str | None) -> list[str]:
+def shown_locations(net: Net, show: str | None) -> list[str]:
     names = (show or "").replace(",", " ").split()
     for name in names:
         if name not in net.system.scope:

@@ -1,9 +1,10 @@
 """Judge the course of a bundle against a formula, by the same semantics as the monitor's."""
 
+import math
 from dataclasses import replace
 from enum import Enum, auto
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeGuard
 
 from intervals.agents.logic import moments
 from intervals.agents.logic.formulas import (
@@ -54,26 +55,27 @@ class Goal(Protocol):
 
 
 class FormulaGoal:
-    def __init__(self, formula: Formula, watch: Watch) -> None:
+    """An `always` with no end is cut off at `until`, unless the wait for it may last till then.
+
+    In that case it would ask only about the last instant, and so is left whole.
+    """
+
+    def __init__(self, formula: Formula, watch: Watch, until: Fraction) -> None:
         self.formula = grouped(normal_form(formula))
         self._conditions = {part: watch.condition(part) for part in present_parts(self.formula)}
-        endless = [
-            node
-            for node in subformulas(self.formula)
-            if isinstance(node, Always | Release) and node.window.stop is None
-        ]
-        self.is_cut_off = bool(endless)
-        self.overrun = max(
-            (_reach(part) for node in endless for part in node.parts), default=Fraction(0)
-        )
+        endless = list(filter(_is_endless, subformulas(self.formula)))
+        self.is_cut_off = bool(endless) and _lead(self.formula) < until
+        looks = (_reach(part) for node in endless for part in node.parts)
+        self.overrun = max(looks) if self.is_cut_off else Fraction(0)
 
     def judge(self, course: Course, horizon: int, is_complete: bool) -> Finding:
         truths = {part: course.truth(condition) for part, condition in self._conditions.items()}
         line, future = course.timeline, course.future
+        last = horizon if self.is_cut_off else None
         doubtful = {part: course.during(~holds) for part, (holds, _) in truths.items()}
         sure = {part: complement(union(spans, future)) for part, spans in doubtful.items()}
         held = {part: course.spans[holds & course.visited] for part, (holds, _) in truths.items()}
-        proving = Reading(line, sure, False, horizon, held)
+        proving = Reading(line, sure, False, last, held)
         if proving.accepts(self.formula):
             return Finding(Standing.MET)
         seen = {part: course.during(~fails) for part, (_, fails) in truths.items()}
@@ -81,7 +83,7 @@ class FormulaGoal:
         refuting = Reading(line, _or_later(seen, future), True, None, failed)
         if not refuting.accepts(self.formula):
             return Finding(Standing.BROKEN, self._lost_at(refuting, course))
-        if is_complete and not Reading(line, seen, True, horizon).accepts(self.formula):
+        if is_complete and not Reading(line, seen, True, last).accepts(self.formula):
             return Finding(Standing.BEYOND)
         hoping = replace(proving, truth=_or_later(sure, future))
         if not is_complete and hoping.accepts(self.formula):
@@ -94,6 +96,22 @@ class FormulaGoal:
 
 def _or_later(truth: dict[Formula, Spans], future: Spans) -> dict[Formula, Spans]:
     return {part: moments.union(spans, future) for part, spans in truth.items()}
+
+
+def _is_endless(formula: Formula) -> TypeGuard[Temporal]:
+    return isinstance(formula, Always | Release) and formula.window.stop is None
+
+
+def _lead(formula: Formula) -> Fraction | float:
+    """How late an endless `always` of a formula may be left to begin."""
+    if not isinstance(formula, And | Or | Temporal):
+        return -math.inf
+    inner = max([*map(_lead, formula.parts), 0 if _is_endless(formula) else -math.inf])
+    if not isinstance(formula, Temporal) or inner < 0:
+        return inner
+    window = formula.window
+    wait = window.start if isinstance(formula, Always | Release) else window.stop
+    return math.inf if wait is None else inner + rational_bounds(wait)[1]
 
 
 def _reach(formula: Formula) -> Fraction:

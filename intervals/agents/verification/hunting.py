@@ -11,7 +11,7 @@ from intervals.agents.logic import Judgement, Outcome, monitor
 from intervals.agents.logic.specs import Specification
 from intervals.agents.nets.net import Net
 from intervals.agents.nets.system import Draw
-from intervals.agents.simulation.simulation import simulate
+from intervals.agents.simulation.simulation import Simulation, simulate
 from intervals.agents.trace import Trace
 from intervals.arithmetic.sets import Bounds
 from intervals.jit import Floats, Floats2
@@ -73,6 +73,9 @@ class Hunter:
                 self._trials.clear()
             names = (unknown.name for unknown in self.net.system.unknowns)
             values = dict(zip(names, point.tolist(), strict=True))
+            if not self._trials:
+                with self._budget.paused():
+                    Simulation(self.net)  # compiles the simulator
             limits = self._budget.remaining()
             trace = simulate(self.net, self._end, values=values, seed=seed, **limits)  # type: ignore[arg-type]
             columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}

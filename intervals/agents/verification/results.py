@@ -1,18 +1,26 @@
 """What verification answers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from intervals.agents.trace import Trace
+from intervals.agents.trace import SUFFIXES, Trace
+from intervals.agents.verification.pictures import draw_flowpipe
 from intervals.arithmetic import Interval
 from intervals.errors import ModelError, did_you_mean
+from intervals.files import PathLike
+from intervals.files.csv_tables import write_csv
+from intervals.files.suffixes import suffix_of
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.controls import Stop, whole_number
 from intervals.search.verdict import Verdict
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +65,23 @@ class Flowpipe:
             np.minimum.at(hull[:, 0], first[wide] + offset, bounds[wide, 0])
             np.maximum.at(hull[:, 1], first[wide] + offset, bounds[wide, 1])
         return edges, hull
+
+    def save(self, path: PathLike) -> None:
+        """Write a `.csv` with a row for each box: the bounds of `t` and of each location."""
+        suffix_of(path, SUFFIXES)
+        header = [f"{name}_{end}" for name in ("t", *self.names) for end in ("lo", "hi")]
+        table = np.concatenate([self.times[:, None], self.bounds], axis=1)
+        write_csv(path, header, (box.ravel().tolist() for box in table))
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        names: Sequence[str] | None = None,
+        *,
+        title: str | None = None,
+    ) -> "Figure":
+        """Draw a band for each of `names`, and save the picture if asked."""
+        return draw_flowpipe(self, None, path, names, title)
 
     def __repr__(self) -> str:
         ending = f"; {self.stopped}" if self.stopped else ""
@@ -118,6 +143,24 @@ class Verification:
         found = {answer.verdict for answer in self.answers.values()}
         worst_first = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.PROVED)
         return next((verdict for verdict in worst_first if verdict in found), Verdict.UNDECIDED)
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        """That of the first spec that is refuted."""
+        return next((a.counterexample for a in self.answers.values() if a.counterexample), None)
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        names: Sequence[str] | None = None,
+        *,
+        title: str | None = None,
+    ) -> "Figure":
+        """Draw the flowpipe, with the run that breaks a spec if there is one."""
+        if self.flowpipe is None:
+            raise ModelError("this answer needed no flowpipe", hint="Get one with flowpipe(net).")
+        run = self.counterexample.trace if self.counterexample else None
+        return draw_flowpipe(self.flowpipe, run, path, names, title)
 
     def __getitem__(self, name: str) -> Answer:
         if name not in self.answers:

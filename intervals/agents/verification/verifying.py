@@ -43,10 +43,10 @@ def verify(
 ) -> Verification:
     """Prove or refute a net's specs, for all of its starts, parameters and bounded noise.
 
-    `spec` is the name of one of the net's own, a list of such names, a formula or an automaton, or
-    a mapping from new names to those. A spec with a `proof`, here or in the net's file, is checked
-    for all time. The others are checked on flowpipes up to `until`, where an `always` without an
-    end stops too. At most `max_pieces` boxes of starts and parameters are tried.
+    `spec` is the name of one of the net's own, a formula or an automaton; or a list of names and
+    formulas; or a mapping from new names to specs. A spec with a `proof`, here or in the net's
+    file, is checked for all time. The others are checked on flowpipes up to `until`, where an
+    `always` without an end stops too. At most `max_pieces` boxes of the ranges are tried.
 
     >>> from intervals.agents import Integrate
     >>> net = Net([Integrate("x", start=(1, 2), rate="-x")], until=5)
@@ -109,7 +109,7 @@ def _search(
     goals: dict[str, Goal] = {
         name: AutomatonGoal(spec, plant.watch)
         if isinstance(spec, Automaton)
-        else FormulaGoal(spec, plant.watch)
+        else FormulaGoal(spec, plant.watch, horizon)
         for name, spec in specs.items()
     }
     plant.finish()
@@ -135,13 +135,17 @@ def _chosen(net: Net, spec: Chosen, scope: Mapping[str, Expression]) -> dict[str
     own = specifications(net, scope)
     if spec is None:
         return own
-    if isinstance(spec, str) and (spec in own or spec.isidentifier()):
-        spec = [spec]
     if not isinstance(spec, list | tuple):
-        return {"spec": read_spec(spec, scope)}
-    for name in (name for name in spec if name not in own):
-        raise ModelError(f"the net has no spec '{name}'", net.place, did_you_mean(str(name), own))
-    return {name: own[name] for name in spec}
+        return _chosen(net, [spec] if _is_name(spec, own) else {"spec": spec}, scope)  # type: ignore[list-item]
+    for name in (each for each in spec if _is_name(each, own) and each not in own):
+        raise ModelError(f"the net has no spec '{name}'", net.place, did_you_mean(name, own))
+    return {
+        str(each): own[each] if _is_name(each, own) else read_spec(each, scope) for each in spec
+    }
+
+
+def _is_name(spec: object, own: Collection[str]) -> bool:
+    return isinstance(spec, str) and (spec in own or spec.isidentifier())
 
 
 def _proofs(

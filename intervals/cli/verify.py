@@ -1,0 +1,150 @@
+"""`intervals verify`: prove a net's specs, or find a run that breaks one."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from intervals.cli import quantities
+from intervals.cli.command import LIMITS, command
+from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.pictures import Plot
+from intervals.cli.report import Report, Status, status_of, stop_phrase
+from intervals.cli.session import Session
+from intervals.cli.simulate import shown_locations
+from intervals.cli.terminal import columns, counted, duration
+from intervals.errors import ModelError, UnsupportedError
+from intervals.files.symbols import plain
+from intervals.search.boxes import picture
+from intervals.search.controls import Controls, Stop
+from intervals.search.verdict import Verdict
+
+if TYPE_CHECKING:
+    from intervals.agents import Net
+    from intervals.agents.verification import Answer, Verification
+
+_SETTING = re.compile(r"\s*([^=\s]+)\s*=\s*(?:\[([^,]+),(.+)\]|([^][,]+?))\s*")
+
+
+@command({name: LIMITS[name] for name in ("time_limit", "memory_limit")})
+def verify(
+    session: Session,
+    file: File,
+    specs: Annotated[
+        list[str] | None,
+        typer.Option("--spec", metavar="SPEC", help="A spec's name, or a formula. May repeat."),
+    ] = None,
+    until: Annotated[
+        float | None,
+        typer.Option(
+            parser=quantities.positive, metavar="T", help="End here, not at the file's `until`."
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="A parameter, or [lo,hi]. May repeat."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="TRACE", help="Save the run that breaks a spec: .csv.")
+    ] = None,
+    flowpipe: Annotated[
+        Path | None, typer.Option(metavar="BOXES", help="Save the flowpipe: .csv.")
+    ] = None,
+    plot: Plot = None,
+    show: Annotated[str | None, typer.Option(metavar="X,Y", help="The locations to plot.")] = None,
+    max_pieces: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Split the ranges into at most this many.")
+    ] = 4000,
+) -> Report:
+    """Prove a net's specs for all its starts and parameters, or find a run that breaks one.
+
+    A spec with a [proof] is checked for all time, and the others up to `until`.
+    """
+    from intervals.agents import load_net, trace, verification
+
+    path = input_path(file, "net")
+    check_output(out, trace.SUFFIXES, path)
+    check_output(flowpipe, trace.SUFFIXES, path, out)
+    check_output(plot, picture.SUFFIXES, path)
+    if plot is not None:
+        picture.require_matplotlib()
+    net = _with_settings(load_net(path), settings or [])
+    shown = shown_locations(net, show) or [name for group in net.scenery.plots for name in group]
+    controls: Controls = {
+        **session.controls,
+        "progress": lambda at: session.advance(at.fraction, f"{counted(at.boxes, 'piece')} tried"),
+    }
+    end = None if until is None else repr(until)
+    found = verification.verify(net, specs or None, until=end, max_pieces=max_pieces, **controls)
+    if found.flowpipe is None and (plot or flowpipe) and not found.stopped:
+        with suppress(UnsupportedError, ModelError):  # the net has no flowpipe, or no end
+            found = replace(found, flowpipe=verification.flowpipe(net, end, **controls))
+    rows = [(name, str(answer)) for name, answer in found.answers.items()]
+    written = _write(found, out, flowpipe, plot, [n for n in shown if n in net.names], path.stem)
+    unwritten = [each for each in (out, flowpipe, plot) if each not in (None, *written)]
+    rows += [("saved", str(each)) for each in written]
+    rows += [("not saved", f"{each}: the answer came with nothing for it") for each in unwritten]
+    data = {
+        "file": path,
+        "verdict": found.verdict,
+        "specs": {name: _data(answer) for name, answer in found.answers.items()},
+        **{name: getattr(found, name) for name in ("pieces", "seconds", "stopped")},
+        "written": written,
+    }
+    return Report(_status(found), _headline(found), columns(rows), data)
+
+
+def _with_settings(net: Net, settings: list[str]) -> Net:
+    values: dict[str, str | tuple[str, str]] = {}
+    for setting in settings:
+        if (match := _SETTING.fullmatch(plain(setting).text)) is None:
+            hint = "Write --set loss=0.5, or --set 'loss=[0.4, 0.5]'."
+            raise ModelError(f"'{setting}' is not a setting", hint=hint)
+        values[match[1]] = match[4] or (match[2], match[3])
+    return net.with_parameters(**values) if values else net
+
+
+def _write(
+    found: Verification,
+    out: Path | None,
+    boxes: Path | None,
+    plot: Path | None,
+    names: list[str],
+    title: str,
+) -> list[Path]:
+    written = []
+    if out is not None and found.counterexample is not None:
+        found.counterexample.trace.save(out)
+        written.append(out)
+    if boxes is not None and found.flowpipe is not None:
+        found.flowpipe.save(boxes)
+        written.append(boxes)
+    if plot is not None and found.flowpipe is not None:
+        found.plot(plot, names, title=title)
+        written.append(plot)
+    return written
+
+
+def _status(found: Verification) -> Status:
+    is_open = found.verdict is Verdict.UNDECIDED or found.stopped is Stop.INTERRUPT
+    return status_of(found.verdict, found.stopped if is_open else None)
+
+
+def _headline(found: Verification) -> str:
+    verdicts = [answer.verdict for answer in found.answers.values()]
+    tally = ", ".join(f"{verdicts.count(each)} {each}" for each in Verdict if each in verdicts)
+    if found.stopped is not None and Verdict.UNDECIDED in verdicts:
+        return f"{stop_phrase(found.stopped)} after {duration(found.seconds)}: {tally}."
+    effort = f", with {counted(found.pieces, 'piece')}" if found.pieces else ""
+    return f"{found.verdict.capitalize()} in {duration(found.seconds)}{effort}: {tally}."
+
+
+def _data(answer: Answer) -> dict[str, Any]:
+    example = answer.counterexample
+    run = example and {"values": example.values, "seed": example.seed, "time": example.time}
+    return {**vars(answer), "counterexample": run}
