@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,13 @@ from intervals.camera.formats.sets import read_set
 from intervals.camera.paths import Formulas, Keys, formula
 from intervals.camera.rules.reading import Written
 from intervals.camera.scene import Scene
-from intervals.camera.settings import MOVES, Camera
+from intervals.camera.settings import MOVES, ONLY_FOR, Camera
 from intervals.camera.shot import Shot
 from intervals.camera.values import SettingError
 from intervals.errors import IntervalsError, ModelError, Place
 from intervals.files import PathLike, read_text
 from intervals.files.csv_tables import read_csv
-from intervals.files.toml_tables import MOST_BYTES, Table, Value, parse_toml
+from intervals.files.toml_tables import MOST_BYTES, Table, Value, keyword, parse_toml
 from intervals.model.preference import LEVELS
 
 SCENE_KEYS = ("actors", "props", "set")
@@ -36,7 +37,10 @@ def parse_shot(text: str, file: PathLike | None = None) -> Shot:
     """Read a shot from text. `file` is its name for messages, and gives its folder."""
     name = None if file is None else os.fspath(file)
     keys = ("title", "start", "duration", "camera", "shot", *SCENE_KEYS)
-    top = parse_toml(text, name, "shot").table(*keys)
+    whole = parse_toml(text, name, "shot")
+    if "beats" in map(keyword, whole.entries()):
+        raise whole.error("this file is cut into beats", "Read it with sequence.load_sequence.")
+    top = whole.table(*keys)
     scene, camera = read_scene(top), read_camera(top.get("camera"))
     rules = read_rules(top["shot"].table("require", "prefer")) if "shot" in top else {}
     options = _numbers(top, "start")
@@ -59,9 +63,11 @@ def read_scene(top: Table) -> Scene:
         return Scene(cast, dressing)
 
 
-def read_camera(value: Value | None) -> Camera:
+def read_camera(value: Value | None, defaults: Camera | None = None) -> Camera:
+    """Of `defaults`, the settings that are only for some moves are dropped if the move changes."""
+    defaults = defaults or Camera()
     if value is None:
-        return Camera()
+        return defaults
     table = value.table("move", "aspect", "subject", "ease", "pieces", *_CAMERA_NUMBERS)
     options = _numbers(table, *_CAMERA_NUMBERS)
     readers = {
@@ -73,7 +79,9 @@ def read_camera(value: Value | None) -> Camera:
     }
     options |= {key: read(table[key]) for key, read in readers.items() if key in table}
     with placed(value):
-        return Camera(**options)
+        if options.get("move", defaults.move) != defaults.move:
+            options = dict.fromkeys(ONLY_FOR) | options
+        return replace(defaults, **options)
 
 
 def read_rules(table: Table) -> dict[str, Any]:

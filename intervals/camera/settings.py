@@ -12,7 +12,7 @@ MOVES = ("fixed", "pan", "dolly", "crane", "orbit", "track", "zoom", "dolly-zoom
 SENSOR = 36.0  # millimetres across
 MOST_PIECES = 60
 
-_ONLY_FOR = {
+ONLY_FOR = {
     "subject": ("orbit", "track", "dolly-zoom"),
     "radius": ("orbit", "crane"),
     "sweep": ("orbit", "crane"),
@@ -53,7 +53,7 @@ class Camera:
         if self.move not in MOVES:
             hint = did_you_mean(str(self.move), MOVES) or f"The moves are {', '.join(MOVES)}."
             raise SettingError("move", f"unknown move {self.move!r}", hint)
-        for key, moves in _ONLY_FOR.items():
+        for key, moves in ONLY_FOR.items():
             if getattr(self, key) is not None and self.move not in moves:
                 message = f"{key} means nothing for the move '{self.move}'"
                 raise SettingError(key, message, f"It is for {', '.join(moves)}.")
