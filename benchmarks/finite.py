@@ -1,7 +1,8 @@
-"""The finite layer: Box-DCPR beside OR-Tools CP-SAT, and CHAC beside plain branch and bound.
+"""Box-DCPR beside OR-Tools CP-SAT, CHAC beside plain branch and bound, and a planned dialogue.
 
-Run `python -m benchmarks.finite [colouring] [hierarchies]`. Times are of the processor, on one
-thread, and include building each model.
+Run `python -m benchmarks.finite [colouring] [hierarchies] [dialogue]`. Times are of the processor,
+on one thread, and include compiling each model's constraints. The ratios of CHAC are geometric
+means over the instances.
 """
 
 import itertools
@@ -12,8 +13,10 @@ import time
 from functools import partial
 
 import intervals as iv
+import intervals_scenes
 from benchmarks.timing import best_of, duration, geometric_mean, hardware, markdown_table
 from intervals import finite
+from intervals.camera import sequence
 from intervals.errors import import_extra
 from intervals.search.comparators import Comparator
 
@@ -121,7 +124,19 @@ def hierarchies() -> str:
     return markdown_table(header, rows)
 
 
-PARTS = {"colouring": colouring, "hierarchies": hierarchies}
+def dialogue() -> str:
+    path = intervals_scenes.find("dialogue", "shot").path
+    timing = best_of(
+        lambda: sequence.plan(sequence.load_sequence(path)), 1, clock=time.process_time
+    )
+    plan = timing.result
+    trials = [trial for beat in plan.trials for trial in beat]
+    counts = len(plan.trials), len(trials), sum(bool(trial.options) for trial in trials)
+    header = ["scene", "beats", "candidates", "proved", "edit", "time"]
+    return markdown_table(header, [["dialogue", *counts, plan.verdict, duration(timing.seconds)]])
+
+
+PARTS = {"colouring": colouring, "hierarchies": hierarchies, "dialogue": dialogue}
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """`intervals shoot`: find a proved camera move for a shot, or check one made elsewhere."""
 
 import math
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,14 +10,17 @@ import numpy as np
 import typer
 
 from intervals import camera
+from intervals.camera import sequence
 from intervals.camera.formats.reel import checked_fps
-from intervals.cli import quantities
+from intervals.cli import quantities, sequences
 from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.report import Report, Status, status_of, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, counted, duration
 from intervals.errors import ModelError, Place
+from intervals.files import read_text
+from intervals.files.toml_tables import MOST_BYTES
 from intervals.search.boxes import picture
 from intervals.search.controls import Controls, Stop
 
@@ -59,7 +63,8 @@ def shoot(
 ) -> Report:
     """Find a camera move that is proved to keep to a shot at every instant.
 
-    If there is none, it says either "impossible", with proof, or "none found".
+    If there is none, it says either "impossible", with proof, or "none found". For a file with
+    beats, it proves the candidate shots and chooses one for each beat.
     """
     path = input_path(file, "shot")
     for each in out or ():
@@ -67,7 +72,12 @@ def shoot(
     for each in filter(None, (storyboard, stand)):
         check_output(each, picture.SUFFIXES)
         picture.require_matplotlib()
-    fps, shot = checked_fps(fps), camera.load_shot(path)
+    fps = checked_fps(fps)
+    if sequence.is_sequence(read_text(path, MOST_BYTES), path):
+        if check or stand or take > 1:
+            raise ModelError("--check, --map and --take are for one shot, and this file has beats")
+        return _planned(session, path, out or [], fps, storyboard, tries, seed)
+    shot = camera.load_shot(path)
     if check is not None:
         if out or storyboard or stand:
             raise ModelError("--check only checks a track, and writes no file")
@@ -85,10 +95,31 @@ def shoot(
     chosen = result.takes[take - 1] if result.takes else None
     lines = _no_take(result) if chosen is None else _described(result, chosen, data)
     if chosen is not None:
-        lines += _saved(chosen, out or [], fps, data)
+        lines += _saved([chosen], out or [], fps, data)
     lines += _drawn(result, chosen, storyboard, stand, data, session.controls)
     stopped = result.stopped if result.stopped is Stop.INTERRUPT or not result.takes else None
     return Report(status_of(result.verdict, stopped), _headline(result), lines, data)
+
+
+def _planned(
+    session: Session,
+    path: Path,
+    out: list[Path],
+    fps: float,
+    storyboard: Path | None,
+    tries: int,
+    seed: int,
+) -> Report:
+    controls: Controls = {
+        **session.controls,
+        "progress": lambda at: session.advance(at.fraction, counted(at.boxes, "shot")),
+    }
+    plan = sequence.plan(sequence.load_sequence(path), tries=tries, seed=seed, **controls)
+    data: dict[str, Any] = {"file": path, "written": []}
+    lines = _saved(plan.takes, out, fps, data) if plan.chosen else []
+    if plan.chosen and storyboard is not None:
+        lines.append(sequences.drawn(plan, storyboard, data))
+    return sequences.plan_report(plan, lines, data)
 
 
 def _headline(result: camera.Shooting) -> str:
@@ -146,8 +177,10 @@ def _slack(take: camera.Take) -> list[tuple[str, str]]:
     return rows
 
 
-def _saved(take: camera.Take, paths: list[Path], fps: float, data: dict[str, Any]) -> list[str]:
-    exports = [camera.export(take, path, fps) for path in paths]
+def _saved(
+    takes: Iterable[camera.Take], paths: list[Path], fps: float, data: dict[str, Any]
+) -> list[str]:
+    exports = [camera.export(takes, path, fps) for path in paths]
     data["written"] += paths
     data["exports"] = [
         {**vars(each), "proved": each.proved, "failure": _failure(each.failure)} for each in exports
