@@ -49,11 +49,15 @@ class Frame:
         window = np.tile([-np.inf, np.inf], (len(self.names) if self.cuts else 0, 1))
         for variable, bounds in self.cuts.items():
             window[variable] = bounds
+        axes = self.axes(*arrays)
+        return View(axes[0], axes[1] if len(axes) > 1 else Axis(-1, 0.0, 1.0), window)
+
+    def axes(self, *arrays: Floats3) -> list[Axis]:
+        """The limits that `view` chooses, for each variable shown, however many they are."""
         around = hull(*arrays)
-        axes = [
+        return [
             self._axis(k, self.domain if around is None else around, arrays) for k in self.shown
         ]
-        return View(axes[0], axes[1] if len(axes) > 1 else Axis(-1, 0.0, 1.0), window)
 
     def _axis(self, variable: int, around: Floats2, arrays: Sequence[Floats3]) -> Axis:
         start, end = np.clip(self.domain[variable], -_FARTHEST, _FARTHEST).tolist()

@@ -28,6 +28,20 @@ def covered(points: Floats2, *arrays: Floats3) -> list[Bools]:
     return results
 
 
+def first_meeting(window: Floats2, *arrays: Floats3) -> Floats2 | None:
+    """The part within `window` of the first box that meets it, if one does.
+
+    >>> first_meeting(np.array([[2.5, 9.0]]), np.array([[[0.0, 1.0]], [[2.0, 3.0]]])).tolist()
+    [[2.5, 3.0]]
+    """
+    for chunk in (chunk for boxes in arrays for chunk in chunks(boxes)):
+        meets = ((chunk[..., 0] <= window[:, 1]) & (chunk[..., 1] >= window[:, 0])).all(axis=1)
+        if meets.any():
+            part: Floats2 = np.clip(chunk[meets.argmax()], window[:, :1], window[:, 1:])
+            return part
+    return None
+
+
 def _tree(points: Floats2) -> tuple[Ints2, Floats3]:
     """The points in each leaf, and each node's hull. Node k has the children 2k and 2k + 1."""
     depth = ((len(points) - 1) // _LEAF_SIZE).bit_length()

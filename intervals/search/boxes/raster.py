@@ -92,7 +92,7 @@ def _pixels(boxes: Floats3, i: int, axis: Axis, scale: float, size: int) -> tupl
 
 
 @rule
-def _in_window(boxes: Floats3, i: int, window: Floats2) -> bool:
+def in_window(boxes: Floats3, i: int, window: Floats2) -> bool:
     apart = False
     for k in range(len(window)):
         apart |= (boxes[i, k, 0] > window[k, 1]) | (boxes[i, k, 1] < window[k, 0])
@@ -120,7 +120,7 @@ def _scatter(
         if left == right:
             continue
         bottom, top = _pixels(boxes, i, view.up, y_scale, height)
-        if bottom == top or not _in_window(boxes, i, view.window):
+        if bottom == top or not in_window(boxes, i, view.window):
             continue
         if right - left == 1 and top - bottom == 1:
             image[bottom, left] = fill
