@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from types import TracebackType
 
-from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
 import intervals_scenes
@@ -61,6 +61,7 @@ def start() -> QApplication:
     if isinstance(existing, QApplication):
         return existing
     global _application  # Qt's objects die with it
+    qInstallMessageHandler(_pass_on)
     _application = QApplication(["intervals-gui"])
     _application.setApplicationName("Intervals")
     sys.setswitchinterval(0.0002)
@@ -113,6 +114,12 @@ def _photograph(window: Window, document: Document | None, path: Path, wait: flo
     if isinstance(error, IntervalsError):
         raise error
     return 0 if error is None else 70
+
+
+def _pass_on(_: object, __: object, message: str | None) -> None:
+    """Qt's warnings, less those of the offscreen platform about what it lacks."""
+    if message and not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)
 
 
 def _outlive_faults(window: Window) -> None:

@@ -1,5 +1,6 @@
 """The questions that the application asks, and the words for its errors."""
 
+import re
 import traceback
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,7 +18,8 @@ _Role = QMessageBox.ButtonRole
 def explained(error: BaseException) -> str:
     """An error's cause and hint, without its place. A fault of ours goes to the terminal too."""
     if isinstance(error, IntervalsError):
-        return f"{error.message.rstrip('.')}. {error.hint or ''}".strip()
+        cause = re.sub(r"^(a(?= )|[a-z]{2,}(?= [a-z']))", lambda m: m[0].title(), error.message)
+        return f"{cause.rstrip('.')}. {error.hint or ''}".strip()
     if isinstance(error, MemoryError):
         return "There is not enough memory."
     traceback.print_exception(error)

@@ -15,6 +15,7 @@ from PyQt6.QtGui import (
     QResizeEvent,
     QTextCharFormat,
     QTextCursor,
+    QTextDocument,
     QTextFormat,
 )
 from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
@@ -27,6 +28,7 @@ from .document import TYPING, Document, Splice
 from .highlighting import Highlighter
 from .view import Mark
 from .widgets import as_parent, sure, tip
+from .wrapping import LEADING, HangingLayout
 
 _KEEP = QTextCursor.MoveMode.KeepAnchor
 _Move = QTextCursor.MoveOperation
@@ -44,9 +46,13 @@ class Editor(QPlainTextEdit):
         self._mirrored = source.text
         self._mirroring = False
         self._gutter = _Gutter(self)
+        text = QTextDocument(as_parent(self))
+        text.setDocumentLayout(HangingLayout(text))
+        self.setDocument(text)
         self._highlighter = Highlighter(sure(self.document()))
         self.setAccessibleName("Text of the file")
         self.setFont(theme.code_font())
+        text.setDefaultFont(self.font())
         self.setUndoRedoEnabled(False)
         self.setTabStopDistance(4 * self.fontMetrics().horizontalAdvance(" "))
         sure(self.document()).setDocumentMargin(8)
@@ -219,7 +225,7 @@ class _Gutter(QWidget):
                     shade = QColor(colours.tone(tones[line]))
                     painter.fillRect(QRectF(0, area.top(), 3, area.height()), shade)
                     painter.setPen(shade)
-                place = QRectF(0, area.top(), self.width() - 2, area.height())
+                place = QRectF(0, area.top() + LEADING, self.width() - 2, area.height())
                 painter.drawText(place, Qt.AlignmentFlag.AlignRight, str(line))
                 block = block.next()
 

@@ -30,9 +30,19 @@ SECTIONS = {
 }
 PICTURE_SIZE = QSize(480, 300)
 
+_FIRST = (  # the scenes that show the most at a glance
+    *("circle1", "circle3", "pendulums", "projection", "robust_pi"),
+    *("walk_and_talk", "corridor", "over_the_shoulder", "crane_reveal", "impossible"),
+    *("soccer", "thermostat", "van_der_pol", "maze", "elevator"),
+)
 _NARROWEST_CARD = 220
 _GAP = 16
 _MARGIN = 36
+
+
+def picture_path(scene: "intervals_scenes.Scene", colours: theme.Theme) -> Path:
+    """NAME.png beside a scene is for the light theme, and NAME.dark.png for the dark."""
+    return Path(scene.path.with_suffix(".png" if colours is theme.LIGHT else ".dark.png"))
 
 
 class Gallery(QScrollArea):
@@ -42,7 +52,10 @@ class Gallery(QScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
-        self.cards = [Card(scene) for scene in intervals_scenes.catalogue()]
+        rank = {name: place for place, name in enumerate(_FIRST)}
+        scenes = sorted(intervals_scenes.catalogue(), key=lambda s: rank.get(s.name, len(rank)))
+        self.cards = [Card(scene) for scene in scenes]
+        self._more = {kind: button("", self._arrange) for kind in SECTIONS}
         for card in self.cards:
             card.clicked.connect(partial(self._choose, card))
         self.search = QLineEdit()
@@ -55,7 +68,7 @@ class Gallery(QScrollArea):
         welcome = label("Pick a scene. Change a number, and watch the answer follow.", "muted")
         heading = row(column(label("Intervals", "title"), welcome, gap=2), None, self.search)
         sections = [self._section(kind) for kind in SECTIONS]
-        content = column(heading, self._recent, *sections, None, margin=(_MARGIN, 22), gap=18)
+        content = column(heading, self._recent, *sections, None, margin=(_MARGIN, 16), gap=14)
         self.setWidget(frame("panel", content))
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -83,7 +96,10 @@ class Gallery(QScrollArea):
         new = button(f"New {kind}", lambda: self.new_asked.emit(kind), "plus")
         self._grids[kind].setSpacing(_GAP)
         self._grids[kind].setAlignment(Qt.AlignmentFlag.AlignLeft)
-        heading = row(label(title, "section"), Elided(about, "muted"), new, gap=12)
+        heading = row(
+            label(title, "section"), Elided(about, "muted"), self._more[kind], new, gap=12
+        )
+        self._more[kind].setCheckable(True)
         return frame("panel", column(heading, self._grids[kind], gap=10))
 
     def _arrange(self) -> None:
@@ -95,7 +111,11 @@ class Gallery(QScrollArea):
             for card in cards:
                 grid.removeWidget(card)
                 card.hide()
-            for index, card in enumerate(card for card in cards if card.mentions(words)):
+            more = self._more[kind]
+            more.setText(f"Show all {len(cards)}")
+            more.setVisible(not words and len(cards) > across)
+            most = None if words or more.isChecked() else across
+            for index, card in enumerate([each for each in cards if each.mentions(words)][:most]):
                 card.fit(room // across - _GAP)
                 grid.addWidget(card, *divmod(index, across))
                 card.show()
@@ -105,7 +125,7 @@ class Card(QAbstractButton):
     def __init__(self, scene: "intervals_scenes.Scene") -> None:
         super().__init__()
         self.scene = scene
-        self._picture = QPixmap(str(scene.picture)) if scene.picture else QPixmap()
+        self._pictures: dict[str, QPixmap] = {}
         self.setAccessibleName(scene.title)
         self.setToolTip(tip(scene.description))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -138,15 +158,18 @@ class Card(QAbstractButton):
 
     def _paint_picture(self, painter: QPainter, area: QRectF) -> None:
         colours = theme.current()
-        if self._picture.isNull():
+        if colours.name not in self._pictures:
+            own = picture_path(self.scene, colours)
+            self._pictures[colours.name] = QPixmap(
+                str(own if own.is_file() else self.scene.picture)
+            )
+        if (picture := self._pictures[colours.name]).isNull():
             painter.fillRect(area, QColor(colours.selection))
             sign = QRectF(area.center().x() - 28, area.center().y() - 28, 56, 56)
             paint_icon(painter, self.scene.kind, sign, colours.accent)
         else:
             size = (area.size() * self.devicePixelRatioF()).toSize()
-            scaled = self._picture.scaled(
-                size, transformMode=Qt.TransformationMode.SmoothTransformation
-            )
+            scaled = picture.scaled(size, transformMode=Qt.TransformationMode.SmoothTransformation)
             painter.drawPixmap(area.toRect(), scaled)
         painter.setPen(QColor(colours.line))
         painter.drawLine(area.bottomLeft(), area.bottomRight())

@@ -106,10 +106,11 @@ class Page(QWidget):
     def _new_view(self) -> View:
         view = view_class(self.document.kind)(self.document)
         view.said.connect(self.status.say)
-        view.marked.connect(lambda marks: self.editor.show_marks(self.editor.error, marks))
+        view.marked.connect(self._mark)
         view.revealed.connect(self._reveal)
         view.failed.connect(self._fail)
         view.export_asked.connect(self._export_if_current)
+        view.restart_asked.connect(self.run_again)
         view.jobs.on_activity = lambda: self.status.show_activity(view.jobs.activity)
         view.jobs.on_result = self._become_current
         sure(self._stage.layout()).addWidget(view)
@@ -178,6 +179,10 @@ class Page(QWidget):
         self.status.say(f"Line {place.line}: {words}" if place.line else words, "bad")
         if not self.is_current:
             self.veil.draw("No result for this text", at_once=self.document.gesture != TYPING)
+
+    def _mark(self, marks: list[Mark]) -> None:
+        if self._model is not None:  # else their lines are those of earlier text
+            self.editor.show_marks(self.editor.error, marks)
 
     def _reveal(self, place: Place) -> None:
         self.editor.go_to(place)

@@ -73,6 +73,7 @@ class View(QWidget):
     revealed = signal(Place)
     failed = signal(Exception)
     export_asked = signal(Export)
+    restart_asked = signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -123,6 +124,10 @@ class View(QWidget):
     def reveal(self, place: Place) -> None:
         """Put the editor's cursor at a place."""
         self.revealed.emit(place)
+
+    def restart(self) -> None:
+        """Read and present the same text anew, as "Run again" does: an option has changed."""
+        self.restart_asked.emit()
 
     def export(self, export: Export) -> None:
         """Ask where to save, and save: for a button of the view's own."""

@@ -265,8 +265,7 @@ class Window(QMainWindow):
 
     def _complain(self, headline: str, error: Exception) -> None:
         self._footer.hide()
-        words = dialogs.explained(error)
-        dialogs.tell(self, headline, words[:1].upper() + words[1:])
+        dialogs.tell(self, headline, dialogs.explained(error))
 
 
 def _system_theme() -> theme.Theme:

@@ -1,19 +1,277 @@
-"""The view of a problem."""
+"""The view of a problem: it joins the jobs, the plots and the panels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from PyQt6.QtCore import QSize, QTimer
+from PyQt6.QtGui import QImage
 
 import intervals as iv
+from intervals.jit import Floats2
+from intervals.model.language import Constant, list_constants
+from intervals.search.questions import Question, question_of
 
-from ..view import View
+from ..document import Document
+from ..view import Export, Mark, View
+from ..widgets import column, frame, row, splitter, sure
+from .answers import Answer, Layer
+from .choices import AxesBar, SearchPanel
+from .easel import Markers
+from .exports import exports_of
+from .inspector import Facts, Inspector
+from .legend import Legend, Replay
+from .pictures import Sheet
+from .plane import Plane
+from .point_panel import TONES, PointPanel, outcome_of
+from .probing import Probe, probe
+from .sliders import Constants
+from .solving import Detail, detail, solve
+from .space import Space
+from .table import PointTable
+
+_REFINE_AFTER_MS = 90
+_EMPTY = Layer("no solution", np.empty((0, 0, 2)), "canvas", "Proved to hold no solution")
+_STARTER = """\
+// Change anything: the picture follows as you type.
+constants
+  gap = 0.5;
+  wave = 1.5;
+variables
+  x in [-4, 4];
+  y in [-4, 4];
+constraints
+  x^2 + y^2 <= 12;
+  // Keep away from a moving point.
+  forall t in [-2.5, 2.5]:
+    (x - t)^2 + (y - sin(wave*t))^2 >= gap^2;
+end
+"""
+
+
+@dataclass(frozen=True)
+class Model:
+    problem: iv.Problem
+    constants: Sequence[Constant]
+    question: Question
 
 
 class ProblemView(View):
-    starter = "variables\n  x in [-2, 2];\n  y in [-2, 2];\nconstraints\n  x^2 + y^2 <= 1;\nend\n"
+    starter = _STARTER
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.answer: Answer | None = None
+        self.detail: Detail | None = None
+        self._problem: iv.Problem | None = None  # of the current text
+        self._answered: iv.Problem | None = None  # of the answer on screen
+        self._clicked: dict[int, str] = {}
+        self._refiner, self._prober = self.new_runner(), self.new_runner()
+        self._refine_timer = QTimer(self)
+        self._refine_timer.setSingleShot(True)
+        self._refine_timer.setInterval(_REFINE_AFTER_MS)
+        self._lay_out()
+        self._connect()
 
     @staticmethod
-    def read(text: str, file: str | None) -> iv.Problem:
-        return iv.parse(text, file=file)
+    def read(text: str, file: str | None) -> Model:
+        problem = iv.parse(text, file=file)
+        constants = list_constants(text) if "constants" in text.lower() else []
+        return Model(problem, constants, question_of(problem))
 
-    def present(self, model: iv.Problem) -> None:
-        self.jobs.start(lambda job: iv.pave(model, **job.controls()), self._show)
+    def present(self, model: Model) -> None:
+        self._problem = model.problem
+        self.constants.show_constants(model.constants)
+        self.inspector.sections["Constants"].setVisible(bool(self.constants.sliders))
+        self.search.suit(model.problem, model.question)
+        work = partial(solve, model.problem, self.search.options)
+        self.jobs.start(work, self._receive, partial=self._receive)
 
-    def _show(self, paving: iv.Paving) -> None:
-        self.say(f"The volume is in {paving.volume:.6}.", "good")
+    def outdate(self) -> None:
+        self._problem = None
+        self._refine_timer.stop()
+        self.constants.outdate()
+
+    def retheme(self) -> None:
+        self.plane.retheme()
+        self.space.retheme()
+
+    def is_ready(self) -> bool:
+        painting = self.canvas.easel.runner.is_busy or self._refine_timer.isActive()
+        return super().is_ready() and not painting
+
+    def exports(self) -> Sequence[Export]:
+        if self.answer is None or self._answered is None:
+            return ()
+        return exports_of(self._answered, self.answer, self.detail, self.axes, self.canvas)
+
+    def thumbnail(self) -> QImage:
+        return self.canvas.portrait(QSize(960, 600))
+
+    @property
+    def canvas(self) -> Plane | Space:
+        return self.space if len(self.axes.shown) == 3 else self.plane
+
+    def _lay_out(self) -> None:
+        self.axes, self.plane, self.space = AxesBar(), Plane(), Space()
+        self.legend, self.replay, self.table = Legend(), Replay(), PointTable()
+        self.constants, self.search = Constants(self.document), SearchPanel()
+        self.facts, self.point = Facts(), PointPanel()
+        sections = {"Constants": self.constants, "Slice": self.axes.cuts, "Result": self.facts}
+        self.inspector = Inspector({**sections, "Search": self.search, "Point": self.point})
+        footer = frame("footer", column(self.legend, row(self.replay), margin=(12, 5), gap=0))
+        middle = column(self.axes, self.plane, self.space, footer, self.table, gap=0)
+        middle.setStretch(1, 1)
+        middle.setStretch(2, 1)
+        halves = splitter(frame("panel", middle), self.inspector)
+        halves.setStretchFactor(0, 1)
+        self.setLayout(column(halves))
+        optional = (self.inspector.sections[name] for name in ("Constants", "Slice"))
+        for widget in (self.axes, self.space, self.table, self.replay, *optional):
+            widget.hide()
+
+    def _connect(self) -> None:
+        self.axes.changed.connect(self._reframe)
+        self.search.changed.connect(self.restart)
+        self.legend.changed.connect(self._repaint)
+        self.replay.changed.connect(self._repaint)
+        self.plane.moved.connect(self._refine_soon)
+        self.plane.clicked.connect(self._ask_about)
+        self.point.line_chosen.connect(self.reveal)
+        self.table.chosen.connect(self._select)
+        self._refine_timer.timeout.connect(self._refine)
+        for canvas in (self.plane, self.space):
+            canvas.marker_clicked.connect(self.table.selectRow)
+            canvas.failed.connect(self.failed)
+
+    def _receive(self, answer: Answer) -> None:
+        problem = sure(self._problem)
+        if self._answered is None or problem.names != self._answered.names:
+            self._clicked = {}
+            self.plane.easel.wipe()
+        self.answer, self._answered = answer, problem
+        self.say(answer.headline, answer.tone)
+        self.mark(answer.marks)
+        self.facts.show_facts(answer.facts)
+        self.table.show_points(problem.names, answer.points)
+        self.replay.setVisible(isinstance(answer.result, iv.Paving))
+        self.replay.reset(len(_replayed(answer).boxes) if answer.is_final else 0)
+        self.axes.set_variables(problem, answer.limits, not isinstance(answer.result, iv.Minimum))
+        self.axes.setVisible(len(problem.names) > 1)
+        self._reframe()
+
+    def _reframe(self) -> None:
+        """The answer, the axes or the slice have changed."""
+        answer, problem, shown = sure(self.answer), sure(self._answered), self.axes.shown
+        self._refiner.cancel()
+        self.detail = None
+        if self.canvas.isHidden():  # undecided boxes would wrap a solid, and hide it
+            wraps = self.canvas is self.space and len(answer.layers[0].boxes) > 0
+            self.legend.hidden = {"boundary"} if wraps else set()
+        for canvas in (self.plane, self.space):
+            canvas.setVisible(canvas is self.canvas)
+        self.inspector.sections["Slice"].setVisible(bool(self.axes.sliders))
+        self.canvas.set_axes([answer.limits[k] for k in shown], problem.names, problem.domain)
+        if self.canvas is self.space and answer.is_final:
+            self.space.face(answer.layers[0].boxes)
+        self._repaint()
+        self._refine_soon()
+        self._probe()
+
+    def _repaint(self) -> None:
+        answer, window = sure(self.answer), self.axes.window_of_slice()
+        layers, count, extra = answer.layers, self.replay.count, self.detail
+        sheet = Sheet(self._visible(layers), window, self.axes.is_projection)
+        others: Sequence[Layer] = [_EMPTY] * (
+            isinstance(answer.result, iv.Paving) and count is None
+        )
+        if count is not None:
+            layers = (replace(_replayed(answer), boxes=_replayed(answer).boxes[:count]),)
+            sheet = replace(sheet, layers=layers)
+        elif extra is not None and extra.paving is not None:
+            sheet = replace(sheet, patch=self._visible(extra.layers), patched=extra.region)
+        elif extra is not None:
+            others = [layer for layer in extra.layers if len(layer.boxes)]
+            sheet = replace(sheet, backdrop=self._visible(extra.layers))
+            sheet = replace(sheet, graphs=extra.graphs, level=extra.level)
+        markers = Markers(answer.points, window)
+        if (row := self.table.currentIndex().row()) >= 0:
+            markers.selected = row
+        self.canvas.show_sheet(sheet, markers)
+        self.legend.show_layers(answer.points, layers, others if self.canvas is self.plane else ())
+
+    def _visible(self, layers: Sequence[Layer]) -> list[Layer]:
+        return [layer for layer in layers if layer.label not in self.legend.hidden]
+
+    def _select(self, row: int) -> None:
+        self.canvas.markers.selected = row
+        self.canvas.surface.update()
+
+    def _is_settled(self) -> bool:
+        """Whether the answer on screen is the last word on the current text."""
+        return self._problem is self._answered and self.answer is not None and self.answer.is_final
+
+    def _refine_soon(self) -> None:
+        if self._is_settled() and self.canvas is self.plane:
+            self._refine_timer.start()
+
+    def _refine(self) -> None:
+        answer, region = sure(self.answer), self._region_in_view()
+        if (region[:, 0] <= region[:, 1]).all() and answer.result.stopped is None:
+            work = partial(detail, sure(self._problem), self.search.options, answer, region)
+            self._refiner.start(work, self._show_detail, failed=self._do_without_detail)
+
+    def _region_in_view(self) -> Floats2:
+        window, domain = self.axes.window_of_slice(), sure(self._answered).domain
+        for axis in self.plane.axes()[: len(self.axes.shown)]:
+            window[axis.variable] = axis.start - axis.margin, axis.end + axis.margin
+        window[:, 0] = np.maximum(window[:, 0], domain[:, 0])
+        window[:, 1] = np.minimum(window[:, 1], domain[:, 1])
+        return window
+
+    def _show_detail(self, found: Detail | None) -> None:
+        self.detail = found
+        facts = sure(self.answer).facts
+        if found is not None and found.paving is not None:
+            facts = (*facts, ("In view", f"refined to {found.paving.eps:g}"))
+        self.facts.show_facts(facts)
+        self._repaint()
+
+    def _do_without_detail(self, error: Exception) -> None:
+        if not isinstance(error, iv.IntervalsError):
+            self.failed.emit(error)
+
+    def _ask_about(self, decimals: Sequence[str]) -> None:
+        self._clicked = dict(zip(self.axes.shown, decimals, strict=False))
+        self.inspector.ensureVisible(0, self.inspector.sections["Point"].y() + 200, 0, 0)
+        self._probe()
+
+    def _probe(self) -> None:
+        """The point stays through edits, and is judged anew."""
+        self._prober.cancel()
+        if set(self._clicked) != set(self.axes.shown):
+            self.plane.pin = None
+            self.mark(sure(self.answer).marks)
+            where = "the plot" if self.canvas is self.plane else "the plot, in 2D,"
+            self.point.show_hint(f"Click {where} to see which constraints hold at a point.")
+        elif self._problem is not None and self._problem is self._answered:
+            given = {**self.axes.held, **self._clicked}
+            layers = (*(self.detail.layers if self.detail else ()), *sure(self.answer).layers)
+            self._prober.start(partial(probe, self._problem, given, layers), self._show_probe)
+
+    def _show_probe(self, found: Probe) -> None:
+        self.point.show_probe(found, sure(self._answered).names)
+        self.plane.pin = [float(each) for each in found.decimals], TONES[found.check.verdict]
+        self.plane.surface.update()
+        marks = [
+            Mark(place, f"At the point, this {outcome_of(each)}.", TONES[each.check.verdict])
+            for each in found.profiles
+            if not each.check and (place := each.constraint.place)
+        ]
+        self.mark([*sure(self.answer).marks, *marks])
+
+
+def _replayed(answer: Answer) -> Layer:
+    """The inner boxes or, where there are none, as with a curve, the boundary."""
+    return next((layer for layer in answer.layers if len(layer.boxes)), answer.layers[0])

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from intervals.engine.function import Function
 from intervals.jit import Floats, Floats2
 from intervals.model.clauses import margin
-from intervals.model.constraints import Constraint
+from intervals.model.constraints import Comparison, Constraint
 from intervals.model.problem import Problem
 from intervals.model.statements import Statement
 from intervals.search.given import as_boxes
@@ -44,6 +44,32 @@ class Profile:
     check: Check
     margin: float
     curves: tuple[Curve, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Samples of an expression in one variable, such as an objective."""
+
+    label: str
+    at: Floats
+    values: Floats
+
+
+def graphs(problem: Problem, start: float, end: float) -> list[Graph]:
+    """For a problem in one variable: its objective or, with none, each equation's two sides' gap.
+
+    >>> import intervals as iv
+    >>> x = iv.Variable("x", 0, 4)
+    >>> [(each.label, float(each.values[-1])) for each in graphs(iv.Problem([x], x**2 == 2), 0, 3)]
+    [('x^2 - 2', 7.0)]
+    """
+    bodies = (each.body for group in problem.statements for each in group if not each.quantified)
+    equations = (each for each in bodies if isinstance(each, Comparison) and each.relation == "=")
+    gaps = [each.left if each.right.exact == 0 else each.left - each.right for each in equations]
+    drawn = gaps if problem.objective is None else [problem.objective]
+    at = np.linspace(start, end, 4 * _SAMPLES)
+    values = Function(problem.variables, drawn)(at[:, None])
+    return [Graph(repr(each), at, values[:, k]) for k, each in enumerate(drawn)]
 
 
 def profile(problem: Problem, constraint: Constraint, where: ArrayLike) -> Profile:

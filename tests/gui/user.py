@@ -38,6 +38,7 @@ class User:
     def open_scene(self, name):
         """Click a card of the gallery, and return the view when it is ready."""
         card = next(card for card in self.window.gallery.cards if card.scene.name == name)
+        self.window.gallery.search.setText(name)
         self.window.gallery.ensureWidgetVisible(card)
         self.click(card)
         self.wait()

@@ -19,7 +19,8 @@ def suggested_eps(box: Floats2) -> float:
     [0.01, 0.1, 0.5]
     """
     halves = box[:, 1] / 2 - box[:, 0] / 2
-    widths = np.sort(2 * np.where(halves < 1e300, halves, _ENDLESS / 2)[halves > 0])
+    is_wide = halves > 2e-16 * np.abs(box).min(axis=1)  # not just the floats around a decimal
+    widths = np.sort(2 * np.where(halves < 1e300, halves, _ENDLESS / 2)[is_wide | np.isinf(halves)])
     if len(widths) == 0:
         return 0.01
     finest = max(float(widths[0]) / _ACROSS, 1e-300)

@@ -16,7 +16,9 @@ from intervals.jit import Floats2, Floats3, kernel, rule
 from intervals.search.boxes.raster import Axis, Image, in_window
 
 _Triple = tuple[float, float, float]
-_AMBIENT = 0.42
+_AMBIENT = 0.5
+_WIDE = 3.0  # a face with half-sides of this many pixels is lit as itself, and outlined
+_NARROW_FACE, _WIDE_FACE, _OUTLINE = 0, 3, 6  # each plus the axis that the face is square to
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,16 @@ class Orbit:
     azimuth: float = -55.0
     elevation: float = 24.0
     zoom: float = 1.0
+
+    @staticmethod
+    def facing(boxes: Floats3, axes: Sequence[Axis]) -> "Orbit":
+        """From the emptier corner of the cube, where the boxes show a surface and not a cut."""
+        variables, starts, ends, _ = np.array(axes).T
+        sample = boxes[:: len(boxes) // 20_000 + 1, variables.astype(int)]
+        sides = np.clip((sample - starts[:, None]) / (ends - starts)[:, None], 0, 1)
+        x, y, _ = np.diff(sides)[..., 0].prod(axis=1) @ (0.5 - sides.mean(axis=2))
+        corner = math.atan2(1 if y > 1e-3 else -1, -1 if x < -1e-3 else 1)
+        return Orbit(math.degrees(corner) - 10)
 
     @property
     def basis(self) -> Floats2:
@@ -126,6 +138,18 @@ def _slab(
     return centre - half[k] * abs(slope), centre + half[k] * abs(slope)
 
 
+@rule
+def _kind_of_face(screen: _Screen, k: int, hit: _Triple, middle: _Triple, half: _Triple) -> int:
+    basis, kind = screen.basis, _WIDE_FACE
+    for j in ((k + 1) % 3, (k + 2) % 3):
+        if half[j] * screen.scale < _WIDE:
+            return _NARROW_FACE
+        along = hit[0] * basis[0, j] + hit[1] * basis[1, j] + hit[2] * basis[2, j]
+        if (half[j] - abs(along - middle[j])) * screen.scale < 0.7:
+            kind = _OUTLINE
+    return kind
+
+
 @kernel
 def _paint_box(middle: _Triple, half: _Triple, screen: _Screen, label: int) -> None:
     basis, scale, depth = screen.basis, screen.scale, screen.depth
@@ -146,13 +170,15 @@ def _paint_box(middle: _Triple, half: _Triple, screen: _Screen, label: int) -> N
                 enters = max(x[0], y[0], z[0])
                 if enters <= min(x[1], y[1], z[1]) and enters < depth[row, column] - 1e-9:
                     depth[row, column], screen.layer[row, column] = enters, label
-                    screen.face[row, column] = 0 if enters == x[0] else 1 if enters == y[0] else 2
+                    k = 0 if enters == x[0] else 1 if enters == y[0] else 2
+                    hit = (across, down, enters)
+                    screen.face[row, column] = k + _kind_of_face(screen, k, hit, middle, half)
 
 
 @rule
 def _lit(right: float, down: float, away: float) -> float:
     """How bright a surface with this unit normal is, under a lamp above the left shoulder."""
-    return _AMBIENT + (1.0 - _AMBIENT) * max(-0.38 * right - 0.62 * down - 0.686 * away, 0.0)
+    return _AMBIENT + (1.0 - _AMBIENT) * max(-0.26 * right - 0.6 * down - 0.756 * away, 0.0)
 
 
 @rule
@@ -167,14 +193,14 @@ def _slope(before: float, here: float, after: float, step: float) -> float:
 
 @kernel
 def _shade(screen: _Screen, light: Image) -> None:
-    """Part of the light is the face's own. The rest follows the depth, and so shows the surface."""
+    """Narrow faces take most of their light from the slope of the depth: that shows a surface."""
     basis, depth = screen.basis, screen.depth
     height, width = depth.shape
     reach = max(int(screen.scale / 70), 1)
     for row in range(height):
         for column in range(width):
             if screen.layer[row, column]:
-                k, here = screen.face[row, column], depth[row, column]
+                k, here = screen.face[row, column] % 3, depth[row, column]
                 sign = -1.0 if basis[2, k] > 0 else 1.0
                 own = _lit(sign * basis[0, k], sign * basis[1, k], sign * basis[2, k])
                 left, right = max(column - reach, 0), min(column + reach, width - 1)
@@ -183,4 +209,6 @@ def _shade(screen: _Screen, light: Image) -> None:
                 dy = _slope(depth[top, column], here, depth[bottom, column], reach / screen.scale)
                 norm = 1.0 / math.sqrt(dx * dx + dy * dy + 1.0)
                 mixed = 0.3 * own + 0.7 * _lit(dx * norm, dy * norm, -norm)
+                if screen.face[row, column] >= _WIDE_FACE:
+                    mixed = own * (0.88 if screen.face[row, column] >= _OUTLINE else 1.0)
                 light[row, column] = int(255 * min(mixed * (1.0 - 0.18 * here), 1.0))

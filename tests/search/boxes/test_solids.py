@@ -42,6 +42,11 @@ def test_a_slice_leaves_out_the_boxes_that_miss_it_and_endless_boxes_are_cut_off
     assert [each.layer.sum() for each in counts] == [pytest.approx(side**2, rel=0.05), 0]
 
 
+def test_the_first_view_is_from_the_side_that_the_boxes_leave_empty():
+    eye = -Orbit.facing(boxes([[0.6, 1], [0, 0.3], [0, 1]]), AXES).basis[2]
+    assert eye[0] < 0 < eye[1]
+
+
 def test_a_point_is_not_too_small_to_show():
     assert render([boxes([[0.5, 0.5]] * 3)], AXES, ALL, Orbit(), SIZE).layer.any()
 
@@ -53,6 +58,7 @@ def test_a_point_is_not_too_small_to_show():
         ([[0, 1000], [0, 0.01]], 0.05),
         ([[-np.inf, np.inf]] * 2, 0.01),
         ([[-5, 5], [-5, 5], [1, 1]], 0.01),
+        ([[-5, 5], [-5, 5], [0.09999999999999999, 0.1]], 0.01),
         ([[1, 1]], 0.01),
         ([[0, 1]] * 40, 1.0),
     ],

@@ -1,0 +1,196 @@
+"""The library's results in the one form that the view shows. No Qt here.
+
+These are built off the UI thread, since measuring many boxes takes time.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import intervals as iv
+from intervals.arithmetic.exact import format_up
+from intervals.arithmetic.rounding import LARGEST
+from intervals.cli.terminal import counted, duration
+from intervals.jit import Floats3
+from intervals.search.boxes.framing import Frame
+from intervals.search.boxes.raster import Axis
+from intervals.search.boxes.storage import SavedBoxes, save_boxes
+
+from ..theme import Tone
+from ..view import Mark
+
+MOST_AXES = 200
+
+Result = iv.Paving | iv.Roots | iv.Minimum
+Fact = tuple[str, str]
+
+_TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Boxes of one kind. `shade` is "inner", "boundary", "pending", or a number in the series."""
+
+    label: str
+    boxes: Floats3
+    shade: str | int
+    meaning: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`layers` are painted, the most certain first. `points` are marked, and listed in the table.
+
+    `limits` are what to show of each variable at first.
+    """
+
+    result: Result
+    headline: str
+    tone: Tone
+    layers: tuple[Layer, ...]
+    facts: tuple[Fact, ...]
+    save: Callable[[Path], None]
+    points: tuple[Layer, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    limits: tuple[Axis, ...] = ()
+    is_final: bool = True
+
+
+def answer_of(problem: iv.Problem, result: Result, is_final: bool = True) -> Answer:
+    if isinstance(result, iv.Paving):
+        answer = _of_paving(result)
+    elif isinstance(result, iv.Roots):
+        answer = _of_roots(result, is_final)
+    else:
+        answer = _of_minimum(result, problem)
+    shown = tuple(range(min(len(problem.names), MOST_AXES)))
+    integer = tuple(variable.integer for variable in problem.variables)
+    frame = Frame(problem.names, problem.domain, integer, shown, {})
+    limits = frame.axes(*(layer.boxes for layer in (*answer.layers, *answer.points)))
+    effort = f"{counted(result.examined, 'box', 'boxes')} in {duration(result.seconds)}"
+    facts = (*answer.facts, ("Examined", effort))
+    answer = replace(answer, limits=tuple(limits), facts=facts, is_final=is_final)
+    if not is_final:
+        return replace(answer, headline=f"So far: {answer.headline}", tone="muted")
+    if result.stopped is not None:
+        cause = "Stopped" if result.stopped is iv.Stop.REQUEST else f"At the {result.stopped}"
+        return replace(answer, headline=f"{cause}. {answer.headline}", tone="unsure")
+    return answer
+
+
+def with_conflict(answer: Answer, found: iv.Conflict[iv.Constraint]) -> Answer:
+    """The answer that there is no solution, with the constraints that are to blame."""
+    places = [each.place for each in found.constraints if each.place]
+    note = "This cannot hold" + (
+        " together with the other marked lines." * (len(places) > 1) or "."
+    )
+    lines = sorted({place.line or 0 for place in places})
+    listed = ", ".join(map(str, lines[:_MOST_LISTED])) + ", …" * (len(lines) > _MOST_LISTED)
+    blame = f"Lines {listed} conflict." if len(lines) > 1 else f"Line {listed} cannot hold."
+    marks = tuple(Mark(place, note) for place in places)
+    return replace(answer, headline=f"{answer.headline} {blame}", marks=marks) if lines else answer
+
+
+def layers_of(paving: iv.Paving) -> tuple[Layer, ...]:
+    return (
+        Layer("inner", paving.inner, "inner", "Proved to hold only solutions"),
+        Layer("boundary", paving.boundary, "boundary", "Undecided at this precision"),
+        _pending(paving.pending),
+    )
+
+
+def _pending(boxes: Floats3) -> Layer:
+    return Layer("pending", boxes, "pending", "Not reached yet")
+
+
+def _of_paving(paving: iv.Paving) -> Answer:
+    volume, counts = paving.volume, all(paving.integer)
+    size = {1: "length", 2: "area"}.get(len(paving.names), "volume")
+    size = "number" if counts else "volume" if any(paving.integer) else size
+    bounds = f"{volume:.17}" if counts else f"{volume:.6}"
+    if paving.is_empty:
+        headline = "Proved: there is no solution."
+    elif not len(paving.inner):
+        headline = "No solution is proved. Any there are lie in the boxes shown."
+    elif volume.lo == LARGEST:
+        headline, bounds = f"Solutions are proved. Their {size} is beyond measure.", "infinite"
+    elif counts and volume.is_point:
+        headline = f"Proved: exactly {counted(int(volume.lo), 'solution')}."
+    else:
+        headline = f"Solutions are proved. Their {size} is in {bounds}."
+    facts = [(size.capitalize(), bounds)]
+    if not counts:
+        share = format_up(paving.undecided_volume.hi, 3)
+        facts += [("Undecided", f"at most {share}"), ("Precision", f"{paving.eps:g}")]
+    tone = _TONES[paving.verdict]
+    return Answer(paving, headline, tone, layers_of(paving), tuple(facts), paving.save)
+
+
+def _of_roots(roots: iv.Roots, is_final: bool) -> Answer:
+    clusters = roots.clusters if is_final else roots.undecided[:0]
+    count = counted(len(roots.certified), "root")
+    whole = roots.is_complete and not len(roots.undecided)
+    if roots.is_empty:
+        headline = "Proved: there is no solution."
+    elif whole:
+        headline = f"Proved: exactly {count}."
+    else:
+        rest = f", and {counted(len(clusters), 'place')} undecided" if len(clusters) else ""
+        headline = f"{count} certified{rest}."
+    layers = (
+        Layer("undecided", roots.undecided, "boundary", "May hold any number of solutions"),
+        _pending(roots.pending),
+    )
+    points = (
+        Layer("certified", roots.certified, "inner", "Proved to hold exactly one solution"),
+        Layer("undecided", clusters, "boundary", "May hold any number of solutions"),
+    )
+    facts = (("Precision", f"{roots.resolution:.2g}"),)
+    tone = _TONES[roots.verdict] if whole else "unsure"
+    return Answer(roots, headline, tone, layers, facts, roots.save, points)
+
+
+def _of_minimum(best: iv.Minimum, problem: iv.Problem) -> Answer:
+    what = "maximum" if best.maximizing else "minimum"
+    facts = (
+        [] if problem.objective is None or best.is_empty else [(what.title(), f"{best.value:.7}")]
+    )
+    if best.is_empty:
+        headline = "Proved: there is no solution."
+    elif best.seems_unbounded:
+        headline = f"The objective seems to have no {what}."
+    elif best.proof is None:
+        headline = "No feasible point is proved or ruled out."
+    elif not best.gap_met:
+        headline = "A feasible point is proved, but a better one is not ruled out."
+    elif problem.preferences:
+        headline = "Proved: this is the best compromise."
+    else:
+        headline = f"Proved: the global {what} is in {best.value:.7}."
+    if best.equation_tolerance:
+        headline = f"With equations relaxed by {best.equation_tolerance:g}. {headline}"
+    proof = best.boxes[:0] if best.proof is None else best.proof[None]
+    name = ("best point" if problem.preferences else what) if best.gap_met else "best so far"
+    points = (Layer(name, proof, "inner", "Proved feasible"),)
+    layers = (Layer("candidates", best.boxes, "boundary", "Every optimum lies in one of these"),)
+    about = {"value": [repr(float(end)) for end in best.value.bounds], "gap_met": best.gap_met}
+    about |= {"maximizing": best.maximizing, "equation_tolerance": best.equation_tolerance}
+    saved = SavedBoxes("minimum", best.names, {"proof": proof, "boxes": best.boxes}, about)
+    wishes = list(_wishes(best, problem))
+    facts += [fact for fact, _ in wishes[:_MOST_LISTED]]
+    tone = "unsure" if best.equation_tolerance else _TONES[best.verdict]
+    marks = tuple(mark for _, mark in wishes if mark is not None)
+    save = partial(save_boxes, saved=saved)
+    return Answer(best, headline, tone, layers, tuple(facts), save, points, marks)
+
+
+def _wishes(best: iv.Minimum, problem: iv.Problem) -> Iterator[tuple[Fact, Mark | None]]:
+    if not isinstance(best, iv.Compromise) or not best.errors:
+        return
+    for wish, error, met in zip(problem.preferences, best.errors, best.met, strict=True):
+        off = "not met" if wish.error == "boolean" else f"off by about {error.hi:.4g}"
+        place = wish.constraint.place
+        mark = Mark(place, f"This preference is {off}.", "unsure") if place and not met else None
+        yield (f"Line {place.line}" if place else "Preference", "met" if met else off), mark

@@ -1,0 +1,116 @@
+"""What the flat view and the solid one share: images made off the UI thread, and markers."""
+
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QSize, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PyQt6.QtWidgets import QWidget
+
+from intervals.jit import Bools, Floats2
+
+from .. import theme
+from ..jobs import Runner
+from ..view import Courier
+from .answers import Layer
+
+T = TypeVar("T")
+
+_MOST_MARKERS = 3000
+_GRASP = 9  # pixels
+
+
+class Easel(Generic[T]):
+    """Keeps `picture` up with what `order` asks for, skipping orders that come too fast.
+
+    `order()` runs on the UI thread, and returns the work of painting, or None for no picture.
+    """
+
+    def __init__(
+        self,
+        widget: QWidget,
+        order: Callable[[], Callable[[], T] | None],
+        failed: Callable[[Exception], None],
+    ) -> None:
+        self.picture: T | None = None
+        self.count = 0
+        self.runner = Runner(Courier(widget).post, failed)
+        self._widget, self._order = widget, order
+        self._is_behind = False
+
+    def renew(self) -> None:
+        self._is_behind = self.runner.is_busy
+        if not self._is_behind and (work := self._order()) is not None:
+            self.runner.start(lambda _: work(), self._hang)
+
+    def wipe(self) -> None:
+        """Drop the picture, and the one being made: they are of something else."""
+        self.runner.cancel()
+        self.picture = None
+        self._widget.update()
+
+    def _hang(self, picture: T) -> None:
+        self.picture, self.count = picture, self.count + 1
+        self._widget.update()
+        if self._is_behind:
+            self.renew()
+
+
+class Markers:
+    """A dot for each proved point, and a diamond for each undecided one, in the table's order."""
+
+    def __init__(self, points: Sequence[Layer] = (), window: Floats2 | None = None) -> None:
+        self.selected: int | None = None
+        boxes = np.concatenate([each.boxes for each in points] or [np.empty((0, 0, 2))])
+        with np.errstate(invalid="ignore"):
+            self.centres = boxes[..., 0] / 2 + boxes[..., 1] / 2
+        self.proved = sum(len(each.boxes) for each in points if each.shade == "inner")
+        self._missed: Bools = np.zeros(len(boxes), np.bool_)
+        if window is not None and len(boxes):
+            apart = (boxes[..., 0] > window[:, 1]) | (boxes[..., 1] < window[:, 0])
+            self._missed = np.asarray(apart.any(axis=1))
+
+    def paint(self, painter: QPainter, pixels: Floats2) -> None:
+        """Points off the slice are faint."""
+        area, colours = painter.viewport(), theme.current()
+        seen = ((pixels > -9) & (pixels < (area.width() + 9, area.height() + 9))).all(axis=1)
+        rows = np.flatnonzero(seen)
+        radius = 5.5 if len(rows) < 200 else 3.0
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for index in rows[:: len(rows) // _MOST_MARKERS + 1].tolist():
+            painter.setOpacity(0.35 if self._missed[index] else 1.0)
+            paint_marker(painter, QPointF(*pixels[index]), radius, index < self.proved)
+        painter.setOpacity(1.0)
+        if self.selected is not None and seen[self.selected]:
+            painter.setPen(QPen(QColor(colours.text), 2))
+            painter.setBrush(theme.colour(colours.accent, 0.15))
+            painter.drawEllipse(QPointF(*pixels[self.selected]), 11, 11)
+
+    @staticmethod
+    def at(position: QPointF, pixels: Floats2) -> int | None:
+        distances = np.hypot(*(pixels - (position.x(), position.y())).T)
+        near = np.flatnonzero(distances <= _GRASP)
+        return int(near[distances[near].argmin()]) if len(near) else None
+
+
+def framed(image: QImage, size: QSize) -> QImage:
+    """The whole image, in the middle of a canvas of this size."""
+    smooth = Qt.TransformationMode.SmoothTransformation
+    scaled = image.scaled(size * 0.94, Qt.AspectRatioMode.KeepAspectRatio, smooth)
+    result = QImage(size, QImage.Format.Format_RGB32)
+    result.fill(QColor(theme.current().canvas))
+    with QPainter(result) as painter:
+        painter.drawImage(result.rect().center() - scaled.rect().center(), scaled)
+    return result
+
+
+def paint_marker(painter: QPainter, at: QPointF, radius: float, proved: bool) -> None:
+    colours = theme.current()
+    painter.setPen(QPen(QColor(colours.canvas), radius / 3.5))
+    painter.setBrush(QColor(colours.accent if proved else colours.boundary))
+    if proved:
+        painter.drawEllipse(at, radius, radius)
+    else:
+        corners = ((1, 0), (0, 1), (-1, 0), (0, -1))
+        painter.drawPolygon(QPolygonF([at + QPointF(*each) * 1.35 * radius for each in corners]))

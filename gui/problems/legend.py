@@ -1,0 +1,146 @@
+"""Below the plot: the legend, whose entries hide their boxes, and the replay of the search."""
+
+from collections.abc import Sequence
+
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
+
+from .. import theme
+from ..icons import icon
+from ..widgets import label, row, signal, sure, tip, tool
+from .answers import Layer
+from .easel import paint_marker
+from .pictures import shade_of
+from .sliders import Slider
+
+_STEPS = 240
+_STEP_MS = 25
+
+
+class Legend(QWidget):
+    """`hidden` holds the labels of the layers that the user has switched off."""
+
+    changed = signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.hidden: set[str] = set()
+        self.entries = [_Entry() for _ in range(10)]
+        for entry in self.entries:
+            entry.clicked.connect(lambda _, entry=entry: self._toggle(entry))
+        self.setLayout(row(*self.entries, None, gap=10))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.show_layers((), (), ())
+
+    def show_layers(
+        self, points: Sequence[Layer], counted: Sequence[Layer], others: Sequence[Layer]
+    ) -> None:
+        listed = [(layer, f"{layer.label} {len(layer.boxes):,}") for layer in counted]
+        listed += [(layer, layer.label) for layer in others]
+        listed = [(layer, layer.label) for layer in points] + listed
+        listed = [(layer, text) for layer, text in listed if len(layer.boxes) or layer in others]
+        for entry, (layer, text) in zip(self.entries, listed, strict=False):
+            entry.describe(layer, text, layer in points, layer.label not in self.hidden)
+        for index, entry in enumerate(self.entries):
+            entry.setVisible(index < len(listed))
+
+    def _toggle(self, entry: "_Entry") -> None:
+        self.hidden ^= {sure(entry.layer).label}
+        self.changed.emit()
+
+
+class _Entry(QAbstractButton):
+    def __init__(self) -> None:
+        super().__init__()
+        self.layer: Layer | None = None
+        self._is_point, self._is_on = False, True
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def describe(self, layer: Layer, text: str, is_point: bool, is_on: bool) -> None:
+        self.layer, self._is_point, self._is_on = layer, is_point, is_on
+        can_hide = not is_point and layer.shade != "canvas"
+        self.setEnabled(can_hide)
+        self.setText(text)
+        self.setAccessibleName(layer.label)
+        self.setToolTip(tip(f"{layer.meaning}." + " Click to hide or show." * can_hide))
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance(self.text()) + 22, 24)
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        colours, layer = theme.current(), sure(self.layer)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self._is_point:
+                paint_marker(painter, QPointF(7, self.height() / 2), 5.5, layer.shade == "inner")
+            else:
+                painter.setOpacity(1.0 if self._is_on else 0.45)
+                painter.setPen(theme.colour(colours.muted, 0.5))
+                painter.setBrush(shade_of(layer, colours))
+                painter.drawRoundedRect(QRectF(1.5, self.height() // 2 - 5.5, 11, 11), 2, 2)
+            font = self.font()
+            font.setStrikeOut(not (self._is_on or self._is_point))
+            font.setUnderline(self.hasFocus())
+            painter.setFont(font)
+            painter.setPen(QColor(colours.text))
+            painter.drawText(
+                self.rect().adjusted(19, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self.text()
+            )
+
+
+class Replay(QWidget):
+    """Shows the boxes in the order found. It starts slowly, since the first are the largest."""
+
+    changed = signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.play = tool("play", "Replay the order in which the boxes were found", self._toggle)
+        self.slider = Slider()
+        self.slider.setAccessibleName("Replay")
+        self.slider.setRange(0, _STEPS)
+        self.slider.setValue(_STEPS)
+        self.slider.valueChanged.connect(self._moved)
+        self.slider.sliderPressed.connect(self._pause)
+        self.caption = label("Replay", "muted")
+        self.caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("first 000,000 found"))
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(lambda: self.slider.setValue(self.slider.value() + 1))
+        self._total = 0
+        self.setLayout(row(self.play, self.slider, self.caption))
+
+    @property
+    def count(self) -> int | None:
+        """How many boxes to show, or None for the whole result."""
+        share = self.slider.value() / _STEPS
+        return None if share == 1 else min(round(self._total * share**3 + 40 * share), self._total)
+
+    def reset(self, total: int) -> None:
+        self._total = total
+        self._pause()
+        self.slider.blockSignals(True)
+        self.slider.setValue(_STEPS)
+        self.slider.blockSignals(False)
+        self.caption.setText("Replay")
+        self.setEnabled(total > 0)
+
+    def _toggle(self) -> None:
+        if self._timer.isActive():
+            self._pause()
+            return
+        if self.count is None:
+            self.slider.setValue(0)
+        self._timer.start(_STEP_MS)
+        self.play.setIcon(icon("pause"))
+
+    def _pause(self) -> None:
+        self._timer.stop()
+        self.play.setIcon(icon("play"))
+
+    def _moved(self) -> None:
+        if self.count is None:
+            self._pause()
+        self.caption.setText("Replay" if self.count is None else f"first {self.count:,} found")
+        self.changed.emit()

@@ -1,0 +1,97 @@
+"""Turn layers of boxes into images, by the library's rasterisers. Safe off the UI thread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtGui import QColor, QImage
+
+from intervals.jit import Floats2
+from intervals.search.boxes import raster, solids
+from intervals.search.boxes.raster import Axis, View
+from intervals.search.profiles import Graph
+
+from ..theme import Theme
+from .answers import Layer
+
+Size = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """What to paint. Within `patched`, which is a box, `patch` takes the place of `layers`.
+
+    Only boxes that meet `window` count. In a projection an inner box rightly hides the others;
+    otherwise it lies below them, so that no thin undecided box is hidden. One variable leaves room
+    for `graphs`, whose value `level` lies on the axis.
+    """
+
+    layers: Sequence[Layer] = ()
+    window: Floats2 | None = None
+    is_projection: bool = False
+    backdrop: Sequence[Layer] = ()
+    patch: Sequence[Layer] = ()
+    patched: Floats2 | None = None
+    graphs: Sequence[Graph] = ()
+    level: float = 0.0
+
+    @property
+    def cut(self) -> Floats2:
+        return np.empty((0, 2)) if self.window is None else self.window
+
+
+def shade_of(layer: Layer, colours: Theme) -> QColor:
+    shade = layer.shade
+    return QColor(colours.nth(shade) if isinstance(shade, int) else getattr(colours, shade))
+
+
+def load_kernels(variables: int) -> None:
+    """Paint a trifle, so that a first compilation happens in the job that shows its progress."""
+    box, axes = np.tile([0.0, 1.0], (1, 3, 1)), [Axis(k, 0, 1) for k in range(3)]
+    raster.rasterise([box], View(axes[0], axes[1]), 8, 8)
+    if variables > 2:
+        solids.render([box], axes, np.empty((0, 2)), solids.Orbit(), (8, 8))
+
+
+def flat_image(sheet: Sheet, across: Axis, up: Axis, size: Size, colours: Theme) -> QImage:
+    """Its first row is at the start of the `up` axis."""
+    view, labels = View(across, up, sheet.cut), np.zeros(size[::-1], np.uint8)
+    palette = [0]
+
+    def paint(layers: Sequence[Layer], outlines: bool) -> None:
+        for layer in layers[::-1] if sheet.is_projection else layers:
+            fill = shade_of(layer, colours)
+            edge = fill.darker(116) if colours.name == "light" else fill.lighter(124)
+            palette.extend([fill.rgba(), edge.rgba()])
+            raster.paint(labels, layer.boxes, view, len(palette) - 2, len(palette) - 2 + outlines)
+
+    paint(sheet.backdrop, outlines=False)
+    if not _covers(sheet.patched, across, up):
+        paint(sheet.layers, not sheet.is_projection)
+    if sheet.patched is not None:
+        raster.paint(labels, sheet.patched[None], view, 0, 0)
+        paint(sheet.patch, not sheet.is_projection)
+    image = QImage(labels.tobytes(), *size, size[0], QImage.Format.Format_Indexed8)
+    image.setColorTable(palette)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def solid_image(
+    sheet: Sheet, axes: Sequence[Axis], orbit: solids.Orbit, size: Size, colours: Theme
+) -> QImage:
+    layers = [*sheet.layers, *sheet.backdrop]
+    seen = solids.render([layer.boxes for layer in layers], axes, sheet.cut, orbit, size)
+    palette = np.zeros((len(layers) + 1, 256), np.uint32)
+    gain = 1.12 if colours.name == "light" else 1.35
+    for row, layer in zip(palette[1:], layers, strict=True):
+        rgb = np.outer(np.linspace(0, gain, 256), shade_of(layer, colours).getRgb()[:3])
+        row[:] = np.minimum(rgb, 255).astype(np.uint32) @ [1 << 16, 1 << 8, 1] + (255 << 24)
+    pixels = palette[seen.layer, seen.light].tobytes()
+    return QImage(pixels, *size, 4 * size[0], QImage.Format.Format_ARGB32_Premultiplied).copy()
+
+
+def _covers(box: Floats2 | None, *axes: Axis) -> bool:
+    shown = [axis for axis in axes if axis.variable >= 0]
+    return box is not None and all(
+        box[axis.variable, 0] <= axis.start and axis.end <= box[axis.variable, 1] for axis in shown
+    )

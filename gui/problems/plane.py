@@ -1,0 +1,318 @@
+"""Boxes on two axes: drag to pan, scroll to zoom, click to ask about a point."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QPoint, QPointF, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPen, QResizeEvent
+from PyQt6.QtWidgets import QWidget
+
+from intervals.jit import Floats2
+from intervals.search.boxes.raster import Axis
+from intervals.search.profiles import Graph
+
+from .. import plots, theme
+from ..widgets import column, frame, signal, sure, tool
+from .easel import Easel, Markers, framed
+from .pictures import Sheet, flat_image
+
+_NO_AXIS = Axis(-1, -1.0, 1.0)
+_FARTHEST = 1e100
+_Picture = tuple[QImage, Axis, Axis]
+
+
+class Plane(QWidget):
+    """`clicked` gives a decimal for each axis, with as many digits as a pixel deserves."""
+
+    clicked = signal(list)
+    marker_clicked = signal(int)
+    moved = signal()
+    failed = signal(Exception)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sheet, self.markers = Sheet(), Markers()
+        self.pin: tuple[Sequence[float], str] | None = None
+        self.was_moved = False
+        self._home = (_NO_AXIS, _NO_AXIS)
+        self._domain: Floats2 = np.empty((0, 2))
+        self.plot = plots.new_plot(axisItems={side: _Ruler(side) for side in ("left", "bottom")})
+        self.plot.setAntialiasing(False)
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot.getPlotItem().setContentsMargins(2, 10, 10, 2)
+        self.surface = self.plot.viewport()
+        self.easel: Easel[_Picture] = Easel(self.surface, self._order, self.failed.emit)
+        self._box = self.plot.getViewBox()
+        self._box.setLimits(xMin=-_FARTHEST, xMax=_FARTHEST, yMin=-_FARTHEST, yMax=_FARTHEST)
+        self._box.disableAutoRange()
+        _Painting(self._box, self._paint)
+        self._box.sigRangeChanged.connect(self._range_changed)
+        self._box.sigResized.connect(self._range_changed)
+        self._box.sigRangeChangedManually.connect(self._note_moved)
+        self.plot.scene().sigMouseClicked.connect(self._click)
+        self.setLayout(column(self.plot))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Plot of the boxes")
+        self.tools = zoom_tools(self, self.zoom, self.go_home)
+
+    def set_axes(self, axes: Sequence[Axis], names: Sequence[str], domain: Floats2) -> None:
+        """Take these as home. The view goes there, unless it was moved and shows the same."""
+        across, up = (*axes, _NO_AXIS)[:2]
+        same = [each.variable for each in self._home] == [across.variable, up.variable]
+        same = same and np.array_equal(domain, self._domain)
+        is_new, self._home, self._domain = self._home != (across, up), (across, up), domain
+        if not same:
+            self.easel.wipe()
+        for side, axis in (("bottom", across), ("left", up)):
+            self.plot.getAxis(side).is_whole = axis.margin > 0
+            plots.name_axis(self.plot, side, names[axis.variable])
+            self.plot.showAxis(side, axis.variable >= 0)
+        self._box.setMouseEnabled(True, up.variable >= 0)
+        if not same or (is_new and not self.was_moved):
+            self.go_home()
+
+    def show_sheet(self, sheet: Sheet, markers: Markers) -> None:
+        self.sheet, self.markers = sheet, markers
+        self.easel.renew()
+
+    def axes(self) -> tuple[Axis, Axis]:
+        """What is in view."""
+        (across, up), (xs, ys) = self._home, self._box.viewRange()
+        return across._replace(start=xs[0], end=xs[1]), up._replace(start=ys[0], end=ys[1])
+
+    def go_home(self) -> None:
+        """Like sides get like scales, so that a circle is round."""
+        across, up = self._home
+        ratio = (across.end - across.start) / (up.end - up.start)
+        self._box.setAspectLocked(up.variable >= 0 and 1 / 2.5 <= ratio <= 2.5)
+        self._box.setRange(xRange=across[1:3], yRange=up[1:3], padding=0.03)
+        self.was_moved = False
+
+    def zoom(self, factor: float) -> None:
+        self._box.scaleBy((1 / factor, 1 / factor if self._home[1].variable >= 0 else 1))
+        self._note_moved()
+
+    def position_of(self, x: float, y: float = 0.0) -> QPoint:
+        """Where a point is on the `surface`."""
+        return QPointF(*self._pixels(np.array([[x, y]]))[0]).toPoint()
+
+    def portrait(self, size: QSize) -> QImage:
+        """The middle of the plot, without its rulers."""
+        area = self._domain_area().toRect()
+        return framed(self.surface.grab(area).toImage(), size)
+
+    def retheme(self) -> None:
+        plots.dress(self.plot)
+        self.easel.renew()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.tools.move(self.width() - self.tools.width() - 18, 18)
+        if not self.was_moved:
+            self.go_home()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        across, up = self.axes()
+        if step := arrow_of(sure(event)):
+            wide, high = across.end - across.start, (up.end - up.start) * (up.variable >= 0)
+            self._box.translateBy((step[0] * wide / 10, step[1] * high / 10))
+            self._note_moved()
+        elif not zoom_by_key(sure(event), self.zoom, self.go_home):
+            super().keyPressEvent(event)
+
+    def _note_moved(self) -> None:
+        self.was_moved = True
+
+    def _range_changed(self) -> None:
+        self.easel.renew()
+        self.moved.emit()
+
+    def _order(self) -> Callable[[], _Picture] | None:
+        sheet, (across, up), colours = self.sheet, self.axes(), theme.current()
+        size = (self._area().size() * self.devicePixelRatioF()).toSize()
+        if across.variable < 0 or size.isEmpty() or self.isHidden():
+            return None
+        pixels = size.width(), size.height()
+        return lambda: (flat_image(sheet, across, up, pixels, colours), across, up)
+
+    def _area(self) -> QRectF:
+        return QRectF(self._box.mapRectToScene(self._box.rect()).toRect())
+
+    def _pixels(self, points: Floats2) -> Floats2:
+        area, (across, up) = self._area(), self.axes()
+        spans = (across.end - across.start, up.end - up.start)
+        with np.errstate(over="ignore", invalid="ignore"):
+            shares = np.clip((points - (across.start, up.start)) / spans, -1e3, 1e3)
+        pixels: Floats2 = shares * (area.width(), -area.height()) + (area.left(), area.bottom())
+        return pixels
+
+    def _on_axes(self, points: Floats2) -> Floats2:
+        if not len(points):
+            return np.empty((0, 2))
+        shown = points[:, [axis.variable for axis in self._home]]
+        shown[:, 1] *= self._home[1].variable >= 0
+        return self._pixels(shown)
+
+    def _rectangle(self, *axes: Axis) -> QRectF:
+        (left, bottom), (right, top) = self._pixels(np.array([axis[1:3] for axis in axes]).T)
+        return QRectF(QPointF(left, top), QPointF(right, bottom))
+
+    def _paint(self, painter: QPainter) -> None:
+        area, colours = self._area(), theme.current()
+        if self._home[0].variable < 0:
+            return
+        painter.setClipRect(area)
+        painter.fillRect(area, QColor(colours.window))
+        painter.fillRect(self._domain_area(), QColor(colours.canvas))
+        self._paint_grid(painter, area)
+        if self.easel.picture is not None:
+            image, across, up = self.easel.picture
+            target = self._rectangle(across, up)
+            painter.save()
+            painter.translate(target.bottomLeft())
+            painter.scale(1, -1)
+            painter.drawImage(QRectF(0, 0, target.width(), target.height()), image)
+            painter.restore()
+        for index, graph in enumerate(self.sheet.graphs):
+            self._paint_graph(painter, graph, index)
+        self.markers.paint(painter, self._on_axes(self.markers.centres))
+        if self.pin is not None:
+            _paint_pin(painter, QPointF(*self._on_axes(np.array([self.pin[0]]))[0]), self.pin[1])
+
+    def _paint_graph(self, painter: QPainter, graph: Graph, index: int) -> None:
+        """Scaled to fit, and lifted so that it passes through the markers on the middle line."""
+        heights = graph.values - self.sheet.level
+        sizes = np.abs(heights[np.isfinite(heights)])
+        reach = min(sizes.max(), 3 * np.percentile(sizes, 90)) if len(sizes) else 1.0
+        heights = np.where(np.abs(heights) <= 1.3 * reach, 0.85 * heights / (reach or 1), np.nan)
+        xs, ys = self._pixels(np.stack([graph.at, heights], axis=1)).T
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(theme.current().nth(index + 2)), 2))
+        painter.drawPath(pg.arrayToQPath(xs, ys, connect="finite"))
+        name = self.fontMetrics().elidedText(graph.label, Qt.TextElideMode.ElideRight, 320)
+        painter.drawText(self._area().topLeft() + QPointF(10, 18 * (index + 1)), name)
+
+    def _domain_area(self) -> QRectF:
+        sides = [
+            Axis(0, *(self._domain[axis.variable] + (-axis.margin, axis.margin)))
+            if axis.variable >= 0
+            else Axis(0, -math.inf, math.inf)
+            for axis in self._home
+        ]
+        return self._rectangle(*sides) & self._area()
+
+    def _paint_grid(self, painter: QPainter, area: QRectF) -> None:
+        colours, (across, up) = theme.current(), self.axes()
+        for value in self.plot.getAxis("bottom").marks(across.start, across.end, area.width()):
+            x = self._pixels(np.array([[value, 0.0]]))[0, 0]
+            painter.setPen(QColor(colours.grid if value else colours.line))
+            painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
+        for value in self.plot.getAxis("left").marks(up.start, up.end, area.height()):
+            y = self._pixels(np.array([[0.0, value]]))[0, 1]
+            painter.setPen(QColor(colours.grid if value else colours.line))
+            if up.variable >= 0 or value == 0:
+                painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))
+
+    def _click(self, event: Any) -> None:
+        at, area = event.scenePos(), self._area()
+        self.setFocus()
+        if event.button() != Qt.MouseButton.LeftButton or not area.contains(at):
+            return
+        if (index := self.markers.at(at, self._on_axes(self.markers.centres))) is not None:
+            self.marker_clicked.emit(index)
+            return
+        shares = (at.x() - area.left()) / area.width(), (area.bottom() - at.y()) / area.height()
+        pairs = zip(self.axes(), shares, strict=True)
+        self.clicked.emit([_decimal(axis, share) for axis, share in pairs if axis.variable >= 0])
+
+
+def zoom_tools(parent: QWidget, zoom: Callable[[float], None], home: Callable[[], None]) -> QWidget:
+    """The buttons that float in a corner of a view."""
+    closer = tool("plus", "Zoom in (+)", lambda: zoom(1.6))
+    farther = tool("minus", "Zoom out (-)", lambda: zoom(1 / 1.6))
+    tools = frame(
+        "card", column(closer, farther, tool("fit", "Show all (0)", home), margin=2, gap=0)
+    )
+    tools.setParent(parent)  # type: ignore[call-overload]
+    tools.adjustSize()
+    return tools
+
+
+def zoom_by_key(event: QKeyEvent, zoom: Callable[[float], None], home: Callable[[], None]) -> bool:
+    if event.text() in ("+", "=", "-"):
+        zoom(1 / 1.6 if event.text() == "-" else 1.6)
+    elif event.text() == "0":
+        home()
+    return event.text() in ("+", "=", "-", "0")
+
+
+def arrow_of(event: QKeyEvent) -> tuple[int, int] | None:
+    key = Qt.Key
+    steps = {
+        key.Key_Left: (-1, 0),
+        key.Key_Right: (1, 0),
+        key.Key_Up: (0, 1),
+        key.Key_Down: (0, -1),
+    }
+    return next((step for each, step in steps.items() if each == event.key()), None)
+
+
+def _decimal(axis: Axis, share: float) -> str:
+    span = axis.end - axis.start
+    digits = 0 if axis.margin else math.ceil(-math.log10(span / 500))
+    return repr(round(float(axis.start + share * span), digits) + 0.0).removesuffix(".0")
+
+
+def _paint_pin(painter: QPainter, at: QPointF, shade: str) -> None:
+    colours = theme.current()
+    painter.setPen(QPen(QColor(colours.text), 2))
+    painter.setBrush(QColor(colours.canvas))
+    painter.drawEllipse(at, 7.5, 7.5)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(getattr(colours, shade)))
+    painter.drawEllipse(at, 4, 4)
+
+
+class _Painting(pg.GraphicsObject):  # type: ignore[misc]
+    """Paints over a view box in pixels: a transform from the data would fail at a deep zoom."""
+
+    def __init__(self, box: Any, paint: Callable[[QPainter], None]) -> None:
+        super().__init__(box)
+        self._box, self._paint = box, paint
+        box.sigResized.connect(lambda: self.prepareGeometryChange())
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self._box.rect())
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        painter.translate(-self._box.scenePos())
+        self._paint(painter)
+
+
+class _Ruler(pg.AxisItem):  # type: ignore[misc]
+    """One level of ticks, with all the digits that a deep zoom needs."""
+
+    is_whole = False
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.setStyle(tickTextOffset=4)
+
+    def marks(self, start: float, end: float, pixels: float) -> list[float]:
+        return [value for _, values in self.tickValues(start, end, pixels) for value in values]
+
+    def tickSpacing(self, start: float, end: float, pixels: float) -> list[tuple[float, float]]:
+        span, far = abs(end - start), max(abs(start), abs(end))
+        if not span > 0:
+            return []
+        room = 44 + 8 * math.log10(far / span + 1) * (self.orientation == "bottom")
+        least = max(span * room / max(pixels, 1), float(self.is_whole), far * 1e-15)
+        power = 10.0 ** math.floor(math.log10(least))
+        return [(next(k * power for k in (1, 2, 5, 10) if k * power >= least), 0)]
+
+    def tickStrings(self, values: Sequence[float], _: float, spacing: float) -> list[str]:
+        digits = math.ceil(-math.log10(spacing)) + 1
+        texts = (f"{round(value, digits) + 0.0:.15g}" for value in values)
+        return [text if spacing < 1e6 else f"{float(text):.6g}" for text in texts]

@@ -1,0 +1,177 @@
+"""Boxes on three axes, as solids: drag to orbit, scroll to zoom."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
+from PyQt6.QtGui import (
+    QColor,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPolygonF,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PyQt6.QtWidgets import QWidget
+
+from intervals.jit import Floats2, Floats3
+from intervals.search.boxes.raster import Axis
+from intervals.search.boxes.solids import Orbit
+
+from .. import theme
+from ..widgets import signal, sure
+from .easel import Easel, Markers, framed
+from .pictures import Sheet, solid_image
+from .plane import arrow_of, zoom_by_key, zoom_tools
+
+_Picture = tuple[QImage, Orbit]
+_DEGREES_A_PIXEL = 0.45
+
+
+class Space(QWidget):
+    marker_clicked = signal(int)
+    failed = signal(Exception)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sheet, self.markers, self.orbit = Sheet(), Markers(), Orbit()
+        self.surface = self
+        self.easel: Easel[_Picture] = Easel(self, self._order, self.failed.emit)
+        self._axes: Sequence[Axis] = ()
+        self._names: Sequence[str] = ()
+        self._held: QPointF | None = None
+        self._home: Orbit | None = None
+        self.tools = zoom_tools(self, self.zoom, self.go_home)
+        self.setCursor(Qt.CursorShape.OpenHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Solid view of the boxes")
+
+    def set_axes(self, axes: Sequence[Axis], names: Sequence[str], _: Floats2) -> None:
+        if [axis.variable for axis in axes] != [axis.variable for axis in self._axes]:
+            self.easel.wipe()
+            self._home = None
+        self._axes, self._names = axes, names
+
+    def show_sheet(self, sheet: Sheet, markers: Markers) -> None:
+        self.sheet, self.markers = sheet, markers
+        self.easel.renew()
+
+    def face(self, boxes: Floats3) -> None:
+        """Take as home the side from which these show best, if these axes have none yet."""
+        if self._home is None:
+            self.orbit = self._home = Orbit.facing(boxes, self._axes)
+
+    def go_home(self) -> None:
+        self._look(self._home or Orbit())
+
+    def zoom(self, factor: float) -> None:
+        self._look(replace(self.orbit, zoom=min(max(self.orbit.zoom * factor, 0.4), 12)))
+
+    def portrait(self, size: QSize) -> QImage:
+        self.tools.hide()
+        image = self.grab().toImage()
+        self.tools.show()
+        return framed(image, size)
+
+    def retheme(self) -> None:
+        self.easel.renew()
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        self._held = sure(event).position()
+        if (index := self.markers.at(self._held, self._marker_pixels(self.orbit))) is not None:
+            self.marker_clicked.emit(index)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if self._held is not None:
+            step, self._held = sure(event).position() - self._held, sure(event).position()
+            self._turn(-step.x() * _DEGREES_A_PIXEL, step.y() * _DEGREES_A_PIXEL)
+
+    def mouseReleaseEvent(self, _: QMouseEvent | None) -> None:
+        self._held = None
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        self.zoom(1.0015 ** sure(event).angleDelta().y())
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if step := arrow_of(sure(event)):
+            self._turn(-10 * step[0], -10 * step[1])
+        elif not zoom_by_key(sure(event), self.zoom, self.go_home):
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self.tools.move(self.width() - self.tools.width() - 18, 18)
+        self.easel.renew()
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.current().canvas))
+            if self.easel.picture is not None:
+                image, orbit = self.easel.picture  # the cage keeps in step with the image
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._paint_walls(painter, orbit)
+                painter.drawImage(self.rect(), image)
+                for k in range(3):
+                    self._paint_labels(painter, orbit, k)
+                self.markers.paint(painter, self._marker_pixels(orbit))
+
+    def _turn(self, round_by: float, up_by: float) -> None:
+        elevation = min(max(self.orbit.elevation + up_by, -90), 90)
+        self._look(replace(self.orbit, azimuth=self.orbit.azimuth + round_by, elevation=elevation))
+
+    def _look(self, orbit: Orbit) -> None:
+        self.orbit = orbit
+        self.easel.renew()
+
+    def _order(self) -> Callable[[], _Picture] | None:
+        sheet, axes, orbit, colours = self.sheet, self._axes, self.orbit, theme.current()
+        size = self.size() * self.devicePixelRatioF()
+        if not axes or size.isEmpty() or self.isHidden():
+            return None
+        pixels = size.width(), size.height()
+        return lambda: (solid_image(sheet, axes, orbit, pixels, colours), orbit)
+
+    def _points(self, orbit: Orbit, *points: object) -> list[QPointF]:
+        pixels = orbit.project(np.array(points, float), self.width(), self.height())
+        return [QPointF(x, y) for x, y in pixels.tolist()]
+
+    def _marker_pixels(self, orbit: Orbit) -> Floats2:
+        if not len(self.markers.centres):
+            return np.empty((0, 2))
+        variables, starts, ends, _ = np.array(self._axes).T
+        shares = (self.markers.centres[:, variables.astype(int)] - starts) / (ends - starts)
+        return orbit.project(np.clip(shares, -1e3, 1e3), self.width(), self.height())
+
+    def _paint_walls(self, painter: QPainter, orbit: Orbit) -> None:
+        """The three far sides of the cube, each ruled in quarters."""
+        colours = theme.current()
+        painter.setPen(QColor(colours.line))
+        painter.setBrush(QColor(colours.window))
+        for k, far in enumerate(orbit.basis[2] > 0):
+            for a, b in itertools.product(range(4), repeat=2):
+                square = ((a, b), (a + 1, b), (a + 1, b + 1), (a, b + 1))
+                corners = (np.insert(np.divide(each, 4), k, far) for each in square)
+                painter.drawPolygon(QPolygonF(self._points(orbit, *corners)))
+
+    def _paint_labels(self, painter: QPainter, orbit: Orbit, k: int) -> None:
+        """Along the lowest edge that runs with axis k, or for the upright axis, the leftmost."""
+        colours, axis = theme.current(), self._axes[k]
+        outward = -orbit.basis[0] if k == 2 else orbit.basis[1]
+        edge = [np.where(np.arange(3) == k, share, outward > 0) for share in (0.04, 0.5, 0.96)]
+        start, middle, end = self._points(orbit, *edge)
+        away = middle - QRectF(self.rect()).center()
+        away /= max(np.hypot(away.x(), away.y()), 1)
+        if (end - start).manhattanLength() < 60:
+            return
+        for at, text, shade in (
+            (start + away * 18, f"{axis.start + axis.margin:.4g}", colours.muted),
+            (end + away * 18, f"{axis.end - axis.margin:.4g}", colours.muted),
+            (middle + away * 26, self._names[axis.variable], colours.text),
+        ):
+            painter.setPen(QColor(shade))
+            place = QRectF(at.x() - 60, at.y() - 12, 120, 24)
+            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
