@@ -13,7 +13,7 @@ from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import extent
 from intervals.engine.lanes import get
 from intervals.jit import Floats, Floats2, rule, subroutine
-from intervals.search.minima.structures import FIRST, LAST, Goal, Model, Room
+from intervals.search.minima.structures import FIRST, LAST, SLOT, Goal, Model, Room
 
 _RESOLUTION = 1e-15
 _SPECK = 1e-30
@@ -71,12 +71,14 @@ def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
 def _row_error(model: Model, box: Floats2, room: Room, row: int, weight: float) -> float:
     """Sum a row's errors, and add each one times `weight` to its unknown's score."""
     total = 0.0
+    value = get(room.lanes.bounds, model.rows[row, SLOT] if row else model.objective, 0)
     for k in range(model.rows[row, FIRST], model.rows[row, LAST]):
         j, slope = model.partials[k, 0], get(room.lanes.bounds, model.partials[k, 1], 0)
         if slope[1] - slope[0] <= 1e-14 * smaller(magnitude(slope), 1e100):
             continue
-        spread = smaller(slope[1] - slope[0], 1e100)
-        error = spread * smaller(box[j, 1] - box[j, 0], 1e100)
+        error = (slope[1] - slope[0]) * smaller(box[j, 1] - box[j, 0], 1e100)
+        if not error < 1e200:  # at a cusp, the row's own width is the better guess
+            error = smaller(value[1] - value[0], 1e200) * smaller(relative_width(box, j), 1.0)
         room.scores[j] += weight * error
         total += error
     return total

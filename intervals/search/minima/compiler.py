@@ -19,6 +19,7 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.graph import comparisons, postorder, substitute, substitute_in, variables_of
 from intervals.model.spacing import spaced
 from intervals.model.statements import Statement
+from intervals.search.minima.separation import separate
 from intervals.search.minima.structures import (
     CHOICE,
     EQUATION,
@@ -29,6 +30,7 @@ from intervals.search.minima.structures import (
     STRICT,
     TIGHT,
     Model,
+    Separable,
     Stops,
     Universals,
 )
@@ -62,6 +64,7 @@ class Compiled:
 
     model: Model
     curves: Curves
+    parts: Separable
     unknowns: tuple[Variable, ...]
     declared: int
     start: Floats2
@@ -94,6 +97,7 @@ def compile_model(
     return Compiled(
         model,
         curves_of(model.tape, model.stops.choices),
+        separate(unknowns, objective),
         tuple(unknowns),
         len(variables),
         np.array(domains),

@@ -7,22 +7,32 @@ from typing import Any
 import numpy as np
 
 from intervals.engine.batches import evaluate_points
-from intervals.jit import Floats, Floats2
+from intervals.jit import Floats, Floats2, Ints
 from intervals.search.minima.structures import EQUATION, FIRST, KIND, LAST, SLOT, Model
 
-MOST_UNKNOWNS = 150
+_MOST_UNKNOWNS = 150
 _MOST_ITERATIONS = 100
 _PENALTY = 1e30  # in the place of a value that does not exist
 _LIMITING = threading.Lock()
 
 
+def load(model: Model, domain: Floats2) -> None:
+    """Import SciPy if `descend` will need it, which takes longer than most searches."""
+    if len(_movable(model, domain)):
+        _thread_pools()
+
+
+def _movable(model: Model, domain: Floats2) -> Ints:
+    free = np.flatnonzero(~model.integer & (domain[:, 0] < domain[:, 1]))
+    return free if len(free) <= _MOST_UNKNOWNS else free[:0]
+
+
 def descend(model: Model, domain: Floats2, start: Floats) -> Floats:
     """A local minimiser near `start`, which has all of a box's columns. Integers stay."""
+    if not len(free := _movable(model, domain)):
+        return start
     from scipy.optimize import Bounds, minimize
 
-    free = np.flatnonzero(~model.integer & (domain[:, 0] < domain[:, 1]))
-    if not 0 < len(free) <= MOST_UNKNOWNS:
-        return start
     rows = _Rows(model, start, free)
     lo, hi = domain[free].T
     first = np.clip(start[free], lo, hi)
@@ -48,6 +58,7 @@ def descend(model: Model, domain: Floats2, start: Floats) -> Floats:
 
 @functools.cache
 def _thread_pools() -> Any:
+    import scipy.optimize  # noqa: F401  (its BLAS must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
@@ -56,7 +67,7 @@ def _thread_pools() -> Any:
 class _Rows:
     """The objective and the constraints, with their slopes, as functions of the free unknowns."""
 
-    def __init__(self, model: Model, start: Floats, free: np.ndarray) -> None:
+    def __init__(self, model: Model, start: Floats, free: Ints) -> None:
         self.model, self.free = model, free
         self.point = start[None].copy()
         self.outputs = np.concatenate([model.rows[:, SLOT], model.partials[:, 1]])
@@ -83,7 +94,7 @@ class _Rows:
         matrix[self.places] = self.values(x)[len(matrix) :]
         return matrix[:, self.free]
 
-    def constraint(self, kind: str, group: np.ndarray) -> dict[str, object]:
+    def constraint(self, kind: str, group: Ints) -> dict[str, object]:
         return {
             "type": kind,
             "fun": lambda x: self.values(x)[group],

@@ -10,6 +10,7 @@ from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.statements import Statement
 from intervals.search.controls import Budget, Controls
 from intervals.search.driver import run
+from intervals.search.minima import local
 from intervals.search.minima.compiler import MOST_UNKNOWNS, compile_model
 from intervals.search.minima.horizon import beyond
 from intervals.search.minima.result import Minimum
@@ -78,9 +79,6 @@ class Optimizer:
     def _search(
         self, settings: Settings, budget: Budget, within: Floats2 | None, starts: Sequence[Floats]
     ) -> Minimum:
-        if self.judge is not None:
-            with budget.paused():
-                self.judge.load()
         model, root, inner = self.compiled.model, self.compiled.start.copy(), self.inner.copy()
         if within is not None:
             whole = model.integer[: len(within)]
@@ -89,8 +87,13 @@ class Optimizer:
                 lo, hi = np.where(whole, np.ceil(lo), lo), np.where(whole, np.floor(hi), hi)
             for box in (root[: len(within)], inner[: len(within)]):
                 box[:, 0], box[:, 1] = np.maximum(box[:, 0], lo), np.minimum(box[:, 1], hi)
+        with budget.paused():
+            if self.judge is not None:
+                self.judge.load()
+            if settings.descend:
+                local.load(model, inner)
         instants = model.universals.ranges[:, None, :, 0].repeat(KNOWN_INSTANTS, axis=1)
         gaps = settings.rel_gap, settings.abs_gap, settings.equation_tolerance
         goal = Goal(inner, root[: len(inner)], *gaps, instants)
-        worker = Worker(model, self.compiled.curves, goal, root, self.judge)
+        worker = Worker(model, self.compiled.curves, self.compiled.parts, goal, root, self.judge)
         return run(Minimization(worker, settings, starts, self.names, self.maximizing), budget)

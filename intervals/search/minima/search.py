@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from intervals.arithmetic import Interval
+from intervals.arithmetic.rounding import LARGEST
+from intervals.contractors.cuts import cut
 from intervals.engine.batches import evaluate_points
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.controls import Stop
@@ -22,6 +24,7 @@ _CHUNK = 32
 _MOST_CHUNKS = 8
 _MOST_STUCK = 1000
 _FEW = 8
+_MOST_SCATTERED = 200
 _FIRST_DESCENT = 64  # boxes before the first local search; each later one waits four times as long
 _PATIENCE = 100  # boxes that an exact proof is waited for, beyond those examined before
 
@@ -73,7 +76,7 @@ class Minimization(Search[Task, Report, Minimum]):
     @property
     def enough(self) -> float:
         """The bound from which a box needs no more work."""
-        return self.value - gap(self.goal, self.value)
+        return max(self.value - gap(self.goal, self.value), -LARGEST)
 
     def take(self) -> Task | None:
         chunks: list[Floats3] = []
@@ -83,15 +86,14 @@ class Minimization(Search[Task, Report, Minimum]):
             return self._polishing()
         boxes = self._in_order(np.concatenate(chunks))
         self.held, self.out = self.held - sum(map(len, chunks)), self.out + 1
-        starts, self.starts = self.starts, []
-        descend = self.settings.descend and self.examined >= self.next_descent
-        if descend:
+        starts, self.starts, descents = self.starts, [], []
+        if self.examined >= self.next_descent:
             self.next_descent *= 4
-            starts = [_finite(boxes[0])]
-            if self.value < math.inf:
-                starts.append(_finite(self.best.box))
+            starts = self._scatter(min(self.examined // 16, _MOST_SCATTERED))
+            if self.settings.descend:
+                descents = [_finite(box) for box in (boxes[0], self.best.box)]
         quota = min(self.quota, max(_FIRST_DESCENT, self.examined), self.settings.most_boxes)
-        return self._task(boxes, starts, descend, int(quota))
+        return self._task(boxes, int(quota), starts, descents[: 1 + (self.value < math.inf)])
 
     def absorb(self, report: Report) -> None:
         self.examined += report.examined
@@ -108,7 +110,7 @@ class Minimization(Search[Task, Report, Minimum]):
             self._begin(self.goal.tolerance)
 
     def waiting(self) -> list[Task]:
-        return [self._task(each[2], [], False, 0) for each in self.heap if self._awaits(each[0])]
+        return [self._task(each[2], 0) for each in self.heap if self._awaits(each[0])]
 
     def bytes_held(self) -> int:
         return (self.held + self.stuck) * self.root.nbytes
@@ -181,11 +183,23 @@ class Minimization(Search[Task, Report, Minimum]):
         if self.heap and self.held <= _FEW and least >= self.enough:
             boxes = self._in_order(np.concatenate([chunk for _, _, chunk in self.heap]))
             self.heap, self.held = [], 0
-        return self._task(boxes, starts, True, len(boxes))._replace(final=True)
+        return self._task(boxes, 0, (), starts)._replace(final=True)
 
-    def _task(self, boxes: Floats3, starts: list[Floats], descend: bool, quota: int) -> Task:
-        points = np.array(starts).reshape(-1, len(self.root))
-        return Task(boxes, self.best, self.instants, points, descend, quota, self.tolerance)
+    def _scatter(self, count: int) -> list[Floats]:
+        """Points from all over the domain, which a search that dives might never come near."""
+        fractions = np.random.default_rng(self.examined).random((count, self.bound)).tolist()
+        sides, rest = self.root[: self.bound].tolist(), _finite(self.root[self.bound :])
+        return [np.array([*map(cut, map(tuple, sides), row), *rest]) for row in fractions]
+
+    def _task(
+        self,
+        boxes: Floats3,
+        quota: int,
+        starts: Sequence[Floats] = (),
+        descents: Sequence[Floats] = (),
+    ) -> Task:
+        first, second = (np.reshape(each, (-1, len(self.root))) for each in (starts, descents))
+        return Task(boxes, self.best, self.instants, first, second, quota, self.tolerance)
 
     def _in_order(self, boxes: Floats3) -> Floats3:
         """The boxes that may hold a point as good as the best, with the least bound first."""

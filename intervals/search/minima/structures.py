@@ -31,6 +31,9 @@ LINEAR = 32  # its derivatives are constants, so one cut says all
 SCAN_START, SCAN_STOP, MARGIN, AXES, COLUMN, ROW, COPIES = range(7)
 SCAN_LANES = 8
 
+SLICES = 63
+SLICING_LANES = 2 * SLICES + 1  # the box, its slices, and their middles
+
 
 class Universals(NamedTuple):
     """The `forall` clauses, on a tape whose inputs are the unknowns and then one instant."""
@@ -38,6 +41,23 @@ class Universals(NamedTuple):
     tape: Tape
     clauses: Ints2
     ranges: Floats3  # for each clause and axis, the floats that are surely in its domain
+
+
+class Separable(NamedTuple):
+    """The objective as a sum. A row of `slots` is an unknown, its own part, and that one's slope.
+
+    The instructions before `stop` compute those parts, and the others the slot `rest`.
+    """
+
+    tape: Tape
+    slots: Ints2
+    stop: int
+    rest: int
+
+
+class Slicing(NamedTuple):
+    parts: Separable
+    lanes: Lanes
 
 
 class Stops(NamedTuple):

@@ -1,6 +1,5 @@
 """Best-first search over a pool of boxes, for a given number of them."""
 
-import math
 from typing import NamedTuple
 
 from intervals.arithmetic.primitives import larger, smaller
@@ -14,13 +13,15 @@ from intervals.search.minima.branching import loosest, relative_width, split, wi
 from intervals.search.minima.candidates import gap, try_point
 from intervals.search.minima.instants import move_instants, store_instants
 from intervals.search.minima.relaxing import raise_bound, tighten
+from intervals.search.minima.slicing import shave_parts
 from intervals.search.minima.stationary import keep_stationary
-from intervals.search.minima.structures import PROVED, Best, Goal, Model, Room
+from intervals.search.minima.structures import PROVED, Best, Goal, Model, Room, Slicing
 from intervals.search.minima.sweeps import contract, enclose, enclose_slopes
 
 OPEN, STUCK, EXAMINED = range(3)
 
 _MOST_PASSES = 6
+_SLICINGS = 3
 _FINE = 1e-9
 _FAIR_TURN = 7  # every so many boxes the widest unknown is split, so that none is starved
 
@@ -42,7 +43,9 @@ class Pool(NamedTuple):
 
 
 @kernel
-def explore(model: Model, goal: Goal, pool: Pool, best: Best, room: Room, quota: int) -> None:
+def explore(
+    model: Model, goal: Goal, slicing: Slicing, pool: Pool, best: Best, room: Room, quota: int
+) -> None:
     """Examine boxes until `quota` have been, or all bounds are within the gap.
 
     Under a `forall` it also returns at each better point, which the caller has yet to prove.
@@ -54,7 +57,13 @@ def explore(model: Model, goal: Goal, pool: Pool, best: Best, room: Room, quota:
             return
         box = pool.boxes[_pop(pool, bound)]
         counts[EXAMINED] += 1
-        alive = _examine(model, goal, box, pool, best, room)
+        alive = True
+        for _ in range(_SLICINGS if len(slicing.parts.slots) > 0 else 0):
+            box[bound, 1] = smaller(value, box[bound, 1])
+            alive = alive and shave_parts(slicing, box, pool.relaxed)
+        if alive and len(slicing.parts.slots) > 0:
+            try_point(model, goal, pool.relaxed, box, best, room.trial, room.lanes)
+        alive = alive and _examine(model, goal, box, pool, best, room, value)
         proposed = len(model.universals.clauses) > 0 and best.values[PROVED] < value
         if alive and box[bound, 0] >= (enough if proposed else _enough(goal, best)):
             _push(pool, bound)
@@ -72,14 +81,16 @@ def _enough(goal: Goal, best: Best) -> float:
 
 
 @subroutine
-def _examine(model: Model, goal: Goal, box: Floats2, pool: Pool, best: Best, room: Room) -> bool:
+def _examine(
+    model: Model, goal: Goal, box: Floats2, pool: Pool, best: Best, room: Room, proved: float
+) -> bool:
     """Narrow a box and try points of it; false if it holds no point as good as the best."""
     unknowns = len(model.integer)
-    # Under a `forall`, a value found here is not proved yet, and so must not prune.
-    quantified, ceiling, enough = len(model.universals.clauses) > 0, math.inf, math.inf
+    quantified = len(model.universals.clauses) > 0
     for turn in range(_MOST_PASSES):
-        if turn == 0 or not quantified:
-            ceiling, enough = best.values[PROVED], _enough(goal, best)
+        # Under a `forall`, a value found since `proved` is only a proposal, and must not prune.
+        ceiling = proved if quantified else best.values[PROVED]
+        enough = ceiling - gap(goal, ceiling)
         box[unknowns, 1] = smaller(ceiling, box[unknowns, 1])
         if not _contract(model, goal, box, room):
             return False

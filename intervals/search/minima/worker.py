@@ -6,10 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.contractors.relaxation.curves import Curves
+from intervals.engine.lanes import make_lanes
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.minima import local
 from intervals.search.minima.candidates import try_point
-from intervals.search.minima.structures import PROVED, Best, Goal, Model, Room, make_room
+from intervals.search.minima.instants import store_instants
+from intervals.search.minima.structures import (
+    PROVED,
+    SLICING_LANES,
+    Best,
+    Goal,
+    Model,
+    Room,
+    Separable,
+    Slicing,
+    make_room,
+)
 from intervals.search.minima.tree import EXAMINED, OPEN, STUCK, Pool, explore, narrow
 from intervals.search.minima.universal import Judge
 
@@ -17,7 +29,7 @@ from intervals.search.minima.universal import Judge
 class Task(NamedTuple):
     """Boxes in the order of their bounds, with the best that was known when they were taken.
 
-    `starts` are points to try first, with all of a box's columns; if `descend`, by local search.
+    `starts` are points to try first, and `descents` points to search locally from.
     The boxes of a `final` task are within the gap already, and are only to be narrowed.
     """
 
@@ -25,7 +37,7 @@ class Task(NamedTuple):
     best: Best
     instants: Floats3
     starts: Floats2
-    descend: bool
+    descents: Floats2
     quota: int
     tolerance: float
     final: bool = False
@@ -44,6 +56,7 @@ class Report(NamedTuple):
 class Worker:
     model: Model
     curves: Curves
+    parts: Separable
     goal: Goal
     root: Floats2
     judge: Judge | None
@@ -52,17 +65,18 @@ class Worker:
         model, room = self.model, make_room(self.model, self.curves, len(self.root))
         goal = self.goal._replace(instants=task.instants.copy())
         best = _copied(task.best)
-        for start in task.starts:
+        for start in (*task.starts, *(local.descend(model, goal.inner, x) for x in task.descents)):
             best = self._try(goal, start, task, best, room)
         if task.final:
             boxes = task.boxes.copy()
             kept = np.array([narrow(model, goal, box, best, room) for box in boxes], bool)
             return Report(boxes[kept], boxes[:0], best, goal.instants, 0, task.tolerance)
         pool = _pool(task.boxes, task.quota, len(model.integer))
+        slicing = Slicing(self.parts, make_lanes(self.parts.tape.slots, SLICING_LANES))
         examined = -1
         while examined < pool.counts[EXAMINED] < task.quota:
             examined, proposal = pool.counts[EXAMINED], _copied(best)
-            explore(model, goal, pool, proposal, room, task.quota)
+            explore(model, goal, slicing, pool, proposal, room, task.quota)
             best = self._judged(goal, proposal, best)
         left, stuck = pool.order[: pool.counts[OPEN]], pool.order[::-1][: pool.counts[STUCK]]
         count = int(pool.counts[EXAMINED])
@@ -73,11 +87,8 @@ class Worker:
     def _try(self, goal: Goal, start: Floats, task: Task, best: Best, room: Room) -> Best:
         box, bound = self.root.copy(), len(self.model.integer)
         box[bound + 1] = task.tolerance
-        points = box[:, 0] == box[:, 1]
-        points[: bound + 2] = False
-        box[points] = start[points, None]  # instants, which lie in their domains
-        if task.descend:
-            start = local.descend(self.model, goal.inner, start)
+        if self.judge is not None:
+            store_instants(self.model.universals, start, box)
         proposal = _copied(best)
         try_point(self.model, goal, start, box, proposal, room.trial, room.lanes)
         return self._judged(goal, proposal, best)

@@ -81,6 +81,7 @@ class _Sieve:
     def __init__(self, hierarchy: Hierarchy, best: Compromise) -> None:
         problem, self.hierarchy = hierarchy.problem, hierarchy
         self.prover, self.inner = Prover(problem), problem.inner_domain
+        self.scale = np.array([min(v.domain.width, 1e6) or 1.0 for v in problem.variables])
         self.integer = np.array([variable.integer for variable in problem.variables])
         levels = [each.level for each in problem.preferences]
         reads = [sides(each.constraint) for each in problem.preferences]
@@ -112,7 +113,9 @@ class _Sieve:
         matters = self.depends.any(axis=1) | self.constrained
         cuttable = (lo < middles) & (middles < hi) & matters & (eps < math.inf)
         with np.errstate(over="ignore"):
-            widths = np.where(cuttable & ((hi - lo > eps) | self.integer), hi - lo, 0.0)
+            widths = np.where(
+                cuttable & ((hi - lo > eps) | self.integer), (hi - lo) / self.scale, 0.0
+            )
         wide = widths.any(axis=1)
         rows, axes = np.arange(np.count_nonzero(wide)), widths[wide].argmax(axis=1)
         left, right, at = boxes[wide], boxes[wide], middles[wide][rows, axes]
