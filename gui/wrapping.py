@@ -12,7 +12,7 @@ _MOST_LINES = 60
 
 
 class HangingLayout(QPlainTextDocumentLayout):
-    """Qt's own layout has no indents. Whatever it lays out is laid out again when first measured."""
+    """Qt's layout has no indents. Whatever it lays out is laid out again when first measured."""
 
     def blockBoundingRect(self, block: QTextBlock) -> QRectF:
         area = super().blockBoundingRect(block)

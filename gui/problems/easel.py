@@ -74,7 +74,8 @@ class Markers:
     def paint(self, painter: QPainter, pixels: Floats2) -> None:
         """Points off the slice are faint."""
         area, colours = painter.viewport(), theme.current()
-        seen = ((pixels > -9) & (pixels < (area.width() + 9, area.height() + 9))).all(axis=1)
+        within = (pixels > -9) & (pixels < (area.width() + 9, area.height() + 9))
+        seen = within[:, 0] & within[:, 1]
         rows = np.flatnonzero(seen)
         radius = 5.5 if len(rows) < 200 else 3.0
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
