@@ -31,6 +31,18 @@ def field_of_view(lens: ArrayLike, aspect: float = 16 / 9) -> tuple[Array, Array
     return np.degrees(2 * np.arctan(half)), np.degrees(2 * np.arctan(half / aspect))
 
 
+def view_corners(pose: ArrayLike, depth: float, aspect: float = 16 / 9) -> Array:
+    """The picture's corners at a depth, anticlockwise from its bottom left, as rows of x, y, z.
+
+    >>> view_corners([0, 0, 1, 0, 0, 0, 36], 2, aspect=2).tolist()
+    [[2.0, 1.0, 0.5], [2.0, -1.0, 0.5], [2.0, -1.0, 1.5], [2.0, 1.0, 1.5]]
+    """
+    camera = np.asarray(pose, float)
+    half = SENSOR / 2 / camera[6]
+    signs = np.array([[-1, -1, 1], [1, -1, 1], [1, 1, 1], [-1, 1, 1]])
+    return np.asarray(camera[:3] + depth * signs * [half, half / aspect, 1] @ camera_axes(camera))
+
+
 def project(poses: ArrayLike, points: ArrayLike, aspect: float = 16 / 9) -> Array:
     """Rows of across, up and depth. The first two run from 0 to 1 over the picture, from its
     bottom left corner, and are NaN for a point that is not in front of the camera.

@@ -135,9 +135,10 @@ def _draw_body(axes: "Axes", scene: Scene, body: Body, times: Array) -> None:
         axes.annotate(body.name[:24], tuple(centres[0, :2]), **place, **_TEXT)
 
 
-def footprint(body: Body) -> Array:
-    """The outline of an actor or a prop from above, as rows of x and y from its centre."""
-    points = (unit_mesh(body.shape).points * body.half @ body.axes.T)[:, :2]
+def footprint(body: Body, axes: tuple[int, int] = (0, 1)) -> Array:
+    """The outline of an actor or a prop from above, as rows of x and y from its centre. With
+    other `axes`, such as (0, 2) for x and z, it is the outline in that elevation."""
+    points = (unit_mesh(body.shape).points * body.half @ body.axes.T)[:, list(axes)]
     angles = np.linspace(0, 2 * np.pi, 96, endpoint=False) + 0.01
     furthest = (points @ np.array([np.cos(angles), np.sin(angles)])).argmax(axis=0)
     return np.asarray(points[list(dict.fromkeys(furthest.tolist()))])

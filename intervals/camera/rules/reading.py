@@ -56,7 +56,7 @@ def read_rule(text: str, level: int, scene: Scene, whole: Span) -> Rule:
         is_raw = re.search("[<>=]", tidy)
         if len(tidy) > (longest := LONGEST_RAW if is_raw else LONGEST_PHRASE):
             raise ParseError(f"this rule is longer than the limit of {longest} characters")
-        body, span = _split_span(tidy.rstrip(".;"), whole)
+        body, span = split_span(tidy.rstrip(".;"), whole)
         checks = (raw_check(body, scene, place),) if is_raw else _phrase_checks(body, scene)
     except IntervalsError as error:
         where = error.place if place and error.place.line else place
@@ -65,7 +65,7 @@ def read_rule(text: str, level: int, scene: Scene, whole: Span) -> Rule:
     return Rule(" ".join(text.split()), level, *span, checks, place)
 
 
-def _split_span(text: str, whole: Span) -> tuple[str, Span]:
+def split_span(text: str, whole: Span) -> tuple[str, Span]:
     for pattern, meaning in _SPANS.items():
         if match := re.search(rf"[\s,]{pattern}$", text, re.IGNORECASE):
             parts = match.groups()
@@ -90,7 +90,7 @@ def _phrase_checks(text: str, scene: Scene) -> tuple[Check, ...]:
     faults: list[tuple[int, ModelError]] = []
     for phrase, slots in wording.matches(text):
         try:
-            values = {name: _value(SLOTS[name], each, scene) for name, each in slots.items()}
+            values = {name: slot_value(SLOTS[name], each, scene) for name, each in slots.items()}
         except ModelError as error:
             faults.append((sum(map(len, slots.values())), error))
             continue
@@ -103,7 +103,7 @@ def _phrase_checks(text: str, scene: Scene) -> tuple[Check, ...]:
     raise ParseError(f"unknown phrase '{text}'", hint=f"Did you mean '{suggestion}'?")
 
 
-def _value(slot: Slot, text: str, scene: Scene) -> object:
+def slot_value(slot: Slot, text: str, scene: Scene) -> object:
     if slot.kind == "choice":
         return wording.choice(slot, text)
     if slot.kind == "number":
