@@ -100,16 +100,20 @@ class Take:
 
 @dataclass(frozen=True)
 class Conflict:
-    """Required rules that are proved not to hold together, and the span in which they cannot."""
+    """Required rules that are proved not to hold together, the span in which they cannot, and the
+    names of the things that are in the way."""
 
     rules: tuple[Rule, ...]
     start: float
     end: float
+    obstacles: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         when = f"between {self.start:.4g} s and {self.end:.4g} s"
         when = f"at {self.start:.4g} s" if self.start == self.end else when
-        return f"{listed(self.rules)} cannot {'hold together' if self.rules[1:] else 'hold'} {when}"
+        rules = _listed([f"'{rule}'" for rule in self.rules])
+        because = f", because of {_listed(self.obstacles)}" if self.obstacles else ""
+        return f"{rules} cannot hold {'together ' * (len(self.rules) > 1)}{when}{because}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +155,6 @@ class Shooting:
         return f"None found, though one may exist.{why}"
 
 
-def listed(rules: Sequence[Rule]) -> str:
-    *others, last = (f"'{rule}'" for rule in rules)
+def _listed(words: Sequence[str]) -> str:
+    *others, last = words
     return f"{', '.join(others)} and {last}" if others else last

@@ -93,7 +93,7 @@ def _draw_plan(axes: "Axes", takes: Sequence[Take], shown: Sequence[Panel]) -> N
     routes = [take.poses(np.linspace(take.start, take.end, 200))[:, :2] for take in takes]
     people = {*scene.actors, *(body for take in takes for body in take.shot.subjects)}
     points = np.concatenate([*routes, *(body.centres(times)[:, :2] for body in people)])
-    reach = 0.58 * float(np.ptp(points, axis=0).max()) + 1.2
+    reach = 0.58 * float(np.ptp(points, axis=0).max()) + 2.5
     for body in sorted(
         scene.bodies, key=lambda each: (isinstance(each, Actor), -each.half[:2].prod())
     ):

@@ -113,6 +113,16 @@ def fits(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
     return margins
 
 
+def screens(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
+    """Enough for an upright solid to cut the sight line to the first figure's centre whenever the
+    three are in line in plan: it is between them, and reaches above and below both."""
+    subject, lens = (
+        minus(point, figures[1].centre) for point in (figures[0].centre, camera.position)
+    )
+    heights = [Margin(figures[1].half[2] - abs(end[2])) for end in (subject, lens)]
+    return [Margin(-dot(subject[:2], lens[:2])), *heights]
+
+
 def _corner(camera: Viewpoint) -> Expression:
     """The squared tangent of the angle from the picture's centre to a corner."""
     return 1 / camera.zoom[0] ** 2 + 1 / camera.zoom[1] ** 2

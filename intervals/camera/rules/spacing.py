@@ -3,6 +3,7 @@
 from intervals.camera.rules.checks import Figures, Numbers
 from intervals.camera.rules.symbols import (
     DEGREE,
+    NEAR,
     Margin,
     Vector,
     Viewpoint,
@@ -48,7 +49,7 @@ def elevation(camera: Viewpoint, figures: Figures, numbers: Numbers) -> list[Mar
     """Seen from the eyes, the camera is above (side 1) or below (-1) an angle from the level."""
     (side, angle), offset = numbers, minus(camera.position, figures[0].eyes)
     rise = offset[2] * cos(angle * DEGREE) - length(offset[:2]) * sin(angle * DEGREE)
-    return [Margin(side * rise, rough_length(offset))]
+    return [Margin(side * rise, rough_length(offset)), Margin(length(offset) - NEAR)]
 
 
 def seen_from(camera: Viewpoint, figures: Figures, numbers: Numbers) -> list[Margin]:
@@ -135,4 +136,5 @@ def _wedge(
     return [
         Margin(left * cos(first) - ahead * sin(first), scale),
         Margin(ahead * sin(last) - left * cos(last), scale),
+        Margin(length((ahead, left)) - NEAR),
     ]

@@ -143,6 +143,14 @@ class Motion:
         return placing(self.rig.arm).enclose(cubic_range(cubics[..., :CHANNELS, :, :])).bounds
 
 
+def standing(boxes: Array, breaks: Array, lens: Array | None = None, level: bool = True) -> Motion:
+    """For each box of places, all the cameras in it, with any lens in a range and no aim."""
+    state = np.zeros((len(boxes), 1, len(STATE), 2))
+    state[:, 0, :3], state[:, 0, Channel.LENS] = boxes, 1 if lens is None else lens
+    powers = state.mean(axis=-1)[..., None] * np.array([1, 0, 0, 0])
+    return Motion(Rig(level=level, still=True), breaks[[0, -1]], powers, np.ptp(state, axis=-1) / 2)
+
+
 def locate(breaks: Array, times: ArrayLike) -> tuple[Indices, Array]:
     """The piece that holds each time, and how far through it that is."""
     clock = np.asarray(times, float)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intervals.camera.bodies import Body
+from intervals.camera.bodies import Actor, Body
 from intervals.camera.rules import solids, spacing
 from intervals.camera.rules.checks import Check, Measure, Rule
 from intervals.camera.shot import Shot
@@ -26,6 +26,7 @@ _STEADINESS |= {Channel.PAN: (0.005, 0.04), Channel.TILT: (0.02, 0.08)}
 _PURPOSE_WEIGHT = 2.0
 # It is better style, and leaves more slack, to keep a rule with this margin than barely.
 _COMFORT: dict[Measure, float] = {solids.unhidden: 0.35, solids.clear: 0.3, spacing.inside: 0.0}
+_COMFORT |= {spacing.seen_from: 0.25, spacing.seen_from_either_side: 0.2}
 _USUAL_COMFORT, _COMFORT_WEIGHT = 0.1, 3.0
 
 
@@ -174,6 +175,8 @@ class Objective:
     def _discomfort(self, term: Term, margins: Array) -> Array:
         """Hinges that stop growing at a margin of zero, where the rule's own takes over."""
         wished = _COMFORT.get(term.check.measure, _USUAL_COMFORT)
+        if term.check.measure is solids.unhidden and isinstance(term.group[0], Actor):
+            wished = _USUAL_COMFORT  # a person is slimmer than the cylinder
         return self._comfort_weight * (np.maximum(margins, 0) - wished)
 
     def squares(self, reading: Reading) -> Linear:

@@ -26,6 +26,7 @@ from intervals.search.prover import Decisions
 from intervals.search.verdict import Verdict
 
 _PAIRS_AT_ONCE = 30_000
+_STRIDE = 0.1  # metres
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,8 @@ class Judge:
         count = math.prod(motion.powers.shape[:-3])
         for group in obstacle_groups(check) if count else ():
             every = cells_of(edges, motion.breaks, (*check.bodies, *group[:1]))
+            if any(body.tolerance for body in check.bodies):
+                every = self._shortened(every, (*check.bodies, *group[:1]))
             size = max(_PAIRS_AT_ONCE // (count * max(len(group), 10)), 1)
             for first in range(0, len(every.start), size):
                 cells = every.pick(slice(first, first + size))
@@ -141,6 +144,20 @@ class Judge:
                 if len(index):
                     rows = cubics[number, index]
                     yield _Pairs(check, group, motion.rig, cells.pick(index), rows, number, which)
+
+    def _shortened(self, cells: Cells, bodies: Sequence[Body]) -> Cells:
+        """Cut cells in which a body goes far. When actors walk side by side, a margin barely
+        changes with time, so the core would split only their strays; yet intervals, which forget
+        that the two move together, need short steps."""
+        travel = np.max(
+            [np.ptp(self.stage.sweep(b, cells), axis=2).max(axis=1) for b in bodies], axis=0
+        )
+        parts = np.ceil(np.nan_to_num(travel / _STRIDE).clip(1, 64)).astype(np.intp)
+        index = np.repeat(np.arange(len(parts)), parts)
+        share = (np.arange(len(index)) - (parts.cumsum() - parts)[index]) / parts[index]
+        start, end, inside = cells.pick(index)
+        start = np.minimum(start + share * (end - start), end)
+        return Cells(start, np.append(start[1:], end[-1]), inside)
 
     def _near(self, check: Check, group: Sequence[Body], cells: Cells, camera: Array) -> Bools:
         """For each motion, cell and obstacle: False if the check surely holds.

@@ -1,157 +1,156 @@
 """Prove a shot impossible, and find the rules that conflict.
 
 A relaxation covers every take, so if the core paves it and nothing is left, there is no take. Few
-of a scene's pairs of a rule, an obstacle and a moment matter, and they are found as in the exchange
+of a scene's triples of a rule, an obstacle and a moment matter. They are found as in the exchange
 method: pave those so far, take a camera that is left, and add the rules that it breaks.
 """
 
+import functools
 import itertools
-import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from intervals.camera.rules import framing, spacing
-from intervals.camera.rules.implied import Claim, claims, shows_eyes
+from intervals.camera.bodies import Body, Glimpse
+from intervals.camera.paths import Keys
+from intervals.camera.rules import implied, solids, spacing
+from intervals.camera.rules.checks import Check
+from intervals.camera.rules.implied import Claim
 from intervals.camera.shot import Shot
-from intervals.camera.solving import relaxations
 from intervals.camera.solving.attempt import Attempt
-from intervals.camera.solving.motion import Cells, Motion
+from intervals.camera.solving.emptiness import Paver, Piece
+from intervals.camera.solving.motion import Cells, Motion, standing
 from intervals.camera.solving.moves import Move
-from intervals.camera.solving.proof import Judge, cells_of
-from intervals.camera.solving.relaxations import Family, Piece, Stations, Unknowns, WholeMove
-from intervals.camera.solving.templates import holds
+from intervals.camera.solving.proof import Failure, Judge, cells_of
+from intervals.camera.solving.relaxations import Family, Stations, WholeMove
+from intervals.camera.solving.screens import Pictures
 from intervals.camera.solving.terms import Setting, margins_at
 from intervals.camera.takes import Conflict
-from intervals.model.constraints import all_of
-from intervals.model.graph import sides, variables_of
-from intervals.model.problem import Problem
-from intervals.search.controls import Budget, Progress
-from intervals.search.pave.pave import pave
-from intervals.search.paving import Paving
+from intervals.search.controls import Budget
 
-_PRECISION = 0.002  # of a fair step in each unknown
-_BOXES = 10_000  # for one paving, for each unit of effort
+_BOXES = 8000  # for one paving, for each unit of effort
 _AROUND = 1.5  # seconds each way from a moment at which an obstacle is in the way
 _THOROUGH = 8  # from this effort on, the aim is searched too
+
+# A key by which to know it again, and the work.
+_Trial = tuple[object, Callable[[], list[Piece] | None]]
 
 
 class Refuter:
     def __init__(self, shot: Shot, move: Move, judge: Judge, budget: Budget) -> None:
-        self.shot, self.move, self.judge, self.budget = shot, move, judge, budget
-        self.effort = 1
-        self._settled: set[object] = set()  # relaxations that are known to have a member
-        self._gave_up = False
+        self.shot, self.move, self.judge, self.stage = shot, move, judge, judge.stage
+        self.paver, self.effort = Paver(budget, _BOXES), 1
+        self._settled: set[object] = set()  # trials that more effort would not change
+
+    @functools.cached_property
+    def claims(self) -> list[Claim]:
+        return list(implied.claims(self.shot.required, self.shot.camera.move == "fixed"))
 
     def refute(self, closest: Attempt, effort: int) -> Conflict | None:
         """Look where the closest try goes wrong. More `effort` allows more rounds and boxes."""
-        self.effort, rules = effort, self.shot.required
-        self.claims = list(claims(rules, self.shot.camera.move == "fixed"))
-        for key, family in self._relaxations(closest):
-            if key in self._settled or self.budget.reason():
+        self.effort, self.paver.most_boxes = effort, _BOXES * effort
+        for key, work in self._trials(closest):
+            if key in self._settled or self.paver.budget.reason():
                 continue
-            self._gave_up = False
-            pieces = self._in_picture(*key) if family is None else self._on_each_side(family)
-            if pieces:
+            self.paver.gave_up = False
+            if pieces := work():
                 used = {rule for piece in pieces for rule in piece.rules}
-                start, end = min(p.start for p in pieces), max(p.end for p in pieces)
-                return Conflict(tuple(rule for rule in rules if rule in used), start, end)
-            if not self._gave_up:
+                return Conflict(
+                    tuple(rule for rule in self.shot.required if rule in used),
+                    min(piece.start for piece in pieces),
+                    max(piece.end for piece in pieces),
+                    tuple(dict.fromkeys(piece.obstacle for piece in pieces if piece.obstacle)),
+                )
+            if not self.paver.gave_up:
                 self._settled.add(key)
         return None
 
-    def _relaxations(self, closest: Attempt) -> Iterator[tuple[tuple[float, ...], Family | None]]:
-        """Each with a key, cheapest first. None stands for the picture alone."""
-        shot, stage, name = self.shot, self.judge.stage, self.shot.camera.move
+    def _trials(self, closest: Attempt) -> Iterator[_Trial]:
+        """Cheapest first."""
+        shot, stage, name = self.shot, self.stage, self.shot.camera.move
         order = np.argsort(closest.margins[: len(shot.required)])
-        moments = [closest.moments[i] for i in order if closest.margins[i] < 0.001]
-        moments += [failure.time for failure in closest.failures[:1]]
-        moments = list(dict.fromkeys(map(float, moments)))[: 1 + self.effort // 2]
+        worst = [float(closest.moments[i]) for i in order if closest.margins[i] < 0.001]
+        moments = list(dict.fromkeys([*worst, closest.failures[0].time]))[: 1 + self.effort // 2]
         for time in moments:
-            yield (time, 1), None
-            yield (time, 0, 0), Stations(shot, stage, [time], aimed=False)
+            yield self._in_picture(time, thorough=False)
+            yield self._among(("place", time), Stations(shot, stage, [time], aimed=False))
+        for failure in {f.obstacle: f for f in closest.failures[:4] if f.obstacle}.values():
+            yield ("passing", failure.obstacle), functools.partial(self._passing, failure)
         if name != "free":
-            yield (0,), WholeMove(shot, stage, self.move, ("pan", "tilt"))
+            yield self._among("places", WholeMove(shot, stage, self.move, ("pan", "tilt")))
         if not shot.camera.stands:
             yield from self._journeys()
         if self.effort >= _THOROUGH:
             for time in moments[:2]:
-                yield (time, 3), None
-                yield (time, 0, 1), Stations(shot, stage, [time], aimed=True)
+                yield self._in_picture(time, thorough=True)
+                yield self._among(("pose", time), Stations(shot, stage, [time], aimed=True))
             if name in ("fixed", "dolly-zoom"):
-                yield (1,), WholeMove(shot, stage, self.move, ())
+                yield self._among("poses", WholeMove(shot, stage, self.move, ()))
 
-    def _journeys(self) -> Iterator[tuple[tuple[float, ...], Family]]:
-        """Pairs of instants between which a speed limit may be too low."""
-        shot = self.shot
+    def _in_picture(self, time: float, thorough: bool) -> _Trial:
+        pictures = Pictures(self.shot, self.stage, self.claims, time)
+        return ("picture", time, thorough), lambda: pictures.refute(self.paver, thorough)
+
+    def _among(self, key: object, family: Family) -> _Trial:
+        return key, lambda: self._on_each_side(family, self.claims)
+
+    def _journeys(self) -> Iterator[_Trial]:
+        """Pairs of instants that a speed limit ties together, or a rule to keep to one side."""
         for claim in self.claims:
-            if claim.check.measure is spacing.speed and claim.start < claim.end:
-                (limit,), times = claim.check.numbers, np.linspace(claim.start, claim.end, 41)
-                ends = {
-                    t for r in shot.required for t in (r.start, r.end) if times[0] <= t <= times[-1]
-                }
-                pairs = list(itertools.combinations(sorted(ends), 2))[: self.effort]
-                for body in shot.subjects[:2]:
-                    places = body.centres(times)
-                    gaps = np.linalg.norm(places[:, None] - places, axis=-1)
-                    lead = gaps - limit * np.abs(times[:, None] - times)
-                    if lead.max() > 0:
-                        first, last = sorted(
-                            times[list(np.unravel_index(lead.argmax(), lead.shape))]
-                        )
-                        pairs.insert(0, (float(first), float(last)))
-                for pair in dict.fromkeys(pairs):
-                    family = Stations(shot, self.judge.stage, pair, aimed=False)
-                    family.link(claim.rules[0], limit)
-                    yield (*pair, limit, 0), family
+            limited = claim.check.measure is spacing.speed
+            for pair in self._far_apart(claim) if limited or claim.check.two_sided else ():
+                family = Stations(self.shot, self.stage, pair, aimed=False)
+                if limited:
+                    family.link(claim.rules[0], claim.check.numbers[0])
+                yield self._among((claim.check, pair), family)
 
-    def _in_picture(self, time: float, most: float) -> list[Piece] | None:
-        """A conflict among the rules about the picture, for up to `most` subjects at a time."""
-        now = [
-            c
-            for c in self.claims
-            if c.start <= time <= c.end and c.check.measure in framing.FRAMING
-        ]
-        shown = {c.check.bodies[0]: c.rules for c in now[::-1] if shows_eyes(c.check)}
-        cell = Cells.between(np.array([time]))
-        for count in range(1, int(most) + 1):
-            for bodies in itertools.islice(itertools.combinations(shown, count), 6):
-                unknowns, view, figures = relaxations.screen(
-                    self.shot, self.judge.stage, bodies, cell
-                )
-                pieces = []
-                for rules, check, _, _ in now:
-                    if set(check.bodies) <= set(bodies):
-                        numbers = relaxations.numbers_of(self.shot, check)[1:]
-                        body = holds(
-                            check.measure, view, [figures[b] for b in check.bodies], numbers
-                        )
-                        pieces.append(Piece(rules, body, time, time))
-                for a, b in itertools.combinations(figures.values(), 2):
-                    pieces.append(
-                        Piece((), all_of(relaxations.true_distances(view, a, b)), time, time)
-                    )
-                if len(pieces) > 1 and self._pave(unknowns, pieces).is_empty:
-                    pieces = self._fewest(unknowns, pieces)
-                    # The unknowns themselves say that these eyes are in the picture.
-                    said = {
-                        c.check.bodies[0]
-                        for c in now
-                        if shows_eyes(c.check) and any(c.rules == p.rules for p in pieces)
-                    }
-                    return pieces + [
-                        Piece(shown[b], all_of([]), time, time) for b in bodies if b not in said
+    def _far_apart(self, claim: Claim) -> list[tuple[float, float]]:
+        """Where a subject most outruns the limit, and then where rules start and end."""
+        times, pairs = np.linspace(claim.start, claim.end, 41), []
+        for body in self.shot.subjects[:2] if claim.check.measure is spacing.speed else ():
+            places = body.centres(times)
+            gaps = np.linalg.norm(places[:, None] - places, axis=-1)
+            lead = gaps - claim.check.numbers[0] * np.abs(times[:, None] - times)
+            if lead.max() > 0:
+                first, last = sorted(times[list(np.unravel_index(lead.argmax(), lead.shape))])
+                pairs.append((float(first), float(last)))
+        ends = {time for rule in self.shot.required for time in (rule.start, rule.end)}
+        inside = sorted(time for time in ends if claim.start <= time <= claim.end)
+        return pairs + list(itertools.combinations(inside, 2))[: self.effort]
+
+    def _passing(self, failure: Failure) -> list[Piece] | None:
+        """A subject who passes behind a pole is hidden at some instant, however thin the pole.
+
+        Where the pole is proved to screen the subject from all of the bounds whenever it is in
+        line, a camera that moves without jumps must stay on one side of that line.
+        """
+        rule, pole = failure.rule, self.shot.scene[failure.obstacle or ""]
+        anywhere = standing(self.shot.within[None], self.move.breaks)
+        near = (max(rule.start, failure.time - _AROUND), min(rule.end, failure.time + _AROUND))
+        for check, span in itertools.product(rule.checks, ((rule.start, rule.end), near)):
+            pair = (*check.bodies, pole)
+            if check.measure is not solids.unhidden or pole not in (check.obstacles or ()):
+                continue
+            if span[0] == span[1] or pole.axes[:2, 2].any() or not _never_jump(pair):
+                continue
+            if self.judge.each(Check(implied.screens, pair), anywhere, np.array(span))[0][0]:
+                side = Claim((rule,), Check(spacing.beside_line, pair, (1,), two_sided=True), *span)
+                family = Stations(self.shot, self.stage, span, aimed=False)
+                if pieces := self._on_each_side(family, [side, *self.claims]):
+                    return [
+                        *pieces,
+                        pieces[0]._replace(start=span[0], end=span[1], obstacle=pole.name),
                     ]
         return None
 
-    def _on_each_side(self, family: Family) -> list[Piece] | None:
+    def _on_each_side(self, family: Family, claims: Sequence[Claim]) -> list[Piece] | None:
         """A rule with two sides must be refuted on each. Past two such rules, they are left out."""
-        known = [claim for claim in self.claims if family.knows(claim.check)]
+        known = [claim for claim in claims if family.knows(claim.check)]
         either = [claim for claim in known if claim.check.two_sided][:2]
         known = [claim for claim in known if not claim.check.two_sided]
         found: list[Piece] = []
-        for sides_taken in itertools.product(*(claim.check.sides() for claim in either)):
-            taken = [c._replace(check=side) for c, side in zip(either, sides_taken, strict=True)]
+        for sides in itertools.product(*(claim.check.sides() for claim in either)):
+            taken = [c._replace(check=side) for c, side in zip(either, sides, strict=True)]
             if not (pieces := self._exchange(family, known + taken)):
                 return None
             found += pieces
@@ -159,32 +158,25 @@ class Refuter:
                 return pieces
         return found
 
-    def _exchange(self, family: Family, known: Sequence[Claim]) -> list[Piece] | None:
-        unknowns, pieces = family.unknowns, list(family.links)
+    def _exchange(self, family: Family, claims: Sequence[Claim]) -> list[Piece] | None:
+        unknowns, pieces, paving = family.unknowns, list(family.links), None
         seen: set[object] = set()
-        point = np.array([sum(variable.outer) / 2 for variable in unknowns.variables])
         for _ in range(8 + self.effort):
             count = len(pieces)
             for start, end in family.spans:
-                motion = family.motion(point * unknowns.steps, start)
-                for claim in known:
-                    clipped = claim._replace(start=max(claim.start, start), end=min(claim.end, end))
-                    if clipped.start <= clipped.end:
-                        pieces += self._broken(family, clipped, motion, seen)
-            if len(pieces) == count and (seen or not pieces):
+                motion = family.motion(unknowns.point(paving), start)
+                for claim in claims:
+                    part = claim._replace(start=max(claim.start, start), end=min(claim.end, end))
+                    if part.start <= part.end and not self.paver.budget.reason():
+                        pieces += self._broken(family, part, motion, seen)
+            if len(pieces) == count:
                 return None
-            seen.add(None)
-            paving = self._pave(unknowns, pieces)
+            paving = self.paver.pave(unknowns, pieces)
             if paving.is_empty:
-                return self._fewest(unknowns, pieces)
-            left = paving.inner if len(paving.inner) else paving.boundary
-            if not len(left) or paving.stopped not in (None, "enough found"):
-                break
-            centre = dict(zip(paving.names, left[0].mean(axis=1), strict=True))
-            point = np.array(
-                [centre.get(v.name, x) for v, x in zip(unknowns.variables, point, strict=True)]
-            )
-        self._gave_up = True
+                return self.paver.fewest(unknowns, pieces)
+            if self.paver.gave_up:
+                return None
+        self.paver.gave_up = True
         return None
 
     def _broken(
@@ -197,45 +189,26 @@ class Refuter:
         if not failures:
             return []
         times = np.array([failure.time for failure in failures])
-        setting = Setting(self.judge.stage, motion.rig, self.shot.camera.aspect, times)
+        setting = Setting(self.stage, motion.rig, self.shot.camera.aspect, times)
         worst = failures[int(margins_at(setting, rule, motion).argmin())]
         seen.add((check, worst.obstacle, worst.time))
         bodies = (*check.bodies, *([self.shot.scene[worst.obstacle]] if worst.obstacle else []))
-        cell = self._cell_at(
-            worst.time, claim, cells_of(np.array([claim.start, claim.end]), motion.breaks, bodies)
-        )
-        if not (worst.obstacle and (any(b.moves for b in bodies) or not self.shot.camera.stands)):
-            cell = Cells(np.array([worst.time]), np.array([worst.time]), cell.inside)
+        # For other cameras an obstacle is in the way at other times, so it gets a span.
+        passes = any(body.moves for body in bodies) or not self.shot.camera.stands
+        reach = _AROUND if worst.obstacle and passes else 0.0
+        cells = cells_of(np.unique([claim.start, claim.end]), motion.breaks, bodies)
+        cell = _around(worst.time, reach, cells)
+        ends = [*cell.start, *cell.end, *(b.time for b in bodies if isinstance(b, Glimpse))]
         constraint = family.constraint(check, bodies, cell)
-        return [Piece(claim.rules, constraint, float(cell.start[0]), float(cell.end[0]))]
+        return [Piece(claim.rules, constraint, float(min(ends)), float(max(ends)), worst.obstacle)]
 
-    def _cell_at(self, time: float, claim: Claim, cells: Cells) -> Cells:
-        index = min(int(np.searchsorted(cells.end, time)), len(cells.end) - 1)
-        start, end, inside = cells.pick(slice(index, index + 1))
-        return Cells(np.maximum(start, time - _AROUND), np.minimum(end, time + _AROUND), inside)
 
-    def _fewest(self, unknowns: Unknowns, pieces: list[Piece]) -> list[Piece]:
-        """Drop each rule, and then each moment, without which nothing is left still."""
-        for rule in dict.fromkeys(rule for piece in pieces for rule in piece.rules):
-            rest = [piece for piece in pieces if rule not in piece.rules]
-            pieces = rest if self._still_empty(unknowns, rest, pieces) else pieces
-        for span in list(dict.fromkeys((piece.start, piece.end) for piece in pieces))[:6]:
-            rest = [piece for piece in pieces if (piece.start, piece.end) != span]
-            pieces = rest if self._still_empty(unknowns, rest, pieces) else pieces
-        return pieces
+def _around(time: float, reach: float, cells: Cells) -> Cells:
+    """The part of the cell that holds `time` which is within `reach` of it."""
+    index = min(int(np.searchsorted(cells.end, time)), len(cells.end) - 1)
+    start, end, inside = cells.pick(slice(index, index + 1))
+    return Cells(np.maximum(start, time - reach), np.minimum(end, time + reach), inside)
 
-    def _still_empty(self, unknowns: Unknowns, rest: list[Piece], pieces: list[Piece]) -> bool:
-        return 0 < len(rest) < len(pieces) and self._pave(unknowns, rest).is_empty
 
-    def _pave(self, unknowns: Unknowns, pieces: Sequence[Piece]) -> Paving:
-        constraints = [piece.constraint for piece in pieces]
-        used = set(variables_of(*(side for each in constraints for side in sides(each))))
-        variables = [each for each in unknowns.variables if each in used] or unknowns.variables[:1]
-        stop = threading.Event()
-
-        def watch(progress: Progress) -> None:
-            if progress.boxes > _BOXES * self.effort or self.budget.reason():
-                self._gave_up = True
-                stop.set()
-
-        return pave(Problem(variables, constraints), _PRECISION, first=1, progress=watch, stop=stop)
+def _never_jump(bodies: Sequence[Body]) -> bool:
+    return all(isinstance(body.route, Keys) for body in bodies)

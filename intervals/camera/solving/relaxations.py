@@ -4,17 +4,16 @@ If no member of one keeps to some of the rules, then no take does. Each turns a 
 time into a constraint of the core, over its own variables.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from intervals.arithmetic import Interval
 from intervals.camera.bodies import Body
 from intervals.camera.rules.checks import Check, Rule
-from intervals.camera.rules.symbols import Figure, Kind, Vector, Viewpoint, dot, minus
+from intervals.camera.rules.symbols import Figure, dot
 from intervals.camera.shot import Shot
+from intervals.camera.solving.emptiness import Piece, Unknowns
 from intervals.camera.solving.motion import (
     ASPECT,
     NOW,
@@ -32,34 +31,9 @@ from intervals.camera.solving.stage import STEP, Stage, time_bounds
 from intervals.camera.solving.templates import THROUGH, Route, entries_of, horner, template_of
 from intervals.camera.values import ROUNDING, Array, widened
 from intervals.model.constraints import Constraint
-from intervals.model.derivatives import ZERO
 from intervals.model.expression import Expression, Operand, Variable, as_expression
 
 WHOLE_TURN = (-180.0, 180.0)
-
-
-class Piece(NamedTuple):
-    """A constraint that follows from `rules`, as they are from `start` to `end`."""
-
-    rules: tuple[Rule, ...]
-    constraint: Constraint
-    start: float
-    end: float
-
-
-class Unknowns:
-    """Variables in units of a fair step, so that the core may split each to the same width."""
-
-    def __init__(self) -> None:
-        self.variables: list[Variable] = []
-        self.steps: list[float] = []
-
-    def add(self, name: str, limits: Sequence[float] | Array, step: float) -> Expression:
-        """A value that covers these limits, and the decimals that they were read from."""
-        (low, _), (_, high) = widened(np.array(limits) / step).tolist()
-        self.variables.append(Variable(name, low, high))
-        self.steps.append(step)
-        return self.variables[-1] if step == 1 else self.variables[-1] * step
 
 
 class Family:
@@ -180,54 +154,6 @@ class WholeMove(Family):
         unknowns = np.zeros(len(self.move.names))
         unknowns[self._kept] = values
         return self.move.motion(unknowns)
-
-
-@dataclass(frozen=True, eq=False)
-class Screen(Viewpoint):
-    """A camera known only by where some figures' eyes are in its picture, and how deep.
-
-    Figures are told apart by their rows' first expression, which `swept` keeps.
-    """
-
-    places: dict[Expression, Vector] | None = None
-
-    def view(self, figure: Figure) -> Vector:
-        x, y, depth = (self.places or {})[figure.mark[0]]
-        return x * depth, y * depth, depth
-
-    def across(self, figure: Figure) -> Expression:
-        return (self.places or {})[figure.mark[0]][0]
-
-
-def screen(
-    shot: Shot, stage: Stage, bodies: Sequence[Body], cell: Cells
-) -> tuple[Unknowns, Screen, dict[Body, Figure]]:
-    """Any picture that has the eyes of these bodies in it, as they stand on their marks."""
-    unknowns, camera = Unknowns(), shot.camera
-    figures = {body: Figure.of(Kind.of(body), row_of(stage, body, cell)) for body in bodies}
-    places: dict[Expression, Vector] = {}
-    for index, (body, figure) in enumerate(figures.items()):
-        offsets = np.abs(shot.within[:, :, None] - stage.sweep(body, cell)[0][:, None])
-        farthest = min(float(offsets.max(axis=(1, 2)).sum()) + body.eye + 1, 1e9)
-        x, y = (unknowns.add(f"{axis} {index}", (-1, 1), 0.25) for axis in "xy")
-        places[figure.mark[0]] = (x, y, unknowns.add(f"depth {index}", (0, farthest), 0.5))
-    view = Screen(
-        (ZERO, ZERO, ZERO),
-        unknowns.add("pan", WHOLE_TURN, 30),
-        unknowns.add("tilt", ANY_TILT, 30),
-        ZERO if camera.level else unknowns.add("roll", camera.roll, 30),
-        unknowns.add("lens", camera.lens, 0.25 * camera.lens[1]),
-        constant(widened(camera.aspect)),
-    )
-    return unknowns, replace(view, places=places), figures
-
-
-def true_distances(view: Screen, first: Figure, second: Figure) -> Iterator[Constraint]:
-    """Two pairs of eyes are as far apart before the camera as they are in the world."""
-    x, y, depth = minus(view.view(first), view.view(second))
-    seen, real = (x / view.zoom[0], y / view.zoom[1], depth), minus(first.eyes, second.eyes)
-    yield dot(seen, seen) <= dot(real, real) * 1.02 + 0.001  # with room, so that it has an inside
-    yield dot(seen, seen) >= dot(real, real) * 0.98 - 0.001
 
 
 def constant(bounds: Array) -> Expression:

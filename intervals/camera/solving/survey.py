@@ -7,7 +7,7 @@ from intervals.camera.rules.implied import Claim, claims
 from intervals.camera.shot import Shot
 from intervals.camera.solving.attempt import first_demands
 from intervals.camera.solving.guesses import Guesser
-from intervals.camera.solving.motion import CHANNELS, STATE, Channel, Motion, Rig
+from intervals.camera.solving.motion import CHANNELS, Channel, Motion, Rig, standing
 from intervals.camera.solving.moves import move_of
 from intervals.camera.solving.objective import Objective, instants
 from intervals.camera.solving.proof import Judge
@@ -69,12 +69,7 @@ class Survey:
         return np.any([s[0] for s in sides], axis=0), np.all([s[1] for s in sides], axis=0)
 
     def _standing(self, boxes: Array, lens: Array | None = None) -> Motion:
-        """For each box, all the still cameras in it."""
-        state = np.zeros((len(boxes), 1, len(STATE), 2))
-        state[:, 0, :3], state[:, 0, Channel.LENS] = boxes, 1 if lens is None else lens
-        powers = state.mean(axis=-1)[..., None] * np.array([1, 0, 0, 0])
-        rig = Rig(level=self.shot.camera.level, still=True)
-        return Motion(rig, self.move.breaks[[0, -1]], powers, np.ptp(state, axis=-1) / 2)
+        return standing(boxes, self.move.breaks, lens, self.shot.camera.level)
 
     def _no_lens(self, boxes: Array) -> Bools:
         (shortest, _), (_, longest) = widened(self.shot.camera.lens)
