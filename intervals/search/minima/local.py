@@ -1,25 +1,22 @@
 """Local minimisation by SciPy's SLSQP. It only proposes points."""
 
-import functools
-import threading
-from typing import Any
 
 import numpy as np
 
 from intervals.engine.batches import evaluate_points
 from intervals.jit import Floats, Floats2, Ints
+from intervals.search.blas import one_blas_thread
 from intervals.search.minima.structures import EQUATION, FIRST, KIND, LAST, SLOT, Model
 
 _MOST_UNKNOWNS = 150
 _MOST_ITERATIONS = 100
 _PENALTY = 1e30  # in the place of a value that does not exist
-_LIMITING = threading.Lock()
 
 
 def load(model: Model, domain: Floats2) -> None:
     """Import SciPy if `descend` will need it, which takes longer than most searches."""
     if len(_movable(model, domain)):
-        _thread_pools()
+        import scipy.optimize  # noqa: F401
 
 
 def _movable(model: Model, domain: Floats2) -> Ints:
@@ -40,8 +37,7 @@ def descend(model: Model, domain: Floats2, start: Floats) -> Floats:
     equations = model.rows[:, KIND] & EQUATION != 0
     groups = {"eq": np.flatnonzero(equations), "ineq": np.flatnonzero(~equations)[1:]}
     constraints = [rows.constraint(kind, group) for kind, group in groups.items() if len(group)]
-    # On matrices this small, the threads of BLAS only wait for each other.
-    with _LIMITING, _thread_pools().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         found = minimize(
             lambda x: rows.values(x)[0] / unit,
             first,
@@ -54,14 +50,6 @@ def descend(model: Model, domain: Floats2, start: Floats) -> Floats:
     point = start.copy()
     point[free] = found.x
     return point
-
-
-@functools.cache
-def _thread_pools() -> Any:
-    import scipy.optimize  # noqa: F401  (its BLAS must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 class _Rows:
