@@ -49,6 +49,11 @@ class Body:
         return np.asarray(self.half[0] * across + self.half[2] * np.abs(self.axes[:, 2]))
 
     @property
+    def key(self) -> str:
+        """Its table in a file."""
+        return f"{'actors' if isinstance(self, Actor) else 'props'}.{self.name}"
+
+    @property
     def moves(self) -> bool:
         return not isinstance(self.route, Keys) or len(self.route.rows) > 1
 

@@ -1,7 +1,7 @@
 """Read a shot from TOML. docs/shots.md describes the format."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -105,15 +105,11 @@ def placed(value: Value, *others: Value) -> Iterator[None]:
     except IntervalsError as error:
         if error.place != Place():
             raise
-        keys: Mapping[str, Value] = {
-            key.casefold(): each
-            for table in (*others, value)
-            if table.is_table
-            for key, each in table.entries().items()
-        }
         if isinstance(error, SettingError):
-            place = keys.get(error.key.casefold(), value).place
-            raise ModelError(error.message, place, error.hint) from None
+            tables = [table for table in (value, *others) if table.is_table]
+            entries = [entry for table in tables for entry in table.entries().items()]
+            named = (each for key, each in entries if error.key in (each.name, keyword(key)))
+            raise ModelError(error.message, next(named, value).place, error.hint) from None
         raise type(error)(error.message, value.place, error.hint) from None
 
 

@@ -25,6 +25,7 @@ from intervals.camera.values import Array
 from intervals.errors import ModelError, UnsupportedError
 from intervals.model.constraints import Constraint, all_of, any_of
 from intervals.model.problem import Problem
+from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Budget, Controls, Progress, Stop, positive_number
 from intervals.search.paving import Paving
 
@@ -60,7 +61,7 @@ def where_to_stand(
         shot = _instant(shot, shot.start if time is None else values.number("time", time))
     with budget.paused():
         load_kernels()
-    with budget.catching_interrupts():
+    with budget.catching_interrupts(), one_blas_thread():
         return _Mapping(Survey(shot), domain, 3 if height is None else 2, eps, budget).run()
 
 

@@ -34,10 +34,10 @@ class Scene:
             raise UnsupportedError(f"a scene may have at most {MOST_BODIES} actors and props")
         for body in self.bodies:
             if name_key(body.name) in RESERVED:
-                raise SettingError(body.name, f"'{body.name}' is a word of the rules, not a name")
+                raise SettingError(body.key, f"'{body.name}' is a word of the rules, not a name")
             if self.find(body.name) is not body:
                 hint = "Letter case, spaces and hyphens do not tell names apart."
-                raise SettingError(body.name, f"two things are called '{body.name}'", hint)
+                raise SettingError(body.key, f"two things are called '{body.name}'", hint)
         for actor in self.actors:
             self.faced(actor)
 
@@ -65,9 +65,9 @@ class Scene:
         try:
             target = self[body.facing]
         except ModelError as error:
-            raise SettingError(body.name, error.message, error.hint) from None
+            raise SettingError(body.key, error.message, error.hint) from None
         if target is body:
-            raise SettingError(body.name, f"{body.name} cannot face {body.name}")
+            raise SettingError(body.key, f"{body.name} cannot face {body.name}")
         return target
 
     def facings(self, body: Body, times: ArrayLike) -> Array:

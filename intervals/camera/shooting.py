@@ -21,6 +21,7 @@ from intervals.camera.solving.warming import load_kernels
 from intervals.camera.takes import Conflict, Shooting, Take
 from intervals.camera.values import Array
 from intervals.errors import ModelError
+from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Budget, Controls, Progress, Stop, whole_number
 
 _GUESSES = 256
@@ -45,21 +46,22 @@ def shoot(
     """
     if not isinstance(shot, Shot):
         raise ModelError(f"expected a Shot, not {shot!r}", hint="Read a file with load_shot.")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise ModelError(f"seed must be a whole number from 0, not {seed!r}")
     budget = Budget(**controls)
     wanted, tries = whole_number("takes", takes), whole_number("tries", tries)
     with budget.paused():
         load_kernels()
-    with budget.catching_interrupts():
+    with budget.catching_interrupts(), one_blas_thread():
         return _Search(shot, budget, seed).run(wanted, max(tries, 2 * wanted))
 
 
 class _Search:
     def __init__(self, shot: Shot, budget: Budget, seed: int) -> None:
         self.shot, self.budget, self.move, self.judge = shot, budget, move_of(shot), Judge(shot)
-        pieces, stage = len(self.move.breaks) - 1, self.judge.stage
-        self.coarse = Objective(shot, self.move, stage, instants(shot, 0.75, max(40, 2 * pieces)))
-        self.fine = Objective(shot, self.move, stage, instants(shot, 0.25, max(160, 4 * pieces)))
-        self.guesser = Guesser(self.coarse, np.random.default_rng(abs(seed)))
+        times = instants(shot, 0.25, max(160, 4 * len(self.move.breaks)))
+        self.objective = Objective(shot, self.move, self.judge.stage, times)
+        self.guesser = Guesser(self.objective, np.random.default_rng(seed))
         self.refuter = Refuter(shot, self.move, self.judge, budget)
         self.found: list[tuple[Take, Array]] = []
         self.closest: Attempt | None = None
@@ -70,7 +72,7 @@ class _Search:
         for number, guess in enumerate(itertools.islice(self._guesses(), tries), start=1):
             if self.budget.reason():
                 break
-            self._note(Attempter(self.fine, self.judge, self.budget).attempt(guess))
+            self._note(Attempter(self.objective, self.judge, self.budget).attempt(guess))
             since_first += bool(self.found)
             if self.closest and not self.found and number in (min(2, tries), 8, tries):
                 self.conflict = self.refuter.refute(self.closest, effort=number)
@@ -87,10 +89,13 @@ class _Search:
 
     def _guesses(self) -> Iterator[Array]:
         """The best of each draw that differ from one another."""
-        demands = first_demands(self.coarse)
+        demands = first_demands(self.objective)
+        required = np.array([rule.required for rule in self.objective.rules])
         tried: list[Array] = []
         while True:
-            guesses = self.guesser.best(_GUESSES, demands)
+            # Wishes that led nowhere are left out of the choice from then on.
+            wished = required | (not tried or bool(self.found))
+            guesses = self.guesser.best(_GUESSES, demands._replace(weight=demands.weight * wished))
             count = len(tried)
             for guess, look in zip(guesses, self._looks(guesses), strict=True):
                 others = [*tried[count:], *(seen for _, seen in self.found)]
@@ -102,8 +107,8 @@ class _Search:
 
     def _looks(self, unknowns: Array) -> Array:
         """For each move and time: the way to the camera from its focus, and two logarithms."""
-        states = self.coarse.states(unknowns)
-        offsets = self.coarse.positions(states) - self.guesser.focus
+        states = self.objective.states(unknowns)
+        offsets = self.objective.positions(states) - self.guesser.focus
         distances = np.linalg.norm(offsets, axis=-1, keepdims=True) + 0.01
         scales = np.log(np.concatenate([distances, states[..., 6:7]], axis=-1))
         return np.concatenate([offsets / distances, 0.6 * scales], axis=-1)

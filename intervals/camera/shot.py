@@ -129,7 +129,7 @@ class Shot:
                 lost = ~(np.abs(body.centres(times)) <= 2 * values.LARGEST).all(axis=1)
                 for time in times[lost][:1]:
                     message = f"the path of {body.name} is undefined or too far off at {time:g} s"
-                    raise SettingError(body.name, message)
+                    raise SettingError(body.key, message)
 
 
 def _listed(texts: Iterable[str]) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from intervals.camera.solving.stage import Stage
 from intervals.camera.solving.terms import Setting, margins_at
 from intervals.camera.values import Array
 from intervals.errors import ModelError
+from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 
@@ -64,7 +65,8 @@ class Take:
         """A range for each setting. The required rules are proved for every choice within them."""
         if not self.proved:
             raise ModelError("only a proved take has slack")
-        box = inner_box(self.shot, self._move, self._unknowns)
+        with one_blas_thread():
+            box = inner_box(self.shot, self._move, self._unknowns)
         return {
             name: (lo, hi) for name, (lo, hi) in zip(self._move.names, box.tolist(), strict=True)
         }

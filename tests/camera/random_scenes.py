@@ -58,10 +58,12 @@ def scene(random, props=6):
     for index in range(props):
         at = [*random.uniform(-6, 6, 2).round(2).tolist(), 0.6]
         size = random.uniform(0.1, 1.2, 3).round(2)
+        box, lean = np.column_stack([at - size, at + size]).tolist(), 30 * (index // 3)
+        post = f"at = {at}, radius = {size[0] / 2}, height = 2"
         shape = (
-            f"box = {np.column_stack([at - size, at + size]).tolist()}, turn = [10, 20, {50 * index}]",
+            f"box = {box}, turn = [10, 20, {50 * index}]",
             f"sphere = {{ centre = {at}, radius = {size[0]} }}",
-            f"cylinder = {{ at = {at}, radius = {size[0] / 2}, height = 2 }}, turn = [{30 * (index // 3)}, 0, 40]",
+            f"cylinder = {{ {post} }}, turn = [{lean}, 0, 40]",
         )[index % 3]
         moving = f", path = {keys(2, 2)}" if random.random() < 0.2 else ""
         lines.append(f"p{index} = {{ {shape}{moving} }}")

@@ -13,7 +13,7 @@ NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d{1,3})?"
 SECONDS = r"(?:s|secs?|seconds?)?"
 
 _GAP = r"[-_\s]*"
-_VERB = rf"(?:(?:is|are|stays?|keeps?|remains?){_GAP})?"
+_VERB = r"\s*(?:is|are|stays?|keeps?|remains?)?"
 _METRES = "(?:m|metres?|meters?)"
 _PER_SECOND = r"\s*(?:/|per)\s*(?:s|sec|second)"
 # How a word of a wording may be written.
@@ -108,7 +108,7 @@ def _regex(wording: str) -> re.Pattern[str]:
             parts.append(r"(?:the\s*)?")
         parts.append(_slot_regex(slot) if slot else _WORDS.get(word, re.escape(word)))
         if index == 0 and word in ("camera", "{who}"):
-            parts.append(_GAP + _VERB)
+            parts.append(_VERB)
     return re.compile("".join(parts), re.IGNORECASE)
 
 

@@ -22,7 +22,7 @@ _FIRMNESS = ((0.04, 20.0), (0.008, 150.0), (0.001, 3000.0))
 _HOPELESS = (-0.15, -0.01, 0.0)  # a least margin below this will not be mended by firmness
 _WISHED = np.array([20.0, 4.0, 2.0, 1.2, 1.5])  # by level, while all may yet be met
 _UNMET = np.array([20.0, 1.5, 0.7, 0.4, 1.5])
-_LEAST = 2e-5
+_LEAST, _AMPLE = 2e-5, 0.01
 _MOST_EXCHANGES = 6
 
 
@@ -48,24 +48,28 @@ def first_demands(objective: Objective) -> Demands:
 class Attempter:
     def __init__(self, objective: Objective, judge: Judge, budget: Budget) -> None:
         self.objective, self.judge, self.budget = objective, judge, budget
-        self.levels = np.array([rule.level for rule in objective.rules])
+        self.levels = np.array([rule.level for rule in objective.rules])  # the last is courtesy
         self.extra = np.zeros(len(self.levels))
 
     def attempt(self, guess: Array) -> Attempt:
         required = self.levels == 0
-        reading = fit(self.objective, guess, first_demands(self.objective))
-        reading = self._firm(reading, kept := self._holding(reading) | required, settled=True)
-        if not self._holds(reading, kept):
-            reading = self._firm(reading, kept := required)
+        reading = fit(self.objective, guess, first_demands(self.objective), self.budget)
+        kept = self._holding(reading) | required
+        if self.objective.margins(reading)[:-1].min() < _AMPLE:
+            reading = self._firm(reading, kept)
+        if not self._holds(reading, kept) and (kept != required).any():
+            reading, kept = self._firm(reading, required), required
         if self._holds(reading, required):
             reading, kept = self._with_preferences(reading, kept)
         reading, failures = self._exchange(reading, kept)
-        if any(failure.rule.required for failure in failures) and self._may_yield(failures, kept):
-            reading, failures = self._exchange(self._firm(reading, required), required)
-        return self._result(reading, failures)
+        if any(failure.rule.required for failure in failures) and (kept != required).any():
+            reading, kept = self._firm(reading, required), required
+            reading, failures = self._exchange(reading, kept)
+        return self._result(reading, failures, kept & ~self._among(failures))
 
-    def _may_yield(self, failures: list[Failure], kept: Bools) -> bool:
-        return bool((kept & (self.levels > 0)).any()) and not self.budget.reason()
+    def _among(self, failures: list[Failure]) -> Bools:
+        failed = {failure.rule for failure in failures}
+        return np.array([rule in failed for rule in self.objective.rules])
 
     def _holding(self, reading: Reading) -> Bools:
         """The rules that hold, down to the first level at which one does not."""
@@ -76,17 +80,14 @@ class Attempter:
     def _holds(self, reading: Reading, kept: Bools) -> bool:
         return bool(self.objective.margins(reading)[kept].min() > _LEAST)
 
-    def _firm(self, reading: Reading, kept: Bools, settled: bool = False) -> Reading:
+    def _firm(self, reading: Reading, kept: Bools) -> Reading:
         """Fit with the `kept` rules as hard ones, as firmly as it takes for them to hold."""
-        margins = self.objective.margins(reading)
-        if settled and margins[:-1].min() > 0.01:
-            return reading
         soft = _UNMET[self.levels] / np.sqrt(len(self.objective.times))
         for (margin, weight), hopeless in zip(_FIRMNESS, _HOPELESS, strict=True):
             demands = Demands(
                 np.where(kept, margin, 0.04) + self.extra, np.where(kept, weight, soft)
             )
-            reading = fit(self.objective, reading.unknowns, demands)
+            reading = fit(self.objective, reading.unknowns, demands, self.budget)
             least = self.objective.margins(reading)[kept].min()
             if least > margin / 20 or least < hopeless or self.budget.reason():
                 break
@@ -108,19 +109,17 @@ class Attempter:
             failures = [each for rule in rules for each in self.judge.failures(rule, motion)]
             if not (failures and remaining and self._holds(reading, kept)) or self.budget.reason():
                 break
-            times = sorted({round(failure.time, 9) for failure in failures})
+            times = sorted({failure.time for failure in failures})
             self.objective = self.objective.with_times(times[:: 1 + len(times) // 24])
             reading = self.objective.read(reading.unknowns)
             # Where the samples still see nothing wrong, they are too hopeful: ask for more.
-            failed = np.array([any(f.rule is r for f in failures) for r in self.objective.rules])
             margins = self.objective.margins(reading)
-            self.extra += np.where(failed & (margins > 0), margins + 0.01, 0)
+            self.extra += np.where(self._among(failures) & (margins > 0), margins + 0.01, 0)
             reading = self._firm(reading, kept)
-        self._proved = kept & [all(f.rule is not r for f in failures) for r in self.objective.rules]
         return reading, failures
 
-    def _result(self, reading: Reading, failures: list[Failure]) -> Attempt:
-        objective, met = self.objective, self._proved.copy()
+    def _result(self, reading: Reading, failures: list[Failure], met: Bools) -> Attempt:
+        objective = self.objective
         margins, motion = objective.margins(reading), objective.move.motion(reading.unknowns)
         broken = [failure for failure in failures if failure.rule.required]
         for index in np.flatnonzero(~met[:-1] & (margins[:-1] > 0) & (not broken)):

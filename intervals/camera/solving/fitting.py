@@ -10,6 +10,7 @@ import numpy as np
 
 from intervals.camera.solving.objective import Demands, Linear, Objective, Reading
 from intervals.camera.values import Array
+from intervals.search.controls import Budget
 
 _MOST_STEPS = 30
 _ENOUGH_GAIN = 0.01  # of the cost
@@ -27,12 +28,14 @@ class _Model(NamedTuple):
         return float(step @ (self.curvature @ step + 2 * self.gradient) + short @ short)
 
 
-def fit(objective: Objective, unknowns: Array, demands: Demands) -> Reading:
+def fit(objective: Objective, unknowns: Array, demands: Demands, budget: Budget) -> Reading:
     """A nearby local minimum of the shortfall and the style together."""
     move, reading = objective.move, objective.read(unknowns)
     cost = objective.shortfall(reading, demands) + objective.style_cost(reading)
     damping, model = 0.05, None
     for _ in range(_MOST_STEPS):
+        if budget.reason():
+            break
         model = model or _model(objective, reading, demands)
         limits = (move.domain - reading.unknowns[:, None]) / move.steps[:, None]
         damped = model._replace(curvature=model.curvature + damping * np.eye(len(unknowns)))

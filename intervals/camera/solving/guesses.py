@@ -112,7 +112,7 @@ class Guesser:
         count, random = len(spots), self.random
         arm, sweep = self._uniform("radius", count), self._uniform("sweep", count)
         bearing, floor = random.uniform(-180, 180, count), self.shot.within[2, 0]
-        ends = np.stack([random.uniform(-15, 15, count), random.uniform(30, 70, count)], axis=-1)
+        ends = np.stack([random.uniform(-15, 15, count), random.uniform(30, 60, count)], axis=-1)
         ends = random.permuted(ends, axis=1)
         share = np.clip((self.times[moment] - self.shot.start) / self.shot.duration, 0, 1)
         turn = np.radians(bearing + share * sweep)

@@ -24,7 +24,7 @@ from intervals.camera.values import ROUNDING, Array
 
 PIECE = 1.5  # seconds
 ANY_PAN, ANY_TILT = (-7200.0, 7200.0), (-90.0, 90.0)
-CRANE_ARM, CRANE_RISE, CRANE_SWING = (2.0, 6.0), (-30.0, 80.0), (-120.0, 120.0)
+CRANE_ARM, CRANE_RISE, CRANE_SWING = (2.5, 6.0), (-30.0, 60.0), (-120.0, 120.0)
 
 # Row k: the share of the k-th of four control points, as a cubic in w.
 _B_SPLINE = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6
@@ -247,7 +247,7 @@ def _crane(build: _Builder) -> Move:
     _swing(build, build.camera.sweep or CRANE_SWING, Channel.BEARING)
     build.ramp(Channel.RISE, "rise", CRANE_RISE, 15)
     build.aim()
-    return build.finish(Arm.RIGID, build.change(40, "rise"))
+    return build.finish(Arm.RIGID, build.change(45, "rise"))
 
 
 def _dolly_zoom(build: _Builder) -> Move:

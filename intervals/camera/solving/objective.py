@@ -138,7 +138,7 @@ class Objective:
         total = 0.0
         for (index, _), samples in zip(self.terms, reading.rules, strict=True):
             short = np.minimum(samples.values - demands.margin[index], 0).ravel()
-            total += demands.weight[index] ** 2 * float(short @ short)
+            total += float(demands.weight[index] ** 2 * (short @ short))
         return total
 
     def style_cost(self, reading: Reading) -> float:

@@ -1,11 +1,14 @@
 """The best ways through places that were scored at each time, by dynamic programming."""
 
+import itertools
+
 import numpy as np
 
 from intervals.camera.rules import spacing
 from intervals.camera.solving.objective import Objective
 from intervals.camera.values import Array
 
+_LEG = 0.75  # seconds for which a route keeps to one choice
 _EFFORT = 0.6  # the cost of a speed of 1 m/s, against the scores of places
 _SPEEDING = 30.0
 _NEARBY = 1.5  # metres: later routes keep away from earlier ones
@@ -14,14 +17,17 @@ _NEARBY = 1.5  # metres: later routes keep away from earlier ones
 def best_routes(objective: Objective, places: Array, scores: Array, count: int) -> Array:
     """Routes of shape (count, times, 3), from `places` of shape (choices, times, 3)."""
     times, moves = objective.times, []
-    for index, gap in enumerate(np.diff(times)):
-        steps = places[:, None, index + 1] - places[None, :, index]
-        speeds = np.sqrt((steps**2).sum(axis=-1)) / max(gap, 0.05)
-        excess = np.maximum(speeds - _speed_limit(objective, times[index] + gap / 2), 0)
+    firsts = np.unique(np.searchsorted(times, np.arange(times[0], times[-1], _LEG)))
+    legs = np.searchsorted(firsts, np.arange(len(times)), side="right") - 1
+    for here, there in itertools.pairwise((firsts + np.append(firsts[1:], len(times))) // 2):
+        gap = max(times[there] - times[here], 0.05)
+        speeds = np.linalg.norm(places[:, None, there] - places[None, :, here], axis=-1) / gap
+        excess = np.maximum(speeds - _speed_limit(objective, times[here] + gap / 2), 0)
         moves.append(_EFFORT * speeds**2 + _SPEEDING * excess**2)
     routes = []
     for _ in range(count):
-        route = places[_cheapest(scores, moves), np.arange(len(times))]
+        chosen = np.array(_cheapest(np.maximum.reduceat(scores, firsts, axis=1), moves))
+        route = places[chosen[legs], np.arange(len(times))]
         scores = scores + 6 * np.exp(-((places - route) ** 2).sum(axis=-1) / _NEARBY**2)
         routes.append(route)
     return np.array(routes)

@@ -1,6 +1,5 @@
 """Local minimisation by SciPy's SLSQP. It only proposes points."""
 
-
 import numpy as np
 
 from intervals.engine.batches import evaluate_points

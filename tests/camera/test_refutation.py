@@ -1,0 +1,113 @@
+"""Shots that are impossible for a reason that can be stated, and shots that only seem so."""
+
+import numpy as np
+import pytest
+
+from intervals import camera
+from intervals.camera.rules import implied
+from intervals.camera.solving.attempt import Attempt
+from intervals.camera.solving.moves import move_of
+from intervals.camera.solving.proof import Failure, Judge
+from intervals.camera.solving.refutation import Refuter
+from intervals.search.controls import Budget
+from tests.camera import random_scenes
+from tests.camera.texts import PAIR, STANDER, shot_text
+
+FAR_SPOT = "[[-1, 1], [-10, -9], [1, 2]]"
+POLE = "pole = { cylinder = { at = [0.1, -2, 0], radius = 0.01, height = 4 } }"
+WALL = "wall = { box = [[-20, 20], [-2.1, -2], [0, 6]] }"
+HARMLESS = "camera below 9 m"
+
+IMPOSSIBLE = {
+    "two thirds": (
+        ["ana on screen left", "ana on screen right from 2 s to 3 s"],
+        {"move": "dolly"},
+    ),
+    "two sizes": (["ana in long shot", "ana in close-up"], {"move": "free"}),
+    "two angles": (["ana seen from high angle", "ana seen from low angle"], {"move": "pan"}),
+    "two orders": (["ana left of ben", "ben left of ana"], {"actors": PAIR}),
+    "in and out": (["ana in frame", "ana out of frame from 2 s"], {}),
+    "a wall": (["ana not hidden"], {"move": "dolly", "within": FAR_SPOT, "props": WALL}),
+    "a thin pole": (["ana not hidden"], {"move": "free", "within": FAR_SPOT, "props": POLE}),
+    "a long walk": (
+        ["ana in frame"],
+        {"within": "[[-1, 1], [-5, -4], [1, 2]]", "camera": "lens = 50"},
+    ),
+    "too slow": (["camera within 2 m of ana", "camera speed under 0.2 m/s"], {"move": "free"}),
+    "a slow track": (["camera speed under 0.5 m/s"], {"move": "track"}),
+    "a raw rule": (["camera.z > 5"], {"move": "crane"}),
+    "a still pair": (
+        ["ana on screen left until 2 s", "ana on screen right from 4 s"],
+        {"actors": STANDER},
+    ),
+    "one behind": (
+        ["ana and ben in frame"],
+        {"actors": PAIR, "within": "[[-0.2, 0.2], [-0.2, 0.2], [1, 2]]", "move": "pan"},
+    ),
+    "the line": (
+        [
+            "camera on one side of the line between ana and ben",
+            "camera.y > 1 at 0 s",
+            "camera.y < -1 at 6 s",
+        ],
+        {"actors": PAIR, "move": "free"},
+    ),
+    "a stray": (
+        ["ana not hidden"],
+        {
+            "actors": "ana = { at = [0, 0, 0], tolerance = 1 }",
+            "props": "crate = { box = [[0.5, 2], [-1, 1], [0, 3]] }",
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize("name", IMPOSSIBLE)
+def test_an_impossible_shot_is_refuted_by_just_the_rules_that_conflict(name):
+    rules, parts = IMPOSSIBLE[name]
+    result = camera.shoot(camera.parse_shot(shot_text(HARMLESS, *rules, **parts)))
+    assert (result.verdict, result.takes) == ("refuted", ())
+    assert [rule.text for rule in result.conflict.rules] == rules
+    assert str(result).startswith("Impossible: ")
+
+
+def test_a_conflict_has_its_moment_and_its_obstacle():
+    rules = ["ana not hidden from 4 s to 5 s"]
+    conflict = camera.shoot(
+        camera.parse_shot(shot_text(*rules, within=FAR_SPOT, props=WALL))
+    ).conflict
+    assert 4 <= conflict.start == conflict.end <= 5
+    assert conflict.obstacles == ("wall",)
+
+
+def test_rules_that_only_touch_are_not_called_impossible():
+    text = shot_text("camera above 2 m", "camera below 2 m", actors=STANDER)
+    result = camera.shoot(camera.parse_shot(text), takes=1, tries=2)
+    assert (result.verdict, result.conflict, result.closest.proved) == ("undecided", None, False)
+    assert result.failure.rule.text in text
+    assert str(result).startswith("None found")
+    with pytest.raises(ValueError, match="None found"):
+        _ = result.best
+
+
+def kept_rules(seed, move):
+    """A take, and a shot of all the random rules that it is proved to keep."""
+    random = np.random.default_rng(seed)
+    parts = random_scenes.scene(random, props=3)
+    take = random_scenes.wandering_take(random, move, parts)
+    shot = camera.parse_shot(shot_text(*random_scenes.rules(random, 3), move=move, **parts))
+    met = camera.check(shot, take).met
+    assert shot.rules[0] in met
+    return take, camera.parse_shot(shot_text(*map(str, met[1:]), move=move, **parts))
+
+
+@pytest.mark.parametrize(("seed", "move"), [(0, "fixed"), (2, "dolly"), (4, "orbit")])
+def test_a_shot_that_has_a_take_is_never_refuted(seed, move):
+    take, shot = kept_rules(seed, move)
+    judge, count = Judge(shot), len(shot.rules)
+    for claim in implied.claims(shot.required, move == "fixed"):
+        assert judge.failures(claim.as_rule(), take.motion) == []
+    moments = np.array([rule.start for rule in shot.rules])
+    failures = [Failure(shot.rules[-1], 3.0)]
+    hint = Attempt(np.empty(0), failures, np.ones(count, bool), -moments, moments, 0.0, 0.0)
+    assert Refuter(shot, move_of(shot), judge, Budget()).refute(hint, effort=1) is None

@@ -1,0 +1,66 @@
+from pathlib import Path
+
+import pytest
+
+from intervals import camera
+from tests.camera.texts import STANDER, shot_text
+
+
+def shot(*rules, **parts):
+    Path("a.toml").write_text(shot_text(*rules, **parts))
+    return "a.toml"
+
+
+def test_a_take_is_saved_drawn_and_then_checked(command):
+    file = shot("ana in frame", move="pan", weak=["camera above 9 m"])
+    outputs = ["--out", "a.csv", "--out", "a.glb", "--storyboard", "a.png", "--map", "b.png"]
+    ran = command("shoot", file, "--fps", 10, "--take", 2, *outputs)
+    assert ran.status == 0
+    assert "a.csv: 61 frames, proved between the keys too" in ran.out
+    assert "misses 'camera above 9 m'" in ran.out
+    assert "Slack of take 2" in ran.out
+    assert {path.name for path in Path().iterdir()} == {file, "a.csv", "a.glb", "a.png", "b.png"}
+    assert command("shoot", file, "--check", "a.csv").status == 0
+    broken = command("shoot", shot("ana out of frame from 2 s"), "--check", "a.csv", "--json")
+    assert (broken.status, broken.json["failure"]["time"]) == (1, pytest.approx(2, abs=0.01))
+
+
+def test_printed_slack_lies_within_the_proved_slack(command):
+    file = shot("ana in frame")
+    slack = camera.shoot(camera.load_shot(file)).best.slack
+    rows = [line.split() for line in command("shoot", file).out.splitlines()[-6:]]
+    assert all(slack[name][0] <= float(a) < float(b) <= slack[name][1] for name, a, _, b in rows)
+
+
+def test_a_ready_scene_is_shot_by_name(command):
+    summary = command("shoot", "dolly_zoom", "--json").json
+    assert (summary["status"], summary["move"], summary["takes"][0]["unmet"]) == (
+        "answer",
+        "dolly-zoom",
+        [],
+    )
+
+
+def test_impossible_and_none_found_have_their_own_words_and_statuses(command):
+    ran = command("shoot", shot("ana on screen left", "ana on screen right"), "--out", "a.csv")
+    assert (ran.status, ran.out.split(",")[0], "line 12" in ran.out) == (1, "Impossible", True)
+    ran = command(
+        "shoot", shot("camera above 2 m", "camera below 2 m", actors=STANDER), "--tries", 2
+    )
+    assert (ran.status, ran.out[:10], "mpossible" in ran.out) == (3, "None found", False)
+    assert command("shoot", "a.toml", "--time-limit", 0).status == 3
+    assert not Path("a.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("rule", "options", "words"),
+    [
+        ("ana in fram", [], "Did you mean 'ana in frame'?"),
+        ("ana in frame", ["--out", "a.fbx"], ".usda"),
+        ("ana in frame", ["--fps", 1000], "240"),
+        ("ana in frame", ["--check", "no.csv"], "no such file"),
+    ],
+)
+def test_bad_input_exits_with_2(command, rule, options, words):
+    ran = command("shoot", shot(rule), *options)
+    assert (ran.status, words in ran.err) == (2, True)
