@@ -24,7 +24,7 @@ from intervals_gui import application
 from intervals_gui.window import Window
 
 SECONDS_OF_MOTION = 3.0
-MILLION_EPS = "0.00025"
+MILLION_EPS = "0.00018"
 
 
 class Frames(QObject):

@@ -16,6 +16,7 @@ from intervals.files.atomic import check_writable
 from intervals.files.suffixes import suffix_of
 
 from . import dialogs, theme
+from .collector import Collector
 from .document import Document
 from .exporting import PICTURE_FORMATS, save_image
 from .page import Page
@@ -60,12 +61,13 @@ def start() -> QApplication:
     existing: object = QApplication.instance()
     if isinstance(existing, QApplication):
         return existing
-    global _application  # Qt's objects die with it
+    global _application, _collector  # Qt's objects die with the application
     qInstallMessageHandler(_pass_on)
     _application = QApplication(["intervals-gui"])
     _application.setApplicationName("Intervals")
     sys.setswitchinterval(0.0002)
     gc.freeze()
+    _collector = Collector()
     return _application
 
 
@@ -132,3 +134,4 @@ def _outlive_faults(window: Window) -> None:
 
 
 _application: QApplication
+_collector: Collector

@@ -55,7 +55,7 @@ class Gallery(QScrollArea):
         rank = {name: place for place, name in enumerate(_FIRST)}
         scenes = sorted(intervals_scenes.catalogue(), key=lambda s: rank.get(s.name, len(rank)))
         self.cards = [Card(scene) for scene in scenes]
-        self._more = {kind: button("", self._arrange) for kind in SECTIONS}
+        self.more = {kind: button("", self._arrange) for kind in SECTIONS}
         for card in self.cards:
             card.clicked.connect(partial(self._choose, card))
         self.search = QLineEdit()
@@ -96,10 +96,8 @@ class Gallery(QScrollArea):
         new = button(f"New {kind}", lambda: self.new_asked.emit(kind), "plus")
         self._grids[kind].setSpacing(_GAP)
         self._grids[kind].setAlignment(Qt.AlignmentFlag.AlignLeft)
-        heading = row(
-            label(title, "section"), Elided(about, "muted"), self._more[kind], new, gap=12
-        )
-        self._more[kind].setCheckable(True)
+        heading = row(label(title, "section"), Elided(about, "muted"), self.more[kind], new, gap=12)
+        self.more[kind].setCheckable(True)
         return frame("panel", column(heading, self._grids[kind], gap=10))
 
     def _arrange(self) -> None:
@@ -111,7 +109,7 @@ class Gallery(QScrollArea):
             for card in cards:
                 grid.removeWidget(card)
                 card.hide()
-            more = self._more[kind]
+            more = self.more[kind]
             more.setText(f"Show all {len(cards)}")
             more.setVisible(not words and len(cards) > across)
             most = None if words or more.isChecked() else across

@@ -18,7 +18,7 @@ from .status import StatusStrip, Veil
 from .view import Courier, Export, Mark, View, view_class
 from .widgets import button, column, frame, label, row, signal, splitter, sure
 
-_TYPING_DELAY_MS = 50
+_TYPING_DELAY_MS = 30
 
 
 class Page(QWidget):

@@ -8,6 +8,7 @@ from . import theme
 from .jobs import Activity
 from .widgets import SIGNS, Elided, as_parent, button, label, row, set_role, tip
 
+_PROGRESS_AFTER_MS = 150
 _VEIL_AFTER_MS = 300
 
 
@@ -28,7 +29,10 @@ class StatusStrip(QFrame):
         self.setLayout(row(*parts, margin=(12, 0), gap=8))
         self.setProperty("role", "bar")
         self.setFixedHeight(self.stop.sizeHint().height() + 14)
-        self.show_activity(None)
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(lambda: self._show_working(True))
+        self._show_working(False)
 
     def say(self, headline: str, tone: str) -> None:
         self.sign.setText(SIGNS[tone])
@@ -38,14 +42,22 @@ class StatusStrip(QFrame):
         set_role(self.headline, "muted" if tone == "muted" else "strong")
 
     def show_activity(self, activity: Activity | None) -> None:
-        self.again.setVisible(activity is None)
-        for widget in (self.detail, self.bar, self.stop):
-            widget.setVisible(activity is not None)
-        if activity is not None:
+        """Work that ends in a moment shows nothing."""
+        if activity is None:
+            self._timer.stop()
+            self._show_working(False)
+        else:
+            if not self._timer.isActive():
+                self._timer.start(_PROGRESS_AFTER_MS)
             self.detail.setText(_described(activity))
             self.stop.setEnabled(not activity.stopping)
             self.bar.setRange(0, 0 if activity.fraction is None else 1000)
             self.bar.setValue(round(1000 * (activity.fraction or 0)))
+
+    def _show_working(self, is_working: bool) -> None:
+        self.again.setVisible(not is_working)
+        for widget in (self.detail, self.bar, self.stop):
+            widget.setVisible(is_working)
 
 
 def _described(activity: Activity) -> str:

@@ -37,7 +37,9 @@ class Sheet:
 
     @property
     def cut(self) -> Floats2:
-        return np.empty((0, 2)) if self.window is None else self.window
+        return (
+            np.empty((0, 2)) if self.window is None or np.isinf(self.window).all() else self.window
+        )
 
 
 def shade_of(layer: Layer, colours: Theme) -> QColor:

@@ -206,14 +206,14 @@ class Plane(QWidget):
     def _paint_grid(self, painter: QPainter, area: QRectF) -> None:
         colours, (across, up) = theme.current(), self.axes()
         for value in self.plot.getAxis("bottom").marks(across.start, across.end, area.width()):
-            x = self._pixels(np.array([[value, 0.0]]))[0, 0]
+            x = area.left() + (value - across.start) / (across.end - across.start) * area.width()
             painter.setPen(QColor(colours.grid if value else colours.line))
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
-        for value in self.plot.getAxis("left").marks(up.start, up.end, area.height()):
-            y = self._pixels(np.array([[0.0, value]]))[0, 1]
+        rows = self.plot.getAxis("left").marks(up.start, up.end, area.height())
+        for value in rows if up.variable >= 0 else [0.0]:
+            y = area.bottom() - (value - up.start) / (up.end - up.start) * area.height()
             painter.setPen(QColor(colours.grid if value else colours.line))
-            if up.variable >= 0 or value == 0:
-                painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))
+            painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))
 
     def _click(self, event: Any) -> None:
         at, area = event.scenePos(), self._area()

@@ -1,8 +1,11 @@
 """Fixtures for the application: `window` is a real one, and `user` works it by mouse and keys."""
 
+import gc
+
 import pytest
 
 from intervals_gui import theme
+from intervals_gui.collector import Collector
 from intervals_gui.window import Window
 from tests.gui.user import User
 
@@ -17,7 +20,7 @@ def own_folders(tmp_path, monkeypatch):
 @pytest.fixture
 def new_window(qtbot):
     """Opens a window at 1280x800, which ends with the test."""
-    windows = []
+    windows, collector = [], Collector()
 
     def opened():
         windows.append(window := Window())
@@ -32,6 +35,8 @@ def new_window(qtbot):
         window.wait_for_threads(60)
         window.deleteLater()
     theme.apply(theme.LIGHT)
+    gc.collect(1)
+    collector.retire()
 
 
 @pytest.fixture

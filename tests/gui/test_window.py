@@ -1,14 +1,162 @@
+import pytest
+from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PyQt6.QtGui import QDragEnterEvent, QDropEvent
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+
+import intervals_scenes
+from intervals_gui import theme
+from tests.gui.user import LEFT, User, button_in
+
 DISC = "variables x in [-2, 2]; y in [-2, 2];\nconstraints\n  x^2 + y^2 <= 1;\nend\n"
 
 
+def test_it_opens_on_a_gallery_that_reaches_every_scene(user):
+    gallery = user.window.gallery
+    while more := next(
+        (b for b in gallery.more.values() if b.isVisible() and not b.isChecked()), None
+    ):
+        user.click(more)
+    shown = {card.scene.name for card in gallery.cards if card.isVisible()}
+    assert shown == {scene.name for scene in intervals_scenes.catalogue()}
+    QTest.keyClicks(gallery.search, "furnace")
+    assert [card.scene.name for card in gallery.cards if card.isVisible()] == ["thermostat"]
+
+
+def test_a_scene_is_saved_as_a_copy_and_then_listed_as_recent(user):
+    user.open_scene("circle1")
+    original = user.text
+    user.retype("0.5", "0.7")
+    with user.answering(user.folder / "mine"):
+        user.press("Ctrl+S")
+    assert (user.folder / "mine.mbx").read_text() == original.replace("0.5", "0.7")
+    assert intervals_scenes.find("circle1").path.read_text() == original
+    user.press("Ctrl+W")
+    user.click("mine.mbx")
+    assert "gap = 0.7" in user.text
+
+
 def test_typing_is_undone_and_redone_by_the_usual_keys(user):
-    user.open_text(DISC)
+    user.open_text("// 😀\n" + DISC)
     user.retype("1;", "2.5;")
     assert "<= 2.5;" in user.text
-    user.press("Ctrl+Z")
-    assert user.text == user.page.editor.toPlainText() == DISC
-    user.press("Ctrl+Shift+Z")
+    while user.page.document.can_undo:
+        user.press("Ctrl+Z")
+    assert user.text == user.page.editor.toPlainText() == "// 😀\n" + DISC
+    while user.page.document.can_redo:
+        user.press("Ctrl+Shift+Z")
     assert "<= 2.5;" in user.page.editor.toPlainText()
+
+
+def test_an_error_is_marked_at_its_word_and_the_old_result_is_not_current(user):
+    user.open_text(DISC)
+    user.retype("y^2", "sine(y)")
+    assert not user.page.is_current
+    user.wait()
+    assert "Did you mean 'sin'?" in user.page.message.text()
+    assert user.page.editor.extraSelections()[-1].cursor.selectedText() == "sine"
+    assert "area" not in user.headline
+    assert user.page.exports() == []
+    user.wait(user.page.veil.isVisible)
+    user.retype("sine", "sin")
+    user.wait()
+    assert user.page.is_current
+    assert not (user.page.veil.isVisible() or user.page.editor.extraSelections())
+
+
+def test_finding_and_commenting_out(user):
+    user.open_text(DISC)
+    user.press("Ctrl+F")
+    QTest.keyClicks(user.page.finder.field, "y^")
+    user.press("Esc")
+    user.press("Ctrl+/")
+    assert user.text == DISC.replace("  x^2", "  // x^2")
+    user.press("Ctrl+/")
+    assert user.text == DISC
+
+
+@pytest.mark.parametrize(
+    ("answer", "closes", "saved"),
+    [("Cancel", False, "1"), ("Don't save", True, "1"), ("Save", True, "3")],
+)
+def test_closing_asks_about_unsaved_text(user, answer, closes, saved):
+    user.open_text(DISC)
+    user.retype("1", "3")
+    with user.answering(answer):
+        user.press("Ctrl+Q")
+    assert user.window.isHidden() == closes
+    assert f"<= {saved};" in (user.folder / "problem.mbx").read_text()
+
+
+def test_a_save_that_fails_keeps_the_window_open(user):
+    (user.folder / "gone").mkdir()
+    user.open_text(DISC, "gone/a.mbx")
+    user.retype("1", "3")
+    (user.folder / "gone").rename(user.folder / "moved")
+    with user.answering("Save", "OK") as said:
+        user.press("Ctrl+Q")
+    assert "was not saved" in said[1]
+    assert user.window.isVisible()
+
+
+def test_saving_asks_before_it_undoes_another_programs_change(user):
+    user.open_text(DISC)
+    user.retype("1", "3")
+    (user.folder / "problem.mbx").write_text("theirs")
+    with user.answering("Cancel"):
+        user.press("Ctrl+S")
+    assert (user.folder / "problem.mbx").read_text() == "theirs"
+
+
+def test_unsaved_text_is_offered_after_a_crash_and_not_while_its_window_lives(user, new_window):
+    user.open_text(DISC)
+    user.retype("1", "3")
+    records = user.folder / "state" / "recovery"
+    user.wait(lambda: list(records.glob("*.json")))
+    assert button_in(new_window(), "Recover") is None
+    (record,) = records.glob("*.json")
+    kept = record.read_bytes()
+    user.window.dismiss()
+    record.write_bytes(kept)  # what a killed process leaves
+    (records / "damaged.json").write_text("[1")
+    later = User(new_window(), user.qtbot, user.folder)
+    later.click("Recover")
+    assert later.text == DISC.replace("1", "3")
+    assert later.page.document.is_modified
+    later.press("Ctrl+S")
+    assert [each.name for each in records.glob("*.json")] == ["damaged.json"]
+
+
+def test_a_dropped_file_opens(user):
+    (user.folder / "dropped.mbx").write_text(DISC)
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(user.folder / "dropped.mbx"))])
+    at, rest = QPointF(99, 99), (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier(0))
+    QApplication.sendEvent(user.window, QDragEnterEvent(at.toPoint(), *rest))
+    QApplication.sendEvent(user.window, QDropEvent(at, *rest))
+    user.wait(lambda: user.page)
+    assert user.text == DISC
+
+
+def test_a_file_that_is_no_text_is_refused_and_the_open_one_stays(user):
+    user.open_text(DISC)
+    (user.folder / "<b>.mbx").write_bytes(b"\x89PNG")
+    with user.answering(user.folder / "<b>.mbx", "OK") as said:
+        user.press("Ctrl+O")
+    assert said[0].startswith("<b>.mbx cannot be opened.\n\nThis is a picture")
+    assert user.text == DISC
+
+
+def test_the_theme_changes_the_plot_and_is_remembered(user, new_window):
+    plane = user.open_text(DISC).plane
+    user.click("Light or dark")
+    user.wait()
+    corner = plane.surface.grab().toImage().pixelColor(plane.position_of(1.7, 1.7))
+    assert corner.name() == theme.DARK.canvas
+    user.window.settings.sync()
+    theme.apply(theme.LIGHT)
+    new_window()
+    assert theme.current() is theme.DARK
 
 
 def test_the_view_exports_as_a_picture(user):

@@ -53,7 +53,9 @@ class User:
 
     def click(self, widget, at=None):
         """`widget` may be the text of a visible button."""
-        widget = button_in(self.window, widget) if isinstance(widget, str) else widget
+        if isinstance(text := widget, str):
+            self.qtbot.waitUntil(lambda: button_in(self.window, text) is not None)
+            widget = button_in(self.window, text)
         QTest.mouseClick(widget, LEFT, pos=at or QPoint())
 
     def drag(self, widget, start, end, steps=4):
@@ -125,4 +127,4 @@ class User:
 
 def button_in(parent, text):
     buttons = (each for each in parent.findChildren(QAbstractButton) if each.isVisible())
-    return next(each for each in buttons if text in (each.text(), each.accessibleName()))
+    return next((each for each in buttons if text in (each.text(), each.accessibleName())), None)

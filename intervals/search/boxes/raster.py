@@ -92,6 +92,15 @@ def _pixels(boxes: Floats3, i: int, axis: Axis, scale: float, size: int) -> tupl
 
 
 @rule
+def _sole_pixel(boxes: Floats3, i: int, axis: Axis, scale: float, size: int) -> int:
+    """The pixel that holds the whole box, or -1. Most of a million boxes have one."""
+    lo = (boxes[i, axis.variable, 0] - axis.margin - axis.start) * scale
+    hi = (boxes[i, axis.variable, 1] + axis.margin - axis.start) * scale
+    inside = (axis.variable >= 0) & (lo >= 0.0) & (hi < size)
+    return int(lo) if inside and int(lo) == int(hi) else -1
+
+
+@rule
 def in_window(boxes: Floats3, i: int, window: Floats2) -> bool:
     apart = False
     for k in range(len(window)):
@@ -116,15 +125,19 @@ def _scatter(
     y_scale = height / (view.up.end - view.up.start)
     large = 0
     for i in range(len(boxes)):
+        column = _sole_pixel(boxes, i, view.across, x_scale, width)
+        row = _sole_pixel(boxes, i, view.up, y_scale, height)
+        if min(column, row) >= 0:
+            if in_window(boxes, i, view.window):
+                image[row, column] = fill
+            continue
         left, right = _pixels(boxes, i, view.across, x_scale, width)
         if left == right:
             continue
         bottom, top = _pixels(boxes, i, view.up, y_scale, height)
         if bottom == top or not in_window(boxes, i, view.window):
             continue
-        if right - left == 1 and top - bottom == 1:
-            image[bottom, left] = fill
-        elif min(right - left, top - bottom) < _SMALL:
+        if min(right - left, top - bottom) < _SMALL:
             _fill(image, left, right, bottom, top, fill)
         else:
             if outline != fill:

@@ -1,0 +1,40 @@
+"""Collect cyclic garbage on the UI thread, and at moments of its choosing.
+
+Left to itself, Python collects on whichever thread allocates. A widget must not die on a worker,
+and a full collection in the middle of a compilation holds the GIL for tenths of a second.
+"""
+
+import gc
+import threading
+import time
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QGuiApplication
+
+_EVERY_MS = 100
+_YOUNG_OBJECTS = 2000
+_QUIET_SECONDS = 3.0
+
+
+class Collector:
+    def __init__(self) -> None:
+        self._busy = time.monotonic()
+        self._timer = QTimer()
+        self._timer.timeout.connect(self._collect)
+        self._timer.start(_EVERY_MS)
+        gc.disable()
+
+    def retire(self) -> None:
+        self._timer.stop()
+        gc.enable()
+
+    def _collect(self) -> None:
+        is_dragging = QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton
+        if is_dragging or threading.active_count() > 1:
+            self._busy = time.monotonic()
+        young, _, promotions = gc.get_count()
+        if promotions and time.monotonic() - self._busy > _QUIET_SECONDS:
+            gc.collect()
+            self._busy = time.monotonic()
+        elif young > _YOUNG_OBJECTS:
+            gc.collect(1)
