@@ -19,8 +19,8 @@ def test_it_opens_on_a_gallery_that_reaches_every_scene(user):
         user.click(more)
     shown = {card.scene.name for card in gallery.cards if card.isVisible()}
     assert shown == {scene.name for scene in intervals_scenes.catalogue()}
-    QTest.keyClicks(gallery.search, "furnace")
-    assert [card.scene.name for card in gallery.cards if card.isVisible()] == ["thermostat"]
+    QTest.keyClicks(gallery.search, "Three circ")
+    assert [card.scene.name for card in gallery.cards if card.isVisible()] == ["circle3"]
 
 
 def test_a_scene_is_saved_as_a_copy_and_then_listed_as_recent(user):
@@ -61,7 +61,8 @@ def test_an_error_is_marked_at_its_word_and_the_old_result_is_not_current(user):
     user.retype("sine", "sin")
     user.wait()
     assert user.page.is_current
-    assert not (user.page.veil.isVisible() or user.page.editor.extraSelections())
+    assert not user.page.veil.isVisible()
+    assert not user.page.editor.extraSelections()
 
 
 def test_finding_and_commenting_out(user):

@@ -141,6 +141,7 @@ def test_any_two_axes_as_a_projection_or_a_slice(user):
     view = user.open_text(BALL)
     user.click("2D")
     pick(user, view.axes.choices[0], "z")
+    pick(user, view.axes.choices[1], "y")
     assert view.axes.shown == [2, 1]
     assert painted(view.plane, 0.6, 0)
     assert "A solution" in ask_about(user, -0.6, 0).verdict.text()
