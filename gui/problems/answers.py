@@ -3,6 +3,7 @@
 These are built off the UI thread, since measuring many boxes takes time.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -25,8 +26,10 @@ MOST_AXES = 200
 Result = iv.Paving | iv.Roots | iv.Minimum
 Fact = tuple[str, str]
 
-_TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
+TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
 _MOST_LISTED = 12
+_VAST = "infinite, or above 1e308"
+_NEARBY = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,8 @@ def answer_of(problem: iv.Problem, result: Result, is_final: bool = True) -> Ans
     integer = tuple(variable.integer for variable in problem.variables)
     frame = Frame(problem.names, problem.domain, integer, shown, {})
     limits = frame.axes(*(layer.boxes for layer in (*answer.layers, *answer.points)))
+    if isinstance(result, iv.Paving) and result.hull is not None:
+        limits = [_nearby(axis, result.hull[axis.variable].tolist()) for axis in limits]
     effort = f"{counted(result.examined, 'box', 'boxes')} in {duration(result.seconds)}"
     facts = (*answer.facts, ("Examined", effort))
     answer = replace(answer, limits=tuple(limits), facts=facts, is_final=is_final)
@@ -101,6 +106,15 @@ def layers_of(paving: iv.Paving) -> tuple[Layer, ...]:
     )
 
 
+def _nearby(axis: Axis, side: list[float]) -> Axis:
+    """Of solutions that run on for ever, show those nearest to zero."""
+    if -math.inf < side[0] <= side[1] < math.inf:
+        return axis
+    nearest = min(max(0.0, side[0]), side[1])
+    reach = min(max(_NEARBY, abs(nearest)), 1e99)
+    return axis._replace(start=nearest - reach, end=nearest + reach)
+
+
 def _pending(boxes: Floats3) -> Layer:
     return Layer("pending", boxes, "pending", "Not reached yet")
 
@@ -113,18 +127,22 @@ def _of_paving(paving: iv.Paving) -> Answer:
     if paving.is_empty:
         headline = "Proved: there is no solution."
     elif not len(paving.inner):
-        headline = "No solution is proved. Any there are lie in the boxes shown."
+        headline = "No box is proved to hold a solution. None lies outside those shown."
     elif volume.lo == LARGEST:
-        headline, bounds = f"Solutions are proved. Their {size} is beyond measure.", "infinite"
+        headline, bounds = f"Solutions are proved. Their {size} is {_VAST}.", _VAST
     elif counts and volume.is_point:
+        bounds = f"{int(volume.lo):,}"
         headline = f"Proved: exactly {counted(int(volume.lo), 'solution')}."
     else:
         headline = f"Solutions are proved. Their {size} is in {bounds}."
     facts = [(size.capitalize(), bounds)]
     if not counts:
         share = format_up(paving.undecided_volume.hi, 3)
-        facts += [("Undecided", f"at most {share}"), ("Precision", f"{paving.eps:g}")]
-    tone = _TONES[paving.verdict]
+        facts += [
+            ("Undecided", "unbounded" if share == "inf" else f"at most {share}"),
+            ("Precision", f"{paving.eps:g}"),
+        ]
+    tone = TONES[paving.verdict]
     return Answer(paving, headline, tone, layers_of(paving), tuple(facts), paving.save)
 
 
@@ -148,7 +166,7 @@ def _of_roots(roots: iv.Roots, is_final: bool) -> Answer:
         Layer("undecided", clusters, "boundary", "May hold any number of solutions"),
     )
     facts = (("Precision", f"{roots.resolution:.2g}"),)
-    tone = _TONES[roots.verdict] if whole else "unsure"
+    tone = TONES[roots.verdict] if whole else "unsure"
     return Answer(roots, headline, tone, layers, facts, roots.save, points)
 
 
@@ -180,7 +198,7 @@ def _of_minimum(best: iv.Minimum, problem: iv.Problem) -> Answer:
     saved = SavedBoxes("minimum", best.names, {"proof": proof, "boxes": best.boxes}, about)
     wishes = list(_wishes(best, problem))
     facts += [fact for fact, _ in wishes[:_MOST_LISTED]]
-    tone = "unsure" if best.equation_tolerance else _TONES[best.verdict]
+    tone = "unsure" if best.equation_tolerance else TONES[best.verdict]
     marks = tuple(mark for _, mark in wishes if mark is not None)
     save = partial(save_boxes, saved=saved)
     return Answer(best, headline, tone, layers, tuple(facts), save, points, marks)

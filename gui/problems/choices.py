@@ -182,6 +182,7 @@ class SearchPanel(QWidget):
         self.order.setToolTip(tip("Replay shows the difference."))
         names = {each.value.replace("-", " ").capitalize(): each.value for each in iv.Comparator}
         self.comparator = Choice("Weigh by", names)
+        self.comparator.setCurrentIndex(self.comparator.findData(Options.comparator))
         self.eps = QLineEdit()
         self.eps.setAccessibleName("Precision")
         self.eps.setPlaceholderText("automatic")

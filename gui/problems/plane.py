@@ -15,9 +15,11 @@ from intervals.search.boxes.raster import Axis
 from intervals.search.profiles import Graph
 
 from .. import plots, theme
-from ..widgets import column, frame, signal, sure, tool
+from ..widgets import column, signal, sure
 from .easel import Easel, Markers, framed
+from .navigation import arrow_of, zoom_by_key, zoom_tools
 from .pictures import Sheet, flat_image
+from .ruler import Ruler
 
 _NO_AXIS = Axis(-1, -1.0, 1.0)
 _FARTHEST = 1e100
@@ -39,7 +41,7 @@ class Plane(QWidget):
         self.was_moved = False
         self._home = (_NO_AXIS, _NO_AXIS)
         self._domain: Floats2 = np.empty((0, 2))
-        self.plot = plots.new_plot(axisItems={side: _Ruler(side) for side in ("left", "bottom")})
+        self.plot = plots.new_plot(axisItems={side: Ruler(side) for side in ("left", "bottom")})
         self.plot.setAntialiasing(False)
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.getPlotItem().setContentsMargins(2, 10, 10, 2)
@@ -184,7 +186,7 @@ class Plane(QWidget):
     def _paint_graph(self, painter: QPainter, graph: Graph, index: int) -> None:
         """Scaled to fit, and lifted so that it passes through the markers on the middle line."""
         heights = graph.values - self.sheet.level
-        sizes = np.abs(heights[np.isfinite(heights)])
+        sizes = np.abs(heights[np.abs(heights) < _FARTHEST])
         reach = min(sizes.max(), 3 * np.percentile(sizes, 90)) if len(sizes) else 1.0
         heights = np.where(np.abs(heights) <= 1.3 * reach, 0.85 * heights / (reach or 1), np.nan)
         xs, ys = self._pixels(np.stack([graph.at, heights], axis=1)).T
@@ -228,37 +230,6 @@ class Plane(QWidget):
         self.clicked.emit([_decimal(axis, share) for axis, share in pairs if axis.variable >= 0])
 
 
-def zoom_tools(parent: QWidget, zoom: Callable[[float], None], home: Callable[[], None]) -> QWidget:
-    """The buttons that float in a corner of a view."""
-    closer = tool("plus", "Zoom in (+)", lambda: zoom(1.6))
-    farther = tool("minus", "Zoom out (-)", lambda: zoom(1 / 1.6))
-    tools = frame(
-        "card", column(closer, farther, tool("fit", "Show all (0)", home), margin=2, gap=0)
-    )
-    tools.setParent(parent)  # type: ignore[call-overload]
-    tools.adjustSize()
-    return tools
-
-
-def zoom_by_key(event: QKeyEvent, zoom: Callable[[float], None], home: Callable[[], None]) -> bool:
-    if event.text() in ("+", "=", "-"):
-        zoom(1 / 1.6 if event.text() == "-" else 1.6)
-    elif event.text() == "0":
-        home()
-    return event.text() in ("+", "=", "-", "0")
-
-
-def arrow_of(event: QKeyEvent) -> tuple[int, int] | None:
-    key = Qt.Key
-    steps = {
-        key.Key_Left: (-1, 0),
-        key.Key_Right: (1, 0),
-        key.Key_Up: (0, 1),
-        key.Key_Down: (0, -1),
-    }
-    return next((step for each, step in steps.items() if each == event.key()), None)
-
-
 def _decimal(axis: Axis, share: float) -> str:
     span = axis.end - axis.start
     digits = 0 if axis.margin else math.ceil(-math.log10(span / 500))
@@ -289,30 +260,3 @@ class _Painting(pg.GraphicsObject):  # type: ignore[misc]
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.translate(-self._box.scenePos())
         self._paint(painter)
-
-
-class _Ruler(pg.AxisItem):  # type: ignore[misc]
-    """One level of ticks, with all the digits that a deep zoom needs."""
-
-    is_whole = False
-
-    def __init__(self, side: str) -> None:
-        super().__init__(side, maxTickLength=4)
-        self.setStyle(tickTextOffset=4)
-
-    def marks(self, start: float, end: float, pixels: float) -> list[float]:
-        return [value for _, values in self.tickValues(start, end, pixels) for value in values]
-
-    def tickSpacing(self, start: float, end: float, pixels: float) -> list[tuple[float, float]]:
-        span, far = abs(end - start), max(abs(start), abs(end))
-        if not span > 0:
-            return []
-        room = 44 + 8 * math.log10(far / span + 1) * (self.orientation == "bottom")
-        least = max(span * room / max(pixels, 1), float(self.is_whole), far * 1e-15)
-        power = 10.0 ** math.floor(math.log10(least))
-        return [(next(k * power for k in (1, 2, 5, 10) if k * power >= least), 0)]
-
-    def tickStrings(self, values: Sequence[float], _: float, spacing: float) -> list[str]:
-        digits = math.ceil(-math.log10(spacing)) + 1
-        texts = (f"{round(value, digits) + 0.0:.15g}" for value in values)
-        return [text if spacing < 1e6 else f"{float(text):.6g}" for text in texts]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QAbstractButton, QWidget
 
@@ -13,11 +13,9 @@ from intervals.errors import Place
 from intervals.search.profiles import Curve, Profile
 
 from .. import theme
-from ..theme import Tone
 from ..widgets import SIGNS, clear, column, label, set_role, signal, tip
+from .answers import TONES
 from .probing import Probe
-
-TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
 
 _PLOT_HEIGHT = 74
 _MOST_PLOTS = 4
@@ -42,9 +40,11 @@ class PointPanel(QWidget):
         self.verdict.hide()
         self.where.setText(hint)
 
-    def show_probe(self, probe: Probe, names: Sequence[str]) -> None:
+    def show_probe(self, probe: Probe, names: Sequence[str], has_goal: bool) -> None:
         tone = TONES[probe.check.verdict]
         words = {"good": "A solution", "bad": "Not a solution", "unsure": "Undecided"}[tone]
+        if has_goal:
+            words = {"good": "Meets the constraints", "bad": "Not feasible"}.get(tone, words)
         self.verdict.setText(f"{SIGNS[tone]} {'Outside the domain' if probe.is_outside else words}")
         set_role(self.verdict, tone)
         self.verdict.show()
@@ -52,7 +52,7 @@ class PointPanel(QWidget):
         where = ", ".join(f"{name}\u00a0=\u00a0{decimal}" for name, decimal in pairs)
         where += ", …" * (len(names) > _MOST_NAMED)
         if probe.chosen:
-            where += ". Choose Slice to set the variables that are not shown."
+            where += "\nA slice lets you set the variables not shown."
         self.where.setText(where)
         self._show_cards(probe.profiles)
 
@@ -91,6 +91,9 @@ class ConstraintCard(QAbstractButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self._top = 2 * self.fontMetrics().height() + 16
         self.setFixedHeight(self._top + len(self.plots) * _PLOT_HEIGHT)
+
+    def sizeHint(self) -> QSize:
+        return QSize(120, self.minimumHeight())
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         colours, tone = theme.current(), TONES[self.profile.check.verdict]

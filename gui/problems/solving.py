@@ -78,7 +78,7 @@ def detail(
     result, eps = answer.result, suggested_eps(region)
     limits: Controls = {"time_limit": _DETAIL_SECONDS, "memory_limit": 3e8, "stop": job.stop}
     if isinstance(result, iv.Paving):
-        if eps > result.eps / 2 or not len(result.boundary):
+        if eps > result.eps / 2 or not len(result.boundary) + len(result.pending):
             return None
         finer = iv.pave(problem, eps, method=options.method, within=region, **limits)
         return Detail(region, layers_of(finer), finer) if finer.is_complete else None
@@ -91,7 +91,7 @@ def detail(
         layers = tuple(_curve(each, k, eps, region, limits) for k, each in enumerate(alone))
     lines = graphs(problem, *region[0].tolist())[:_MOST_CURVES] if len(region) == 1 else []
     level = result.value.bounds[not result.maximizing] if isinstance(result, iv.Minimum) else 0.0
-    return Detail(region, layers, None, tuple(lines), level)
+    return Detail(region, layers, None, tuple(lines), level if abs(level) < 1e100 else 0.0)
 
 
 def _feasible(paving: iv.Paving) -> tuple[Layer, ...]:
@@ -123,11 +123,22 @@ def _pave(problem: iv.Problem, options: Options, controls: Controls) -> iv.Pavin
                 iv.Problem(problem.variables, problem.constraints), **controls
             ).paving
     eps = options.eps or suggested_eps(problem.domain)
-    while True:  # solutions that fill a small part of the domain get a precision of their own
+    while True:
         paving = iv.pave(problem, eps, method=options.method, order=options.order, **controls)
-        if options.eps or paving.hull is None or not paving.is_complete or paving.seconds > 0.5:
+        if options.eps or (finer := _finer(paving)) is None:
             return paving
-        finer = suggested_eps(paving.hull)
-        if finer > eps / 5 or finer < 1e-9 * max(np.abs(paving.hull).max(), 1e-3):
-            return paving
-        eps = finer
+        eps, controls = finer, {**controls, "time_limit": _DETAIL_SECONDS}
+
+
+def _finer(paving: iv.Paving) -> float | None:
+    """A precision worth another try, after a quick paving that shows too little.
+
+    Either its solutions fill a small part of the domain, or it has many variables and no proof.
+    """
+    if paving.hull is None or not paving.is_complete or paving.seconds > 0.3:
+        return None
+    finer = suggested_eps(paving.hull)
+    if finer > paving.eps / 5:
+        is_blind = len(paving.names) > 4 and not len(paving.inner)
+        finer = paving.eps / 2 if is_blind else 0.0
+    return finer if finer > 1e-9 * max(np.abs(paving.hull).max(), 1e-3) else None

@@ -26,8 +26,8 @@ from intervals.search.boxes.solids import Orbit
 from .. import theme
 from ..widgets import signal, sure
 from .easel import Easel, Markers, framed
+from .navigation import arrow_of, zoom_by_key, zoom_tools
 from .pictures import Sheet, solid_image
-from .plane import arrow_of, zoom_by_key, zoom_tools
 
 _Picture = tuple[QImage, Orbit]
 _DEGREES_A_PIXEL = 0.45

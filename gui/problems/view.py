@@ -16,7 +16,7 @@ from intervals.search.questions import Question, question_of
 from ..document import Document
 from ..view import Export, Mark, View
 from ..widgets import column, frame, row, splitter, sure
-from .answers import Answer, Layer
+from .answers import TONES, Answer, Layer
 from .choices import AxesBar, SearchPanel
 from .easel import Markers
 from .exports import exports_of
@@ -24,7 +24,7 @@ from .inspector import Facts, Inspector
 from .legend import Legend, Replay
 from .pictures import Sheet
 from .plane import Plane
-from .point_panel import TONES, PointPanel, outcome_of
+from .point_panel import PointPanel, outcome_of
 from .probing import Probe, probe
 from .sliders import Constants
 from .solving import Detail, detail, solve
@@ -218,7 +218,7 @@ class ProblemView(View):
 
     def _refine(self) -> None:
         answer, region = sure(self.answer), self._region_in_view()
-        if (region[:, 0] <= region[:, 1]).all() and answer.result.stopped is None:
+        if (region[:, 0] <= region[:, 1]).all() and answer.result.stopped is not iv.Stop.REQUEST:
             work = partial(detail, sure(self._problem), self.search.options, answer, region)
             self._refiner.start(work, self._show_detail, failed=self._do_without_detail)
 
@@ -261,7 +261,8 @@ class ProblemView(View):
             self._prober.start(partial(probe, self._problem, given, layers), self._show_probe)
 
     def _show_probe(self, found: Probe) -> None:
-        self.point.show_probe(found, sure(self._answered).names)
+        result = sure(self.answer).result
+        self.point.show_probe(found, result.names, isinstance(result, iv.Minimum))
         self.plane.pin = [float(each) for each in found.decimals], TONES[found.check.verdict]
         self.plane.surface.update()
         marks = [

@@ -20,7 +20,8 @@ def suggested_eps(box: Floats2) -> float:
     """
     halves = box[:, 1] / 2 - box[:, 0] / 2
     is_wide = halves > 2e-16 * np.abs(box).min(axis=1)  # not just the floats around a decimal
-    widths = np.sort(2 * np.where(halves < 1e300, halves, _ENDLESS / 2)[is_wide | np.isinf(halves)])
+    halves = np.where(np.isinf(halves), _ENDLESS / 2, np.minimum(halves, 1e307) * is_wide)
+    widths = np.sort(2 * halves[halves > 0])
     if len(widths) == 0:
         return 0.01
     finest = max(float(widths[0]) / _ACROSS, 1e-300)

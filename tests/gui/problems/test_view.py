@@ -201,6 +201,15 @@ def test_a_minimum_is_listed_over_its_feasible_set(user):
     assert '"proof"' in user.export("Optimum", "best.json").read_text()
 
 
+def test_preferences_are_weighed_as_chosen_and_those_not_met_are_marked(user):
+    wishes = "".join(f"\n prefer weak: x = {at};" for at in (0, 2, 10))
+    view = user.open_text(f"variables x in [-20, 20]; constraints{wishes} end")
+    assert view.answer.result["x"] == pytest.approx(2, abs=1e-3)
+    assert [mark.place.line for mark in user.page.editor.marks] == [2, 4]
+    pick(user, view.search.comparator, "Worst case")
+    assert view.answer.result["x"] == pytest.approx(5, abs=1e-3)
+
+
 def test_conflicting_lines_are_marked(user):
     user.open_text(f"{SQUARE}constraints\n x^2 + y^2 <= 1;\n y >= x;\n x + y >= 2;\nend")
     assert user.headline == "Proved: there is no solution. Lines 3, 5 conflict."
@@ -219,3 +228,5 @@ def test_an_unbounded_domain_is_framed_around_its_solutions(user):
     plane = user.open_text("variables x; y; constraints x^2 + y^2 <= 1e-4; end").plane
     assert 0.01 < plane.axes()[0].end < 0.03
     assert painted(plane, 0, 0)
+    plane = user.open_text("variables x; y; constraints y >= x^2; end").plane
+    assert 5 < plane.axes()[1].end < 25
