@@ -90,3 +90,8 @@ def _loads(library: str) -> bool:
     except OSError:
         return False
     return True
+
+
+if __name__ == "__main__":  # for the set-up scripts: print the packages that are missing
+    needed = ALWAYS | FOR_X11 if "x11" in sys.argv else ALWAYS
+    print(*(needed[name] for name in needed if sys.platform == "linux" and not _loads(name)))

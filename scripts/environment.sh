@@ -12,3 +12,19 @@ ensure_environment() {
     cp "$root/pyproject.toml" "$stamp"
   fi
 }
+
+# ensure_qt_libraries [x11]: Qt links to system libraries, which gui/requirements.py lists.
+# As root on Debian or Ubuntu, install those that are missing; otherwise name them and stop.
+ensure_qt_libraries() {
+  local missing
+  missing=$("$environment/bin/python" -m intervals_gui.requirements "$@")
+  [ -n "$missing" ] || return 0
+  if [ "$(id -u)" != 0 ] || ! command -v apt-get >/dev/null; then
+    echo "Qt needs system libraries. On Debian or Ubuntu: sudo apt-get install $missing" >&2
+    exit 2
+  fi
+  echo "Installing Qt's system libraries: $missing" >&2
+  apt-get update -qq >&2
+  # shellcheck disable=SC2086
+  DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing fonts-dejavu-core >&2
+}

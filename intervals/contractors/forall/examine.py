@@ -21,7 +21,7 @@ from intervals.contractors.forall.structures import (
 )
 from intervals.contractors.forall.sweep import sweep
 from intervals.engine.lanes import Lanes
-from intervals.jit import Ints, kernel, rule
+from intervals.jit import Ints, kernel, rule, subroutine
 
 NOTHING = (math.inf, -math.inf)
 
@@ -86,7 +86,7 @@ def _open_clause(plan: Plan, frontier: Frontier, first: int, findings: Findings)
     return last
 
 
-@kernel
+@subroutine
 def _run_steps(
     program: Program, plan: Plan, frontier: Frontier, queue: Ints, lanes: Lanes, findings: Findings
 ) -> None:
@@ -113,7 +113,7 @@ def _run_steps(
         )
 
 
-@kernel
+@subroutine
 def _close_clause(
     program: Program, plan: Plan, frontier: Frontier, first: int, last: int, findings: Findings
 ) -> None:

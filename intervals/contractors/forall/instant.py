@@ -35,7 +35,7 @@ from intervals.contractors.forall.structures import (
 )
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
-from intervals.jit import Floats3, Ints, kernel, rule
+from intervals.jit import Floats3, Ints, rule, subroutine
 from intervals.model.hazards import ROUGH
 
 _COARSE = 1.5  # HC4 takes over where the linear forms are this much wider than plain evaluation
@@ -44,7 +44,7 @@ _COARSE = 1.5  # HC4 takes over where the linear forms are this much wider than 
 _LINEAR, _FLOORS, _COVER, _WITNESS = range(4)
 
 
-@kernel
+@subroutine
 def instant(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, findings: Findings
 ) -> None:
@@ -74,7 +74,7 @@ def instant(
                 add_cover(plan, findings, owner, axis, get(r, tape.slots + _COVER, i), True)
 
 
-@kernel
+@subroutine
 def _add_term(r: Floats3, axis: int, partial: int, scratch: int, count: int) -> None:
     for i in range(count):
         x = get(r, axis, i)
@@ -82,7 +82,7 @@ def _add_term(r: Floats3, axis: int, partial: int, scratch: int, count: int) -> 
         put(r, scratch + _LINEAR, i, add(get(r, scratch + _LINEAR, i), term))
 
 
-@kernel
+@subroutine
 def _judge(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, findings: Findings
 ) -> None:
@@ -155,7 +155,7 @@ def _need(at_centre: Bounds, lower: float) -> float:
     return need if need > 0.0 else 0.0
 
 
-@kernel
+@subroutine
 def _shrink(r: Floats3, axis: int, partial: int, scratch: int, count: int) -> None:
     for i in range(count):
         x, slope, floors = get(r, axis, i), get(r, partial, i), get(r, scratch + _FLOORS, i)

@@ -3,10 +3,10 @@
 from intervals.contractors.forall.slices import centre, witness_point
 from intervals.contractors.forall.structures import OWNER, Frontier, Plan, Program, read
 from intervals.engine.lanes import Lanes, put
-from intervals.jit import Ints, kernel
+from intervals.jit import Ints, subroutine
 
 
-@kernel
+@subroutine
 def load_boxes(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, centres: bool
 ) -> None:
@@ -21,7 +21,7 @@ def load_boxes(
                 put(lanes.bounds, axis, i, (point, point))
 
 
-@kernel
+@subroutine
 def load_slices(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, centres: bool
 ) -> None:

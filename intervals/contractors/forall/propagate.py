@@ -20,13 +20,13 @@ from intervals.contractors.forall.structures import (
 from intervals.engine.backward import backward
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
-from intervals.jit import Floats3, Ints, kernel, rule
+from intervals.jit import Floats3, Ints, rule, subroutine
 from intervals.model.hazards import ROUGH, UNDEFINED
 
 _EMPTIED = 8  # a further flag: HC4 found no point in the lane
 
 
-@kernel
+@subroutine
 def propagate(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, findings: Findings
 ) -> None:
@@ -56,7 +56,7 @@ def propagate(
             write(frontier.slices, chunk[i], axis, get(r, len(program.integer) + axis, i))
 
 
-@kernel
+@subroutine
 def _contract(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, witness: bool
 ) -> None:

@@ -23,11 +23,11 @@ from intervals.contractors.forall.structures import (
 )
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get
-from intervals.jit import Floats2, Ints, kernel, rule
+from intervals.jit import Floats2, Ints, rule, subroutine
 from intervals.model.hazards import ROUGH
 
 
-@kernel
+@subroutine
 def sweep(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, facts: Floats2
 ) -> None:

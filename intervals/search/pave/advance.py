@@ -8,7 +8,7 @@ from intervals.contractors.forall.examine import examine
 from intervals.contractors.forall.inherit import inherit
 from intervals.contractors.forall.structures import CLOSED, Findings, Frontier, Program, read, write
 from intervals.engine.lanes import Lanes
-from intervals.jit import Floats3, Ints, kernel, rule
+from intervals.jit import Floats3, Ints, kernel, rule, subroutine
 from intervals.search.pave.precision import Precision, axis_to_split, halves
 
 # By a slice's need: when it is halved, and when its box waits for that, uncut.
@@ -63,7 +63,7 @@ def _fits(space: Workspace) -> bool:
     )
 
 
-@kernel
+@subroutine
 def _settle(precision: Precision, boxes: Floats3, space: Workspace, children: Floats3) -> int:
     """Drop, keep, hold over or split each examined box, and return how many children there are."""
     keep, count = space.findings.keep, 0
