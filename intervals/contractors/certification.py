@@ -8,6 +8,7 @@ all the roots of the one before, and so of the first.
 from intervals.arithmetic.sets import magnitude
 from intervals.contractors.hansen_sengupta import differentiate, narrow, newton_image
 from intervals.contractors.square import Algebra, Square
+from intervals.engine.lanes import get
 from intervals.jit import Floats2, Floats3, Ints, kernel, rule
 
 UNKNOWN, NO_ROOT, ONE_ROOT = range(3)
@@ -32,6 +33,8 @@ def certify(square: Square, boxes: Floats3, algebra: Algebra, image: Floats2, st
         differentiate(square, boxes, algebra)
         busy = False
         for i in range(len(boxes)):
+            if states[i] == _REFINING and _shrink_to_centre(square, algebra, i, boxes[i]):
+                states[i] = ONE_ROOT
             if states[i] >= _INFLATING:
                 unique, nonlinearity, cost = newton_image(square, algebra, i, image)
                 hopeful = step < _MOST_INFLATIONS and nonlinearity < 2.0
@@ -45,6 +48,18 @@ def certify(square: Square, boxes: Floats3, algebra: Algebra, image: Floats2, st
         if states[i] == _REFINING:
             states[i] = ONE_ROOT
     return work
+
+
+@rule
+def _shrink_to_centre(square: Square, algebra: Algebra, lane: int, box: Floats2) -> bool:
+    """If every equation is exactly zero at the centre, that is the box's one root."""
+    centres = algebra.centres.bounds
+    for slot in square.values:
+        if get(centres, slot, lane) != (0.0, 0.0):
+            return False
+    for j in range(len(square.values)):
+        box[j, 0], box[j, 1] = get(centres, j, lane)
+    return True
 
 
 @rule

@@ -26,7 +26,7 @@ from intervals.contractors.propagation import padded
 from intervals.contractors.square import Algebra, Square
 from intervals.engine.forward import forward
 from intervals.engine.lanes import get, put
-from intervals.jit import Floats2, Floats3, kernel, rule
+from intervals.jit import Floats2, Floats3, kernel, rule, subroutine
 from intervals.model import hazards
 
 _TINY = 1e-290
@@ -104,7 +104,7 @@ def _middle_and_radius(x: Bounds, slack: float) -> tuple[float, float]:
     return middle, (radius + slack * abs(middle)) * (1.0 + slack) + _TINY
 
 
-@kernel
+@subroutine
 def _gather(square: Square, algebra: Algebra, lane: int, slack: float) -> bool:
     """Read a lane, with J's middle transposed in `matrix`. Return whether all is finite."""
     size, total = len(square.values), 0.0
@@ -128,7 +128,7 @@ def _gather(square: Square, algebra: Algebra, lane: int, slack: float) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _precondition(square: Square, algebra: Algebra, lane: int, slack: float) -> None:
     """Multiply by C, which is the transpose of `inverse`, to fill `vectors`."""
     size, vectors, inverse = len(square.values), algebra.vectors, algebra.inverse

@@ -4,12 +4,12 @@ Zeros are skipped, so a matrix of order n and bandwidth b costs about n²b opera
 """
 
 from intervals.arithmetic.primitives import select
-from intervals.jit import Floats2, kernel, rule
+from intervals.jit import Floats2, rule, subroutine
 
 _NEGLIGIBLE = 1e-140  # dropped, since arithmetic on subnormal numbers is very slow
 
 
-@kernel
+@subroutine
 def invert(matrix: Floats2, inverse: Floats2) -> int:
     """Fill `inverse`, spoiling `matrix`. Return the row operations used, or 0 if it is singular."""
     size = len(matrix)

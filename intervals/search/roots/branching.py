@@ -12,8 +12,8 @@ from intervals.arithmetic.primitives import larger
 from intervals.contractors.certification import NO_ROOT, ONE_ROOT, certify
 from intervals.contractors.hansen_sengupta import differentiate, narrow, newton_image
 from intervals.contractors.propagation import extent
-from intervals.jit import Floats, Floats2, Floats3, kernel, rule
-from intervals.search.roots.pruning import prune
+from intervals.jit import Floats2, Floats3, kernel, rule, subroutine
+from intervals.search.roots.pruning import WORTH_ANOTHER_VISIT, is_large, prune
 from intervals.search.roots.splitting import choose, split
 from intervals.search.roots.state import Pile, Precision, Room, Stage, push
 
@@ -35,13 +35,7 @@ class Piles(NamedTuple):
 
 @kernel
 def advance(
-    stage: Stage,
-    precision: Precision,
-    parameters: Floats3,
-    piles: Piles,
-    room: Room,
-    budget: int,
-    P: Floats,
+    stage: Stage, precision: Precision, parameters: Floats3, piles: Piles, room: Room, budget: int
 ) -> int:
     """Visit boxes for about `budget` nanoseconds, or until a pile is full; return how many.
 
@@ -49,11 +43,13 @@ def advance(
     """
     work = visited = 0
     while work < budget and _take(piles, room.current):
+        if visited == 0:
+            _survey(stage, precision, room)
         visited += room.current.size[0]
-        work += prune(stage, precision, room, P)
+        work += prune(stage, precision, room)
         if _drop_empty(room) == 0:
             continue
-        trials, cost = _plan(stage, precision, room, P)
+        trials, cost = _plan(stage, precision, room)
         work += cost
         if trials > 0:
             work += _try_to_certify(stage, parameters, room, trials, piles.roots)
@@ -80,6 +76,14 @@ def _space(pile: Pile) -> int:
 
 
 @rule
+def _survey(stage: Stage, precision: Precision, room: Room) -> None:
+    """Give the variables merits for shaving. Later boxes take them from those before."""
+    differentiate(stage.square, room.current.boxes[: room.current.size[0]], room.algebra)
+    for i in range(room.current.size[0]):
+        choose(stage, precision, room, i)
+
+
+@rule
 def _drop_empty(room: Room) -> int:
     count, room.current.size[0] = room.current.size[0], 0
     for i in range(count):
@@ -89,8 +93,8 @@ def _drop_empty(room: Room) -> int:
     return left
 
 
-@kernel
-def _plan(stage: Stage, precision: Precision, room: Room, P: Floats) -> tuple[int, int]:
+@subroutine
+def _plan(stage: Stage, precision: Precision, room: Room) -> tuple[int, int]:
     """Take a Newton step in each box and plan its fate. Return the trials due, and the work."""
     count, unknowns = room.current.size[0], len(stage.square.values)
     differentiate(stage.square, room.current.boxes[:count], room.algebra)
@@ -98,7 +102,8 @@ def _plan(stage: Stage, precision: Precision, room: Room, P: Floats) -> tuple[in
     for i in range(count):
         box, nonlinearity = room.current.boxes[i], math.inf
         fixed = stage.isolating and _integers_fixed(stage, box)
-        if fixed and unknowns > 0:
+        waiting = is_large(room) and room.gains[i] > WORTH_ANOTHER_VISIT
+        if fixed and unknowns > 0 and not waiting:
             _, nonlinearity, cost = newton_image(stage.square, room.algebra, i, room.image)
             work += cost
             before = _size(box, precision, unknowns)
@@ -110,7 +115,7 @@ def _plan(stage: Stage, precision: Precision, room: Room, P: Floats) -> tuple[in
         if fixed and (plan == _TOO_SMALL or nonlinearity < _NEARLY_LINEAR):
             room.states[_SOURCES, trials] = i
             trials += 1
-        again = plan != _TOO_SMALL and room.gains[i] > P[6] + P[7] * stage.movable
+        again = plan != _TOO_SMALL and room.gains[i] > WORTH_ANOTHER_VISIT
         room.states[_PLANS, i] = _AGAIN if again else plan
         work += 100 + 20 * len(box)
     return trials, work
@@ -133,7 +138,7 @@ def _size(box: Floats2, precision: Precision, unknowns: int) -> float:
     return total
 
 
-@kernel
+@subroutine
 def _try_to_certify(stage: Stage, parameters: Floats3, room: Room, count: int, roots: Pile) -> int:
     current, trials, outcomes = room.current, room.trials[:count], room.states[_OUTCOMES]
     for k in range(count):
@@ -165,7 +170,7 @@ def _try_to_certify(stage: Stage, parameters: Floats3, room: Room, count: int, r
     return work
 
 
-@kernel
+@subroutine
 def _carry_out(stage: Stage, room: Room, piles: Piles) -> None:
     for i in range(room.current.size[0]):
         plan = room.states[_PLANS, i]

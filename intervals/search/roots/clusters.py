@@ -35,7 +35,8 @@ class Grain:
     def precision(self) -> Precision:
         coarse = self.width > self.eps
         unbounded = np.abs(self.domain).max(axis=1) >= _FAR
-        return Precision(np.where(self.whole & (not coarse), 0.0, self.width), unbounded & coarse)
+        widths = np.where(self.whole & (not coarse), 0.0, self.width)
+        return Precision(widths, unbounded & coarse, unbounded)
 
     def thin_out(self, boxes: Floats3, most: int) -> tuple["Grain", Floats3]:
         """A grain at which the boxes are few enough, and the boxes merged to that grain."""
@@ -50,8 +51,8 @@ class Grain:
     def clusters(self, boxes: Floats3) -> Ints:
         """A label for each box, shared by those with gaps between them of about the grain."""
         places, widths = self._measured(boxes), self.precision.widths
-        reach = np.where(self.whole & (widths < 1), 0, widths + np.abs(places).min(axis=2) * 2e-15)
-        return components(places + reach[..., None] * [-1, 1])
+        reach = np.where(self.whole & (widths < 1), 0, widths + _distances(places) * 2e-15)
+        return components(_widened(places, reach))
 
     def tidy(self, boxes: Floats3) -> Floats3:
         """Replace each small cluster by its hull, and join the boxes that line up in the others."""
@@ -59,8 +60,8 @@ class Grain:
             return boxes
         labels = self.clusters(boxes)
         around = hulls(boxes, labels)
-        specks = self._are_specks(around)
-        return np.concatenate([self._join_clouds(around[specks]), _join(boxes[~specks[labels]])])
+        compact = self._are_specks(around) | self.are_lone(around) | (boxes.shape[1] == 1)
+        return np.concatenate([self._join_clouds(around[compact]), _join(boxes[~compact[labels]])])
 
     def are_lone(self, around: Floats3) -> Any:
         """Whether each hull of a cluster is only a few grains wide."""
@@ -72,14 +73,18 @@ class Grain:
             return 8
         return 2 if len(boxes) > most else 1
 
+    def _speck_widths(self, around: Floats3) -> Any:
+        scale = np.minimum(_widths(self.domain), 1 + _distances(around))
+        return np.maximum(_SPECK * scale, 4 * self.eps)
+
     def _are_specks(self, around: Floats3) -> Any:
-        scale = np.minimum(_widths(self.domain), 1 + np.abs(around).min(axis=2))
-        return (_widths(around) <= np.maximum(_SPECK * scale, 4 * self.eps)).all(axis=1)
+        return (_widths(around) <= self._speck_widths(around)).all(axis=1)
 
     def _join_clouds(self, around: Floats3) -> Floats3:
         """Rounding errors leave crumbs near a cloud, so each takes in those within its width."""
-        reach = np.where(self.whole, 0, _widths(around).max(axis=1, keepdims=True, initial=0))
-        return hulls(around, components(around + reach[..., None] * [-1, 1]))
+        widest = _widths(around).max(axis=1, keepdims=True, initial=0)
+        reach = np.where(self.whole, 0, np.minimum(widest, self._speck_widths(around)))
+        return hulls(around, components(_widened(around, reach)))
 
     def _measured(self, boxes: Floats3) -> Floats3:
         finite = np.clip(boxes, -1e300, 1e300)
@@ -95,6 +100,16 @@ def _widths(boxes: Any) -> Floats:
     with np.errstate(over="ignore"):
         widths: Floats = boxes[..., 1] - boxes[..., 0]
     return widths
+
+
+def _widened(boxes: Floats3, reach: Any) -> Any:
+    with np.errstate(over="ignore"):
+        return boxes + reach[..., None] * [-1, 1]
+
+
+def _distances(boxes: Floats3) -> Any:
+    """How far each interval is from zero."""
+    return np.maximum(np.maximum(boxes[..., 0], -boxes[..., 1]), 0)
 
 
 def _join(boxes: Floats3) -> Floats3:

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intervals.contractors.affine.rows import make_layout
+from intervals.contractors.factoring import factored
 from intervals.contractors.square_builder import MOST_UNKNOWNS, build_square
 from intervals.contractors.system_builder import build_system, closed_range, difference
 from intervals.jit import Ints
 from intervals.model.constraints import Comparison, Constraint, Quantified
-from intervals.model.expression import Expression, Variable
+from intervals.model.expression import Expression, Variable, apply
 from intervals.model.graph import variables_of
+from intervals.model.operations import Op
 from intervals.model.problem import Problem
 from intervals.search.roots.blocks import blocks, match
 from intervals.search.roots.state import Stage
@@ -126,10 +129,15 @@ def _part(
     position: dict[Variable, int],
 ) -> Part:
     variables, rows = movable + parameters, [*core, *sides]
-    system = build_system(
-        variables, [row.expression for row in rows], [closed_range(row.comparison) for row in rows]
-    )
+    expressions = factored([row.expression for row in rows])
+    ranges = [closed_range(row.comparison) for row in rows]
+    for row, expression in zip(rows, expressions[:], strict=True):
+        # A closed range cannot exclude 0, which integers often hit. Its sign can.
+        if row.comparison.relation in ("<", ">", "!=") and all(v.integer for v in row.variables):
+            expressions.append(abs(apply(Op.SIGN, expression)))
+            ranges.append((1.0, 1.0))
+    system = build_system(variables, expressions, ranges)
     isolating = isolating and len(core) <= MOST_UNKNOWNS
     square = build_square(variables, [row.expression for row in core] if isolating else [])
     columns = np.array([position[variable] for variable in variables], np.int64)
-    return Part(Stage(system, square, len(movable), isolating), columns)
+    return Part(Stage(system, make_layout(system), square, len(movable), isolating), columns)

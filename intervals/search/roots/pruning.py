@@ -1,15 +1,56 @@
-"""Contract the boxes in hand: propagate, then shave for as long as that pays."""
+"""Contract the boxes in hand, by each method for as long as it pays.
+
+Progress is counted in halvings of a box's volume, since one halving is what a split buys.
+Shaving takes the variables in order of merit, and stops when several in a row have gained little,
+much as ACID does (Neveu, Trombettoni and Araya, 2015).
+"""
 
 import math
 
 from intervals.arithmetic.primitives import larger
-from intervals.contractors.propagation import extent, load, padded, propagate, store
+from intervals.contractors.affine.narrowing import tighten
+from intervals.contractors.propagation import announce, extent, load, padded, propagate, store
 from intervals.contractors.shaving import shave, spread
 from intervals.engine.lanes import get
-from intervals.jit import Floats, kernel, rule
+from intervals.jit import rule, subroutine
 from intervals.search.roots.state import Precision, Room, Stage
 
-_MOST_WORK = 30_000_000
+WORTH_ANOTHER_VISIT = 4.0  # halvings
+_WORTH_ANOTHER_ROUND = 1.0
+_WORTH_A_SHAVE = 0.1
+_WORTH_OF_EMPTYING = 2.0
+_PATIENCE = 2.0  # shaves
+_MOST_PIECES = 16
+_MOST_ROUNDS = 10
+_MOST_WORK = 15_000_000
+_RATIO = 0.9
+_MANY_VARIABLES = 16
+_LARGE_TABLEAU = 100_000
+
+
+@rule
+def is_large(room: Room) -> bool:
+    """Whether matrices cost so much that they should wait until shaving has stalled."""
+    return bool(room.tableau.entries.size > _LARGE_TABLEAU or len(room.tableau.basic) == 0)
+
+
+@subroutine
+def prune(stage: Stage, precision: Precision, room: Room) -> int:
+    """Contract `room.current`, leaving empty boxes NaN. Return the work done.
+
+    `room.gains` gets the halvings that the last method was worth to each box.
+    """
+    count = room.current.size[0]
+    boxes = room.current.boxes[:count]
+    load(stage.system, boxes, room.batch)
+    work = _propagate(stage, room, count)
+    if not is_large(room):
+        work += _relax(stage, precision, room, count)
+    work += _shave_some(stage, precision, room, count)
+    if is_large(room) and _is_stalled(room, count):
+        work += _relax(stage, precision, room, count)
+    store(room.batch, boxes)
+    return work
 
 
 @rule
@@ -18,23 +59,9 @@ def _nanoseconds(instructions: int, lanes: int) -> int:
     return instructions * (20 + 3 * padded(lanes))
 
 
-@kernel
-def prune(stage: Stage, precision: Precision, room: Room, P: Floats) -> int:
-    """Contract `room.current`, leaving empty boxes NaN. Return the work done.
-
-    `room.gains` gets the halvings that the last round of shaving was worth to each box.
-    """
-    count = room.current.size[0]
-    boxes = room.current.boxes[:count]
-    load(stage.system, boxes, room.batch)
-    work = _nanoseconds(propagate(stage.system, room.batch, count, P[0], 1 + count // 8), count)
-    for i in range(count):
-        room.gains[i] = 0.0
-    if _alive(room, count) > 0 and P[1] > 0:
-        _rank(room)
-        work += _shave_some(stage, precision, room, count, P)
-    store(room.batch, boxes)
-    return work
+@subroutine
+def _propagate(stage: Stage, room: Room, count: int) -> int:
+    return _nanoseconds(propagate(stage.system, room.batch, count, _RATIO, 1 + count // 8), count)
 
 
 @rule
@@ -43,6 +70,56 @@ def _alive(room: Room, count: int) -> int:
     for i in range(count):
         total += room.batch.alive[i]
     return total
+
+
+@rule
+def _is_stalled(room: Room, count: int) -> bool:
+    stalled = False
+    for i in range(count):
+        stalled |= room.batch.alive[i] != 0 and room.gains[i] <= WORTH_ANOTHER_VISIT
+    return stalled
+
+
+@subroutine
+def _relax(stage: Stage, precision: Precision, room: Room, count: int) -> int:
+    """Leaning planes are worth their cost only where there are too many variables to split."""
+    system, work = stage.system, 0
+    leaning = stage.movable >= _MANY_VARIABLES and len(stage.layout.curves.table) > 0
+    _start_measuring(stage, precision, room, count)
+    for lean in (0, 1, -1):
+        for _ in range(_MOST_ROUNDS if lean == 0 or leaning else 0):
+            if _alive(room, count) == 0 or work > 4 * _MOST_WORK:
+                break
+            work += tighten(system, stage.layout, room.batch, count, lean, room.rows, room.tableau)
+            for slot in range(len(system.whole)):
+                announce(system, slot, room.batch, count, _RATIO)
+            work += _propagate(stage, room, count)
+            gain = _measure(stage, precision, room, count)
+            if gain < _WORTH_ANOTHER_ROUND * _alive(room, count):
+                break
+    return work
+
+
+@subroutine
+def _shave_some(stage: Stage, precision: Precision, room: Room, count: int) -> int:
+    if _alive(room, count) == 0:
+        return 0
+    pieces = min(len(room.slices.alive) // count, _MOST_PIECES)
+    spread(room.batch, count, room.slices, pieces)
+    _rank(room)
+    _start_measuring(stage, precision, room, count)
+    most_patience = _PATIENCE + stage.movable // _MANY_VARIABLES * 4
+    work, patience = 0, most_patience
+    for variable in room.order:
+        alive = _alive(room, count)
+        if alive == 0 or patience <= 0.0 or work > _MOST_WORK:
+            break
+        cost = shave(stage.system, variable, room.batch, count, room.slices, pieces)
+        work += _nanoseconds(cost, count * pieces) + 4 * stage.movable * count
+        gain = _measure(stage, precision, room, count)
+        gain += _WORTH_OF_EMPTYING * (alive - _alive(room, count))
+        patience = min(patience - 1.0 + gain / alive / _WORTH_A_SHAVE, most_patience)
+    return work
 
 
 @rule
@@ -59,39 +136,27 @@ def _rank(room: Room) -> None:
         merits[j] = 0.0
 
 
-@kernel
-def _shave_some(stage: Stage, precision: Precision, room: Room, count: int, P: Floats) -> int:
-    pieces = min(len(room.slices.alive) // count, int(P[2]))
-    spread(room.batch, count, room.slices, pieces)
+@subroutine
+def _start_measuring(stage: Stage, precision: Precision, room: Room, count: int) -> None:
     _measure(stage, precision, room, count)
     for i in range(count):
         room.gains[i] = 0.0
-    work, credit = 0, P[3]
-    for step in range(int(P[1] * stage.movable)):
-        alive = _alive(room, count)
-        if alive == 0 or credit <= 0.0 or work > _MOST_WORK:
-            break
-        variable = room.order[step % stage.movable]
-        cost = shave(stage.system, variable, room.batch, count, room.slices, pieces)
-        work += _nanoseconds(cost, count * pieces) + 4 * stage.movable * count
-        gain = _measure(stage, precision, room, count) + P[5] * (alive - _alive(room, count))
-        credit = min(credit - 1.0 + gain / alive / P[4], P[3])
-    return work
 
 
-@kernel
+@subroutine
 def _measure(stage: Stage, precision: Precision, room: Room, count: int) -> float:
     """Add to `room.gains` what each live box has shrunk since the last call, and return the sum."""
-    total = 0.0
+    kept, total = room.kept, 0.0
     for i in range(count):
-        if room.batch.alive[i]:
-            kept = 1.0
-            for j in range(stage.movable):
-                width = extent(get(room.batch.lanes.bounds, j, i))
-                width = larger(width, precision.widths[j] + 1e-300)
-                kept *= width / room.widths[j, i]
-                room.widths[j, i] = width
-            gain = -math.log2(larger(kept, 1e-30))
-            room.gains[i] += gain
-            total += gain
+        kept[i] = 1.0
+    for j in range(stage.movable):
+        least = precision.widths[j] + 1e-100
+        for i in range(count):
+            width = larger(extent(get(room.batch.lanes.bounds, j, i)), least)
+            kept[i] = larger(kept[i] * (width / room.widths[j, i]), 1e-30)
+            room.widths[j, i] = width
+    for i in range(count):
+        gain = -math.log2(kept[i]) if room.batch.alive[i] else 0.0
+        room.gains[i] += gain
+        total += gain
     return total

@@ -218,7 +218,7 @@ class RootSearch(Search[Task, Report, Roots]):
                 self._order(self.whole, self._full(current, small[lone]), 0.0, last_look=True)
                 small = small[~lone]
         self.resolution = max(self.resolution, grain.width)
-        self.undecided.append(self._full(current, small))
+        self.undecided.append(self.judge.possible(self._full(current, small)))
 
     def _full(self, current: Round, bounds: Floats3) -> Floats3:
         return current.cover(bounds, np.zeros(len(bounds), np.int64))

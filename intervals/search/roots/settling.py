@@ -56,6 +56,13 @@ class Judge:
         boxes = np.clip(boxes, self._outer[:, :1], self._outer[:, 1:])
         return boxes[truths == TRUE], boxes[truths == OPEN]
 
+    def possible(self, boxes: Floats3) -> Floats3:
+        """The undecided boxes that no comparison refutes. Propagation reads `<` as `<=`."""
+        if self._sides is None or not len(boxes):
+            return boxes
+        kept: Floats3 = boxes[self._meets_sides(boxes) != FALSE]
+        return kept
+
     def _in_domain(self, boxes: Floats3) -> Any:
         lo, hi = boxes[..., 0], boxes[..., 1]
         inside = (self._inner[:, 0] <= lo) & (hi <= self._inner[:, 1])
@@ -71,18 +78,13 @@ class Judge:
 
     def _exactly(self, box: Floats2) -> int:
         """Judge a root by exact arithmetic, and narrow its box to what that shows."""
-        guesses = (
-            _simple_number(v, *x) for v, x in zip(self._variables, box.tolist(), strict=True)
-        )
+        guesses = list(map(_simple_number, self._variables, box.tolist()))
         values = {v: x for v, x in zip(self._variables, guesses, strict=True) if x is not None}
         found = self._root_with(values, box) if values else None
         if found is None:
             return OPEN
         box[:] = found
-        rest = found.copy()
-        rest[[v in values for v in self._variables]] = self._inner[
-            [v in values for v in self._variables]
-        ]
+        rest = np.where([[guess is None] for guess in guesses], found, self._inner)
         plain = [c for c in self._plan.compound if not isinstance(c, Quantified)]
         return min(
             int(self._in_domain(rest[None])[0]),
@@ -143,8 +145,9 @@ def _compare(comparison: Comparison, bounds: Floats2, defined: Any) -> Any:
     return _truths(defined & may_hold & ~may_fail, ~may_hold)
 
 
-def _simple_number(variable: Variable, lo: float, hi: float) -> Fraction | None:
+def _simple_number(variable: Variable, bounds: list[float]) -> Fraction | None:
     """A number of [lo, hi] that is too simple to be there by chance, or a bound of the domain."""
+    lo, hi = bounds
     for end in variable.ends:
         if end is not None and lo <= end <= hi:
             return Fraction(end)

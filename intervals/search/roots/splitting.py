@@ -11,12 +11,14 @@ from intervals.arithmetic.sets import Bounds, magnitude, mignitude
 from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import extent
 from intervals.engine.lanes import get
-from intervals.jit import Floats2, kernel, rule
+from intervals.jit import Floats2, rule, subroutine
 from intervals.model import hazards
 from intervals.search.roots.state import Pile, Precision, Room, Stage, push
 
 _OFF_CENTRE = 0.46  # round numbers are often roots, and a root on a cut is found twice
 _FEW_VALUES = 64
+_HORIZON = 1e9
+_FAR_PRECISION = 1e-2
 _LARGE = 1e140
 _EXACT_INTEGERS = 2.0**53
 
@@ -25,6 +27,8 @@ _EXACT_INTEGERS = 2.0**53
 def _is_splittable(x: Bounds, j: int, precision: Precision, whole: bool) -> bool:
     least, width = mignitude(x), x[1] - x[0]
     spacing = 0.0 if whole and magnitude(x) < _EXACT_INTEGERS else least * 2.0**-50
+    if precision.unbounded[j] and least > _HORIZON:
+        spacing = least * _FAR_PRECISION
     if not (width > spacing and least < 1e300):
         return False
     if precision.by_angle[j]:
@@ -32,7 +36,7 @@ def _is_splittable(x: Bounds, j: int, precision: Precision, whole: bool) -> bool
     return bool(width > precision.widths[j])
 
 
-@kernel
+@subroutine
 def choose(stage: Stage, precision: Precision, room: Room, lane: int) -> int:
     """The variable to split in a box that has been differentiated, or -1 if none is wide enough."""
     box = room.current.boxes[lane]
@@ -83,7 +87,7 @@ def _score_smear(stage: Stage, box: Floats2, room: Room, lane: int) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def split(source: Pile, row: int, j: int, whole: bool, target: Pile) -> None:
     """Push the two parts of a box. The one nearer to zero goes on top."""
     lo, hi = source.boxes[row, j, 0], source.boxes[row, j, 1]

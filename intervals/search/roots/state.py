@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intervals.contractors.affine.rows import Layout, Rows, Tableau, make_rows, make_tableau
 from intervals.contractors.square import Algebra, Square, make_algebra
 from intervals.contractors.system import VECTOR, Batch, System, make_batch
-from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, Ints2, kernel
+from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, Ints2, subroutine
 
 _MOST_LANES = 128
 _REGISTER_BYTES = 1 << 19
@@ -20,16 +21,21 @@ class Stage(NamedTuple):
     """
 
     system: System
+    layout: Layout
     square: Square
     movable: int
     isolating: bool
 
 
 class Precision(NamedTuple):
-    """Variable j is not split below `widths[j]`: its own, or if `by_angle[j]` its arctangent's."""
+    """Variable j is not split below `widths[j]`: its own, or if `by_angle[j]` its arctangent's.
+
+    Far out on an `unbounded` variable, where rounding errors swamp any equation, it stops sooner.
+    """
 
     widths: Floats
     by_angle: Bools
+    unbounded: Bools
 
 
 class Pile(NamedTuple):
@@ -46,12 +52,15 @@ class Room(NamedTuple):
 
     batch: Batch
     slices: Batch
+    rows: Rows
+    tableau: Tableau
     algebra: Algebra
     current: Pile
     trials: Floats3
     image: Floats2
     states: Ints2
     widths: Floats2
+    kept: Floats
     gains: Floats
     scores: Floats
     merits: Floats
@@ -72,12 +81,15 @@ def make_room(stage: Stage) -> Room:
     return Room(
         make_batch(system, width),
         make_batch(system, lanes),
+        make_rows(system, stage.layout, width),
+        make_tableau(system, stage.layout),
         make_algebra(stage.square, width),
         make_pile(boxes, system.variables),
         np.empty((boxes, system.variables, 2)),
         np.empty((unknowns, 2)),
         np.empty((3, boxes), np.int64),
-        np.empty((stage.movable, width)),
+        np.ones((stage.movable, width)),
+        np.empty(width),
         np.empty(width),
         np.empty(stage.movable),
         np.zeros(stage.movable),
@@ -85,7 +97,7 @@ def make_room(stage: Stage) -> Room:
     )
 
 
-@kernel
+@subroutine
 def push(source: Pile, row: int, target: Pile) -> int:
     """Copy a row to the top of `target`, and return its place there."""
     top: int = target.size[0]

@@ -13,7 +13,6 @@ from intervals.search.roots.state import Pile, Precision, Stage, make_pile, make
 _BUDGET = 30_000_000  # nanoseconds, roughly
 _PILE_BYTES = 1 << 21
 _SIEVE_ROUNDS = 24
-P = np.array([0.9, 1.0, 16, 3, 0.1, 2.0, 2.0, 0.25, 0, 0, 0, 0, 0, 0, 0, 0])
 
 
 class Boxes(NamedTuple):
@@ -62,12 +61,12 @@ class Worker:
         _fill(piles.open, task.boxes)
         arguments = stage, task.precision, task.parameters, piles, room
         if self.sieve is None:
-            visited = advance(*arguments, _BUDGET, P)
+            visited = advance(*arguments, _BUDGET)
         else:
             visited = 0
             for _ in range(_SIEVE_ROUNDS):
                 _sift(self.sieve, piles.open, len(room.current.groups))
-                visited += advance(*arguments, 1, P)
+                visited += advance(*arguments, 1)
             _sift(self.sieve, piles.small, spare)
         left, roots, small = (_contents(pile) for pile in piles)
         done = float(task.boxes.shares.sum() - left.shares.sum())
