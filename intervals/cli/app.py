@@ -15,6 +15,7 @@ from intervals.cli.terminal import write
 # Each is the function of that name in the module of that name.
 COMMANDS = (
     "pave",
+    "solve",
     "simulate",
     "verify",
     "minimize",

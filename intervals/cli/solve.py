@@ -1,0 +1,157 @@
+"""`intervals solve`: certify the roots of a system of equations."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import intervals as iv
+from intervals.cli import quantities
+from intervals.cli.command import LIMITS, LONG_RUNS, command
+from intervals.cli.conflicts import with_conflict
+from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.pictures import Axes, Plot, Slice, picture_options
+from intervals.cli.report import Report, status_of, stop_phrase
+from intervals.cli.session import Session
+from intervals.cli.terminal import columns, counted, duration
+from intervals.jit import Floats3
+from intervals.search.boxes import storage
+from intervals.search.boxes.printing import range_text
+from intervals.search.roots.search import MAX_UNDECIDED
+
+_DIGITS = 10
+_SIDE_BY_SIDE = 3  # variables
+_MOST_LINES = 60
+_MOST_JSON_BOUNDS = 1_000_000
+
+
+@command(LIMITS, LONG_RUNS)
+def solve(
+    session: Session,
+    file: File,
+    eps: Annotated[
+        float,
+        typer.Option(
+            parser=quantities.positive,
+            metavar="WIDTH",
+            help="Stop splitting an undecided box below this width.",
+        ),
+    ] = 1e-8,
+    max_undecided: Annotated[
+        int,
+        typer.Option(min=1, metavar="N", help="Cover a curve or a surface with at most N boxes."),
+    ] = MAX_UNDECIDED,
+    out: Annotated[
+        Path | None, typer.Option(metavar="RESULT", help="Save the boxes: .npz, .csv or .json.")
+    ] = None,
+    plot: Plot = None,
+    axes: Axes = None,
+    slices: Slice = None,
+) -> Report:
+    """Find every root of a system of equations.
+
+    A certified box holds exactly one solution, and every solution is in some box.
+    """
+    path = input_path(file, "problem")
+    check_output(out, storage.SUFFIXES, path)
+    problem = iv.load(path)
+    view = picture_options(problem, plot, axes, slices)
+    roots = iv.solve(problem, eps, max_undecided=max_undecided, **session.controls)
+    if out is not None:
+        roots.save(out)
+    if plot is not None:
+        roots.plot(plot, title=path.stem, **view)
+    written = [each for each in (out, plot) if each is not None]
+    rows = [*_rows(roots), *(("saved", str(each)) for each in written)]
+    lines = [*_table(roots), *columns(rows), *_advice(roots, problem)]
+    verdict = iv.Verdict.UNDECIDED if len(roots.undecided) else roots.verdict
+    data = {"file": path, **_data(roots), "written": written}
+    report = Report(status_of(verdict, roots.stopped), _headline(roots), lines, data)
+    return with_conflict(report, problem, session) if roots.is_empty else report
+
+
+def _headline(roots: iv.Roots) -> str:
+    time, found = duration(roots.seconds), counted(len(roots.certified), "root")
+    if roots.is_empty:
+        return f"Proved empty in {time}: there is no solution."
+    if roots.stopped is not None:
+        return f"{stop_phrase(roots.stopped)} after {time}: {found} certified so far."
+    if not len(roots.undecided):
+        return f"Certified {found} in {time}: there is no other."
+    left = counted(len(roots.clusters), "cluster")
+    if not len(roots.certified):
+        return f"Enclosed any solutions in {time}: none is certified, with {left} undecided."
+    return f"Certified {found} in {time}, and left {left} undecided."
+
+
+def _rows(roots: iv.Roots) -> list[tuple[str, str]]:
+    rows = []
+    if len(roots.undecided) and (len(roots.undecided) > len(roots.clusters) or _is_coarse(roots)):
+        boxes = counted(len(roots.undecided), "box", "boxes")
+        rows.append(("undecided", f"{boxes}, split down to {roots.resolution:.2g}"))
+    if not roots.is_complete:
+        rows.append(("pending", counted(len(roots.pending), "box", "boxes")))
+    return rows
+
+
+def _is_coarse(roots: iv.Roots) -> bool:
+    return roots.resolution > roots.eps
+
+
+def _table(roots: iv.Roots) -> list[str]:
+    """A line for each box if the variables are few, and otherwise a line for each variable."""
+    across = len(roots.names) <= _SIDE_BY_SIDE
+    most = max(_MOST_LINES // (1 if across else len(roots.names)), 1)
+    shown = _labelled("root", roots.certified[:most]) + _labelled("cluster", roots.clusters[:most])
+    rows = [["", *roots.names]] if across and shown else []
+    for label, box in shown:
+        texts = [_side_text(lo, hi) for lo, hi in box]
+        if across:
+            rows.append([label, *texts])
+        else:
+            rows += [[label * (j == 0), roots.names[j], text] for j, text in enumerate(texts)]
+    hidden = len(roots.certified) + len(roots.clusters) > len(shown)
+    partial = hidden or (bool(shown) and len(roots.names) > _MOST_LINES)
+    return columns(rows) + ["There is more than is shown: --out saves it all."] * partial
+
+
+def _side_text(lo: float, hi: float) -> str:
+    is_whole = lo == hi and lo.is_integer() and abs(lo) < 2**53
+    return str(int(lo)) if is_whole else range_text(lo, hi, _DIGITS)
+
+
+def _labelled(kind: str, boxes: Floats3) -> list[tuple[str, list[list[float]]]]:
+    return [(f"{kind} {k}", box) for k, box in enumerate(boxes[:, :_MOST_LINES].tolist(), 1)]
+
+
+def _advice(roots: iv.Roots, problem: iv.Problem) -> list[str]:
+    lines = []
+    if problem.objective is not None or problem.preferences:
+        lines.append("The objective and preferences were ignored: intervals minimize uses them.")
+    if not len(roots.undecided):
+        return lines
+    if (np.abs(roots.undecided) > 1e9).any() and np.isinf(roots.domain).any():
+        lines.append("Some of it lies too far out for floats to decide: give the variables bounds.")
+    elif len(roots.undecided) > len(roots.clusters):
+        lines.append("The solutions seem to form a curve or a region. --plot draws the cover, and")
+        lines.append("--max-undecided refines it. To prove a region's inside, use intervals pave.")
+    else:
+        lines.append(
+            "A cluster may hold any number of roots, such as a multiple root, or one on an edge."
+        )
+    return lines
+
+
+def _data(roots: iv.Roots) -> dict[str, Any]:
+    counts = {group: len(getattr(roots, group)) for group in ("certified", "undecided", "pending")}
+    facts = ("eps", "resolution", "stopped", "seconds", "examined")
+    most = max(_MOST_JSON_BOUNDS // (2 * len(roots.names)), 1)
+    return {
+        "verdict": roots.verdict,
+        "names": roots.names,
+        **counts,
+        "roots": roots.certified[:most],
+        "clusters": roots.clusters[:most],
+        **{name: getattr(roots, name) for name in facts},
+    }
