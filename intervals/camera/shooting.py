@@ -4,6 +4,7 @@ Paving a move's unknowns whole is beyond reach once they are many (Benhamou and 
 "Universally quantified interval constraints"). So floats propose, and intervals only decide.
 """
 
+import functools
 import itertools
 from collections.abc import Iterator
 from typing import Unpack
@@ -13,7 +14,7 @@ import numpy as np
 from intervals.camera.shot import Shot
 from intervals.camera.solving.attempt import Attempt, Attempter, first_demands
 from intervals.camera.solving.guesses import Guesser
-from intervals.camera.solving.moves import move_of
+from intervals.camera.solving.moves import Move, move_of
 from intervals.camera.solving.objective import Objective, instants
 from intervals.camera.solving.proof import Judge, earliest
 from intervals.camera.solving.refutation import Refuter
@@ -26,6 +27,7 @@ from intervals.search.controls import Budget, Controls, Progress, Stop, whole_nu
 
 _GUESSES = 256
 _TRIES_FOR_EACH_DRAW = 6
+_PATIENCE = 8  # tries, after which splines get more pieces
 _DIFFERENT = 0.35  # radians of the angle on the subject, or the like change of distance or lens
 
 
@@ -58,29 +60,39 @@ def shoot(
 
 class _Search:
     def __init__(self, shot: Shot, budget: Budget, seed: int) -> None:
-        self.shot, self.budget, self.move, self.judge = shot, budget, move_of(shot), Judge(shot)
-        times = instants(shot, 0.25, max(160, 4 * len(self.move.breaks)))
-        self.objective = Objective(shot, self.move, self.judge.stage, times)
-        self.guesser = Guesser(self.objective, np.random.default_rng(seed))
+        self.shot, self.budget, self.judge = shot, budget, Judge(shot)
+        self.random = np.random.default_rng(seed)
+        self._use(move_of(shot))
         self.refuter = Refuter(shot, self.move, self.judge, budget)
         self.found: list[tuple[Take, Array]] = []
-        self.closest: Attempt | None = None
+        self.closest: tuple[Take, Attempt] | None = None
         self.conflict: Conflict | None = None
 
     def run(self, wanted: int, tries: int) -> Shooting:
         since_first = 0
-        for number, guess in enumerate(itertools.islice(self._guesses(), tries), start=1):
+        for number in range(1, tries + 1):
             if self.budget.reason():
                 break
-            self._note(Attempter(self.objective, self.judge, self.budget).attempt(guess))
+            # Once fits keep arriving at the takes already found, hold them near their guesses.
+            held = len(self.found) < wanted <= since_first
+            attempter = Attempter(self.objective, self.judge, self.budget)
+            self._note(attempter.attempt(next(self.guesses), held))
             since_first += bool(self.found)
-            if self.closest and not self.found and number in (min(2, tries), 8, tries):
-                self.conflict = self.refuter.refute(self.closest, effort=number)
+            if self.closest and not self.found and number in (2, _PATIENCE, tries):
+                self.conflict = self.refuter.refute(self.closest[1], effort=number)
+            if not self.found and number == _PATIENCE:
+                self._use(move_of(self.shot, nimble=True))
             done = self.conflict is not None or self._has_enough(wanted, since_first)
-            self._report(max(number / tries, len(self.found) / (wanted + 1)), number, wanted, done)
+            fraction = max(number / tries, len(self.found) / (wanted + 1))
+            self._report(1.0 if done else min(fraction, 1.0), number, wanted)
             if done:
                 return self._result(wanted, None)
         return self._result(wanted, self.budget.reason())
+
+    def _use(self, move: Move) -> None:
+        times = instants(self.shot, 0.25, max(160, 3 * len(move.breaks)))
+        self.move, self.objective = move, Objective(self.shot, move, self.judge.stage, times)
+        self.guesser, self.guesses = Guesser(self.objective, self.random), self._guesses()
 
     def _has_enough(self, wanted: int, since_first: int) -> bool:
         """Look a little longer if some preference is unmet, or takes are missing."""
@@ -94,7 +106,7 @@ class _Search:
         tried: list[Array] = []
         while True:
             # Wishes that led nowhere are left out of the choice from then on.
-            wished = required | (not tried or bool(self.found))
+            wished = required | (self.closest is None or bool(self.found))
             guesses = self.guesser.best(_GUESSES, demands._replace(weight=demands.weight * wished))
             count = len(tried)
             for guess, look in zip(guesses, self._looks(guesses), strict=True):
@@ -115,8 +127,8 @@ class _Search:
 
     def _note(self, attempt: Attempt) -> None:
         if attempt.failures:
-            if self.closest is None or attempt.shortfall < self.closest.shortfall:
-                self.closest = attempt
+            if self.closest is None or attempt.shortfall < self.closest[1].shortfall:
+                self.closest = self._take(attempt), attempt
             return
         pool = [*self.found, (self._take(attempt), self._looks(attempt.unknowns[None])[0])]
         self.found = []
@@ -130,23 +142,20 @@ class _Search:
             self.shot, not attempt.failures, met, attempt.style, self.move, attempt.unknowns
         )
 
-    def _report(self, fraction: float, tried: int, wanted: int, final: bool) -> None:
-        def partial() -> Shooting:
-            return self._result(wanted, None)
-
-        share = 1.0 if final else min(fraction, 1.0)
-        self.budget.report(lambda seconds: Progress(share, tried, seconds, partial), final=True)
+    def _report(self, fraction: float, tried: int, wanted: int) -> None:
+        """Tries are slow enough for each to be reported."""
+        partial = functools.partial(self._result, wanted, None)
+        self.budget.report(lambda seconds: Progress(fraction, tried, seconds, partial), final=True)
 
     def _result(self, wanted: int, stopped: Stop | None) -> Shooting:
         takes = tuple(take for take, _ in self.found[:wanted])
         closest = failure = None
         if self.closest is not None and not takes:
-            closest, failures = self._take(self.closest), self.closest.failures
-            worst = self.shot.rules[int(self.closest.margins[: len(self.shot.required)].argmin())]
-            failure = earliest([each for each in failures if each.rule is worst] or failures)
-        return Shooting(
-            self.shot, takes, self.conflict, closest, failure, stopped, self.budget.seconds
-        )
+            closest, attempt = self.closest
+            worst = self.shot.rules[int(attempt.margins[: len(self.shot.required)].argmin())]
+            failure = earliest([f for f in attempt.failures if f.rule is worst] or attempt.failures)
+        seconds = self.budget.seconds
+        return Shooting(self.shot, takes, self.conflict, closest, failure, stopped, seconds)
 
 
 def _differ(first: Array, second: Array, factor: float = 1.0) -> bool:

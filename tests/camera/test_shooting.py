@@ -99,6 +99,23 @@ def test_takes_differ_and_come_best_first():
     assert [take.rank for take in takes] == sorted(take.rank for take in takes)
 
 
+def test_takes_differ_even_where_the_preferences_lead_to_one_place():
+    text = shot_text(
+        "ana in frame", move="pan", within="[[-8, 8], [-6, -2], [1, 2]]", weak=["ana in full shot"]
+    )
+    assert len(camera.shoot(camera.parse_shot(text), takes=3).takes) == 3
+
+
+def test_a_whip_pan_gets_the_pieces_that_it_needs():
+    text = shot_text(
+        *("ana on screen centre until 2.5 s", "ben on screen centre from 3.5 s"),
+        move="pan",
+        actors="ana = { at = [-5, 0, 0] }\nben = { at = [5, 0, 0] }",
+        within="[[-1, 1], [-2, 0], [1, 2]]",
+    )
+    assert oracle.faults(text, take_of(text).poses, instants=500) == {}
+
+
 def test_a_strong_preference_beats_any_number_of_weak_ones():
     weak = ["ana seen from back", "ana seen from three-quarter back", "ana on screen left"]
     text = shot_text("ana in frame", actors=STANDER, strong=["ana seen from front"], weak=weak)

@@ -18,7 +18,7 @@ from intervals.jit import Bools
 from intervals.search.controls import Budget
 
 # The margin to aim for and the weight of falling short: first with room, then ever tighter.
-_FIRMNESS = ((0.04, 20.0), (0.008, 150.0), (0.001, 3000.0))
+_FIRMNESS = ((0.07, 20.0), (0.008, 150.0), (0.001, 3000.0))
 _HOPELESS = (-0.15, -0.01, 0.0)  # a least margin below this will not be mended by firmness
 _WISHED = np.array([20.0, 4.0, 2.0, 1.2, 1.5])  # by level, while all may yet be met
 _UNMET = np.array([20.0, 1.5, 0.7, 0.4, 1.5])
@@ -50,16 +50,22 @@ class Attempter:
         self.objective, self.judge, self.budget = objective, judge, budget
         self.levels = np.array([rule.level for rule in objective.rules])  # the last is courtesy
         self.extra = np.zeros(len(self.levels))
+        self.anchor: Array | None = None
 
-    def attempt(self, guess: Array) -> Attempt:
+    def attempt(self, guess: Array, held: bool) -> Attempt:
+        """A `held` move stays near its guess, if need be at the cost of preferences."""
         required = self.levels == 0
-        reading = fit(self.objective, guess, first_demands(self.objective), self.budget)
+        if held:
+            self.anchor = guess
+            reading = self._firm(self.objective.read(guess), required)
+        else:
+            reading = fit(self.objective, guess, first_demands(self.objective), self.budget)
         kept = self._holding(reading) | required
         if self.objective.margins(reading)[:-1].min() < _AMPLE:
             reading = self._firm(reading, kept)
         if not self._holds(reading, kept) and (kept != required).any():
             reading, kept = self._firm(reading, required), required
-        if self._holds(reading, required):
+        if self._holds(reading, required) and not held:
             reading, kept = self._with_preferences(reading, kept)
         reading, failures = self._exchange(reading, kept)
         if any(failure.rule.required for failure in failures) and (kept != required).any():
@@ -85,7 +91,7 @@ class Attempter:
         soft = _UNMET[self.levels] / np.sqrt(len(self.objective.times))
         for (margin, weight), hopeless in zip(_FIRMNESS, _HOPELESS, strict=True):
             demands = Demands(
-                np.where(kept, margin, 0.04) + self.extra, np.where(kept, weight, soft)
+                np.where(kept, margin, 0.04) + self.extra, np.where(kept, weight, soft), self.anchor
             )
             reading = fit(self.objective, reading.unknowns, demands, self.budget)
             least = self.objective.margins(reading)[kept].min()

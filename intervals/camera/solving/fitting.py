@@ -58,7 +58,7 @@ def fit(objective: Objective, unknowns: Array, demands: Demands, budget: Budget)
 
 
 def _model(objective: Objective, reading: Reading, demands: Demands) -> _Model:
-    squares, hinges = objective.squares(reading), objective.hinges(reading, demands)
+    squares, hinges = objective.squares(reading, demands), objective.hinges(reading, demands)
     slopes = squares.slopes * objective.move.steps
     scaled = Linear(hinges.values, hinges.slopes * objective.move.steps)
     return _Model(slopes.T @ slopes, squares.values @ slopes, scaled)

@@ -23,6 +23,7 @@ from intervals.camera.solving.motion import (
 from intervals.camera.values import ROUNDING, Array
 
 PIECE = 1.5  # seconds
+_FINER = 3
 ANY_PAN, ANY_TILT = (-7200.0, 7200.0), (-90.0, 90.0)
 CRANE_ARM, CRANE_RISE, CRANE_SWING = (2.5, 6.0), (-30.0, 60.0), (-120.0, 120.0)
 
@@ -75,10 +76,12 @@ class Move:
 class _Builder:
     """Collects unknowns, and for each the cubics that it adds to a channel."""
 
-    def __init__(self, shot: Shot, fine: int) -> None:
+    def __init__(self, shot: Shot, fine: int, nimble: bool) -> None:
         self.shot, self.camera = shot, shot.camera
         self.coarse = shot.camera.pieces or min(math.ceil(shot.duration / PIECE), MOST_PIECES)
-        self.pieces = self.coarse * fine if fine else 1
+        nimble = nimble and not shot.camera.pieces and self.coarse * _FINER <= MOST_PIECES
+        self.pieces = self.coarse * (_FINER if nimble else fine) if fine else 1
+        self.coarse = self.pieces if nimble else self.coarse
         self.names: list[str] = []
         self.domain: list[tuple[float, float]] = []
         self.steps: list[float] = []
@@ -274,7 +277,11 @@ _MOVES = {"fixed": _fixed, "pan": _pan, "zoom": _zoom, "dolly": _dolly, "free": 
 _MOVES |= {"track": _track, "orbit": _orbit, "crane": _crane, "dolly-zoom": _dolly_zoom}
 
 
-def move_of(shot: Shot) -> Move:
+def move_of(shot: Shot, nimble: bool = False) -> Move:
+    """A `nimble` move's splines have more pieces, unless the camera says how many. That changes
+    no place but a free camera's, so what refutes the one's places refutes the other's."""
     name = shot.camera.move
     follows = name in ("track", "orbit", "dolly-zoom") and any(s.moves for s in shot.subjects)
-    return _MOVES[name](_Builder(shot, fine=0 if name == "fixed" else 3 if follows else 1))
+    return _MOVES[name](
+        _Builder(shot, fine=0 if name == "fixed" else _FINER if follows else 1, nimble=nimble)
+    )

@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 2_000_000
 # The weight of a channel's rate, and of the rate of that, per metre or degree.
 _STEADINESS = {Channel.X: (0.05, 0.7), Channel.Y: (0.05, 0.7), Channel.Z: (0.3, 1.5)}
 _STEADINESS |= {Channel.PAN: (0.005, 0.04), Channel.TILT: (0.02, 0.08)}
-_PURPOSE_WEIGHT = 2.0
+_PURPOSE_WEIGHT, _ANCHOR_WEIGHT = 2.0, 1.5
 # It is better style, and leaves more slack, to keep a rule with this margin than barely.
 _COMFORT: dict[Measure, float] = {solids.unhidden: 0.35, solids.clear: 0.3, spacing.inside: 0.0}
 _COMFORT |= {spacing.seen_from: 0.25, spacing.seen_from_either_side: 0.2}
@@ -31,10 +31,12 @@ _USUAL_COMFORT, _COMFORT_WEIGHT = 0.1, 3.0
 
 
 class Demands(NamedTuple):
-    """For each rule: the margin to reach, and the weight of a shortfall."""
+    """For each rule: the margin to reach, and the weight of a shortfall. With an `anchor`, the
+    camera's place and lens should stay near those of these unknowns."""
 
     margin: Array
     weight: Array
+    anchor: Array | None = None
 
 
 class Reading(NamedTuple):
@@ -135,7 +137,7 @@ class Objective:
         return moments
 
     def shortfall(self, reading: Reading, demands: Demands) -> float:
-        total = 0.0
+        total = float((self._pull(reading, demands).values ** 2).sum())
         for (index, _), samples in zip(self.terms, reading.rules, strict=True):
             short = np.minimum(samples.values - demands.margin[index], 0).ravel()
             total += float(demands.weight[index] ** 2 * (short @ short))
@@ -179,9 +181,10 @@ class Objective:
             wished = _USUAL_COMFORT  # a person is slimmer than the cylinder
         return self._comfort_weight * (np.maximum(margins, 0) - wished)
 
-    def squares(self, reading: Reading) -> Linear:
+    def squares(self, reading: Reading, demands: Demands) -> Linear:
         point, count = reading.unknowns, len(reading.unknowns)
         parts = [Linear(self.steadiness @ np.append(point, 1), self.steadiness[:, :-1])]
+        parts.append(self._pull(reading, demands))
         for term, samples in zip(self.style, reading.style, strict=True):
             slopes = term.slopes(samples, self.matrices).reshape(-1, count)
             parts.append(Linear(samples.values.ravel(), slopes))
@@ -193,6 +196,14 @@ class Objective:
                     Linear(_PURPOSE_WEIGHT * np.array([reached - 1]), _PURPOSE_WEIGHT * slope[None])
                 )
         return joined(parts)
+
+    def _pull(self, reading: Reading, demands: Demands) -> Linear:
+        if demands.anchor is None:
+            return Linear(np.empty(0), np.empty((0, len(reading.unknowns))))
+        weights = _ANCHOR_WEIGHT / self.move.steps
+        weights[self.move.groups["pan"] + self.move.groups["tilt"]] = 0
+        weights /= math.sqrt(np.count_nonzero(weights))
+        return Linear(weights * (reading.unknowns - demands.anchor), np.diag(weights))
 
     def _composition(self, setting: Setting) -> list[Term]:
         moments: dict[tuple[Body, ...], list[tuple[float, ...]]] = defaultdict(list)
