@@ -47,6 +47,12 @@ def check_qt(needs_display: bool) -> None:
     import_extra("pyqtgraph", "gui", "the application")
 
 
+def absent_packages(x11: bool) -> list[str]:
+    """The Debian packages that Qt needs and lacks here, for the set-up scripts."""
+    needed = ALWAYS | FOR_X11 if x11 else ALWAYS
+    return [needed[name] for name in needed if sys.platform == "linux" and not _loads(name)]
+
+
 def _platform(needs_display: bool) -> str:
     chosen = os.environ.get("QT_QPA_PLATFORM", "")
     if chosen not in ("", "xcb"):
@@ -90,8 +96,3 @@ def _loads(library: str) -> bool:
     except OSError:
         return False
     return True
-
-
-if __name__ == "__main__":  # for the set-up scripts: print the packages that are missing
-    needed = ALWAYS | FOR_X11 if "x11" in sys.argv else ALWAYS
-    print(*(needed[name] for name in needed if sys.platform == "linux" and not _loads(name)))

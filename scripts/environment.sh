@@ -17,7 +17,9 @@ ensure_environment() {
 # As root on Debian or Ubuntu, install those that are missing; otherwise name them and stop.
 ensure_qt_libraries() {
   local missing
-  missing=$("$environment/bin/python" -m intervals_gui.requirements "$@")
+  missing=$("$environment/bin/python" -c 'import sys
+from intervals_gui.requirements import absent_packages
+print(*absent_packages("x11" in sys.argv))' "$@")
   [ -n "$missing" ] || return 0
   if [ "$(id -u)" != 0 ] || ! command -v apt-get >/dev/null; then
     echo "Qt needs system libraries. On Debian or Ubuntu: sudo apt-get install $missing" >&2
