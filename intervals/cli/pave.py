@@ -1,5 +1,6 @@
 """`intervals pave`: enclose the solution set of a problem."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -39,8 +40,11 @@ def pave(
     axes: Axes = None,
     slices: Slice = None,
     method: Annotated[
-        Literal["default", "eia4", "icab3", "icab5"],
-        typer.Option(case_sensitive=False, help="The others are Benhamou and Goualard's."),
+        Literal["default", "eia4", "icab3", "icab5", "box-dcpr"],
+        typer.Option(
+            case_sensitive=False,
+            help="box-dcpr is for integers only; the others are Benhamou and Goualard's.",
+        ),
     ] = "default",
     order: Annotated[
         Literal["semi-depth-first", "depth-first"],
@@ -58,7 +62,12 @@ def pave(
     check_output(out, storage.SUFFIXES, path)
     problem = iv.load(path)
     view = picture_options(problem, plot, axes, slices)
-    paving = iv.pave(problem, eps=eps, method=method, order=order, first=first, **session.controls)
+    if method == "box-dcpr":
+        from intervals import finite
+
+        paving = replace(finite.solve(problem, first=first, **session.controls).paving, eps=eps)
+    else:
+        paving = iv.pave(problem, eps, method=method, order=order, first=first, **session.controls)
     if out is not None:
         paving.save(out)
     if plot is not None:

@@ -89,7 +89,7 @@ def _check_finite(variable: Variable) -> None:
     if not variable.integer:
         raise ModelError(
             f"{variable.name} is not an integer variable",
-            hint="Give it integer=True. Mixed problems go to iv.pave, iv.solve or iv.minimize.",
+            hint="Make it one, or use pave, solve or minimize, which take mixed problems.",
         )
     if not _is_bounded(variable):
         raise UnsupportedError(f"{variable.name} needs known bounds, within 2^53 of zero")

@@ -2,6 +2,7 @@ import math
 import random
 import signal
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -240,3 +241,12 @@ def test_the_paving_counts_and_classifies_the_same_points(tmp_path):
 def test_bad_input_is_refused_with_its_cause(build, message):
     with pytest.raises(iv.IntervalsError, match=message):
         finite.solve(build(*integers("xy", 0, 3)))
+
+
+def test_the_pave_command_counts_an_integer_file(command):
+    text = "variables a in [0, 3]; b in [0, 3]; constraints integer(a); {} b >= 3 - 3*a; end"
+    Path("p.mbx").write_text(text.format("integer(b); b > a - 3;"))
+    summary = command("pave", "p.mbx", "--method", "box-dcpr", "--json", "--out", "p.npz").json
+    assert (summary["inner"], summary["volume"]) == (3, [12, 12])
+    Path("p.mbx").write_text(text.format(""))
+    assert "b is not an integer" in command("pave", "p.mbx", "--method", "box-dcpr").err
