@@ -23,7 +23,7 @@ from intervals.search.comparators import Comparator
 Edges = list[tuple[int, int]]
 
 # Nodes, edges and colours: from few nodes with many colours, where boxes are large, to the reverse.
-GRAPHS = [(6, 9, 12), (7, 12, 9), (10, 10, 5)]
+GRAPHS = [(7, 12, 9), (10, 10, 5)]
 HIERARCHIES = 3
 
 

@@ -15,8 +15,9 @@ from intervals.finite.constraints import (
     uses,
 )
 from intervals.finite.enumeration import solve
-from intervals.finite.hierarchy import Optima, best
+from intervals.finite.hierarchy import best
 from intervals.finite.network import narrow
+from intervals.finite.optima import Optima
 from intervals.finite.problem import Problem, is_finite
 from intervals.finite.sets import SetVariable
 from intervals.finite.solutions import Solutions

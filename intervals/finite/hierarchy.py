@@ -10,34 +10,33 @@ each error. The thesis argues instead from the maximum of two indicators, which 
 weighted sum; and all required constraints are propagated here, not only the unary and binary.
 """
 
-import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, Unpack
+from itertools import chain
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from intervals.engine.function import Function
 from intervals.errors import ModelError, UnsupportedError
 from intervals.finite.compiler import Compiler
-from intervals.finite.domains import REMEMBERED, Domain, halves, volume, where
+from intervals.finite.domains import Domain, halves, volume, where
 from intervals.finite.enumeration import Advance, Enumeration, local_budget
 from intervals.finite.indicators import (
     MOST_INDICATORS,
     Errors,
     Estimate,
     Wish,
-    as_exact,
     exact_number,
     measure,
     wish_for,
 )
 from intervals.finite.multiboxes import Ints3
 from intervals.finite.network import Network, Node
+from intervals.finite.optima import Candidate, Front, Optima
 from intervals.finite.problem import Problem, as_finite
-from intervals.finite.solutions import Solutions, count_points
+from intervals.finite.solutions import count_points
 from intervals.model import problem as core
 from intervals.model.clauses import conditions
 from intervals.search.comparators import Comparator, Ranking
@@ -45,17 +44,6 @@ from intervals.search.controls import Budget, Controls, Progress, Stop
 from intervals.search.driver import run
 
 _FEW_VALUES = 64  # are tried one by one; a larger domain is halved
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Optima(Solutions):
-    """The best solutions. If `stopped`, they are only the best found, and better may be `pending`.
-
-    `errors[k]` has the error of each preference on box k, exactly; of an irrational one, an upper
-    bound. Where irrational errors are too close to be compared, the solutions are `undecided`.
-    """
-
-    errors: tuple[tuple[Any, ...], ...] = field(default=(), kw_only=True)
 
 
 def best(
@@ -80,9 +68,11 @@ def best(
     budget = local_budget(controls)
     if method not in ("chac", "plain"):
         raise ModelError(f"unknown method '{method}'", hint="Choose from chac, plain.")
+    problem, order = as_finite(problem), Comparator.named(comparator)
     with budget.paused():
-        search = BranchAndBound(as_finite(problem), Comparator.named(comparator), budget)
-    search.keeps_ties, search.looks_ahead = ties, method == "chac"
+        search = BranchAndBound(
+            problem, order, budget, keeps_ties=ties, looks_ahead=method == "chac"
+        )
     with budget.catching_interrupts():
         return search.run()
 
@@ -94,21 +84,19 @@ class Branch(NamedTuple):
     least: Errors
 
 
-class Candidate(NamedTuple):
-    """Boxes on which the errors lie from `least` to `most`. They are solutions if `proved`."""
-
-    boxes: Ints3
-    least: Errors
-    most: Errors
-    proved: bool
-
-
 class BranchAndBound:
     """Depth first. A branch that can at best tie waits until no better solution can turn up."""
 
-    keeps_ties = looks_ahead = True
-
-    def __init__(self, problem: Problem, comparator: Comparator, budget: Budget) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        comparator: Comparator,
+        budget: Budget,
+        *,
+        keeps_ties: bool,
+        looks_ahead: bool,
+    ) -> None:
+        self.keeps_ties, self.looks_ahead = bool(keeps_ties), looks_ahead
         compiler = Compiler(problem.columns)
         self.problem, self.budget = problem, budget
         self.wishes = [wish_for(compiler, preference) for preference in problem.preferences]
@@ -120,19 +108,15 @@ class BranchAndBound:
             levels, weights = [*levels, max(levels, default=0) + 1], [*weights, Fraction(1)]
             required += conditions(problem.objective)
         scale = math.lcm(*(weight.denominator for weight in weights))
-        self.ranking = Ranking(comparator, tuple(levels), tuple(int(w * scale) for w in weights))
-        self.kind = np.float64 if _floats_suffice(self.wishes, self.ranking) else object
+        ranking = Ranking(comparator, tuple(levels), tuple(int(w * scale) for w in weights))
+        self.front = Front(ranking, np.float64 if _floats_suffice(self.wishes, ranking) else object)
         self.network = Network(compiler, required)
         self.advance = Advance(self.network)
-        self.stack = [Branch(self.network.root, self._row([0] * len(levels)))]
+        self.stack = [Branch(self.network.root, self.front.row([0] * len(levels)))]
         self.tied: list[Branch] = []
-        self.candidates: list[Candidate] = []
         self.pending: list[Ints3] = []
-        self.bar = np.empty((0, len(levels)), self.kind)  # the best errors that are sure to be had
-        self.marks: set[tuple[Any, ...]] = set()  # their criteria
-        self._standing = functools.lru_cache(REMEMBERED)(self._compare)
         self.gathering = False
-        self.examined = self.found_bytes = 0
+        self.examined = 0
 
     def run(self) -> Optima:
         stopped = None
@@ -153,7 +137,7 @@ class BranchAndBound:
         if (found := self._tightened(branch.node)) is None:
             return None
         node, estimates, indicators = found
-        branch = Branch(node, self._row([each.least for each in estimates]))
+        branch = Branch(node, self.front.row([each.least for each in estimates]))
         if self._dismisses(branch):
             return None
         unsettled = [
@@ -165,23 +149,18 @@ class BranchAndBound:
         elif variable is not None:
             self._split(branch, variable, indicators.get(variable))
         elif self.gathering:
-            return self._gather(branch, self._row([each.most for each in estimates]))
+            return self._gather(branch, self.front.row([each.most for each in estimates]))
         else:
-            self._seek(branch, self._row([each.most for each in estimates]))
+            self._seek(branch, self.front.row([each.most for each in estimates]))
         return None
 
     def _dismisses(self, branch: Branch) -> bool:
         """Drop a branch that is beaten, or put off one that can only tie."""
-        tied, beaten = self._standing(tuple(branch.least.tolist()))
+        tied, beaten = self.front.standing(branch.least)
         if tied and not self.gathering:
             self.tied += [branch] * self.keeps_ties
             return True
         return beaten
-
-    def _compare(self, errors: tuple[Any, ...]) -> tuple[bool, bool]:
-        """Whether these errors tie with a solution already found, and whether they lose."""
-        row = self._row(errors)
-        return self._mark(row) in self.marks, bool(self._beaten(row))
 
     def _tightened(self, node: Node) -> tuple[Node, list[Estimate], dict[int, Errors]] | None:
         """Propagate, and remove the values whose indicators are beaten, until nothing changes."""
@@ -189,9 +168,9 @@ class BranchAndBound:
             node, domains = narrowed, narrowed.domains
             estimates = [self._estimate(wish, domains) for wish in self.wishes]
             indicators = self._indicators(domains, estimates) if self.looks_ahead else {}
-            if not indicators or not len(self.bar) or node.due:
+            if not indicators or not len(self.front.bar) or node.due:
                 return node, estimates, indicators
-            kept = ~self._beaten(np.concatenate(list(indicators.values())))
+            kept = ~self.front.beats(np.concatenate(list(indicators.values())))
             if kept.all():
                 return node, estimates, indicators
             marks = np.split(kept, np.cumsum([len(domains[v]) for v in indicators]))
@@ -209,14 +188,14 @@ class BranchAndBound:
 
     def _indicators(self, domains: Sequence[Domain], found: list[Estimate]) -> dict[int, Errors]:
         """For each open variable, a row of lower bounds for each of its values."""
-        least = self._row([each.least for each in found])
+        least = self.front.row([each.least for each in found])
         indicators: dict[int, Errors] = {}
         for column, estimate in enumerate(found):
             for variable, errors in estimate.by_value.items():
                 if 1 < len(errors) <= MOST_INDICATORS:
                     if variable not in indicators:
                         indicators[variable] = least[None].repeat(len(domains[variable]), axis=0)
-                    indicators[variable][:, column] = self._row(errors)
+                    indicators[variable][:, column] = self.front.row(errors)
         return indicators
 
     def _split(self, branch: Branch, variable: int, indicators: Errors | None) -> None:
@@ -229,11 +208,13 @@ class BranchAndBound:
             bounds = list(indicators)
         elif self.looks_ahead:
             found = ([w.estimate(child.domains).least for w in self.wishes] for child in children)
-            bounds = [self._row(least) for least in found]
+            bounds = [self.front.row(least) for least in found]
         else:
             self.stack.extend(Branch(child, branch.least) for child in reversed(children))
             return
-        ordered = sorted(map(Branch, children, bounds), key=lambda each: self._mark(each.least))
+        ordered = sorted(
+            map(Branch, children, bounds), key=lambda each: self.front.mark(each.least)
+        )
         self.stack.extend(reversed(ordered))
 
     def _seek(self, branch: Branch, most: Errors) -> None:
@@ -264,31 +245,12 @@ class BranchAndBound:
         return found.stopped
 
     def _record(self, candidate: Candidate) -> None:
-        self.candidates.append(candidate)
-        self.found_bytes += candidate.boxes.nbytes
-        most = candidate.most
-        if candidate.proved and self._mark(most) not in self.marks and not self._beaten(most):
-            self.bar = np.vstack([self.bar[~self.ranking.better(most, self.bar)], most])
-            self.marks = set(map(self._mark, self.bar))
-            self._standing.cache_clear()
-            self.candidates = [each for each in self.candidates if not self._beaten(each.least)]
-            if self.tied:
-                lost = self._beaten(np.array([each.least for each in self.tied])).tolist()
-                self.tied = [each for each, out in zip(self.tied, lost, strict=True) if not out]
-
-    def _beaten(self, errors: Errors) -> Any:
-        """Whether a solution already found is better than these errors, or than each row."""
-        return self.ranking.better(self.bar, errors[..., None, :]).any(axis=-1)
-
-    def _mark(self, errors: Errors) -> tuple[Any, ...]:
-        return tuple(value for level in self.ranking.criteria(errors.tolist()) for value in level)
-
-    def _row(self, errors: Any) -> Errors:
-        row = np.asarray(errors, self.kind)
-        return as_exact(row) if self.kind is object else row
+        if self.front.add(candidate) and self.tied:
+            lost = self.front.beats(np.array([each.least for each in self.tied])).tolist()
+            self.tied = [each for each, out in zip(self.tied, lost, strict=True) if not out]
 
     def _bytes(self) -> int:
-        return self.found_bytes + len(self.tied) * (400 + 8 * len(self.network.watchers))
+        return self.front.nbytes + len(self.tied) * (400 + 8 * len(self.network.watchers))
 
     def _open_boxes(self) -> Ints3:
         hulls = [self.network.hull(branch.node) for branch in (*self.stack, *self.tied)]
@@ -302,30 +264,15 @@ class BranchAndBound:
 
     def _result(self, stopped: Stop | None) -> Optima:
         pending = self._open_boxes()
-        sure, unsure = self._sorted_out()
+        sure, unsure = self.front.sorted_out()
         boxes, undecided = (
             np.concatenate([pending[:0], *(each.boxes for each in group)])
             for group in (sure, unsure)
         )
         count = len(self.problem.preferences)
         errors = [(tuple(map(exact_number, c.most[:count])),) * len(c.boxes) for c in sure]
-        result = Optima(self.problem, boxes, undecided, pending, stopped, self.budget.seconds)
-        return replace(
-            result, examined=self.examined, errors=tuple(row for rows in errors for row in rows)
-        )
-
-    def _sorted_out(self) -> tuple[list[Candidate], list[Candidate]]:
-        """A candidate is sure if it is a solution, and no other one can be better."""
-        doubtful = [c for c in self.candidates if not c.proved or (c.least != c.most).any()]
-        rivals = np.array([*(c.least for c in doubtful), *self.bar], self.kind)
-        groups: tuple[list[Candidate], list[Candidate]] = [], []
-        for candidate in self.candidates:
-            threats = self.ranking.better(rivals, candidate.most) if doubtful else np.zeros(0, bool)
-            if (candidate.least != candidate.most).any():
-                # Its own two bounds are no threat to it: its points all have the same errors.
-                threats[next(k for k, c in enumerate(doubtful) if c is candidate)] = False
-            groups[bool(not candidate.proved or threats.any())].append(candidate)
-        return groups
+        facts = stopped, self.budget.seconds, self.examined
+        return Optima(self.problem, boxes, undecided, pending, *facts, errors=tuple(chain(*errors)))
 
 
 def _objective(compiler: Compiler, problem: Problem) -> Wish:

@@ -98,6 +98,23 @@ def test_the_indicators_are_those_of_the_thesis_trace():
     assert indicators([range(1, 2), range(2, 3), range(1, 3)], 2)[1][:2] == (1, 1)
 
 
+def test_the_indicators_reach_the_best_approximations_in_the_thesis_table():
+    x, y, z = xs = integers("x", 1, 1) + integers("yz", 1, 2)
+    compiler = Compiler(xs)
+    wished = [x > y, x == 2, y == 3, z < y, z == 1, x + y + z > 4]
+    wishes = [wish_for(compiler, iv.prefer(each, error="boolean")) for each in wished]
+    found = [wish.estimate(compiler.domains) for wish in wishes]
+    table = {
+        (0, 0): [1, 1, 1, 0, 0, 0],
+        (1, 0): [1, 1, 1, 1, 0, 1],
+        (1, 1): [1, 1, 1, 0, 0, 0],
+        (2, 0): [1, 1, 1, 0, 0, 1],
+        (2, 1): [1, 1, 1, 1, 1, 0],
+    }
+    for (variable, place), errors in table.items():
+        assert [e.by_value.get(variable, [e.least] * 2)[place] for e in found] == errors
+
+
 @pytest.mark.parametrize("comparator", COMPARATORS)
 def test_each_comparator_returns_exactly_the_undominated_set(monkeypatch, comparator):
     rng = random.Random(comparator)

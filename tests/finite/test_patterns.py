@@ -125,6 +125,17 @@ def test_range_and_roots_are_not_inverses():
     assert not holds(finite.range_of, 3, {0, 1, 2}, {1, 2})
 
 
+def test_search_removes_what_the_papers_decompositions_of_disjoint_and_uses_leave():
+    def supported(xs, rules):
+        found = list(finite.solve(finite.Problem(xs, rules)))
+        return [{each[x.name] for each in found} for x in xs]
+
+    xs, rules = variables({1, 2}, {1, 3}, {1, 2}, {1, 3}, {2, 3})
+    assert supported(xs, [*rules, finite.disjoint(xs[:2], xs[2:])]) == [{1}, {1}, {2}, {3}, {2, 3}]
+    xs, rules = variables({1, 2, 3, 4}, {1, 2, 3, 5}, {4, 5, 6}, {4, 5, 6}, {1, 2}, {1, 3}, {2, 3})
+    assert supported(xs, [*rules, finite.uses(xs[:4], xs[4:])])[:2] == [{1, 2, 3}] * 2
+
+
 def test_three_values_cannot_be_drawn_from_two():
     xs, rules = variables({1, 3}, {1, 3}, {1, 3})
     assert narrowed(xs, [*rules, finite.n_values(xs, 3)]) is None
