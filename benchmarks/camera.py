@@ -13,6 +13,8 @@ import numpy as np
 import intervals_scenes
 from benchmarks.timing import best_of, duration, hardware, markdown_table
 from intervals.camera import Actor, Camera, Prop, Scene, Shot, load_shot, shoot
+from intervals.camera.sequence import is_sequence
+from intervals.files import read_text
 
 SCENES = 5
 
@@ -119,7 +121,7 @@ def scaling() -> str:
 def gallery() -> str:
     rows = []
     for scene in intervals_scenes.catalogue("shot"):
-        if scene.path.parent.name == "shots":
+        if scene.path.parent.name == "shots" and not is_sequence(read_text(scene.path)):
             shot = load_shot(scene.path)
             timing = best_of(lambda shot=shot: shoot(shot), runs=1, clock=time.process_time)
             result = timing.result
