@@ -90,3 +90,10 @@ def test_the_gearbox_scene_has_the_optimum_that_brute_force_finds():
     best = iv.minimize(problem)
     assert tuple(best.point[:4]) == min(sizes, key=sizes.get)
     assert min(sizes.values()) == pytest.approx(best.value.hi, rel=1e-3)
+
+
+@pytest.mark.parametrize("strict", [lambda x: x != 2, lambda x: x < 2, lambda x: x > 2])
+def test_a_strict_preference_on_integers_is_not_met_at_its_edge(strict):
+    (x,) = integers("x", 0, 4)
+    best = iv.minimize(iv.Problem([x], [iv.prefer(strict(x)), iv.prefer(x == 2, "weak")]))
+    assert iv.check(iv.Problem([x], [strict(x), abs(x - 2) == 1]), best.point)

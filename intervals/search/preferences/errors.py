@@ -18,6 +18,7 @@ from intervals.engine.function import Function
 from intervals.jit import Floats2, Floats3
 from intervals.model.clauses import margin
 from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.exact import is_whole
 from intervals.model.expression import Expression, Variable
 from intervals.model.graph import variables_of
 from intervals.model.preference import Preference
@@ -43,7 +44,17 @@ def loosened(preference: Preference, error: Variable) -> list[Statement]:
     parts = statements(preference.constraint)
     if preference.error == "boolean":
         return [replace(part, body=part.body | (error >= 1)) for part in parts]
-    return [replace(part, body=_loosened(part.body, error)) for part in parts]
+    return [replace(part, body=_loosened(_closed(part.body), error)) for part in parts]
+
+
+def _closed(body: Constraint) -> Constraint:
+    """Between whole numbers `a < b` is `a + 1 <= b`, whose error is not zero where it fails."""
+    if isinstance(body, And | Or):
+        return (all_of if isinstance(body, And) else any_of)(map(_closed, body.parts))
+    assert isinstance(body, Comparison)
+    if body.relation not in ("<", ">", "!=") or not is_whole(gap := body.left - body.right):
+        return body
+    return {"<": -gap, ">": gap, "!=": abs(gap)}[body.relation] >= 1
 
 
 def _loosened(body: Constraint, error: Variable) -> Constraint:
@@ -77,7 +88,7 @@ class Errors:
                     self.quantified.append((number, _Quantified(variables, part)))
                 else:
                     self.owners.append(number)
-                    excesses.append(-margin(part.body))
+                    excesses.append(-margin(_closed(part.body)))
         self.plain = Function(variables, excesses)
 
     def enclose(self, boxes: Floats3, sharp: bool = False) -> Floats3:
@@ -107,7 +118,7 @@ class _Quantified:
     """The greatest, or for `exists` the least, excess of a statement over its quantified domain."""
 
     def __init__(self, variables: Sequence[Variable], statement: Statement) -> None:
-        self.exists, self.excess = statement.exists, -margin(statement.body)
+        self.exists, self.excess = statement.exists, -margin(_closed(statement.body))
         used = set(variables_of(self.excess))
         self.quantified = [v for v in dict.fromkeys(statement.quantified) if v in used]
         self.function = Function([*variables, *self.quantified], [self.excess])
