@@ -26,7 +26,7 @@ __all__ = ["keyed", "keys_of", "moved", "point_on", "resized", "turned", "with_k
 SMALLEST = 0.02  # metres across: a resize stops there, and never turns a body inside out
 
 
-def point_on(body: Body, side: ArrayLike, time: float) -> Array:
+def point_on(body: Body, side: ArrayLike, time: ArrayLike) -> Array:
     """Where a side is at a time."""
     return np.asarray(body.centres(time) + body.axes @ (np.asarray(side) * body.half))
 

@@ -1,0 +1,115 @@
+"""Above the viewfinder, the camera's settings. Above the plan, the tools."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QToolButton, QWidget
+
+from intervals.camera import MOVES
+
+from ..toml_edit import with_value
+from ..widgets import row, tool
+from . import edits
+from .desk import Desk
+from .fields import Choice, Number
+
+_HEIGHT = 40
+_ZOOMS = ((14, 24), (18, 35), (24, 85), (35, 65), (50, 135), (70, 200), (14, 200))
+_PRIMES = (14, 18, 24, 35, 50, 85, 135)
+_ASPECTS = {"16:9": 16 / 9, "1.85:1": 1.85, "2.39:1": 2.39, "4:3": 4 / 3, "1:1": 1, "9:16": 9 / 16}
+_TOOLS = {
+    "actor": "Add an actor",
+    "box": "Add a box",
+    "cylinder": "Add a cylinder",
+    "sphere": "Add a sphere",
+    "key": "Add a key to the selected actor or prop",
+}
+
+
+class CameraBar(QFrame):
+    """In a sequence, the move and the lens are of the shot on view, the duration of its beat."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self._lenses = {_lens_name(each): each for each in (*_ZOOMS, *((n, n) for n in _PRIMES))}
+        self.moves = Choice("Move", self._set_move)
+        self.lenses = Choice("Lens", self._set_lens)
+        self.aspects = Choice("Aspect", self._set_aspect)
+        self.duration = Number("Duration", "s", (0.1, 600), 0.5, self._set_duration)
+        parts = (
+            self.moves,
+            self.lenses,
+            self.aspects,
+            self.duration,
+        )
+        _dress(self, *parts, None)
+        desk.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        if self.desk.is_stale:
+            return
+        shot, aspect = self.desk.shot, self.desk.shot.camera.aspect
+        named = (name for name, ratio in _ASPECTS.items() if abs(ratio - aspect) < 1e-9)
+        self._lenses.setdefault(_lens_name(shot.camera.lens), shot.camera.lens)
+        self.moves.offering(MOVES, shot.camera.move)
+        self.lenses.offering(self._lenses, _lens_name(shot.camera.lens))
+        self.aspects.offering(_ASPECTS, next(named, f"{aspect:.4g}:1"))
+        if self.duration.value() != shot.duration:
+            self.duration.showing(shot.duration)
+
+    def _set_move(self, move: str) -> None:
+        self.desk.edit(lambda text: edits.with_move(text, self.desk.camera, move))
+
+    def _set_lens(self, name: str) -> None:
+        low, high = self._lenses[name]
+        lens = low if low == high else [low, high]
+        self.desk.edit(lambda text: with_value(text, (*self.desk.camera, "lens"), lens))
+
+    def _set_aspect(self, name: str) -> None:
+        if name in _ASPECTS:
+            self.desk.edit(lambda text: with_value(text, ("camera", "aspect"), name))
+
+    def _set_duration(self, seconds: float) -> None:
+        owner = ("beats", self.desk.beat_index) if self.desk.script.is_sequence else ()
+        self.desk.edit(lambda text: with_value(text, (*owner, "duration"), seconds), self.duration)
+
+
+class ToolBar(QFrame):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.tools = {name: self._tool(name, purpose) for name, purpose in _TOOLS.items()}
+        self.ground = tool("problem", "Paint where the camera may stand")
+        self.ground.setCheckable(True)
+        self.ground.setChecked(True)
+        self.fit = tool("fit", "Fit the action in view")
+        _dress(self, *self.tools.values(), None, self.ground, self.fit, gap=1)
+        for signal in (desk.selected, desk.presented):
+            signal.connect(self._refresh)
+
+    def _tool(self, name: str, purpose: str) -> QToolButton:
+        result = tool(name, purpose, partial(self._take_up, name))
+        result.setText(name.capitalize())
+        result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        result.setCheckable(True)
+        return result
+
+    def _take_up(self, name: str) -> None:
+        self.desk.select(self.desk.selection, None if self.desk.tool == name else name)
+
+    def _refresh(self) -> None:
+        for name, each in self.tools.items():
+            each.setChecked(name == self.desk.tool)
+        self.tools["key"].setEnabled(self.desk.selection.body in self.desk.script.keyable)
+
+
+def _dress(bar: QFrame, *parts: QWidget | int | None, gap: int = 6) -> None:
+    bar.setLayout(row(*parts, margin=(8, 0), gap=gap))
+    bar.setProperty("role", "bar")
+    bar.setFixedHeight(max(_HEIGHT, bar.sizeHint().height() + 8))
+    bar.setMinimumWidth(280)
+
+
+def _lens_name(lens: tuple[float, float]) -> str:
+    return f"{lens[0]:g} mm" if lens[0] == lens[1] else f"{lens[0]:g}–{lens[1]:g} mm"

@@ -1,0 +1,149 @@
+"""What can be taken hold of on a sheet, and what a drag of it does."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF
+from PyQt6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
+
+from intervals.camera import Actor, Body, blocking
+
+from .desk import BOUNDS, Desk
+from .outcome import Array
+from .scenery import back_to_front, outline, route_of
+from .sheet import PLAN, Sheet
+
+REACH = 7  # pixels
+_ROOM_FOR_HANDLES = 9  # pixels from the centre: closer, they would cover the body
+_TURN_ARM = 26
+
+
+@dataclass(frozen=True, eq=False)
+class Grip:
+    """`pulled(step)` is the body after a drag by this step, or None where it cannot be dragged."""
+
+    body: Body
+    kind: Literal["body", "route", "key", "size", "turn"]
+    point: Array
+    pulled: Callable[[Array], Body] | None
+    key: int | None = None
+
+
+def handles(desk: Desk, sheet: Sheet) -> list[Grip]:
+    """Those of the selected body."""
+    body = desk.body(desk.selection.body)
+    if body is None or not (body.name == BOUNDS or body.name in desk.script.places):
+        return []
+    sizes = [
+        Grip(
+            body,
+            "size",
+            blocking.point_on(body, side, desk.time),
+            partial(blocking.resized, body, side),
+        )
+        for side in _sides(body, sheet)
+    ]
+    return [*sizes, *_turner(desk, sheet, body)]
+
+
+def grip_at(desk: Desk, sheet: Sheet, pixel: QPointF) -> Grip | None:
+    """Handles and keys come first, then actors, paths, the edge of the bounds, and props."""
+    here = np.array([pixel.x(), pixel.y()])
+    near = [
+        (gap, grip)
+        for grip in (*handles(desk, sheet), *_keys(desk))
+        if (gap := np.hypot(*(sheet.pixels(grip.point) - here))) <= REACH
+    ]
+    if near:
+        return min(near, key=lambda each: each[0])[1]
+    around = QRectF(pixel.x() - 4, pixel.y() - 4, 8, 8)
+    bodies = back_to_front(desk.scene, sheet)[::-1]
+    under = next((b for b in bodies if _covers(outline(sheet, b, desk.time), around)), None)
+    if isinstance(under, Actor):
+        return _whole(desk, under, "body")
+    for body in (body for body in bodies if body.moves):
+        line = QPainterPath()
+        line.addPolygon(sheet.polygon(route_of(body, desk.script.span)))
+        if QPainterPathStroker().createStroke(line).intersects(around):
+            return _whole(desk, body, "route")
+    if (bounds := desk.body(BOUNDS)) is not None:
+        edge = outline(sheet, bounds, 0).boundingRect()
+        if edge.intersects(around) and not edge.contains(around):
+            return _whole(desk, bounds, "body")
+    return None if under is None else _whole(desk, under, "body")
+
+
+def measure(grip: Grip, body: Body, time: float) -> str:
+    """The numbers that a drag is changing."""
+    if grip.kind == "turn":
+        return f"{body.facing:g}°"
+    if grip.kind == "size" and body.shape == "box":
+        return " × ".join(f"{length:.4g}" for length in 2 * body.half) + " m"
+    if grip.kind == "size":
+        return f"radius {body.half[0]:.3g} m, height {2 * body.half[2]:.3g} m"
+    point = mark(body, time) if grip.key is None else blocking.keys_of(body)[grip.key, 1:]
+    return "   ".join(f"{axis} {round(x, 3) + 0:g}" for axis, x in zip("xyz", point, strict=True))
+
+
+def mark(body: Body, time: float | Array) -> Array:
+    """The point that a key holds: an actor's feet, or a prop's centre."""
+    return blocking.point_on(body, (0, 0, -isinstance(body, Actor)), time)
+
+
+def _whole(desk: Desk, body: Body, kind: Literal["body", "route"]) -> Grip:
+    is_free = body.name == BOUNDS or desk.script.can_move(body)
+    return Grip(
+        body, kind, mark(body, desk.time), partial(blocking.moved, body) if is_free else None
+    )
+
+
+def _keys(desk: Desk) -> Iterator[Grip]:
+    """Of keys at one place, that nearest in time comes first, and so is the one taken."""
+    for body in desk.scene.bodies:
+        if body.moves and body.name in desk.script.keyable:
+            rows = blocking.keys_of(body)
+            for index in np.argsort(np.abs(rows[:, 0] - desk.time)).tolist():
+                yield Grip(body, "key", rows[index, 1:], partial(_key_moved, body, index), index)
+
+
+def _key_moved(body: Body, index: int, step: Array) -> Body:
+    rows = blocking.keys_of(body)
+    rows[index, 1:] += step
+    return blocking.with_keys(body, rows)
+
+
+def _sides(body: Body, sheet: Sheet) -> list[Array]:
+    across, up = np.eye(3)[list(sheet.axes)]
+    is_upright = bool(np.allclose(body.axes[:, 2], [0, 0, 1]))
+    if body.shape == "box" and (
+        is_upright if sheet.axes == PLAN else np.allclose(body.axes, np.eye(3))
+    ):
+        sides = [a * across + b * up for a, b in itertools.product((-1, 0, 1), repeat=2) if a or b]
+    elif sheet.axes == PLAN or body.shape == "sphere":
+        sides = [across, -across] if is_upright else []
+    else:
+        sides = [up] if isinstance(body, Actor) else [up, -up]
+    reaches = np.abs(sides).reshape(-1, 3) * body.half * sheet.scale
+    return [
+        side for side, reach in zip(sides, reaches, strict=True) if reach.max() >= _ROOM_FOR_HANDLES
+    ]
+
+
+def _turner(desk: Desk, sheet: Sheet, body: Body) -> Iterator[Grip]:
+    turns = isinstance(body, Actor) or (body.shape == "box" and body.name != BOUNDS)
+    if turns and sheet.axes == PLAN:
+        angle = np.radians(float(desk.scene.facings(body, desk.time)))
+        arm = body.half[0] + _TURN_ARM / sheet.scale
+        point = body.centres(desk.time) + arm * np.array([np.cos(angle), np.sin(angle), 0])
+        time = desk.time
+        yield Grip(body, "turn", point, lambda step: blocking.turned(body, point + step, time))
+
+
+def _covers(shape: QPolygonF, area: QRectF) -> bool:
+    path = QPainterPath()
+    path.addPolygon(shape)
+    return path.intersects(area)

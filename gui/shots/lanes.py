@@ -1,0 +1,297 @@
+"""The rows of the timeline: the keys of what moves, and a bar for each rule's span and margin."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PyQt6.QtWidgets import QWidget
+
+from intervals.camera import Body, blocking, colour_of
+
+from .. import theme
+from ..widgets import SIGNS, sure, tip
+from .clock import Clock
+from .desk import Desk, Selection
+from .outcome import Lane
+from .ruler import Ruler, Scale
+from .script import Address
+from .sheet import CENTRE, RIGHT, diamond, pen, polygon, smaller, write
+
+ROW = 22
+_REACH = 6
+_MOST_ACTORS = 4  # with a row while they are not selected
+
+
+@dataclass(frozen=True, eq=False)
+class RuleRow:
+    """`lane` is of the shot on view. `bars` are of every beat that has the same rule."""
+
+    lane: Lane
+    address: Address | None
+    bars: tuple[Lane, ...]
+
+
+@dataclass
+class _Drag:
+    """Of a key, by its index, or of one end of a span."""
+
+    row: Body | RuleRow
+    part: int
+    time: float | None = None
+
+
+class Lanes(QWidget):
+    def __init__(self, desk: Desk, clock: Clock, ruler: Ruler) -> None:
+        super().__init__()
+        self.desk, self.clock, self.ruler = desk, clock, ruler
+        self.rows: list[Body | RuleRow] = []
+        self._drag: _Drag | Literal["time"] | None = None
+        self._still: tuple[object, QPixmap] = (None, QPixmap())
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAccessibleName("Rules and keys")
+        desk.changed.connect(self._changed)
+        desk.selected.connect(self._changed)
+        desk.time_changed.connect(self.update)
+
+    def area_of(self, row: Body | RuleRow) -> QRectF:
+        return QRectF(0, 3 + ROW * self.rows.index(row), self.width(), ROW)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        """Only the playhead is drawn anew as it plays."""
+        seen, ratio = (
+            self.visibleRegion().boundingRect() | sure(event).rect(),
+            self.devicePixelRatioF(),
+        )
+        key = (seen, theme.current(), ratio, self.ruler.scale)
+        if self._still[0] != key:
+            self._still = key, QPixmap(seen.size() * ratio)
+            self._still[1].setDevicePixelRatio(ratio)
+            with QPainter(self._still[1]) as painter:
+                painter.translate(-seen.topLeft())
+                self._paint_rows(painter, QRectF(seen))
+        with QPainter(self) as painter:
+            painter.drawPixmap(seen.topLeft(), self._still[1])
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            x = self.ruler.scale.x(self.desk.time)
+            painter.setPen(pen(theme.current().text, 1.5))
+            painter.drawLine(QLineF(x, 0, x, self.height()))
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        at, desk = sure(event).position(), self.desk
+        row, grabbed = self._row_at(at), self._grabbed(at)
+        if isinstance(row, RuleRow):
+            desk.select(Selection(rule=None if desk.is_stale else row.address))
+        elif row is not None:
+            desk.select(Selection(row.name, grabbed.part if grabbed else None))
+        self._drag = grabbed or ("time" if at.x() >= self.ruler.scale.left - _REACH else None)
+        if grabbed is not None:
+            self.clock.go_to(_times(grabbed.row)[grabbed.part])
+        elif self._drag == "time":
+            self.clock.go_to(self.ruler.scale.time(at.x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        at, drag = sure(event).position(), self._drag
+        time = self.ruler.scale.time(at.x())
+        if drag is None:
+            self._hover(at, time)
+        elif isinstance(drag, _Drag):
+            self._pull(drag, time)
+        else:
+            self.clock.go_to(time)
+
+    def mouseReleaseEvent(self, _: QMouseEvent | None) -> None:
+        drag, self._drag = self._drag, None
+        if isinstance(drag, _Drag) and drag.time is not None:
+            if not isinstance(drag.row, RuleRow):
+                self.desk.commit(drag.row.name)
+            elif (span := _dragged_span(drag)) != tuple(_times(drag.row)):
+                self.desk.retime(sure(drag.row.address), drag.row.lane.rule, span)
+            self._changed()
+
+    def _changed(self) -> None:
+        desk = self.desk
+        actors = [actor.name for actor in desk.scene.actors if actor.moves][:_MOST_ACTORS]
+        names = desk.script.keyable & {*actors, desk.selection.body}
+        self.rows = [
+            *self._rule_rows(),
+            *(b for b in desk.scene.bodies if b.name in names and b.moves),
+        ]
+        self._still = (None, QPixmap())
+        self.setMinimumHeight(ROW * len(self.rows) + 6)
+        self.update()
+
+    def _rule_rows(self) -> list[RuleRow]:
+        """A rule that the text does not state, such as the bounds, has a row if at fault."""
+        desk, alike = self.desk, dict[tuple[str, int], list[Lane]]()
+        for card in map(desk.card_of, range(len(desk.outcome.beats))):
+            for lane in card.lanes:
+                alike.setdefault((lane.rule.text, lane.rule.level), []).append(lane)
+        return [
+            RuleRow(lane, desk.script.addresses.get(lane.rule.place), tuple(bars))
+            for lane in desk.card.lanes
+            if lane.rule.place is not None or lane.is_at_fault
+            for bars in [alike[lane.rule.text, lane.rule.level]]
+        ]
+
+    def _row_at(self, at: QPointF) -> Body | RuleRow | None:
+        index = int((at.y() - 3) // ROW)
+        return self.rows[index] if 0 <= index < len(self.rows) else None
+
+    def _grabbed(self, at: QPointF) -> _Drag | None:
+        """A rule of a sequence serves several beats, so its span is not dragged."""
+        row, desk = self._row_at(at), self.desk
+        if row is None or desk.is_stale:
+            return None
+        if isinstance(row, RuleRow) and (row.address is None or desk.script.is_sequence):
+            return None
+        gaps = [abs(self.ruler.scale.x(time) - at.x()) for time in _times(row)]
+        return _Drag(row, gaps.index(min(gaps))) if min(gaps) <= _REACH else None
+
+    def _pull(self, drag: _Drag, time: float) -> None:
+        drag.time = time
+        if isinstance(drag.row, RuleRow):
+            self._changed()
+        else:
+            rows = blocking.keys_of(drag.row)
+            before, _, after = np.pad(rows[:, 0], 1, constant_values=(-np.inf, np.inf))[
+                drag.part :
+            ][:3]
+            if after - before > 0.02:
+                rows[drag.part, 0] = time = min(max(time, before + 0.01), after - 0.01)
+            self.desk.reshape(blocking.with_keys(drag.row, rows))
+        self.desk.seek(time)
+
+    def _hover(self, at: QPointF, time: float) -> None:
+        row, words = self._row_at(at), ""
+        shape = Qt.CursorShape.SizeHorCursor if self._grabbed(at) else Qt.CursorShape.ArrowCursor
+        self.setCursor(shape)
+        if isinstance(row, RuleRow):
+            words = f"{row.lane.rule.text}\n{'' if self.desk.is_stale else row.lane.note}".strip()
+            words += "\nThe fill of the bar is the margin. Hatching is where the rule is broken."
+        self.setToolTip(tip(words))
+
+    def _paint_rows(self, painter: QPainter, seen: QRectF) -> None:
+        desk, colours, scale = self.desk, theme.current(), self.ruler.scale
+        painter.fillRect(seen, QColor(colours.canvas))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self.font())
+        for index, row in enumerate(self.rows):
+            area = QRectF(0, 3 + ROW * index, self.width(), ROW)
+            if area.intersects(seen) and isinstance(row, RuleRow):
+                self._paint_rule(painter, scale, area, row)
+            elif area.intersects(seen) and not isinstance(row, RuleRow):
+                self._paint_keys(painter, scale, area, row)
+        if not any(isinstance(row, RuleRow) for row in self.rows):
+            below = QRectF(0, 3 + ROW * len(self.rows), self.width(), 2 * ROW)
+            write(painter, below, "No rules yet. Choose one from Add rule.", colours.muted, CENTRE)
+        if desk.card.trouble is not None and not desk.is_stale:
+            left, right = map(scale.x, desk.card.trouble)
+            band, shade = (
+                QRectF(left - 3, -1, right - left + 6, self.height() + 2),
+                colours.tone(desk.card.tone),
+            )
+            painter.setPen(pen(shade, dashed=desk.card.tone != "bad"))
+            painter.setBrush(theme.colour(shade, 0.16))
+            painter.drawRect(band)
+
+    def _paint_rule(self, painter: QPainter, scale: Scale, area: QRectF, row: RuleRow) -> None:
+        desk, colours, rule = self.desk, theme.current(), row.lane.rule
+        tone = "muted" if desk.is_stale else row.lane.tone
+        if row.address is not None and row.address == desk.selection.rule:
+            painter.fillRect(area, QColor(colours.selection))
+        elif tone in ("bad", "unsure"):
+            painter.fillRect(area, theme.colour(colours.tone(tone), 0.14))
+        write(
+            painter, QRectF(8, area.top(), 18, ROW), SIGNS[tone] or "–", colours.tone(tone), CENTRE
+        )
+        words, tag = (
+            QRectF(30, area.top(), scale.left - 42, ROW),
+            "" if rule.required else rule.strength,
+        )
+        painter.setFont(smaller(self.font()))
+        write(painter, words, tag, colours.muted, RIGHT)
+        words.setWidth(words.width() - painter.fontMetrics().horizontalAdvance(tag + " "))
+        painter.setFont(self.font())
+        write(painter, words, rule.text, colours.text)
+        drag = self._drag
+        if isinstance(drag, _Drag) and isinstance(drag.row, RuleRow) and drag.row.lane is row.lane:
+            _paint_bar(painter, _bar(scale, area, _dragged_span(drag)), Lane(rule), colours.muted)
+            return
+        broken = colours.tone(desk.card.tone if desk.card.tone == "bad" else "unsure")
+        for lane in row.bars:
+            bar = _bar(scale, area, (lane.rule.start, lane.rule.end))
+            painter.setOpacity(1 if lane is row.lane else 0.5)
+            _paint_bar(painter, bar, Lane(rule) if desk.is_stale else lane, broken)
+        painter.setOpacity(1)
+
+    def _paint_keys(self, painter: QPainter, scale: Scale, area: QRectF, body: Body) -> None:
+        desk, colours = self.desk, theme.current()
+        shade, y = colour_of(desk.scene, body), area.center().y()
+        is_chosen = desk.selection.body == body.name
+        if is_chosen:
+            painter.fillRect(area, QColor(colours.selection))
+        write(
+            painter,
+            QRectF(30, area.top(), scale.left - 42, ROW),
+            f"keys of {body.name}",
+            colours.text,
+        )
+        painter.setPen(pen(shade, 1.5))
+        painter.setBrush(QColor(shade))
+        painter.drawEllipse(QPointF(17, y), 3.5, 3.5)
+        times = _times(body)
+        first, last = np.clip([times[0], times[-1]], scale.start, scale.end)
+        painter.drawLine(QLineF(scale.x(first), y, scale.x(last), y))
+        for index, time in enumerate(times):
+            is_lit = is_chosen and index == desk.selection.key
+            painter.setBrush(QColor(shade if is_lit else colours.canvas))
+            if scale.start <= time <= scale.end:
+                diamond(painter, QPointF(scale.x(time), y), 5)
+
+
+def _times(row: Body | RuleRow) -> list[float]:
+    if isinstance(row, RuleRow):
+        return [row.lane.rule.start, row.lane.rule.end]
+    return [float(time) for time in blocking.keys_of(row)[:, 0]]
+
+
+def _dragged_span(drag: _Drag) -> tuple[float, float]:
+    ends = _times(drag.row)
+    ends[drag.part] = ends[drag.part] if drag.time is None else drag.time
+    return min(ends), max(ends)
+
+
+def _bar(scale: Scale, row: QRectF, span: tuple[float, float]) -> QRectF:
+    left, right = map(scale.x, span)
+    bar = QRectF(left + 0.5, row.top() + 3.5, right - left - 1, ROW - 7)
+    return bar if bar.width() > 8 else QRectF(bar.center().x() - 4, bar.top(), 8, bar.height())
+
+
+def _paint_bar(painter: QPainter, bar: QRectF, lane: Lane, broken: str) -> None:
+    """The margin rises from the bar's foot, on a square-root scale. Where the rule is broken, the
+    bar is hatched. Only a proved rule has the colour of proof."""
+    colours = theme.current()
+    shade = colours.good if lane.tone == "good" else colours.muted
+    painter.setPen(pen(colours.tone(lane.tone), alpha=0.9 if lane.is_at_fault else 0.45))
+    painter.setBrush(theme.colour(shade, 0.1))
+    painter.drawRoundedRect(bar, 3, 3)
+    if lane.margins is None:
+        return
+    margins = np.nan_to_num(lane.margins, nan=-1).clip(-1, 1)
+    xs = np.linspace(bar.left() + 0.5, bar.right() - 0.5, len(margins))
+    painter.setPen(Qt.PenStyle.NoPen)
+    for heights, brushes in (
+        (np.sqrt(margins.clip(0)), [QBrush(theme.colour(shade, 0.55))]),
+        (
+            margins < 0,
+            [QBrush(theme.colour(broken, 0.2)), QBrush(QColor(broken), Qt.BrushStyle.BDiagPattern)],
+        ),
+    ):
+        top = np.column_stack([xs, bar.bottom() - heights * bar.height()])
+        shape = polygon(np.vstack([[xs[0], bar.bottom()], top, [xs[-1], bar.bottom()]]))
+        for brush in brushes if heights.any() else ():
+            painter.setBrush(brush)
+            painter.drawPolygon(shape)

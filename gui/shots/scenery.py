@@ -1,0 +1,213 @@
+"""Paint a scene on a sheet: the ground and what stands still, then what moves."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPolygonF
+
+from intervals.camera import Actor, Body, Scene, blocking, colour_of, footprint, view_corners
+
+from .. import theme
+from .desk import Ground
+from .outcome import Array
+from .sheet import CENTRE, LEFT, PLAN, Sheet, diamond, pen, pill, round_step, ticks, write
+
+_SMALLEST_ACTOR = 5.5  # pixels of radius
+_NO_PEN, _NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
+
+_footprint = lru_cache(maxsize=8192)(footprint)
+
+
+def outline(sheet: Sheet, body: Body, time: float) -> QPolygonF:
+    return sheet.polygon(body.centres(time)[list(sheet.axes)] + _footprint(body, sheet.axes))
+
+
+def back_to_front(scene: Scene, sheet: Sheet) -> list[Body]:
+    """Large props first, so that nothing small is lost under them, and the actors last."""
+    shown = list(sheet.axes)
+    return sorted(scene.bodies, key=lambda b: (isinstance(b, Actor), -b.extent[shown].prod()))
+
+
+def route_of(body: Body, span: tuple[float, float]) -> Array:
+    """The line along which a body goes."""
+    keys = blocking.keys_of(body)
+    if 0 < len(keys) <= 400:
+        return keys[:, 1:]
+    feet = body.offset if isinstance(body, Actor) else 0
+    return np.asarray(body.centres(np.linspace(*span, 200)) - feet)
+
+
+def paint_grid(painter: QPainter, sheet: Sheet) -> None:
+    colours, step = theme.current(), round_step(44 / sheet.scale)
+    painter.fillRect(sheet.area, QColor(colours.canvas))
+    corners = (sheet.area.bottomLeft(), sheet.area.topRight())
+    (left, bottom), (right, top) = (sheet.metres(each)[list(sheet.axes)] for each in corners)
+    if sheet.axes != PLAN:
+        level = max(sheet.point([0, 0]).y(), 0)
+        painter.fillRect(QRectF(0, level, sheet.width, sheet.height), QColor(colours.window))
+    row = 0 if sheet.axes == PLAN else sheet.height - 16
+    for value in ticks(left, right, step):
+        x = round(sheet.point([value, 0]).x()) + 0.5
+        painter.setPen(pen(colours.grid if value else colours.line))
+        painter.drawLine(QLineF(x, 0, x, sheet.height))
+        if sheet.is_lettered and x > 24:
+            write(painter, QRectF(x + 3, row, 60, 16), f"{value:g}", colours.muted)
+    for value in ticks(bottom, top, step):
+        y = round(sheet.point([0, value]).y()) + 0.5
+        painter.setPen(pen(colours.grid if value else colours.line))
+        painter.drawLine(QLineF(0, y, sheet.width, y))
+        if sheet.is_lettered and 28 < y < sheet.height - 12:
+            write(painter, QRectF(4, y - 15, 60, 16), f"{value:g}", colours.muted)
+
+
+def paint_ground(painter: QPainter, sheet: Sheet, ground: Ground) -> None:
+    colours, paving = theme.current(), ground.paving
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.setPen(_NO_PEN)
+    open_boxes = np.concatenate([paving.boundary, paving.pending])
+    for boxes, shade, alpha in (
+        (open_boxes, colours.boundary, 0.2),
+        (paving.inner, colours.inner, 0.5),
+    ):
+        corners = np.round(sheet.pixels(np.swapaxes(boxes, 1, 2))).reshape(-1, 4).tolist()
+        fill = theme.colour(shade, alpha)
+        for left, bottom, right, top in corners:
+            painter.fillRect(QRectF(left, top, right - left, bottom - top), fill)
+    painter.restore()
+
+
+def paint_bounds(painter: QPainter, sheet: Sheet, bounds: Body) -> None:
+    painter.setPen(pen(theme.current().muted, dashed=True))
+    painter.setBrush(_NO_BRUSH)
+    painter.drawPolygon(outline(sheet, bounds, 0))
+
+
+def paint_route(painter: QPainter, sheet: Sheet, route: Array, colour: str, keyed: bool) -> None:
+    line = sheet.polygon(route)
+    painter.setPen(pen(colour, 1.6, dashed=True))
+    painter.drawPolyline(line)
+    painter.setPen(pen(colour, 1.4))
+    painter.setBrush(QColor(theme.current().canvas))
+    for point in route if keyed else ():
+        diamond(painter, sheet.point(point), 4)
+
+
+def paint_body(painter: QPainter, sheet: Sheet, scene: Scene, body: Body, time: float) -> None:
+    colour = colour_of(scene, body)
+    if not isinstance(body, Actor):
+        painter.setPen(pen(theme.current().text, alpha=0.4))
+        painter.setBrush(theme.colour(colour, 0.8 if sheet.axes == PLAN else 0.22))
+        painter.drawPolygon(outline(sheet, body, time))
+        return
+    painter.setPen(pen(theme.current().canvas, 1.2))
+    painter.setBrush(QColor(colour))
+    if sheet.axes == PLAN:
+        radius = max(body.radius * sheet.scale, _SMALLEST_ACTOR)
+        painter.save()
+        painter.translate(sheet.point(body.centres(time)))
+        painter.rotate(-float(scene.facings(body, time)))
+        nose = (QPointF(radius + 6, 0), QPointF(radius / 2, 0.7 * radius))
+        painter.drawPolygon(QPolygonF([*nose, QPointF(radius / 2, -0.7 * radius)]))
+        painter.drawEllipse(QPointF(), radius, radius)
+        painter.restore()
+    else:
+        _paint_figure(painter, outline(sheet, body, time).boundingRect())
+
+
+def paint_names(painter: QPainter, sheet: Sheet, bodies: Iterable[Body], time: float) -> None:
+    """Each name goes above its body or, if that place is taken, below."""
+    colours, metrics, taken = theme.current(), painter.fontMetrics(), list[QRectF]()
+    for body in bodies:
+        name = metrics.elidedText(body.name, Qt.TextElideMode.ElideRight, 110)
+        box = outline(sheet, body, time).boundingRect()
+        area = QRectF(0, 0, metrics.horizontalAdvance(name) + 14, metrics.height() + 4)
+        reach = max(box.height() / 2, _SMALLEST_ACTOR) + area.height() / 2 + 5
+        places = (
+            area.translated(box.center() - area.center() + QPointF(0, y)) for y in (-reach, reach)
+        )
+        if free := next((p for p in places if not any(map(p.intersects, taken))), None):
+            taken.append(free)
+            pill(painter, free.topLeft(), name, colours.text, theme.colour(colours.canvas, 0.7))
+
+
+def paint_track(painter: QPainter, sheet: Sheet, route: Array, viewed: bool) -> None:
+    """The way that a take's camera goes, from a dot."""
+    if len(route):
+        shade, alpha = theme.current().text, 0.9 if viewed else 0.28
+        painter.setPen(pen(shade, 1.8 if viewed else 1.2, alpha))
+        painter.drawPolyline(sheet.polygon(route))
+        painter.setPen(_NO_PEN)
+        painter.setBrush(theme.colour(shade, alpha))
+        painter.drawEllipse(sheet.point(route[0]), 3, 3)
+
+
+def paint_set_up(painter: QPainter, sheet: Sheet, point: Array, number: int) -> None:
+    """A place of the camera in an edit, in the colour of its beats on the timeline."""
+    colours, at = theme.current(), sheet.point(point)
+    painter.setPen(pen(colours.canvas))
+    painter.setBrush(QColor(colours.nth(number - 1)))
+    disc = QRectF(at.x() - 8, at.y() - 8, 16, 16)
+    painter.drawRoundedRect(disc, 4, 4)
+    write(painter, disc, str(number), colours.canvas, CENTRE)
+
+
+def paint_camera(painter: QPainter, sheet: Sheet, pose: Array, aspect: float, depth: float) -> None:
+    """A camera, and the wedge that it sees as far as `depth`."""
+    colours, eye = theme.current(), sheet.point(pose[:3])
+    corners = view_corners(pose, depth, aspect)
+    wedge, far = _hull(np.vstack([sheet.pixels(pose[:3]), sheet.pixels(corners)])), corners.mean(0)
+    painter.setPen(pen(colours.text, alpha=0.35))
+    painter.setBrush(theme.colour(colours.text, 0.08))
+    painter.drawPolygon(wedge)
+    way = sheet.point(far) - eye
+    painter.save()
+    painter.translate(eye)
+    painter.rotate(math.degrees(math.atan2(way.y(), way.x())))
+    painter.setPen(pen(colours.canvas, 1.2))
+    painter.setBrush(QColor(colours.text))
+    painter.drawPolygon(QPolygonF([QPointF(-4, 0), QPointF(5, -5.5), QPointF(5, 5.5)]))
+    painter.drawRoundedRect(QRectF(-15, -6, 14, 12), 2.5, 2.5)
+    painter.restore()
+
+
+def paint_legend(painter: QPainter, sheet: Sheet, ground: Ground) -> None:
+    colours, metrics, paving = theme.current(), painter.fontMetrics(), ground.paving
+    when = "throughout" if ground.time is None else f"at {ground.time:.2f} s"
+    is_empty = not (len(paving.inner) or len(paving.boundary) or len(paving.pending))
+    entries = [(colours.inner, "may stand"), (colours.boundary, "undecided")]
+    words = f"{'No place to stand' if is_empty else 'Camera'} {when}, {ground.height:g} m up"
+    keys = [] if is_empty else entries
+    widths = [metrics.horizontalAdvance(text) + 24 for _, text in keys]
+    width = metrics.horizontalAdvance(words) + sum(widths) + 14
+    area = QRectF(
+        sheet.width - width - 4, sheet.height - metrics.height() - 7, width, metrics.height() + 4
+    )
+    painter.setPen(_NO_PEN)
+    painter.setBrush(theme.colour(colours.canvas, 0.88))
+    painter.drawRoundedRect(area, 5, 5)
+    write(painter, area.adjusted(7, 0, 0, 0), words, colours.muted, LEFT)
+    x = area.right() - sum(widths)
+    for (shade, text), room in zip(keys, widths, strict=True):
+        painter.fillRect(QRectF(x + 2, area.center().y() - 4, 9, 9), theme.colour(shade, 0.7))
+        write(painter, QRectF(x + 15, area.top(), room, area.height()), text, colours.text)
+        x += room
+
+
+def _paint_figure(painter: QPainter, box: QRectF) -> None:
+    head = min(box.height() * 0.12, box.width() / 2)
+    trunk = box.adjusted(0, 2.1 * head, 0, 0)
+    painter.drawRoundedRect(trunk, trunk.width() / 3, trunk.width() / 3)
+    painter.drawEllipse(QPointF(box.center().x(), box.top() + head), head, head)
+
+
+def _hull(pixels: Array) -> QPolygonF:
+    """The union of the faces from the first point to the others, which are a quadrilateral."""
+    eye, *corners = (QPointF(x, y) for x, y in pixels.tolist())
+    union = QPolygonF(corners)
+    for first, second in zip(corners, [*corners[1:], corners[0]], strict=True):
+        union = union.united(QPolygonF([eye, first, second]))
+    return union

@@ -1,0 +1,97 @@
+"""A shot or a sequence as read, and where each part of it stands in the text. No Qt here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from intervals.camera import Actor, Body, Rule, Scene, Shot, parse_shot
+from intervals.camera.sequence import Sequence, is_sequence, parse_sequence
+from intervals.errors import Place
+from intervals.files.toml_tables import Value, keyword, parse_toml
+
+Address = tuple[str | int, ...]
+"""The keys and indices that lead to a value of the file."""
+
+_MOST_KEYS = 200  # more could not be told apart on screen
+
+
+@dataclass(frozen=True, eq=False)
+class Script:
+    """`shots[k]` are the candidates of beat k: a lone shot is one beat with one candidate.
+
+    `places` has the bodies that the text itself describes, and `keyable` those among them whose
+    keys, if they have any, are written there too.
+    """
+
+    subject: Shot | Sequence
+    shots: tuple[tuple[Shot, ...], ...]
+    addresses: dict[Place | None, Address]
+    places: dict[str, Place]
+    keyable: frozenset[str]
+
+    @property
+    def scene(self) -> Scene:
+        return self.subject.scene
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.shots[0][0].start, self.shots[-1][0].end
+
+    @property
+    def is_sequence(self) -> bool:
+        return isinstance(self.subject, Sequence)
+
+    @property
+    def rules(self) -> dict[Address, Rule]:
+        """Those that are written in the text."""
+        every = (rule for beat in self.shots for shot in beat for rule in shot.rules)
+        return {self.addresses[r.place]: r for r in every if r.place in self.addresses}
+
+    def can_move(self, body: Body) -> bool:
+        return body.name in (self.keyable if isinstance(body, Actor) else self.places)
+
+
+def read_script(text: str, file: str | None) -> Script:
+    subject: Shot | Sequence
+    shots: tuple[tuple[Shot, ...], ...]
+    if is_sequence(text, file):
+        subject = parse_sequence(text, file)
+        shots = tuple(tuple(beat.values()) for beat in subject.shots)
+    else:
+        subject = parse_shot(text, file)
+        shots = ((subject,),)
+    top = parse_toml(text, file)
+    groups = filter(None, (value_at(top, (group,)) for group in ("actors", "props")))
+    bodies = {name: value for group in groups for name, value in group.entries().items()}
+    places = {name: value.key_place for name, value in bodies.items()}
+    keyable = frozenset(name for name, value in bodies.items() if _is_keyable(value))
+    return Script(subject, shots, dict(_texts(top, ())), places, keyable)
+
+
+def value_at(top: Value, address: Address) -> Value | None:
+    """Keys match as the readers match them, in any letter case."""
+    value: Value | None = top
+    for step in address:
+        if value is not None and isinstance(step, int):
+            value = value.items()[step] if value.is_array and step < len(value.items()) else None
+        elif value is not None and isinstance(step, str):
+            entries = value.entries() if value.is_table else {}
+            alike = (each for key, each in entries.items() if keyword(key) == keyword(step))
+            value = entries.get(step) or next(alike, None)
+    return value
+
+
+def _is_keyable(body: Value) -> bool:
+    path = value_at(body, ("path",))
+    return path is None or (path.is_array and len(path.items()) <= _MOST_KEYS)
+
+
+def _texts(value: Value, address: Address) -> Iterator[tuple[Place | None, Address]]:
+    if value.is_text:
+        yield value.place_in_text(0), address
+    elif value.is_array:
+        for index, item in enumerate(value.items()):
+            yield from _texts(item, (*address, index))
+    elif value.is_table:
+        for key, item in value.entries().items():
+            if address or keyword(key) not in ("actors", "props"):
+                yield from _texts(item, (*address, key))

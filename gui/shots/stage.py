@@ -1,0 +1,298 @@
+"""A plan or an elevation, in which things are added, selected and dragged."""
+
+from dataclasses import replace
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import (
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PyQt6.QtWidgets import QWidget
+
+from intervals.camera import Actor, Body, Scene, blocking, colour_of
+from intervals.errors import IntervalsError
+
+from .. import theme
+from ..widgets import sure, tip
+from . import scenery
+from .desk import BOUNDS, Desk, Selection
+from .grips import Grip, grip_at, handles, mark, measure
+from .outcome import Array
+from .sheet import PLAN, Sheet, diamond, pen, pill, smaller
+
+_Cursor = Qt.CursorShape
+_CURSORS = {"size": _Cursor.SizeFDiagCursor, "turn": _Cursor.PointingHandCursor}
+_NUDGES: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_SLACK = 4  # pixels that a click may slip
+
+
+class Stage(QWidget):
+    """It keeps the action in view until the user pans, zooms or drags."""
+
+    def __init__(self, desk: Desk, axes: tuple[int, int]) -> None:
+        super().__init__()
+        self.desk, self.sheet = desk, Sheet(axes)
+        self._follows = True
+        self._still: tuple[object, QPixmap] = (None, QPixmap())
+        self._version = 0
+        self._grip: Grip | None = None
+        self._pressed: QPointF | None = None
+        self._pointer: QPointF | None = None  # during a drag
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(200, 80)
+        self.setAccessibleName("Plan" if axes == PLAN else "Elevation")
+        desk.changed.connect(self._changed)
+        desk.presented.connect(self._presented)
+        desk.selected.connect(self.update)
+        desk.time_changed.connect(self.update)
+
+    def fit(self, axes: tuple[int, int] | None = None) -> None:
+        self._follows = True
+        sheet = Sheet(axes or self.sheet.axes, self.width(), self.height())
+        self.sheet = sheet.fitted(action_of(self.desk), 36 if sheet.axes == PLAN else 18)
+        self.update()
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self.sheet = replace(self.sheet, width=self.width(), height=self.height())
+        if self._follows:
+            self.fit()
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        desk, ratio = self.desk, self.devicePixelRatioF()
+        key = (self._version, self.sheet, theme.current(), ratio, desk.is_playing)
+        if self._still[0] != key:
+            self._still = key, QPixmap(self.size() * ratio)
+            self._still[1].setDevicePixelRatio(ratio)
+            with QPainter(self._still[1]) as painter:
+                painter.setFont(smaller(self.font()))
+                paint_still(painter, self.sheet, desk)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._still[1])
+            painter.setFont(smaller(self.font()))
+            paint_moving(painter, self.sheet, desk)
+            self._paint_selection(painter)
+            if self.sheet.axes == PLAN and desk.ground and _shows_ground(desk):
+                scenery.paint_legend(painter, self.sheet, desk.ground)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        event, desk = sure(event), self.desk
+        self._pressed, self._grip = event.position(), None
+        if event.button() != Qt.MouseButton.LeftButton or not desk.is_editable:
+            return
+        if desk.tool is not None:
+            self._pressed, self._follows = None, False
+            self._use_tool(desk.tool, event.position())
+        elif grip := grip_at(desk, self.sheet, event.position()):
+            self._grip = grip
+            desk.select(Selection(grip.body.name, grip.key))
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        pixel = sure(event).position()
+        if self._pressed is None:
+            self._hover(pixel)
+        elif self._pointer is not None or (pixel - self._pressed).manhattanLength() > _SLACK:
+            last, self._pointer, self._follows = self._pointer or self._pressed, pixel, False
+            if self._grip is None:
+                self.sheet = self.sheet.panned(pixel - last)
+                self.update()
+            else:
+                step = self.sheet.metres(pixel) - self.sheet.metres(self._pressed)
+                self._pull(self._grip, self.sheet.snapped(step))
+
+    def mouseReleaseEvent(self, _: QMouseEvent | None) -> None:
+        grip, was_click = self._grip, self._pressed is not None and self._pointer is None
+        was_drag = self._pointer is not None
+        self._grip = self._pressed = self._pointer = None
+        if grip is not None and grip.pulled is not None and was_drag:
+            self.desk.commit(grip.body.name)
+        elif grip is None and was_click:
+            self.desk.select(Selection())
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        """On a path, this adds a key at the time when the body passes there."""
+        desk, pixel = self.desk, sure(event).position()
+        grip = grip_at(desk, self.sheet, pixel)
+        if grip is None:
+            self.fit()
+        elif grip.kind == "route" and grip.body.name in desk.script.keyable:
+            times = np.round(np.linspace(*desk.script.span, 400), 2)
+            gaps = self.sheet.pixels(mark(grip.body, times)) - [pixel.x(), pixel.y()]
+            time = float(times[np.hypot(*gaps.T).argmin()])
+            desk.add_key(grip.body, time, mark(grip.body, time).round(3))
+        else:
+            self.mousePressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if self._pressed is None:
+            factor = 1.0015 ** sure(event).angleDelta().y()
+            self.sheet, self._follows = self.sheet.zoomed(factor, sure(event).position()), False
+            self.update()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        desk, nudge = self.desk, _NUDGES.get(sure(event).key())
+        body = desk.body(desk.selection.body)
+        if nudge is None or body is None or not desk.script.can_move(body):
+            sure(event).ignore()
+            return
+        step = np.zeros(3)
+        step[list(self.sheet.axes)] = np.multiply(nudge, self.sheet.notch)
+        if desk.selection.key is None:
+            desk.reshape(blocking.moved(body, step))
+        else:
+            time, *point = blocking.keys_of(body)[desk.selection.key]
+            desk.reshape(blocking.keyed(body, time, point + step, time))
+        self._follows = False
+        desk.commit(body.name, (self, desk.selection))
+
+    def _changed(self) -> None:
+        self._version += 1
+        self.update()
+
+    def _presented(self) -> None:
+        self._grip = self._pressed = self._pointer = None
+        if self._follows:
+            self.fit()
+
+    def _pull(self, grip: Grip, step: Array) -> None:
+        if grip.pulled is None:
+            self.desk.noted.emit(f"{grip.body.name} is placed by formulas or by another file.")
+            return
+        try:
+            self.desk.reshape(grip.pulled(step))
+        except IntervalsError:  # past the scene's limits: it stays where it last was
+            return
+
+    def _use_tool(self, tool: str, pixel: QPointF) -> None:
+        desk, body = self.desk, self.desk.body(self.desk.selection.body)
+        try:
+            if tool != "key":
+                x, y, _ = self.sheet.snapped(self.sheet.metres(pixel)).tolist()
+                desk.add_body(tool, x, y)
+            elif body is not None:
+                time = next_key_time(desk, body)
+                point = self.sheet.metres(pixel, mark(body, time).round(3))
+                desk.add_key(body, time, self.sheet.snapped(point))
+        except IntervalsError as error:
+            desk.noted.emit(f"Nothing was added: {error.message}.")
+
+    def _hover(self, pixel: QPointF) -> None:
+        grip = None if self.desk.tool else grip_at(self.desk, self.sheet, pixel)
+        name = "" if grip is None else grip.body.name
+        self.setToolTip(tip("The camera's bounds" if name == BOUNDS else name))
+        if grip is None or grip.pulled is None:
+            self.setCursor(_Cursor.CrossCursor if self.desk.tool else _Cursor.ArrowCursor)
+        else:
+            self.setCursor(_CURSORS.get(grip.kind, _Cursor.SizeAllCursor))
+
+    def _paint_selection(self, painter: QPainter) -> None:
+        desk, sheet, colours = self.desk, self.sheet, theme.current()
+        if (body := desk.body(desk.selection.body)) is None:
+            return
+        painter.setPen(pen(colours.accent, 1.8))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawPolygon(scenery.outline(sheet, body, desk.time))
+        painter.setBrush(QColor(colours.canvas))
+        for grip in handles(desk, sheet):
+            at = sheet.point(grip.point)
+            if grip.kind == "turn":
+                painter.setPen(pen(colours.accent, 1))
+                painter.drawLine(sheet.point(body.centres(desk.time)), at)
+                painter.setPen(pen(colours.accent, 1.8))
+                painter.drawEllipse(at, 4, 4)
+            else:
+                painter.drawRect(QRectF(at.x() - 3, at.y() - 3, 6, 6))
+        if desk.selection.key is not None:
+            painter.setBrush(QColor(colours.accent))
+            diamond(painter, sheet.point(blocking.keys_of(body)[desk.selection.key, 1:]), 5)
+        if self._grip is not None and self._pointer is not None:
+            words = measure(self._grip, body, desk.time)
+            room = self.width() - painter.fontMetrics().horizontalAdvance(words) - 18
+            at = QPointF(min(self._pointer.x() + 14, room), max(self._pointer.y() - 30, 2))
+            pill(painter, at, words, colours.canvas, QColor(colours.text))
+
+
+def next_key_time(desk: Desk, body: Body) -> float:
+    """The playhead or, if that has its key, the middle of the next gap, or the end."""
+    start, end = desk.script.span
+    times = blocking.keys_of(body)[:, 0] if body.moves else np.array([start])
+    now = round(desk.time, 2)
+    if np.abs(times - now).min() > 0.005:
+        return now
+    later = times[times > now + 0.005]
+    return round(float(now + later[0]) / 2, 2) if len(later) else max(end, now)
+
+
+def action_of(desk: Desk) -> Array:
+    """A box around the camera's bounds, the actors and the ground."""
+    corners = [shot.within for shots in desk.script.shots for shot in shots]
+    corners.append(
+        Scene([replace(a, facing=None) for a in desk.scene.actors]).bounds(*desk.script.span)
+    )
+    stacked = np.concatenate(corners, axis=1)
+    return np.stack([stacked.min(axis=1), stacked.max(axis=1)], axis=-1)
+
+
+def paint_still(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
+    scene = desk.scene
+    scenery.paint_grid(painter, sheet)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if sheet.axes == PLAN and desk.ground and _shows_ground(desk):
+        scenery.paint_ground(painter, sheet, desk.ground)
+    for body in scenery.back_to_front(scene, sheet):
+        if not _is_live(body):
+            scenery.paint_body(painter, sheet, scene, body, desk.time)
+    scenery.paint_bounds(painter, sheet, sure(desk.body(BOUNDS)))
+    for body in (body for body in scene.bodies if body.moves):
+        route, keyed = scenery.route_of(body, desk.script.span), body.name in desk.script.keyable
+        scenery.paint_route(painter, sheet, route, colour_of(scene, body), keyed)
+    beats = range(len(desk.outcome.beats))
+    for card in map(desk.card_of, beats) if desk.script.is_sequence else desk.beat.cards:
+        scenery.paint_track(painter, sheet, card.route, card is desk.card and not desk.is_stale)
+    if (
+        (plan := desk.outcome.plan)
+        and sheet.axes == PLAN
+        and sheet.is_lettered
+        and not desk.is_stale
+    ):
+        for option, number in zip(plan.chosen, plan.set_ups, strict=True):
+            scenery.paint_set_up(painter, sheet, option.take.poses(option.take.start)[:3], number)
+
+
+def paint_moving(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
+    scene, time = desk.scene, desk.time
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    pose, is_current = desk.pose()
+    if pose is not None:
+        gaps = [np.linalg.norm(body.eyes(time) - pose[:3]) for body in desk.shot.subjects]
+        painter.setOpacity(1 if is_current else 0.35)
+        depth = 1.15 * float(max(gaps, default=3.0))
+        scenery.paint_camera(painter, sheet, pose, desk.shot.camera.aspect, depth)
+        painter.setOpacity(1)
+    for body in (body for body in scene.bodies if _is_live(body)):
+        scenery.paint_body(painter, sheet, scene, body, time)
+    if sheet.axes == PLAN and sheet.is_lettered:
+        scenery.paint_names(painter, sheet, list(scene.actors)[:20], time)
+
+
+def _is_live(body: Body) -> bool:
+    return body.moves or isinstance(body, Actor)
+
+
+def _shows_ground(desk: Desk) -> bool:
+    """A map of one instant is not left under a scene that plays on."""
+    return not desk.is_stale and not (desk.is_playing and sure(desk.ground).time is not None)

@@ -1,0 +1,303 @@
+"""The view of a shot or a sequence: its panels, and the work that feeds them."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QHideEvent, QImage, QKeyEvent, QResizeEvent
+
+from intervals.camera import Shot, Take, export, render, sequence, shoot, storyboard, where_to_stand
+
+from ..document import Document
+from ..exporting import PICTURE_FORMATS, save_image
+from ..jobs import Job
+from ..view import Courier, Export, Mark, View
+from ..widgets import button, column, frame, row, splitter, sure, tip
+from .bars import CameraBar, ToolBar
+from .clock import Clock
+from .desk import Desk, Ground, Selection
+from .fields import Choice
+from .inspector import Inspector
+from .outcome import Outcome, Reporter
+from .poster import poster
+from .script import Script, read_script
+from .sheet import FRONT, PLAN, SIDE, image_of
+from .stage import Stage, action_of
+from .takes import Takes
+from .timeline import Timeline
+from .viewfinder import Viewfinder
+
+_STARTER = """\
+# A new shot. Drag things in the plan, and add rules from the menu: this text follows.
+format = 1
+kind = "shot"
+duration = 6
+
+[camera]
+move = "pan"
+within = [[-7, 7], [-8, 3], [0.5, 3]]
+lens = [24, 85]
+
+[actors.ana]
+path = [[0, -3, 0, 0], [6, 3, 0, 0]]
+
+[props]
+
+[shot]
+require = [
+  "ana in frame",
+]
+"""
+_CAMERA_FORMATS = {
+    ".glb": "glTF, binary",
+    ".gltf": "glTF",
+    ".usda": "USD",
+    ".chan": "Nuke channels",
+    ".csv": "Table of frames",
+}
+_BOARD_FORMATS = {".png": "PNG picture", ".pdf": "PDF document", ".svg": "SVG drawing"}
+_ELEVATIONS = {"Front": FRONT, "Side": SIDE}
+TAKES = 3
+_STILL_SIZE = 1920
+_MAP_AFTER_MS = 150
+_MAP_SECONDS = 4
+MAP_CELLS = 100  # along the longer side of the bounds
+
+
+class ShotView(View):
+    starter = _STARTER
+    text_share = 0.23
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.desk = desk = Desk(document, read_script(_STARTER, None))
+        self.clock = Clock(desk)
+        self.camera_bar, self.tool_bar = CameraBar(desk), ToolBar(desk)
+        self.viewfinder, self.takes = Viewfinder(desk, self.failed.emit), Takes(desk)
+        self.plan, self.elevation = Stage(desk, PLAN), Stage(desk, FRONT)
+        self.inspector, self.timeline = Inspector(desk), Timeline(desk, self.clock)
+        self.runners.append(self.viewfinder.runner)
+        self._mapper, self._courier = self.new_runner(), Courier(self)
+        self._mapped: object = None
+        self._is_divided = False
+        self._map_timer = QTimer(self)
+        self._map_timer.setSingleShot(True)
+        self._map_timer.timeout.connect(self._map)
+        self._lay_out()
+        self._connect()
+
+    @staticmethod
+    def read(text: str, file: str | None) -> Script:
+        return read_script(text, file)
+
+    def present(self, model: Script) -> None:
+        self._panels.show()
+        self.desk.present(model)
+        self._solve()
+        self.jobs.on_result()  # the scene is that of the text, and no verdict is shown yet
+        if not self._is_divided:
+            self._divide()
+        self.timeline.reveal()
+
+    def outdate(self) -> None:
+        self._map_timer.stop()
+        self._mapped = None
+        self.desk.outdate()
+
+    def exports(self) -> Sequence[Export]:
+        """Only what is proved is exported."""
+        takes, plan = self._proved_takes(), self.desk.outcome.plan
+        if not takes:
+            return ()
+        board = partial(sequence.storyboard, plan) if plan else partial(storyboard, takes)
+        return (
+            Export("Camera", _CAMERA_FORMATS, partial(self._write, takes, self.clock.fps)),
+            Export("Storyboard", _BOARD_FORMATS, board),
+            Export(
+                "Frame",
+                PICTURE_FORMATS,
+                partial(_still, takes[self.desk.beat_index], self.desk.time),
+            ),
+        )
+
+    def is_ready(self) -> bool:
+        return super().is_ready() and self.viewfinder.is_settled and not self._map_timer.isActive()
+
+    def thumbnail(self) -> QImage:
+        return poster(self.desk)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        clock, (start, end), key = self.clock, self.desk.script.span, Qt.Key
+        commands = {
+            key.Key_Space: clock.toggle,
+            key.Key_Left: partial(clock.step, -1),
+            key.Key_Right: partial(clock.step, 1),
+            key.Key_Home: partial(clock.go_to, start),
+            key.Key_End: partial(clock.go_to, end),
+            key.Key_Delete: self.desk.delete,
+            key.Key_Backspace: self.desk.delete,
+            key.Key_Escape: partial(self.desk.select, Selection()),
+        }
+        commands.get(sure(event).key(), sure(event).ignore)()  # type: ignore[call-overload]
+
+    def event(self, event: object) -> bool:
+        """Escape puts a tool down before it means Stop."""
+        if isinstance(event, QKeyEvent) and event.type() == QKeyEvent.Type.ShortcutOverride:
+            event.setAccepted(event.key() == Qt.Key.Key_Escape and self.desk.tool is not None)
+            return event.isAccepted()
+        return super().event(event)  # type: ignore[arg-type]
+
+    def hideEvent(self, _: QHideEvent | None) -> None:
+        self.clock.pause()
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self.takes.setFixedHeight(min(max(self.height() // 8, 84), 128))
+
+    def _lay_out(self) -> None:
+        self.export_button = button("Export", self._export, "export")
+        self.export_button.setAccessibleName("Export the camera")
+        self.export_button.setToolTip(tip("Export the camera as glTF, USD, .chan or CSV"))
+        sure(self.camera_bar.layout()).addWidget(self.export_button)
+        seen = column(self.camera_bar, self.viewfinder, self.takes, gap=0)
+        seen.setStretch(1, 1)
+        self.side = Choice("Elevation", lambda name: self.elevation.fit(_ELEVATIONS[name]))
+        self.side.setStyleSheet("QComboBox { padding: 1px 4px 1px 6px }")
+        self.elevation.setLayout(column(row(None, self.side), None, margin=6))
+        self._sheets = splitter(self.plan, self.elevation, vertical=True)
+        sheets = frame("panel", column(self.tool_bar, self._sheets, gap=0))
+        self._across = splitter(frame("panel", seen), sheets)
+        below = column(self.inspector, self.timeline, gap=0)
+        self._panels = splitter(self._across, frame("panel", below), vertical=True)
+        self._panels.setStretchFactor(0, 1)
+        self._panels.hide()  # until there is a script to show
+        self.setLayout(column(self._panels))
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def _divide(self) -> None:
+        self._is_divided, width, height = True, self.width(), self.height()
+        wanted = self.inspector.height() + self.timeline.natural_height
+        below = round(min(max(wanted, 0.28 * height), 0.39 * height))
+        self._panels.setSizes([height - below, below])
+        self._across.setSizes([round(0.51 * width), round(0.49 * width)])
+        self._sheets.setSizes([7 * height, 3 * height])
+        across, deep, _ = np.ptp(action_of(self.desk), axis=1)
+        self.side.offering(_ELEVATIONS, "Side" if deep > across else "Front")
+        self.elevation.fit(_ELEVATIONS[self.side.currentText()])
+
+    def _connect(self) -> None:
+        desk = self.desk
+        for stage in (self.plan, self.elevation):
+            self.tool_bar.fit.clicked.connect(lambda _, stage=stage: stage.fit())
+        self.tool_bar.ground.toggled.connect(self._want_map)
+        self.inspector.pins_changed.connect(self._pin)
+        desk.changed.connect(self._changed)
+        desk.time_changed.connect(self._want_map)
+        desk.selected.connect(self._reveal_selection)
+
+    def _solve(self, earlier: sequence.Plan | None = None) -> None:
+        self.say(self.desk.outcome.headline if earlier is None else "Choosing again…")
+        work = partial(_solved, self.desk.script, dict(self.desk.pinned), earlier)
+        self.jobs.start(work, self._finish, partial=self._report, title="Searching")
+
+    def _pin(self) -> None:
+        if not self.desk.is_stale:
+            earlier = self.desk.outcome.plan
+            self.desk.view_card(None)
+            self._solve(earlier)
+            self._changed()
+
+    def _report(self, outcome: Outcome) -> None:
+        self.desk.report(outcome)
+        pins = len(self.desk.pinned)
+        proviso = f"With {pins} beat{'s' * (pins > 1)} pinned. " if pins else ""
+        self.say(proviso + outcome.headline, outcome.tone)
+
+    def _finish(self, outcome: Outcome) -> None:
+        """If there is no take, the playhead goes to where the trouble is."""
+        self._report(outcome)
+        lacking = [b for b in outcome.beats if all(card.tone != "good" for card in b.cards)]
+        for beat in lacking[:1]:
+            self.clock.go_to((beat.cards[0].trouble or beat.span)[0])
+            lanes = (lane for card in beat.cards for lane in card.lanes if lane.is_at_fault)
+            self.mark([Mark(at.rule.place, at.note, at.tone) for at in lanes if at.rule.place])
+            self.timeline.reveal()
+
+    def _changed(self) -> None:
+        self.export_button.setEnabled(bool(self._proved_takes()))
+        self._want_map()
+
+    def _reveal_selection(self) -> None:
+        script, chosen = self.desk.script, self.desk.selection
+        rule = script.rules.get(chosen.rule) if chosen.rule else None
+        place = rule.place if rule else script.places.get(chosen.body or "")
+        if place is not None and not self.desk.is_stale:
+            self.reveal(place)
+
+    def _want_map(self) -> None:
+        if not self.tool_bar.ground.isChecked():
+            self._mapper.cancel()
+            self._mapped = None
+            self._show_map(None)
+        elif not (self.desk.is_stale or self.desk.is_playing or self.jobs.is_busy):
+            self._map_timer.start(_MAP_AFTER_MS)
+
+    def _map(self) -> None:
+        """For a camera that stands and has a take, the map is of the whole shot; else, of now."""
+        desk, card = self.desk, self.desk.card
+        shot, (low, high) = card.shot, card.shot.within[2]
+        time = None if shot.camera.stands and card.tone == "good" else desk.time
+        level = card.take.poses(desk.time)[2] if card.take else 1.5
+        height = float(np.clip(round(level, 2), low, high))
+        if self._mapped != (shot, time, height) and not desk.is_stale:
+            self._mapped = (shot, time, height)
+            self._mapper.start(partial(_ground, shot, time, height), self._show_map)
+
+    def _show_map(self, ground: Ground | None) -> None:
+        if ground is not self.desk.ground:
+            self.desk.ground = ground
+            self.desk.changed.emit()
+
+    def _proved_takes(self) -> list[Take]:
+        desk, plan = self.desk, self.desk.outcome.plan
+        if desk.is_stale or desk.outcome.tone != "good":
+            return []
+        return desk.takes if plan is None else [] if self.jobs.is_busy else list(plan.takes)
+
+    def _export(self) -> None:
+        for camera in self.exports()[:1]:
+            self.export(camera)
+
+    def _write(self, takes: list[Take], fps: int, path: Path) -> None:
+        written = export(takes, path, fps)
+        words = " ".join([f"{str(written).replace(str(path), path.name)}.", *written.warnings])
+        self._courier.post(lambda: self.desk.noted.emit(words))
+
+
+def _solved(
+    script: Script, pinned: dict[int, str], earlier: sequence.Plan | None, job: Job
+) -> Outcome:
+    reporter, subject = Reporter(script), script.subject
+    if isinstance(subject, Shot):
+        return reporter.of_shooting(
+            shoot(subject, TAKES, **job.controls(reporter.of_shooting)), True
+        )
+    controls = job.controls(reporter.of_plan)
+    return reporter.of_plan(
+        sequence.plan(subject, pinned=pinned, earlier=earlier, **controls), True
+    )
+
+
+def _still(take: Take, time: float, path: Path) -> None:
+    aspect = take.shot.camera.aspect
+    width = round(_STILL_SIZE * min(aspect, 1))
+    save_image(image_of(render(take.shot.scene, take.poses(time), time, width, aspect)), path)
+
+
+def _ground(shot: Shot, time: float | None, height: float, job: Job) -> Ground:
+    eps = max(float(np.ptp(shot.within[:2], axis=1).max()), 0.1) / MAP_CELLS
+    paving = where_to_stand(
+        shot, time=time, height=height, eps=eps, time_limit=_MAP_SECONDS, stop=job.stop
+    )
+    return Ground(paving, time, height)

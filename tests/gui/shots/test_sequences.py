@@ -1,0 +1,74 @@
+"""A sequence on the timeline: its beats, their candidates and the cuts."""
+
+import numpy as np
+import pytest
+
+from intervals.camera import read_track
+from intervals_gui.shots import view as shot_view
+from tests.gui.shots.director import field, pick
+
+TEXT = """\
+kind = "shot"
+camera.within = [[-5, 5], [-6, 6], [1, 2]]
+actors.ana = { at = [0, 0, 0], facing = -90 }
+
+[shots]
+front.require = ["ana in frame", "ana seen from front"]
+side.require = ["ana in frame", "ana seen from profile"]
+aloft.require = ["ana in frame", "camera above 3 m"]
+
+[[beats]]
+name = "Arrives"
+duration = 2
+prefer.strong = ["front"]
+
+[[beats]]
+name = "Waits"
+duration = 1
+prefer.strong = ["side"]
+"""
+
+
+@pytest.fixture
+def view(user, monkeypatch):
+    monkeypatch.setattr(shot_view, "MAP_CELLS", 8)
+    return user.open_text(TEXT, "beats.toml")
+
+
+def click_beat(user, index):
+    ruler = user.view.timeline.ruler
+    user.click(ruler, ruler.block_of(user.view.desk.outcome.beats[index]).center().toPoint())
+
+
+def test_the_edit_is_exported_with_its_cut_whatever_candidate_is_on_view(user, view):
+    assert user.headline == "Proved: an edit of 2 beats, with 1 cut and 2 set-ups."
+    click_beat(user, 1)
+    assert (view.desk.beat.name, view.desk.card.title) == ("Waits", "side")
+    assert [each.card.tone for each in view.takes.thumbnails] == ["good", "good", "bad"]
+    user.click("aloft")
+    assert view.desk.card.note.startswith("Impossible")
+    track = read_track(user.export("Camera", "edit.csv"))
+    jumps = np.flatnonzero(np.abs(np.diff(track.keys[:, :2], axis=0)).sum(axis=1) > 0.1)
+    assert track.times[jumps + 1].tolist() == [2]
+
+
+def test_a_pinned_beat_keeps_its_shot_and_the_headline_says_so(user, view):
+    click_beat(user, 0)
+    pick(user, field(user, "Shot"), "side")
+    user.wait()
+    assert view.desk.outcome.plan.chosen[0].name == "side"
+    pick(user, field(user, "Shot"), "aloft")
+    user.wait()
+    assert user.headline.startswith("With 1 beat pinned. Impossible")
+    assert not view.exports()
+    assert user.text == TEXT
+
+
+def test_the_menus_change_the_shot_and_the_beat_on_view(user, view):
+    click_beat(user, 1)
+    pick(user, view.camera_bar.lenses, "50 mm")
+    view.camera_bar.duration.setFocus()
+    user.press("Up")
+    user.wait(lambda: not view.desk.is_stale)
+    front, side, _ = view.desk.script.shots[1]
+    assert (front.camera.lens, side.camera.lens, side.duration) == ((24, 85), (50, 50), 1.5)
