@@ -4,8 +4,10 @@ A path is a sequence of keys and array indices, such as `("actors", "ana", "path
 Text that is not TOML raises a `ParseError`.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import re
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
@@ -28,17 +30,23 @@ def with_value(text: str, path: KeyPath, value: object) -> str:
 
 def with_values(text: str, changes: Mapping[tuple[str | int, ...], object]) -> str:
     """Set several values. Of an array or a table, only the entries that differ are rewritten."""
-    with _editing(text) as document:
+
+    def change(document: Any, inline: bool) -> None:
         for path, value in changes.items():
-            parent = _reach(document, path[:-1])
-            _assign(parent, _spelling(parent, path[-1]), _plain(value))
-        return tomlkit.dumps(document)
+            parent = _reach(document, path[:-1], inline)
+            key, plain = _spelling(parent, path[-1]), _plain(value)
+            if inline and isinstance(plain, dict) and isinstance(key, str) and key not in parent:
+                parent[key] = tomlkit.inline_table()
+            _assign(parent, key, plain)
+
+    return _edited(text, change)
 
 
 def with_item(text: str, path: KeyPath, value: object, index: int | None = None) -> str:
     """Insert into the array at `path`, at its end unless told, making the array if need be."""
-    with _editing(text) as document:
-        parent = _reach(document, path[:-1])
+
+    def change(document: Any, inline: bool) -> None:
+        parent = _reach(document, path[:-1], inline)
         key = _spelling(parent, path[-1])
         if isinstance(key, str) and key not in parent:
             parent[key] = tomlkit.array()
@@ -47,30 +55,58 @@ def with_item(text: str, path: KeyPath, value: object, index: int | None = None)
         written = array.as_string()
         if "\n" not in written and len(written) > _LONGEST_LINE:
             array.multiline(True)
-        return tomlkit.dumps(document)
+
+    return _edited(text, change)
 
 
 def without(text: str, path: KeyPath) -> str:
     """Remove a key, a table or an array's item."""
-    with _editing(text) as document:
-        parent = _reach(document, path[:-1])
+
+    def change(document: Any, inline: bool) -> None:
+        parent = _reach(document, path[:-1], inline)
         del parent[_spelling(parent, path[-1])]
-        return tomlkit.dumps(document)
+
+    return _with_headings_kept(text, _edited(text, change))
 
 
-@contextmanager
-def _editing(text: str) -> Iterator[tomlkit.TOMLDocument]:
+def _edited(text: str, change: Callable[[Any, bool], None]) -> str:
+    """Under a dotted key, tomlkit gives a new table a header that means something else. So the
+    result is read back and, if it differs, the change is made again with inline tables."""
     try:
-        yield tomlkit.parse(TomlSource(text).strict_text)
+        for inline in (False, True):
+            document = tomlkit.parse(TomlSource(text).strict_text)
+            change(document, inline)
+            with suppress(tomllib.TOMLDecodeError):
+                result = tomlkit.dumps(document)
+                if _pruned(tomllib.loads(result)) == _pruned(document.unwrap()):
+                    return result
     except (TOMLKitError, LookupError, TypeError, AttributeError) as error:
         raise ParseError(f"the text has no place for this change: {error}") from error
+    raise ParseError("the text has no place for this change")
 
 
-def _reach(node: Any, path: KeyPath) -> Any:
+def _pruned(value: Any) -> Any:
+    """Without empty tables, which may go unwritten."""
+    if isinstance(value, list):
+        return [_pruned(each) for each in value]
+    if not isinstance(value, dict):
+        return value
+    return {key: kept for key, each in value.items() if (kept := _pruned(each)) != {}}
+
+
+def _with_headings_kept(before: str, after: str) -> str:
+    """Comments just above a header are about its table, but tomlkit drops them with the last."""
+    for comments, header in re.findall(r"(?m)^((?:#.*\n)+)(\[.*\n)", before):
+        if comments not in after and after.count(f"\n{header}") == 1:
+            after = after.replace(f"\n{header}", f"\n{comments}{header}")
+    return after
+
+
+def _reach(node: Any, path: KeyPath, inline: bool) -> Any:
     for step in path:
         key = _spelling(node, step)
         if isinstance(key, str) and key not in node:
-            node[key] = tomlkit.inline_table() if isinstance(node, InlineTable) else {}
+            node[key] = tomlkit.inline_table() if inline or isinstance(node, InlineTable) else {}
         node = node[key]
     return node
 

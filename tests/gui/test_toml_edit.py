@@ -48,3 +48,14 @@ def test_text_from_a_word_processor_can_be_edited():
 def test_a_change_with_no_place_is_refused(text, path):
     with pytest.raises(ParseError):
         with_value(text, path, 1)
+
+
+def test_a_table_is_made_under_a_dotted_key():
+    text = with_value("[shots]\nwide.a = 1\nclose.a = 2\n", ("shots", "wide", "camera", "lens"), 50)
+    wide = {"a": 1, "camera": {"lens": 50}}
+    assert tomllib.loads(text) == {"shots": {"wide": wide, "close": {"a": 2}}}
+
+
+def test_removing_a_table_keeps_the_comment_above_the_next():
+    text = "x = 1\n\n[a]\ny = 1\n\n# about b\n[b]\ny = 2\n"
+    assert without(text, ("a",)) == "x = 1\n\n# about b\n[b]\ny = 2\n"
