@@ -140,7 +140,7 @@ class Inspector(QScrollArea):
 
         start = Number("From", "s", (whole[0], rule.end), 0.25, changed).showing(rule.start)
         end = Number("To", "s", (rule.start, whole[1]), 0.25, changed).showing(rule.end)
-        yield from (label("from", "muted"), start, label("to", "muted"), end)
+        yield from (label("   during", "muted"), start, label("to", "muted"), end)
 
     def _rewrite(self, address: Address, draft: Draft, field: str) -> None:
         self._draft = draft

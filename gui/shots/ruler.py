@@ -136,7 +136,7 @@ class Ruler(QWidget):
     def _paint_beats(self, painter: QPainter, scale: Scale) -> None:
         desk, colours = self.desk, theme.current()
         names = QRectF(12, RULER_HEIGHT, scale.left - 24, _BEATS_HEIGHT - 4)
-        write(painter, names, "Beats, their shots, and the cuts", colours.muted)
+        write(painter, names, "Beats and cuts: one colour for each set-up", colours.muted)
         for index, beat in enumerate(desk.outcome.beats):
             block, (words, tone) = self.block_of(beat), _verdict(beat)
             plan, shade = desk.outcome.plan, colours.tone("muted" if desk.is_stale else tone)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPolygonF
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPolygonF, QRadialGradient
 
 from intervals.camera import Actor, Body, Scene, blocking, colour_of, footprint, view_corners
 
@@ -41,26 +41,29 @@ def route_of(body: Body, span: tuple[float, float]) -> Array:
 
 
 def paint_grid(painter: QPainter, sheet: Sheet) -> None:
-    colours, step = theme.current(), round_step(44 / sheet.scale)
+    colours = theme.current()
     painter.fillRect(sheet.area, QColor(colours.canvas))
-    corners = (sheet.area.bottomLeft(), sheet.area.topRight())
-    (left, bottom), (right, top) = (sheet.metres(each)[list(sheet.axes)] for each in corners)
     if sheet.axes != PLAN:
         level = max(sheet.point([0, 0]).y(), 0)
         painter.fillRect(QRectF(0, level, sheet.width, sheet.height), QColor(colours.window))
-    row = 0 if sheet.axes == PLAN else sheet.height - 16
-    for value in ticks(left, right, step):
-        x = round(sheet.point([value, 0]).x()) + 0.5
+    across, up = _grid_lines(sheet)
+    for value, x in across:
         painter.setPen(pen(colours.grid if value else colours.line))
         painter.drawLine(QLineF(x, 0, x, sheet.height))
-        if sheet.is_lettered and x > 24:
-            write(painter, QRectF(x + 3, row, 60, 16), f"{value:g}", colours.muted)
-    for value in ticks(bottom, top, step):
-        y = round(sheet.point([0, value]).y()) + 0.5
+    for value, y in up:
         painter.setPen(pen(colours.grid if value else colours.line))
         painter.drawLine(QLineF(0, y, sheet.width, y))
-        if sheet.is_lettered and 28 < y < sheet.height - 12:
-            write(painter, QRectF(4, y - 15, 60, 16), f"{value:g}", colours.muted)
+
+
+def paint_metres(painter: QPainter, sheet: Sheet) -> None:
+    shade, row = theme.current().muted, 0 if sheet.axes == PLAN else sheet.height - 16
+    across, up = _grid_lines(sheet)
+    for value, x in across:
+        if 24 < x < sheet.width - 24:
+            write(painter, QRectF(x + 3, row, 60, 16), f"{value:g}" if value else "0 m", shade)
+    for value, y in up:
+        if 28 < y < sheet.height - 12:
+            write(painter, QRectF(4, y - 15, 60, 16), f"{value:g}", shade)
 
 
 def paint_ground(painter: QPainter, sheet: Sheet, ground: Ground) -> None:
@@ -100,7 +103,10 @@ def paint_body(painter: QPainter, sheet: Sheet, scene: Scene, body: Body, time: 
     colour = colour_of(scene, body)
     if not isinstance(body, Actor):
         painter.setPen(pen(theme.current().text, alpha=0.4))
-        painter.setBrush(theme.colour(colour, 0.8 if sheet.axes == PLAN else 0.22))
+        alpha = (0.75 if sheet.axes == PLAN else 0.24) * (
+            0.55 if theme.current() is theme.DARK else 1
+        )
+        painter.setBrush(theme.colour(colour, alpha))
         painter.drawPolygon(outline(sheet, body, time))
         return
     painter.setPen(pen(theme.current().canvas, 1.2))
@@ -110,7 +116,7 @@ def paint_body(painter: QPainter, sheet: Sheet, scene: Scene, body: Body, time: 
         painter.save()
         painter.translate(sheet.point(body.centres(time)))
         painter.rotate(-float(scene.facings(body, time)))
-        nose = (QPointF(radius + 6, 0), QPointF(radius / 2, 0.7 * radius))
+        nose = (QPointF(1.3 * radius + 6, 0), QPointF(radius / 2, 0.7 * radius))
         painter.drawPolygon(QPolygonF([*nose, QPointF(radius / 2, -0.7 * radius)]))
         painter.drawEllipse(QPointF(), radius, radius)
         painter.restore()
@@ -120,10 +126,11 @@ def paint_body(painter: QPainter, sheet: Sheet, scene: Scene, body: Body, time: 
 
 def paint_names(painter: QPainter, sheet: Sheet, bodies: Iterable[Body], time: float) -> None:
     """Each name goes above its body or, if that place is taken, below."""
-    colours, metrics, taken = theme.current(), painter.fontMetrics(), list[QRectF]()
-    for body in bodies:
+    colours, metrics = theme.current(), painter.fontMetrics()
+    boxes = {body: outline(sheet, body, time).boundingRect() for body in bodies}
+    taken = list(boxes.values())
+    for body, box in boxes.items():
         name = metrics.elidedText(body.name, Qt.TextElideMode.ElideRight, 110)
-        box = outline(sheet, body, time).boundingRect()
         area = QRectF(0, 0, metrics.horizontalAdvance(name) + 14, metrics.height() + 4)
         reach = max(box.height() / 2, _SMALLEST_ACTOR) + area.height() / 2 + 5
         places = (
@@ -145,11 +152,11 @@ def paint_track(painter: QPainter, sheet: Sheet, route: Array, viewed: bool) -> 
         painter.drawEllipse(sheet.point(route[0]), 3, 3)
 
 
-def paint_set_up(painter: QPainter, sheet: Sheet, point: Array, number: int) -> None:
-    """A place of the camera in an edit, in the colour of its beats on the timeline."""
+def paint_number(painter: QPainter, sheet: Sheet, point: Array, number: int, shade: str) -> None:
+    """Where a take starts, or a set-up of an edit stands."""
     colours, at = theme.current(), sheet.point(point)
     painter.setPen(pen(colours.canvas))
-    painter.setBrush(QColor(colours.nth(number - 1)))
+    painter.setBrush(QColor(shade))
     disc = QRectF(at.x() - 8, at.y() - 8, 16, 16)
     painter.drawRoundedRect(disc, 4, 4)
     write(painter, disc, str(number), colours.canvas, CENTRE)
@@ -159,11 +166,11 @@ def paint_camera(painter: QPainter, sheet: Sheet, pose: Array, aspect: float, de
     """A camera, and the wedge that it sees as far as `depth`."""
     colours, eye = theme.current(), sheet.point(pose[:3])
     corners = view_corners(pose, depth, aspect)
-    wedge, far = _hull(np.vstack([sheet.pixels(pose[:3]), sheet.pixels(corners)])), corners.mean(0)
-    painter.setPen(pen(colours.text, alpha=0.35))
-    painter.setBrush(theme.colour(colours.text, 0.08))
-    painter.drawPolygon(wedge)
-    way = sheet.point(far) - eye
+    ends, way = [sheet.point(each) for each in corners], sheet.point(corners.mean(axis=0)) - eye
+    fading = QRadialGradient(eye, max(QLineF(eye, end).length() for end in ends) + 1)
+    fading.setColorAt(0, theme.colour(colours.text, 0.34))
+    fading.setColorAt(1, theme.colour(colours.text, 0.03))
+    painter.fillPath(_fan(eye, ends), fading)
     painter.save()
     painter.translate(eye)
     painter.rotate(math.degrees(math.atan2(way.y(), way.x())))
@@ -204,10 +211,21 @@ def _paint_figure(painter: QPainter, box: QRectF) -> None:
     painter.drawEllipse(QPointF(box.center().x(), box.top() + head), head, head)
 
 
-def _hull(pixels: Array) -> QPolygonF:
-    """The union of the faces from the first point to the others, which are a quadrilateral."""
-    eye, *corners = (QPointF(x, y) for x, y in pixels.tolist())
-    union = QPolygonF(corners)
+def _grid_lines(sheet: Sheet) -> tuple[list[tuple[float, float]], list[tuple[float, float]]]:
+    """The metres and the pixel of each line across, and of each up."""
+    step, corners = round_step(44 / sheet.scale), (sheet.area.bottomLeft(), sheet.area.topRight())
+    (left, bottom), (right, top) = (sheet.metres(each)[list(sheet.axes)] for each in corners)
+    return (
+        [(x, round(sheet.point([x, 0]).x()) + 0.5) for x in ticks(left, right, step)],
+        [(y, round(sheet.point([0, y]).y()) + 0.5) for y in ticks(bottom, top, step)],
+    )
+
+
+def _fan(eye: QPointF, corners: list[QPointF]) -> QPainterPath:
+    """The triangles from the eye to the picture's edges, all wound one way so that none cancel."""
+    path = QPainterPath()
+    path.setFillRule(Qt.FillRule.WindingFill)
     for first, second in zip(corners, [*corners[1:], corners[0]], strict=True):
-        union = union.united(QPolygonF([eye, first, second]))
-    return union
+        is_clockwise = QLineF(eye, first).angleTo(QLineF(eye, second)) > 180
+        path.addPolygon(QPolygonF([eye, *((first, second) if is_clockwise else (second, first))]))
+    return path

@@ -263,14 +263,23 @@ def paint_still(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
     beats = range(len(desk.outcome.beats))
     for card in map(desk.card_of, beats) if desk.script.is_sequence else desk.beat.cards:
         scenery.paint_track(painter, sheet, card.route, card is desk.card and not desk.is_stale)
-    if (
-        (plan := desk.outcome.plan)
-        and sheet.axes == PLAN
-        and sheet.is_lettered
-        and not desk.is_stale
-    ):
+    if sheet.is_lettered:
+        scenery.paint_metres(painter, sheet)
+        if sheet.axes == PLAN and not desk.is_stale:
+            _paint_numbers(painter, sheet, desk)
+
+
+def _paint_numbers(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
+    """The other takes of a shot; or an edit's set-ups, in the colours of their beats."""
+    colours, plan = theme.current(), desk.outcome.plan
+    if plan is not None:
         for option, number in zip(plan.chosen, plan.set_ups, strict=True):
-            scenery.paint_set_up(painter, sheet, option.take.poses(option.take.start)[:3], number)
+            place = option.take.poses(option.take.start)[:3]
+            scenery.paint_number(painter, sheet, place, number, colours.nth(number - 1))
+    elif not desk.script.is_sequence:
+        for number, card in enumerate(desk.beat.cards, start=1):
+            if card is not desk.card:
+                scenery.paint_number(painter, sheet, card.route[0], number, colours.muted)
 
 
 def paint_moving(painter: QPainter, sheet: Sheet, desk: Desk) -> None:

@@ -63,7 +63,7 @@ TAKES = 3
 _STILL_SIZE = 1920
 _MAP_AFTER_MS = 150
 _MAP_SECONDS = 4
-MAP_CELLS = 100  # along the longer side of the bounds
+MAP_CELLS = 80  # along the longer side of the bounds
 
 
 class ShotView(View):
@@ -252,7 +252,8 @@ class ShotView(View):
         height = float(np.clip(round(level, 2), low, high))
         if self._mapped != (shot, time, height) and not desk.is_stale:
             self._mapped = (shot, time, height)
-            self._mapper.start(partial(_ground, shot, time, height), self._show_map)
+            work = partial(_ground, shot, time, height)
+            self._mapper.start(work, self._show_map, partial=self._show_map)
 
     def _show_map(self, ground: Ground | None) -> None:
         if ground is not self.desk.ground:
@@ -297,7 +298,7 @@ def _still(take: Take, time: float, path: Path) -> None:
 
 def _ground(shot: Shot, time: float | None, height: float, job: Job) -> Ground:
     eps = max(float(np.ptp(shot.within[:2], axis=1).max()), 0.1) / MAP_CELLS
-    paving = where_to_stand(
-        shot, time=time, height=height, eps=eps, time_limit=_MAP_SECONDS, stop=job.stop
-    )
+    controls = job.controls(lambda paving: Ground(paving, time, height))
+    controls["time_limit"] = _MAP_SECONDS
+    paving = where_to_stand(shot, time=time, height=height, eps=eps, **controls)
     return Ground(paving, time, height)

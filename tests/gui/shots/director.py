@@ -36,6 +36,7 @@ def pixel(stage, *point):
 
 
 def field(user, name):
+    QTest.qWait(1)  # a new field is shown when its layout has run
     widgets = user.view.findChildren(QWidget)
     return next(each for each in widgets if each.accessibleName() == name and each.isVisible())
 

@@ -46,6 +46,7 @@ def test_a_shot_is_made_from_a_new_file_with_no_typing_and_exported(user):
     view = user.view
     user.click("Actor")
     user.click(view.plan, pixel(view.plan, -2, 1.5))
+    user.wait(lambda: not view.desk.is_stale)
     user.click("Key")
     user.click(view.plan, pixel(view.plan, 2, 1.5))
     user.wait(lambda: not view.desk.is_stale)
@@ -118,7 +119,6 @@ def test_delete_removes_the_selected_prop(user, view):
 def test_a_rule_is_changed_word_by_word_and_its_span_by_its_bar(user, view):
     def settled():
         user.wait(lambda: not view.desk.is_stale)
-        QTest.qWait(1)
 
     add_rule(user, "Size", "ana in long shot")
     settled()

@@ -1,0 +1,81 @@
+"""How smoothly shots play and drag: python -m benchmarks.gui_shots
+
+A real window of 1920x1080 is driven by events, offscreen unless QT_QPA_PLATFORM says otherwise.
+"""
+
+import math
+import os
+import tempfile
+from collections.abc import Iterator
+
+from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtTest import QTest
+
+from benchmarks.gui import SECONDS_OF_MOTION, heartbeat, repeat
+from benchmarks.timing import duration, hardware, markdown_table
+from intervals_gui import application
+from intervals_gui.window import Window
+
+Row = tuple[str, str, str]
+
+
+def playing(page, about: str) -> Iterator[Row]:
+    view, pictures = page.view, []
+    view.viewfinder.shown.connect(lambda: pictures.append(view.viewfinder.image.width()))
+    with heartbeat() as longest:
+        view.clock.toggle()
+        application.pause(round(1000 * SECONDS_OF_MOTION))
+        view.clock.toggle()
+    rate = f"{len(pictures) / SECONDS_OF_MOTION:.0f} frames/s, {pictures[-1]} pixels wide"
+    yield f"play {about}", rate, "24 frames/s"
+    yield f"longest UI stall while playing {about}", duration(longest[0]), "100 ms"
+
+
+def dragging(page, about: str) -> Iterator[Row]:
+    """The largest prop is dragged in a circle and let go, which edits the text and solves it."""
+    plan, left, stamp = page.view.plan, Qt.MouseButton.LeftButton, page.document.stamp
+    prop = max(page.view.desk.scene.props, key=lambda each: each.extent[:2].prod())
+    start = plan.sheet.point(prop.offset + prop.half / 2).toPoint()
+
+    def move(step: int) -> None:
+        offset = QPoint(round(9 * math.sin(step / 9)), round(9 * math.cos(step / 9)))
+        QTest.mouseMove(plan, start + offset)
+
+    with heartbeat() as longest:
+        QTest.mousePress(plan, left, pos=start)
+        repeat(move, SECONDS_OF_MOTION)
+        QTest.mouseRelease(plan, left, pos=start)
+        application.settle(page, 60)
+    assert page.document.stamp != stamp
+    yield f"longest UI stall while dragging in {about}", duration(longest[0]), "100 ms"
+
+
+def measure(window: Window, name: str) -> Iterator[Row]:
+    window.show_document(application.open_named(name))
+    page = window.page
+    application.pause(1)
+    with heartbeat() as longest:
+        application.settle(page, 60)
+    yield f"longest UI stall while solving {name}", duration(longest[0]), "100 ms"
+    yield from playing(page, f"{name} ({len(page.view.desk.scene.props)} props)")
+    yield from dragging(page, name)
+
+
+def main() -> None:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["INTERVALS_STATE_DIR"] = folder
+        application.start()
+        window = Window()
+        window.resize(1920, 1080)
+        window.show()
+        application.pause(100)
+        rows = [row for name in ("drone_chase", "dialogue") for row in measure(window, name)]
+        window.dismiss()
+        window.wait_for_threads(60)
+    print(markdown_table(("measure", "result", "goal"), rows))
+    print(f"\n{hardware()}")
+
+
+if __name__ == "__main__":
+    main()
