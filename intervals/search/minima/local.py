@@ -7,7 +7,7 @@ from intervals.jit import Floats, Floats2, Ints
 from intervals.search.blas import one_blas_thread
 from intervals.search.minima.structures import EQUATION, FIRST, KIND, LAST, SLOT, Model
 
-_MOST_UNKNOWNS = 150
+_MOST_UNKNOWNS = 250
 _MOST_ITERATIONS = 100
 _PENALTY = 1e30  # in the place of a value that does not exist
 

@@ -2,7 +2,7 @@
 
 import math
 
-from intervals.arithmetic.primitives import smaller
+from intervals.arithmetic.primitives import smaller, to_bits
 from intervals.contractors.cuts import cut
 from intervals.contractors.relaxation import simplex
 from intervals.contractors.relaxation.bounding import narrow
@@ -11,6 +11,8 @@ from intervals.engine.floats import forward_floats
 from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, STOP, Model, Room
 
+_MOST_COLUMNS = 250  # past this, one dense program takes as long as a task should
+_TIGHTENING_WORK = 20_000_000
 _MOST_ROUNDS = 12
 _WORTHWHILE = 0.03  # of the distance from the bound to where the box could be left
 
@@ -24,6 +26,10 @@ def raise_bound(model: Model, box: Floats2, room: Room, best: Floats2, enough: f
     """
     unknowns, program = len(model.integer), room.program
     simplex.clear(program, box)
+    if unknowns > _MOST_COLUMNS:
+        for j in range(unknowns):
+            program.point[j] = cut((box[j, 0], box[j, 1]), 0.5)
+        return True
     for k in range(3 if enough < math.inf else 2):
         for j in range(unknowns):
             fraction = 0.2 if k == 0 else 0.8
@@ -97,13 +103,18 @@ def tighten(model: Model, box: Floats2, room: Room, every: bool) -> bool:
     unknowns, program = len(model.integer), room.program
     for end in range(2 * unknowns):
         room.reached[end] = not (every or model.nonlinear[end // 2] or model.integer[end // 2])
-    for end in range(2 * unknowns):
+    # A large program gets only a few of its ends, which vary from box to box.
+    allowance = _TIGHTENING_WORK // (unknowns**2 * (unknowns + program.size[0]))
+    first = to_bits(box[unknowns, 0]) % 1009 if allowance < 2 * unknowns else 0
+    for turn in range(2 * unknowns):
+        end = (first + turn) % (2 * unknowns)
         # An end on which some solution of the program lies cannot move.
         for j in range(unknowns):
             near = 0.01 * (box[j, 1] - box[j, 0])
             room.reached[2 * j] |= program.point[j] <= box[j, 0] + near < math.inf
             room.reached[2 * j + 1] |= program.point[j] >= box[j, 1] - near > -math.inf
-        if not room.reached[end]:
+        if not room.reached[end] and allowance > 0 and program.size[0] > 0:
+            allowance -= 1
             simplex.aim(program, box, end // 2, -1.0 if end & 1 else 1.0)
             simplex.solve(program)
             if not narrow(program, box, room.sums):

@@ -23,7 +23,8 @@ from intervals.search.minima.worker import Report, Task, Worker
 _CHUNK = 32
 _MOST_CHUNKS = 8
 _MOST_STUCK = 1000
-_FEW = 8
+_FEW = 8  # boxes, that are narrowed once more at the end
+_MANY = 10  # unknowns, from which a local search pays after the first box
 _MOST_SCATTERED = 200
 _FIRST_DESCENT = 64  # boxes before the first local search; each later one waits four times as long
 _PATIENCE = 100  # boxes that an exact proof is waited for, beyond those examined before
@@ -54,7 +55,8 @@ class Minimization(Search[Task, Report, Minimum]):
         self.starts = [np.concatenate([x, _finite(root[len(x) :])]) for x in starts]
         cost = 40 * len(model.tape.code) + self.bound**2 * (self.bound + len(model.rows))
         self.quota = max(1, min(1000, 4_000_000 // (cost + 2000)))
-        self.examined, self.next_descent, self.polished = 0, _FIRST_DESCENT, not settings.descend
+        self.examined, self.polished = 0, not settings.descend
+        self.next_descent = 1 if self.bound >= _MANY and settings.descend else _FIRST_DESCENT
         self.fraction, self.first_excess, self.inexact_since = 0.0, math.inf, math.inf
         self.stamp = 0
         self._begin(settings.equation_tolerance * settings.relaxed)
@@ -88,11 +90,15 @@ class Minimization(Search[Task, Report, Minimum]):
         self.held, self.out = self.held - sum(map(len, chunks)), self.out + 1
         starts, self.starts, descents = self.starts, [], []
         if self.examined >= self.next_descent:
-            self.next_descent *= 4
-            starts = self._scatter(min(self.examined // 16, _MOST_SCATTERED))
+            self.next_descent = max(4 * self.next_descent, _FIRST_DESCENT)
+            starts += self._scatter(min(self.examined // 16, _MOST_SCATTERED))
             if self.settings.descend:
                 descents = [_finite(box) for box in (boxes[0], self.best.box)]
-        quota = min(self.quota, max(_FIRST_DESCENT, self.examined), self.settings.most_boxes)
+        quota = min(
+            self.quota,
+            max(min(self.next_descent, _FIRST_DESCENT), self.examined),
+            self.settings.most_boxes,
+        )
         return self._task(boxes, int(quota), starts, descents[: 1 + (self.value < math.inf)])
 
     def absorb(self, report: Report) -> None:

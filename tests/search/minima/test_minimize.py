@@ -245,6 +245,14 @@ def test_linear_programs_agree_with_highs():
         assert best.value.mid == pytest.approx(linprog(cost, -rows, -np.ones(9)).fun, rel=1e-6)
 
 
+def test_a_convex_problem_in_many_variables_takes_few_boxes():
+    objective = "minimize sum(i=1:60, (x(i) - 1)^2)"
+    best = solved("x[60] in [-5, 5];", objective, "for i=1:59; x(i) + x(i+1) <= 1; end")
+    assert 15 in best.value
+    assert best.gap_met
+    assert best.examined < 20
+
+
 def test_maximize_turns_the_objective_round_and_minimize_follows_the_problem():
     x = iv.Variable("x", -1, 2)
     assert iv.maximize(iv.Problem([x], minimize=x**2))[x] == 2
