@@ -1,0 +1,5 @@
+"""The view of a net: its world, its diagram, its traces and its specs."""
+
+from .view import NetView
+
+__all__ = ["NetView"]

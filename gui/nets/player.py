@@ -1,0 +1,130 @@
+"""Turn play, seek and drag into jobs that bring frames, one job at a time."""
+
+import time
+from collections.abc import Callable
+
+from PyQt6.QtCore import QObject, QTimer
+
+from ..jobs import Job, Runner
+from ..widgets import as_parent, signal
+from .run import Frame, Run
+
+_FRAME_MS = 25
+_LONGEST_TICK = 0.1  # seconds: a net too slow for its speed is played as fast as it goes
+_STEPS = 200  # in a run
+
+
+class Player(QObject):
+    """`duration` is the run's own, and grows when a drag leaves too little time to recover."""
+
+    framed = signal(Frame)
+    changed = signal()
+
+    def __init__(
+        self,
+        parent: QObject,
+        jobs: Runner,
+        names: Callable[[], list[str]],
+        speed: Callable[[], float],
+    ) -> None:
+        super().__init__(as_parent(parent))
+        self.run: Run | None = None
+        self.frame: Frame | None = None
+        self.duration = 1.0
+        self._jobs, self._names, self._speed = jobs, names, speed
+        self._moment = self._ticked = 0.0
+        self._restarts = self._is_due = False
+        self._drag: tuple[str, float, float] | None = None
+        self._timer = QTimer(self)
+        self._timer.setInterval(_FRAME_MS)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def is_playing(self) -> bool:
+        return self._timer.isActive()
+
+    def load(self, run: Run | None, frame: Frame | None) -> None:
+        self._timer.stop()
+        self.changed.emit()
+        self._jobs.cancel()
+        self.run, self._drag, self._restarts, self._is_due = run, None, False, False
+        if run is not None and frame is not None:
+            self.duration, self._moment = run.duration, frame.time
+            self._receive(frame)
+
+    def toggle(self) -> None:
+        if self.is_playing:
+            self.pause()
+        elif self.frame is not None:
+            if self._moment >= self.duration or self._has_failed():
+                self.rewind()
+            self._play()
+
+    def pause(self) -> None:
+        self._timer.stop()
+        self.changed.emit()
+        self.refresh()
+
+    def rewind(self) -> None:
+        if self.run is not None:
+            self._restarts, self.duration = True, self.run.duration
+            self._go(0.0)
+
+    def step(self) -> None:
+        self.pause()
+        self._go(self._moment + self.duration / _STEPS)
+
+    def seek(self, share: float) -> None:
+        self._go(share * self.duration)
+
+    def drag(self, shape: str, x: float, y: float) -> None:
+        """Disturb the run at the moment shown, and let it go on."""
+        if self.run is not None:
+            self._drag = shape, x, y
+            self.duration = max(self.duration, self._moment + self.run.duration / 2)
+            self._play()
+            self.refresh()
+
+    def refresh(self) -> None:
+        self._is_due = True
+        if (run := self.run) is None or self._jobs.is_busy:
+            return
+        moment, restarts, drag, names = self._moment, self._restarts, self._drag, self._names()
+        self._restarts, self._is_due, self._drag = False, False, None
+        hurried = self.is_playing
+
+        def work(job: Job) -> Frame:
+            if restarts:
+                run.restart()
+            if drag is not None:
+                run.drag(moment, *drag, stop=job.stop)
+            run.reach(moment, stop=job.stop)
+            return run.frame(moment, names, hurried)
+
+        self._jobs.start(work, self._receive)
+
+    def _play(self) -> None:
+        if self.run is not None and not self.is_playing:
+            self._ticked = time.monotonic()
+            self._timer.start()
+            self.changed.emit()
+
+    def _tick(self) -> None:
+        if not self._jobs.is_busy:
+            before, self._ticked = self._ticked, time.monotonic()
+            self._go(self._moment + min(self._ticked - before, _LONGEST_TICK) * self._speed())
+
+    def _go(self, moment: float) -> None:
+        self._moment = min(moment, self.duration)
+        self.refresh()
+
+    def _has_failed(self) -> bool:
+        return bool(self.frame and self.frame.stopped and self.frame.time >= self.frame.end)
+
+    def _receive(self, frame: Frame) -> None:
+        self.frame = frame
+        self.framed.emit(frame)
+        if self._is_due:
+            self.refresh()
+        elif self.is_playing and (self._moment >= self.duration or self._has_failed()):
+            self.pause()

@@ -1,0 +1,46 @@
+"""Verify a net, and make the answer ready to draw. No Qt here."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from intervals import IntervalsError, Progress
+from intervals.agents import Net, flowpipe, verify
+from intervals.agents.verification import Verification
+
+from ..jobs import Job
+from .run import Points, Run
+
+_BINS = 240
+
+
+@dataclass(frozen=True)
+class Proving:
+    """`bands` has rows of time, least and greatest for each location. `run` breaks a spec."""
+
+    found: Verification
+    bands: Mapping[str, Points]
+    run: Run | None
+
+
+def prove(net: Net, job: Job) -> Proving:
+    def progress(report: Progress) -> None:
+        job.report(report.fraction, f"{report.boxes:,} pieces tried")
+
+    found = verify(net, progress=progress, stop=job.stop)
+    if found.flowpipe is None and not found.stopped:
+        with suppress(IntervalsError):  # the net has no flowpipe, or no end
+            found = replace(found, flowpipe=flowpipe(net, progress=progress, stop=job.stop))
+    bands = {}
+    if (pipe := found.flowpipe) is not None and pipe.until > 0:
+        for name in pipe.names:
+            edges, hull = pipe.envelope(name, _BINS)
+            rows = np.column_stack([np.repeat(edges, 2)[1:-1], np.repeat(hull, 2, axis=0)])
+            bands[name] = rows[np.isfinite(rows).all(axis=1)]
+    run = None
+    if (example := found.counterexample) is not None:
+        run = Run(net, values=example.values, seed=example.seed)
+        run.reach(run.duration)
+    return Proving(found, bands, run)

@@ -1,0 +1,107 @@
+"""A run that is played, and the frames that show it. No Qt here: all this is done by a job."""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intervals.agents import Figure, Net, Simulation, Trace
+from intervals.agents.logic import Judgement
+
+USUAL_DURATION = 10.0  # for a net that does not say when a run ends
+_MOST_POINTS = 1500  # of a curve or a trail
+_SHARE_OF_JUDGING = 0.2
+
+Points = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A run at the moment `time`, which may be before its `end`."""
+
+    time: float
+    end: float
+    values: Mapping[str, float]
+    figures: list[Figure]
+    trails: Mapping[str, Points]
+    curves: Mapping[str, Points]
+    verdicts: Mapping[str, Judgement]
+    stopped: str | None
+    is_disturbed: bool
+    trace: Trace = field(repr=False)
+
+
+class Run:
+    """`options` are those of `Simulation`. One thread at a time may use it."""
+
+    def __init__(self, net: Net, **options: Any) -> None:
+        self.net, self.options = net, options
+        self.duration = USUAL_DURATION if net.until is None else float(net.horizon())
+        self.restart()
+
+    def restart(self) -> None:
+        self.simulation = Simulation(self.net, **self.options)
+        self._drags: list[tuple[float, str, float, float]] = []
+        self._verdicts: Mapping[str, Judgement] = {}
+        self._next_judging = 0.0
+
+    @property
+    def can_go_on(self) -> bool:
+        """A run that was stopped by a limit can; one that blew up cannot."""
+        return type(self.simulation.stopped) is not str
+
+    def reach(self, moment: float, **controls: Any) -> None:
+        """Simulate up to `moment`, unless the run is there already."""
+        if self.can_go_on and moment - self.simulation.time > 1e-12 * self.duration:
+            self.simulation.step(moment - self.simulation.time, **controls)
+
+    def drag(self, moment: float, shape: str, x: float, y: float, **controls: Any) -> None:
+        """Disturb the run at `moment`. If it has gone further, it is run again up to there."""
+        drags = [(moment, shape, x, y)]
+        if self.simulation.time - moment > 1e-9 * self.duration:
+            drags = [each for each in self._drags if each[0] <= moment] + drags
+            self.restart()
+        for each in drags:
+            self.reach(each[0], **controls)
+            if self.can_go_on:
+                self.simulation.drag(*each[1:])
+                self._drags.append(each)
+
+    def frame(self, moment: float, names: Iterable[str], hurried: bool = False) -> Frame:
+        """When `hurried`, the verdicts may be those of a moment ago."""
+        trace, scenery = self.simulation.trace, self.net.scenery
+        moment = min(moment, trace.end)
+        figures = scenery.figures(trace, moment) if scenery.view else []
+        last = int(trace.times.searchsorted(moment, side="right"))
+        rows = slice((last - 1) % (stride := last // _MOST_POINTS + 1), last, stride)
+        started = time.monotonic()
+        if not hurried or started >= self._next_judging:
+            self._verdicts = self.simulation.verdicts()
+            self._next_judging = started + (time.monotonic() - started) / _SHARE_OF_JUDGING
+        return Frame(
+            moment,
+            trace.end,
+            trace.at(moment),
+            figures,
+            {each.name: scenery.trail(each.name, trace, rows) for each in figures if each.trail},
+            {name: thinned(trace.times, trace[name]) for name in names},
+            self._verdicts,
+            None if self.can_go_on else trace.stopped,
+            bool(self._drags),
+            trace,
+        )
+
+
+def thinned(times: Points, values: Points) -> Points:
+    """Few enough points to draw, with the highest and the lowest of each stretch among them."""
+    size = 2 * len(times) // _MOST_POINTS
+    rows = np.arange(len(times))
+    if size > 2:
+        whole = len(times) // size * size
+        stretches, starts = values[:whole].reshape(-1, size), rows[:whole:size]
+        extremes = (starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
+        rows = np.unique(np.concatenate([rows[:1], *extremes, rows[whole:], rows[-1:]]))
+    return np.column_stack([times[rows], values[rows]])

@@ -1,0 +1,58 @@
+"""Each spec's verdict: on the run that is shown, and on all runs once they are verified."""
+
+from collections.abc import Callable, Mapping
+
+from PyQt6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
+
+from intervals.agents.logic import Judgement
+from intervals.agents.verification import Verification
+
+from ..theme import Tone
+from ..widgets import SIGNS, button, clear, column, frame, label, row, set_role
+
+TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
+
+
+class Specs(QWidget):
+    def __init__(self, verify: Callable[[], None]) -> None:
+        super().__init__()
+        self.on_run: dict[str, QLabel] = {}
+        self.on_all_runs: dict[str, QLabel] = {}
+        self.verify = button("Verify", verify, "check", primary=True)
+        self.verify.setToolTip("Prove the specs for every start and parameter in range")
+        self._rows = column(margin=10, gap=2)
+        area = QScrollArea()
+        area.setWidgetResizable(True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setWidget(frame("panel", self._rows))
+        bar = frame("bar", row(label("Specs", "heading"), None, self.verify, margin=(10, 3)))
+        self.setLayout(column(bar, area, gap=0))
+
+    def offer(self, names: list[str]) -> None:
+        clear(self._rows)
+        self.on_run = {name: label("", "muted", wrap=True) for name in names}
+        self.on_all_runs = {name: label(wrap=True) for name in names}
+        for name in names:
+            self._rows.addWidget(label(name, "strong"))
+            self._rows.addWidget(self.on_all_runs[name])
+            self._rows.addWidget(self.on_run[name])
+            self._rows.addSpacing(6)
+            self.on_all_runs[name].hide()
+        if not names:
+            self._rows.addWidget(label("Add a [spec] table to say what must hold.", "muted", True))
+        self._rows.addStretch(1)
+        self.verify.setEnabled(bool(names))
+
+    def show_verdicts(self, verdicts: Mapping[str, Judgement]) -> None:
+        """A run that keeps a spec gets no tick: that is for proofs."""
+        for name, judgement in verdicts.items():
+            broken = judgement.verdict == "violated"
+            self.on_run[name].setText(f"{SIGNS['bad']} {judgement}" if broken else str(judgement))
+            set_role(self.on_run[name], "bad" if broken else "muted")
+
+    def show_answers(self, found: Verification) -> None:
+        for name, answer in found.answers.items():
+            tone = TONES[answer.verdict]
+            self.on_all_runs[name].setText(f"{SIGNS[tone]} {answer}")
+            set_role(self.on_all_runs[name], tone)
+            self.on_all_runs[name].show()
