@@ -1,7 +1,7 @@
 """The text editor: a mirror of a `Document`, with line numbers, and errors at their place."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from PyQt6.QtCore import QEvent, QMimeData, QRectF, Qt
 from PyQt6.QtGui import (
@@ -16,7 +16,6 @@ from PyQt6.QtGui import (
     QTextCharFormat,
     QTextCursor,
     QTextDocument,
-    QTextFormat,
 )
 from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
 
@@ -49,15 +48,15 @@ class Editor(QPlainTextEdit):
         text = QTextDocument(as_parent(self))
         text.setDocumentLayout(HangingLayout(text))
         self.setDocument(text)
-        self._highlighter = Highlighter(sure(self.document()))
+        self._highlighter = Highlighter(text)
         self.setAccessibleName("Text of the file")
         self.setFont(theme.code_font())
         text.setDefaultFont(self.font())
         self.setUndoRedoEnabled(False)
         self.setTabStopDistance(4 * self.fontMetrics().horizontalAdvance(" "))
         sure(self.document()).setDocumentMargin(8)
-        self.retheme()
         self.setPlainText(source.text)
+        self.retheme()
         self._fit_gutter()
         self.blockCountChanged.connect(self._fit_gutter)
         self.updateRequest.connect(lambda *_: self._gutter.update())
@@ -73,14 +72,27 @@ class Editor(QPlainTextEdit):
     def show_marks(self, error: Mark | None, marks: Sequence[Mark]) -> None:
         """Tint the lines of the marks, and underline the word at which the error stands."""
         self.error, self.marks = error, marks
-        selections = [self._tint(mark) for mark in self.placed_marks()]
-        if error is not None and error.place.line:
-            selections.append(self._underline(error.place))
-        self.setExtraSelections(selections)
+        self.setExtraSelections(
+            [self._underline(error.place)] if error and error.place.line else []
+        )
+        sure(self.viewport()).update()
         self._gutter.update()
 
     def placed_marks(self) -> list[Mark]:
         return [mark for mark in (*self.marks, self.error) if mark and mark.place.line]
+
+    def lines_in_view(self) -> Iterator[tuple[int, QRectF, theme.Tone | None]]:
+        """Each line's number and area, and the tone of its mark."""
+        tones = {
+            min(mark.place.line or 0, self.blockCount()): mark.tone for mark in self.placed_marks()
+        }
+        block = self.firstVisibleBlock()
+        top = self.blockBoundingGeometry(block).top() + self.contentOffset().y()
+        while block.isValid() and top < self.height():
+            number, height = block.blockNumber() + 1, self.blockBoundingRect(block).height()
+            margin = 8 * (number == self.blockCount())  # the last block holds the page's margin
+            yield number, QRectF(0, top + 1, self.width(), height - margin), tones.get(number)
+            block, top = block.next(), top + height
 
     def go_to(self, place: Place) -> None:
         if place.line:
@@ -151,6 +163,13 @@ class Editor(QPlainTextEdit):
         self.insertPlainText(normalise(sure(data).text()))
         self.ensureCursorVisible()
 
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self.viewport()) as painter:
+            for _, area, tone in self.lines_in_view():
+                if tone is not None:
+                    painter.fillRect(area, theme.colour(theme.current().tone(tone), 0.13))
+        super().paintEvent(event)
+
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._fit_gutter()
@@ -178,17 +197,9 @@ class Editor(QPlainTextEdit):
         cursor.setPosition(block.position() + _units(block.text()[: (place.column or 1) - 1]))
         return cursor
 
-    def _tint(self, mark: Mark) -> QTextEdit.ExtraSelection:
-        selection = QTextEdit.ExtraSelection()
-        selection.cursor = self._cursor_at(Place(None, mark.place.line))
-        selection.cursor.movePosition(_Move.EndOfBlock, _KEEP)
-        selection.format.setBackground(theme.colour(theme.current().tone(mark.tone), 0.14))
-        selection.format.setProperty(QTextFormat.Property.FullWidthSelection, True)
-        return selection
-
     def _underline(self, place: Place) -> QTextEdit.ExtraSelection:
         selection = QTextEdit.ExtraSelection()
-        selection.cursor = cursor = self._cursor_at(place)
+        cursor = self._cursor_at(place)
         word = re.match(r"\w+|.", cursor.block().text()[cursor.positionInBlock() :])
         cursor.setPosition(max(cursor.position() + (_units(word[0]) if word else -1), 0), _KEEP)
         selection.cursor = cursor
@@ -210,24 +221,17 @@ class _Gutter(QWidget):
         self._editor = editor
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
-        editor, colours = self._editor, theme.current()
-        tones = {mark.place.line: mark.tone for mark in editor.placed_marks()}
-        block = editor.firstVisibleBlock()
+        colours = theme.current()
         with QPainter(self) as painter:
-            painter.setFont(editor.font())
-            while block.isValid():
-                area = editor.blockBoundingGeometry(block).translated(editor.contentOffset())
-                if area.top() > self.height():
-                    break
-                line = block.blockNumber() + 1
-                painter.setPen(theme.colour(colours.muted, 0.65))
-                if line in tones:
-                    shade = QColor(colours.tone(tones[line]))
+            painter.setFont(self._editor.font())
+            for number, area, tone in self._editor.lines_in_view():
+                shade = QColor(colours.tone(tone)) if tone else theme.colour(colours.muted, 0.7)
+                if tone is not None:
+                    painter.fillRect(area, theme.colour(colours.tone(tone), 0.13))
                     painter.fillRect(QRectF(0, area.top(), 3, area.height()), shade)
-                    painter.setPen(shade)
-                place = QRectF(0, area.top() + LEADING, self.width() - 2, area.height())
-                painter.drawText(place, Qt.AlignmentFlag.AlignRight, str(line))
-                block = block.next()
+                painter.setPen(shade)
+                place = QRectF(0, area.top() + LEADING - 1, self.width() - 2, area.height())
+                painter.drawText(place, Qt.AlignmentFlag.AlignRight, str(number))
 
 
 def _units(text: str) -> int:

@@ -31,7 +31,7 @@ SECTIONS = {
 PICTURE_SIZE = QSize(480, 300)
 
 _FIRST = (  # the scenes that show the most at a glance
-    *("circle1", "circle3", "pendulums", "projection", "robust_pi"),
+    *("circle1", "circle3", "pendulums", "projection", "robust_pi", "school", "saucer"),
     *("walk_and_talk", "corridor", "over_the_shoulder", "crane_reveal", "impossible"),
     *("soccer", "thermostat", "van_der_pol", "maze", "elevator"),
 )

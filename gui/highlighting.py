@@ -23,6 +23,7 @@ _TOML = re.compile(
 # What may run over several lines: its opening, its closing and its colour.
 _LONG = (("/*", "*/", "comment"), ('"""', '"""', "text"), ("'''", "'''", "text"))
 _LONGEST_LINE = 2000
+_MOST_LINES = 3000
 
 
 class Highlighter(QSyntaxHighlighter):
@@ -38,6 +39,8 @@ class Highlighter(QSyntaxHighlighter):
         self.rehighlight()
 
     def highlightBlock(self, text: str | None) -> None:
+        if self.currentBlock().blockNumber() >= _MOST_LINES:
+            return
         line = re.sub("[\U00010000-\U0010ffff]", "__", text or "")  # Qt counts these twice
         self.setCurrentBlockState(-1)
         position = 0

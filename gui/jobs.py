@@ -62,7 +62,7 @@ class Job:
         if (receive := self._partial) is not None:
             self._send("partial", lambda: self._runner._deliver(receive, partial))
 
-    def _compiling(self, _kernel: str) -> None:
+    def _compiling(self) -> None:
         self._compiled += 1
         self._send_activity(fraction=None, detail=f"part {self._compiled}", compiling=True)
 
@@ -155,7 +155,7 @@ class Runner:
         if self._job is not job:
             return
         try:
-            with on_compile(job._compiling):
+            with on_compile(lambda _: (self._job or job)._compiling()):  # a successor waits for it
                 result = work(job)
         except Exception as error:
             fault = error

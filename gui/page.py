@@ -19,6 +19,7 @@ from .view import Courier, Export, Mark, View, view_class
 from .widgets import button, column, frame, label, row, signal, splitter, sure
 
 _TYPING_DELAY_MS = 30
+_COMPILING = "Compiling for this machine. This happens only the first time."
 
 
 class Page(QWidget):
@@ -111,7 +112,7 @@ class Page(QWidget):
         view.failed.connect(self._fail)
         view.export_asked.connect(self._export_if_current)
         view.restart_asked.connect(self.run_again)
-        view.jobs.on_activity = lambda: self.status.show_activity(view.jobs.activity)
+        view.jobs.on_activity = self._show_activity
         view.jobs.on_result = self._become_current
         sure(self._stage.layout()).addWidget(view)
         return view
@@ -147,7 +148,6 @@ class Page(QWidget):
             return
         self.error, self._model = None, model
         self._complaint.hide()
-        self.veil.reason = "Working…"
         self.view.present(model)
         if not self.view.jobs.is_busy and self.error is None:
             self._become_current()
@@ -159,6 +159,12 @@ class Page(QWidget):
         self.view = self._new_view()
         self.editor.retheme()
         self._read()
+
+    def _show_activity(self) -> None:
+        activity = self.view.jobs.activity
+        self.status.show_activity(activity)
+        if activity is not None and not self.is_current:
+            self.veil.draw(_COMPILING if activity.compiling else "Working…")
 
     def _become_current(self) -> None:
         if self._model is not None:

@@ -62,7 +62,7 @@ class StatusStrip(QFrame):
 
 def _described(activity: Activity) -> str:
     if activity.compiling:
-        return f"Compiling, the first time only: {activity.detail}"
+        return f"Compiling: {activity.detail}"
     if activity.stopping:
         return "Stopping"
     return f"{activity.title}: {activity.detail}" if activity.detail else activity.title

@@ -67,6 +67,12 @@ class Recovery:
         facts = {"kind": document.kind, "path": document.file, "is_copy": document.is_copy}
         write_text(self._record, json.dumps({**facts, "text": document.text}))
 
+    def adopt(self, orphan: Orphan) -> None:
+        """Make a dead window's copy this one's, so that the text is never without one."""
+        self._lock.tryLock(0)
+        with suppress(OSError):
+            orphan.record.replace(self._record)
+
     def forget(self) -> None:
         with suppress(OSError):
             self._record.unlink()

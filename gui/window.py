@@ -1,5 +1,6 @@
 """The main window: the gallery or one document, and the care that no work is lost."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -33,7 +34,8 @@ class Window(QMainWindow):
         self.page: Page | None = None
         self.writer = Runner(Courier(self).post, partial(self._complain, "Nothing was exported."))
         self._ending: list[Runner] = []
-        self._keeper = self._timer(_KEEP_AFTER_MS, self._keep_unsaved)
+        self._keeper = Runner(Courier(self).post, self._warn_unkept)
+        self._keep_timer = self._timer(_KEEP_AFTER_MS, self._keep_unsaved)
         theme.apply(theme.THEMES.get(str(self.settings.value("theme")), _system_theme()))
         self.gallery = Gallery()
         self.gallery.scene_chosen.connect(partial(self.open, is_copy=True))
@@ -175,16 +177,16 @@ class Window(QMainWindow):
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
 
-    def _timer(self, milliseconds: int, call: object) -> QTimer:
+    def _timer(self, milliseconds: int, call: Callable[[], None]) -> QTimer:
         timer = QTimer(self)
         timer.setSingleShot(True)
         timer.setInterval(milliseconds)
-        timer.timeout.connect(call)  # type: ignore[arg-type]
+        timer.timeout.connect(call)
         return timer
 
     def _edited(self) -> None:
-        if not self._keeper.isActive():
-            self._keeper.start()
+        if not self._keep_timer.isActive():
+            self._keep_timer.start()
         self._refresh()
 
     def _refresh(self) -> None:
@@ -201,7 +203,7 @@ class Window(QMainWindow):
             self._stack.removeWidget(self.page)
             self.page.deleteLater()
             self.page = None
-        self.recovery.forget()
+        self._forget_unsaved()
 
     def _may_discard(self) -> bool:
         if self.page is None or not self.page.document.is_modified:
@@ -219,7 +221,7 @@ class Window(QMainWindow):
         except IntervalsError as error:
             self._complain(f"{path.name} was not saved.", error)
             return False
-        self.recovery.forget()
+        self._forget_unsaved()
         self.settings.remember(path)
         self.settings.setValue("folder", str(path.parent))
         if moved and page.document.kind != "problem":  # it may name files beside itself
@@ -232,16 +234,20 @@ class Window(QMainWindow):
             return document.path.parent
         return Path(str(self.settings.value("folder", Path.cwd())))
 
-    def _keep_unsaved(self) -> bool:
-        try:
-            if self.page is not None and self.page.document.is_modified:
-                self.recovery.keep(self.page.document)
-            else:
-                self.recovery.forget()
-        except (IntervalsError, OSError) as error:
-            self.note(f"Unsaved text would not survive a crash: {error}")
-            return False
-        return True
+    def _keep_unsaved(self) -> None:
+        if self.page is not None and self.page.document.is_modified:
+            document = self.page.document
+            self._keeper.start(lambda _: self.recovery.keep(document), lambda _: None)
+        else:
+            self._forget_unsaved()
+
+    def _forget_unsaved(self) -> None:
+        self._keeper.cancel()
+        self._keeper.join(10)
+        self.recovery.forget()
+
+    def _warn_unkept(self, error: Exception) -> None:
+        self.note(f"Unsaved text would not survive a crash: {error}")
 
     def _offer_orphans(self) -> None:
         clear(self.offers)
@@ -256,8 +262,8 @@ class Window(QMainWindow):
     def _recover(self, orphan: Orphan) -> None:
         if self._may_discard():
             self.show_document(orphan.document)
-            if self._keep_unsaved():
-                self._discard(orphan)
+            self.recovery.adopt(orphan)
+            self._offer_orphans()
 
     def _discard(self, orphan: Orphan) -> None:
         orphan.discard()

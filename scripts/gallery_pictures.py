@@ -20,6 +20,7 @@ from intervals_gui.window import Window
 
 SECONDS_FOR_A_SCENE = 60
 COLOURS = 96
+SLICED = ("saucer", "shelf")  # their projections show little
 
 
 def save_small(image: QImage, path: Path) -> None:
@@ -30,6 +31,9 @@ def save_small(image: QImage, path: Path) -> None:
 
 def portray(window: Window, scene: intervals_scenes.Scene) -> None:
     window.show_document(Document.open(scene.path, is_copy=True))
+    if scene.name in SLICED:
+        application.settle(window.page, SECONDS_FOR_A_SCENE)
+        window.page.view.axes.slice.click()
     for colours in theme.THEMES.values():
         window.use_theme(colours)
         for _ in range(2):

@@ -21,7 +21,7 @@ from intervals.search.boxes.raster import Axis
 from intervals.search.questions import Question
 
 from ..widgets import button, clear, column, label, row, signal, sure, tip
-from .answers import MOST_AXES
+from .answers import MOST_AXES, Answer
 from .sliders import MOST_SLIDERS, Scale, ValueSlider, number_in
 from .solving import Options
 
@@ -61,6 +61,7 @@ class AxesBar(QFrame):
         self._limits: Sequence[Axis] = ()
         self._names: Sequence[str] = ()
         self._domain: Floats2 = np.empty((0, 2))
+        self._seed = self._domain
         self._order: list[int] = []
         self._values: dict[int, str] = {}
         self.flat, self.solid = self._switch(
@@ -99,8 +100,11 @@ class AxesBar(QFrame):
             window[variable] = iv.Interval(decimal).bounds
         return window
 
-    def set_variables(self, problem: iv.Problem, limits: Sequence[Axis], solid: bool) -> None:
-        """The choices stand while the names do. Three variables start in 3D, if `solid`."""
+    def set_variables(self, problem: iv.Problem, answer: Answer) -> None:
+        """The choices stand while the names do. A new slice passes through a solution."""
+        limits, solid = answer.limits, not isinstance(answer.result, iv.Minimum)
+        found = (each.boxes[0] for each in (*answer.points, *answer.layers) if len(each.boxes))
+        self._seed = next(found, problem.domain)
         is_same = problem.names == self._names
         if is_same and np.array_equal(problem.domain, self._domain):
             self._limits = limits
@@ -153,7 +157,9 @@ class AxesBar(QFrame):
         scale = Scale(axis.start + axis.margin, axis.end - axis.margin, axis.margin > 0)
         value = float(self._values.get(variable, "nan"))
         if not scale.lo <= value <= scale.hi:
-            value = round((scale.lo / 2 + scale.hi / 2) / scale.step) * scale.step
+            lo, hi = np.clip(self._seed[variable], scale.lo, scale.hi).tolist()
+            middle = scale.rounded(scale.lo / 2 + scale.hi / 2)
+            value = middle if lo <= middle <= hi else scale.rounded(lo / 2 + hi / 2)
         slider = ValueSlider(self._names[variable], value, scale)
         slider.changed.connect(lambda decimal: self._slid(variable, decimal))
         sure(self.cuts.layout()).addWidget(slider)
@@ -183,29 +189,32 @@ class SearchPanel(QWidget):
         names = {each.value.replace("-", " ").capitalize(): each.value for each in iv.Comparator}
         self.comparator = Choice("Weigh by", names)
         self.comparator.setCurrentIndex(self.comparator.findData(Options.comparator))
-        self.eps = QLineEdit()
-        self.eps.setAccessibleName("Precision")
-        self.eps.setPlaceholderText("automatic")
-        self.eps.setToolTip(tip("The width below which an undecided box is no longer split"))
+        self.eps = _Tolerance(
+            "Precision", "automatic", "An undecided box is split down to this width"
+        )
+        self.gap = _Tolerance(
+            "Gap", "0.001", "How wide the optimum's bounds may be, as a share of it"
+        )
         self._likely: Question | None = None
         self._has_wishes = False
-        self._eps: float | None = None
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
-        for field in (self.question, self.method, self.order, self.comparator, self.eps):
+        for field in (self.question, self.method, self.order, self.comparator, self.eps, self.gap):
             title = label(field.accessibleName(), "muted")
             title.setMinimumWidth(68)
             self._form.addRow(title, field)
         for choice in (self.question, self.method, self.order, self.comparator):
             choice.activated.connect(self._chosen)
-        self.eps.editingFinished.connect(self._typed)
+        self.eps.changed.connect(self.changed)
+        self.gap.changed.connect(self.changed)
 
     @property
     def options(self) -> Options:
         question, method, order = (
             c.currentData() for c in (self.question, self.method, self.order)
         )
-        return Options(question, method, order, self._eps, self.comparator.currentData())
+        comparator = self.comparator.currentData()
+        return Options(question, method, order, self.eps.value, self.gap.value, comparator)
 
     def suit(self, problem: iv.Problem, likely: Question) -> None:
         """The user's question stands until an edit makes another one likely."""
@@ -223,17 +232,32 @@ class SearchPanel(QWidget):
         self._form.setRowVisible(self.method, question == "pave")
         self._form.setRowVisible(self.order, question == "pave")
         self._form.setRowVisible(self.eps, question != "minimize")
+        self._form.setRowVisible(self.gap, question == "minimize")
         self._form.setRowVisible(self.comparator, question == "minimize" and self._has_wishes)
 
     def _chosen(self) -> None:
         self._show_fields()
         self.changed.emit()
 
+
+class _Tolerance(QLineEdit):
+    """A positive number, or None while it is left empty."""
+
+    changed = signal()
+
+    def __init__(self, name: str, default: str, purpose: str) -> None:
+        super().__init__()
+        self.value: float | None = None
+        self.setAccessibleName(name)
+        self.setPlaceholderText(default)
+        self.setToolTip(tip(purpose))
+        self.editingFinished.connect(self._typed)
+
     def _typed(self) -> None:
-        value = number_in(self.eps.text())
-        eps = value if value is not None and value > 0 else None
-        if eps is None:
-            self.eps.clear()
-        if eps != self._eps:
-            self._eps = eps
+        number = number_in(self.text())
+        value = number if number is not None and number > 0 else None
+        if value is None:
+            self.clear()
+        if value != self.value:
+            self.value = value
             self.changed.emit()

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QSize, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from intervals.jit import Bools, Floats2
@@ -95,15 +95,13 @@ class Markers:
         return int(near[distances[near].argmin()]) if len(near) else None
 
 
-def framed(image: QImage, size: QSize) -> QImage:
-    """The whole image, in the middle of a canvas of this size."""
-    smooth = Qt.TransformationMode.SmoothTransformation
-    scaled = image.scaled(size * 0.94, Qt.AspectRatioMode.KeepAspectRatio, smooth)
-    result = QImage(size, QImage.Format.Format_RGB32)
-    result.fill(QColor(theme.current().canvas))
-    with QPainter(result) as painter:
-        painter.drawImage(result.rect().center() - scaled.rect().center(), scaled)
-    return result
+def paint_caption(painter: QPainter, area: QRectF, caption: str) -> None:
+    """Large words in the middle of an empty plot."""
+    font = painter.font()
+    font.setPixelSize(max(round(area.width() / 14), 1))
+    painter.setFont(font)
+    painter.setPen(QColor(theme.current().muted))
+    painter.drawText(area, Qt.AlignmentFlag.AlignCenter, caption)
 
 
 def paint_marker(painter: QPainter, at: QPointF, radius: float, proved: bool) -> None:

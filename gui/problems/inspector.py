@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QFormLayout, QLabel, QScrollArea, QWidget
 
 from ..widgets import column, frame, label
@@ -20,6 +20,14 @@ class Inspector(QScrollArea):
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(21 * self.fontMetrics().height())
+
+    def bring_up(self, title: str) -> None:
+        """Scroll just enough to show the start of a section, once it has been laid out."""
+        self._wanted = self.sections[title]
+        QTimer.singleShot(30, self._scroll)
+
+    def _scroll(self) -> None:
+        self.ensureVisible(0, self._wanted.y() + min(self._wanted.height(), 200), 0, 0)
 
 
 class Facts(QWidget):

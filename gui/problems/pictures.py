@@ -34,6 +34,7 @@ class Sheet:
     patched: Floats2 | None = None
     graphs: Sequence[Graph] = ()
     level: float = 0.0
+    caption: str = ""
 
     @property
     def cut(self) -> Floats2:

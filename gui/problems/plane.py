@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPoint, QPointF, QRectF, QSize, Qt
+from PyQt6.QtCore import QPoint, QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPen, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
@@ -16,7 +16,7 @@ from intervals.search.profiles import Graph
 
 from .. import plots, theme
 from ..widgets import column, signal, sure
-from .easel import Easel, Markers, framed
+from .easel import Easel, Markers, paint_caption
 from .navigation import arrow_of, zoom_by_key, zoom_tools
 from .pictures import Sheet, flat_image
 from .ruler import Ruler
@@ -101,10 +101,16 @@ class Plane(QWidget):
         """Where a point is on the `surface`."""
         return QPointF(*self._pixels(np.array([[x, y]]))[0]).toPoint()
 
-    def portrait(self, size: QSize) -> QImage:
-        """The middle of the plot, without its rulers."""
-        area = self._domain_area().toRect()
-        return framed(self.surface.grab(area).toImage(), size)
+    def portrait(self) -> QImage:
+        """A wide band of the plot, without its rulers, at the height of the most detail."""
+        area = self._domain_area().adjusted(1, 1, -1, -1)
+        band = QRectF(area.topLeft(), QSizeF(area.width(), min(area.width() / 1.6, area.height())))
+        fine = [each.boxes.mean(axis=2) for each in self.sheet.layers if each.label == "boundary"]
+        heights = self._on_axes((*fine, self.markers.centres)[0])[:, 1]
+        middle = np.percentile(heights, [2, 98]).mean() if len(heights) else area.center().y()
+        band.moveTop(np.clip(middle - band.height() / 2, area.top(), area.bottom() - band.height()))
+        image: QImage = self.surface.grab(band.toRect()).toImage()
+        return image
 
     def retheme(self) -> None:
         plots.dress(self.plot)
@@ -180,6 +186,7 @@ class Plane(QWidget):
         for index, graph in enumerate(self.sheet.graphs):
             self._paint_graph(painter, graph, index)
         self.markers.paint(painter, self._on_axes(self.markers.centres))
+        paint_caption(painter, area, self.sheet.caption)
         if self.pin is not None:
             _paint_pin(painter, QPointF(*self._on_axes(np.array([self.pin[0]]))[0]), self.pin[1])
 

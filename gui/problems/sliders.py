@@ -39,6 +39,9 @@ class Scale:
     def step(self) -> float:
         return max(10.0 ** math.floor(math.log10((self.hi - self.lo or 1) / 100)), self.whole)
 
+    def rounded(self, value: float) -> float:
+        return round(value / self.step) * self.step
+
 
 class ValueSlider(QWidget):
     """A name, a slider and a field. `changed` gives the decimal that the user chose."""

@@ -27,12 +27,13 @@ _MOST_CURVES = 6
 
 @dataclass(frozen=True)
 class Options:
-    """`eps` is None for a precision that suits the problem."""
+    """`eps` and `gap` are None for a precision that suits the problem."""
 
     question: Question = "pave"
     method: str = "default"
     order: str = "semi-depth-first"
     eps: float | None = None
+    gap: float | None = None
     comparator: str = "weighted-sum"
 
 
@@ -57,7 +58,9 @@ def solve(problem: iv.Problem, options: Options, job: Job) -> Answer:
     if options.question == "solve":
         result: Result = iv.solve(problem, options.eps or 1e-8, **controls)
     elif options.question == "minimize":
-        result = iv.minimize(problem, 1e-5, comparator=options.comparator, **controls)
+        result = iv.minimize(
+            problem, options.gap or 1e-3, comparator=options.comparator, **controls
+        )
     else:
         result = _pave(problem, options, controls)
     answer = answer_of(problem, result)
@@ -77,6 +80,8 @@ def detail(
     """More to show in a part of the domain, if there is any that is quick to find."""
     result, eps = answer.result, suggested_eps(region)
     limits: Controls = {"time_limit": _DETAIL_SECONDS, "memory_limit": 3e8, "stop": job.stop}
+    if result.is_empty:
+        return None
     if isinstance(result, iv.Paving):
         if eps > result.eps / 2 or not len(result.boundary) + len(result.pending):
             return None
@@ -97,7 +102,7 @@ def detail(
 def _feasible(paving: iv.Paving) -> tuple[Layer, ...]:
     inner, edge, _ = layers_of(paving)
     inner = replace(inner, label="feasible", shade="selection")
-    return (inner, replace(edge, label="maybe feasible", shade="inner")) * paving.is_complete
+    return (inner, replace(edge, label="maybe feasible", shade="pending")) * paving.is_complete
 
 
 def _curve(alone: iv.Problem, index: int, eps: float, region: Floats2, limits: Controls) -> Layer:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import (
     QColor,
     QImage,
@@ -25,7 +25,7 @@ from intervals.search.boxes.solids import Orbit
 
 from .. import theme
 from ..widgets import signal, sure
-from .easel import Easel, Markers, framed
+from .easel import Easel, Markers, paint_caption
 from .navigation import arrow_of, zoom_by_key, zoom_tools
 from .pictures import Sheet, solid_image
 
@@ -72,11 +72,15 @@ class Space(QWidget):
     def zoom(self, factor: float) -> None:
         self._look(replace(self.orbit, zoom=min(max(self.orbit.zoom * factor, 0.4), 12)))
 
-    def portrait(self, size: QSize) -> QImage:
-        self.tools.hide()
-        image = self.grab().toImage()
-        self.tools.show()
-        return framed(image, size)
+    def portrait(self) -> QImage:
+        """The cube on a wide canvas."""
+        side = round(1.6 * self.orbit.scale(self.width(), self.height()))
+        image = QImage(round(1.6 * side), side, QImage.Format.Format_RGB32)
+        image.fill(QColor(theme.current().canvas))
+        with QPainter(image) as painter:
+            corner = image.rect().center() - self.rect().center()
+            self.render(painter, corner, flags=QWidget.RenderFlag.DrawWindowBackground)
+        return image
 
     def retheme(self) -> None:
         self.easel.renew()
@@ -118,6 +122,7 @@ class Space(QWidget):
                 for k in range(3):
                     self._paint_labels(painter, orbit, k)
                 self.markers.paint(painter, self._marker_pixels(orbit))
+                paint_caption(painter, QRectF(self.rect()), self.sheet.caption)
 
     def _turn(self, round_by: float, up_by: float) -> None:
         elevation = min(max(self.orbit.elevation + up_by, -90), 90)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from PyQt6.QtCore import QSize, QTimer
+from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QImage
 
 import intervals as iv
@@ -67,6 +67,7 @@ class ProblemView(View):
         self._problem: iv.Problem | None = None  # of the current text
         self._answered: iv.Problem | None = None  # of the answer on screen
         self._clicked: dict[int, str] = {}
+        self._is_click_new = False
         self._refiner, self._prober = self.new_runner(), self.new_runner()
         self._refine_timer = QTimer(self)
         self._refine_timer.setSingleShot(True)
@@ -107,7 +108,7 @@ class ProblemView(View):
         return exports_of(self._answered, self.answer, self.detail, self.axes, self.canvas)
 
     def thumbnail(self) -> QImage:
-        return self.canvas.portrait(QSize(960, 600))
+        return self.canvas.portrait()
 
     @property
     def canvas(self) -> Plane | Space:
@@ -157,7 +158,7 @@ class ProblemView(View):
         self.table.show_points(problem.names, answer.points)
         self.replay.setVisible(isinstance(answer.result, iv.Paving))
         self.replay.reset(len(_replayed(answer).boxes) if answer.is_final else 0)
-        self.axes.set_variables(problem, answer.limits, not isinstance(answer.result, iv.Minimum))
+        self.axes.set_variables(problem, answer)
         self.axes.setVisible(len(problem.names) > 1)
         self._reframe()
 
@@ -183,6 +184,7 @@ class ProblemView(View):
         answer, window = sure(self.answer), self.axes.window_of_slice()
         layers, count, extra = answer.layers, self.replay.count, self.detail
         sheet = Sheet(self._visible(layers), window, self.axes.is_projection)
+        sheet = replace(sheet, caption="No solution" * answer.result.is_empty)
         others: Sequence[Layer] = [_EMPTY] * (
             isinstance(answer.result, iv.Paving) and count is None
         )
@@ -244,7 +246,8 @@ class ProblemView(View):
 
     def _ask_about(self, decimals: Sequence[str]) -> None:
         self._clicked = dict(zip(self.axes.shown, decimals, strict=False))
-        self.inspector.ensureVisible(0, self.inspector.sections["Point"].y() + 200, 0, 0)
+        self.point.show_hint("Checking…")
+        self._is_click_new = True
         self._probe()
 
     def _probe(self) -> None:
@@ -265,6 +268,9 @@ class ProblemView(View):
         self.point.show_probe(found, result.names, isinstance(result, iv.Minimum))
         self.plane.pin = [float(each) for each in found.decimals], TONES[found.check.verdict]
         self.plane.surface.update()
+        if self._is_click_new:
+            self._is_click_new = False
+            self.inspector.bring_up("Point")
         marks = [
             Mark(place, f"At the point, this {outcome_of(each)}.", TONES[each.check.verdict])
             for each in found.profiles

@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import pytest
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PyQt6.QtGui import QDragEnterEvent, QDropEvent
+from PyQt6.QtGui import QColor, QDragEnterEvent, QDropEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 import intervals_scenes
 from intervals_gui import theme
+from intervals_gui.gallery import Card
 from tests.gui.user import LEFT, User, button_in
 
 DISC = "variables x in [-2, 2]; y in [-2, 2];\nconstraints\n  x^2 + y^2 <= 1;\nend\n"
@@ -126,6 +129,17 @@ def test_unsaved_text_is_offered_after_a_crash_and_not_while_its_window_lives(us
     assert later.page.document.is_modified
     later.press("Ctrl+S")
     assert [each.name for each in records.glob("*.json")] == ["damaged.json"]
+
+
+def test_a_card_shows_its_scenes_picture_or_else_the_sign_of_its_kind(user):
+    scene = intervals_scenes.find("circle1")
+    shades = []
+    for each in (scene, replace(scene, path=user.folder / "bare.mbx")):
+        card = Card(each)
+        card.fit(240)
+        shades.append(card.grab().toImage().pixelColor(20, 20).getRgb())
+    expected = [QColor(name).getRgb() for name in (theme.LIGHT.inner, theme.LIGHT.selection)]
+    assert shades == [pytest.approx(colour, abs=16) for colour in expected]
 
 
 def test_a_dropped_file_opens(user):
