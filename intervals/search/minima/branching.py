@@ -3,17 +3,21 @@
 A row's relaxation is loose in an unknown by about the width of its derivative times the width of
 the unknown. Those errors are summed over the rows, each weighed by how much the box's bound rests
 on it, as in the lsmear rule of Araya and Neveu (2018). An unknown that enters linearly has none.
+
+A row can be so loose that the bound does not rest on it at all. So where those errors are too small
+to explain the gap, the rest of the weight goes to the rows that the relaxed solution breaks.
 """
 
 import math
 
 from intervals.arithmetic.primitives import larger, round_down, smaller
-from intervals.arithmetic.sets import magnitude, mignitude
+from intervals.arithmetic.sets import magnitude, midpoint, mignitude
 from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import extent
 from intervals.engine.lanes import get
 from intervals.jit import Floats, Floats2, rule, subroutine
-from intervals.search.minima.structures import FIRST, LAST, SLOT, Goal, Model, Room
+from intervals.search.minima.projection import evaluate
+from intervals.search.minima.structures import EQUATION, FIRST, KIND, LAST, SLOT, Goal, Model, Room
 
 _RESOLUTION = 1e-15
 _SPECK = 1e-30
@@ -47,17 +51,28 @@ def widest(model: Model, goal: Goal, box: Floats2) -> int:
 @subroutine
 def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
     """The unknown to blame for the relaxation's error, or -1. The lanes hold the box's slopes."""
-    scores, total = room.scores, 0.0
+    scores, trial, bound = room.scores, room.trial, len(model.integer)
+    for j in range(len(box)):
+        trial.point[j] = relaxed[j] if j < bound else box[j, 0]
+    evaluate(model, trial, len(box))
+    pressed, broken = 0.0, 0.0
+    for row in range(len(model.rows)):
+        if room.binding[row]:
+            pressed += room.pressure[row] * _row_error(model, box, room, row, 0.0)
+            broken += _breach(model, room, row)
+    # In the same units as `pressed`, how far the bound has yet to rise.
+    distance = room.pressure[0] * (box[bound, 1] - box[bound, 0])
+    whole = larger(distance if distance < math.inf else 0.0, pressed)
+    left = 1.0 - pressed / whole if 0.0 < whole < math.inf else 1.0
     for j in range(len(scores)):
         scores[j] = 0.0
     for row in range(len(model.rows)):
-        if room.binding[row]:
-            total += room.pressure[row] * _row_error(model, box, room, row, 0.0)
-    for row in range(len(model.rows)):
         error = _row_error(model, box, room, row, 0.0) if room.binding[row] else 0.0
         if error > 0.0:
-            share = room.pressure[row] * error / total if 0.0 < total < math.inf else 0.0
-            _row_error(model, box, room, row, (share + _IDLE_SHARE / len(model.rows)) / error)
+            share = _IDLE_SHARE / len(model.rows)
+            share += room.pressure[row] * error / whole if left < 1.0 else 0.0
+            share += left * _breach(model, room, row) / broken if broken > 0.0 else 0.0
+            _row_error(model, box, room, row, share / error)
     chosen, most = -1, 0.0
     for j in range(len(scores)):
         fraction = abs(relaxed[j] - round_down(relaxed[j] + 0.5))
@@ -65,6 +80,18 @@ def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
         if score > most and can_split(model, box, j):
             chosen, most = j, score
     return chosen
+
+
+@subroutine
+def _breach(model: Model, room: Room, row: int) -> float:
+    """About how far the relaxed solution is from meeting a row, relative to its own size."""
+    value = room.trial.registers[model.rows[row, SLOT], 0]
+    shortfall = abs(value) if model.rows[row, KIND] & EQUATION else larger(0.0, -value)
+    rate = 1e-300
+    for k in range(model.rows[row, FIRST], model.rows[row, LAST]):
+        slope = midpoint(get(room.lanes.bounds, model.partials[k, 1], 0))
+        rate += abs(slope) * (1.0 + abs(room.trial.point[model.partials[k, 0]]))
+    return smaller(shortfall / rate, 1.0)
 
 
 @subroutine
