@@ -27,6 +27,10 @@ _RATIO = 0.9
 _MANY_VARIABLES = 16
 _LARGE_TABLEAU = 100_000
 
+# `Room.ledger` has what each method has lately gained and cost.
+_GAINS, _WORKS = _RELAXING, _SHAVING = range(2)
+_MEMORY = 0.9
+
 
 @rule
 def is_large(room: Room) -> bool:
@@ -44,13 +48,24 @@ def prune(stage: Stage, precision: Precision, room: Room) -> int:
     boxes = room.current.boxes[:count]
     load(stage.system, boxes, room.batch)
     work = _propagate(stage, room, count)
-    if not is_large(room):
+    if not is_large(room) and _is_relaxing_due(room):
         work += _relax(stage, precision, room, count)
     work += _shave_some(stage, precision, room, count)
     if is_large(room) and _is_stalled(room, count):
         work += _relax(stage, precision, room, count)
     store(room.batch, boxes)
     return work
+
+
+@rule
+def _is_relaxing_due(room: Room) -> bool:
+    """While it gains much less for its work than shaving, it gets only a small share of that."""
+    gains, works = room.ledger[_GAINS], room.ledger[_WORKS]
+    for method in (_RELAXING, _SHAVING):
+        gains[method] *= _MEMORY
+        works[method] *= _MEMORY
+    pays = gains[_RELAXING] * works[_SHAVING] >= 0.25 * gains[_SHAVING] * works[_RELAXING]
+    return bool(pays or works[_RELAXING] < 0.1 * works[_SHAVING])
 
 
 @rule
@@ -88,15 +103,19 @@ def _relax(stage: Stage, precision: Precision, room: Room, count: int) -> int:
     _start_measuring(stage, precision, room, count)
     for lean in (0, 1, -1):
         for _ in range(_MOST_ROUNDS if lean == 0 or leaning else 0):
-            if _alive(room, count) == 0 or work > 4 * _MOST_WORK:
+            alive = _alive(room, count)
+            if alive == 0 or work > 4 * _MOST_WORK:
                 break
             work += tighten(system, stage.layout, room.batch, count, lean, room.rows, room.tableau)
             for slot in range(len(system.whole)):
                 announce(system, slot, room.batch, count, _RATIO)
             work += _propagate(stage, room, count)
             gain = _measure(stage, precision, room, count)
-            if gain < _WORTH_ANOTHER_ROUND * _alive(room, count):
+            emptied = alive - _alive(room, count)
+            room.ledger[_GAINS, _RELAXING] += gain + _WORTH_OF_EMPTYING * emptied
+            if gain < _WORTH_ANOTHER_ROUND * (alive - emptied):
                 break
+    room.ledger[_WORKS, _RELAXING] += work
     return work
 
 
@@ -119,6 +138,8 @@ def _shave_some(stage: Stage, precision: Precision, room: Room, count: int) -> i
         gain = _measure(stage, precision, room, count)
         gain += _WORTH_OF_EMPTYING * (alive - _alive(room, count))
         patience = min(patience - 1.0 + gain / alive / _WORTH_A_SHAVE, most_patience)
+        room.ledger[_GAINS, _SHAVING] += gain
+    room.ledger[_WORKS, _SHAVING] += work
     return work
 
 

@@ -65,6 +65,7 @@ class Room(NamedTuple):
     scores: Floats
     merits: Floats
     order: Ints
+    ledger: Floats2
 
 
 def make_pile(capacity: int, variables: int) -> Pile:
@@ -94,6 +95,7 @@ def make_room(stage: Stage) -> Room:
         np.empty(stage.movable),
         np.zeros(stage.movable),
         np.arange(stage.movable),
+        np.zeros((2, 2)),
     )
 
 
