@@ -183,6 +183,8 @@ class Attempt:
 
     def _look_ahead(self, bundle: Bundle) -> None:
         """Stop following a bundle whose future can change nothing."""
+        if bundle.halted or self._is_through(bundle):
+            return
         findings = self._judge(bundle)
         standings = {finding.standing for finding in findings.values()}
         hopeless = standings <= {Standing.BLURRED, Standing.BROKEN} and not self.to_refute

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from intervals.agents.logic import moments
-from intervals.agents.logic.moments import FOREVER, PHASES, Spans, Timeline
+from intervals.agents.logic.moments import PHASES, Spans, Timeline
 from intervals.agents.verification.bundles import Bundle
 from intervals.agents.verification.conditions import Condition, functions_of, value_by_cases
 from intervals.jit import Bools
@@ -70,9 +70,11 @@ class Course:
         """The moments at which a run may be in one of some cells."""
         return moments.union(self.spans[cells])
 
-    @property
-    def future(self) -> Spans:
-        return np.array([[self.end, FOREVER]])
+    @cached_property
+    def unseen(self) -> Spans:
+        """The moments of which the cells say nothing."""
+        covered = moments.union(self.spans)
+        return moments.union(moments.onwards(self.end), moments.complement(covered))
 
     def _joined(self, field: str, width: int) -> np.typing.NDArray[np.float64]:
         return np.concatenate([np.empty((0, width)), *(getattr(c, field) for c in self.cells)])

@@ -55,6 +55,7 @@ class Flow:
         self.instants, self.plant, self.integrator = instants, instants.plant, instants.integrator
         self._span = span
         self._longest, self._shortest = span / (8 << level), span * 1e-11
+        self._finest, self._is_coarse = span * 1e-3 / 8**level, level < 2
         self._tolerance = max(1e-9 * 0.1**level, 1e-13)
         self._fine_cells = min(2 * CELLS * 4**level, 512)
 
@@ -68,8 +69,10 @@ class Flow:
         if trouble:
             return [bundle.halt(_TROUBLES[trouble])]
         bundle = replace(bundle, pace=length if length < longest else max(1.3 * length, wanted))
+        view = self._view(bundle, length)
+        if length > self._finest and self._is_vague(bundle, view):
+            return [replace(bundle, pace=length / 4)]
         while True:
-            view = self._view(bundle, length)
             suspects = suspects_in(view, bundle, self.plant.triggers)
             quiet = next((cell for cell, found in enumerate(suspects) if found), len(suspects))
             if quiet:
@@ -79,9 +82,11 @@ class Flow:
             guard = _only_guard(window, merged)
             if guard is not None and (nearer := self._approach(bundle, window, guard)) is not None:
                 return nearer
-            if guard is not None or 2 * busy > len(suspects) or length < self._shortest:
+            is_sharp = length < (self._shortest if guard is None else self._finest)
+            if is_sharp or 2 * busy > len(suspects) or (guard is not None and self._is_coarse):
                 return [*self._pass(bundle, window, merged), *self._cross(bundle, window, merged)]
             length = window.length
+            view = self._view(bundle, length)
 
     def with_instant(self, bundle: Bundle) -> Bundle:
         """Record where the runs are, as a cell that takes no time."""
@@ -91,12 +96,24 @@ class Flow:
 
     def _view(self, bundle: Bundle, length: float) -> View:
         """Few cells, unless a sign may change."""
-        cells = min(int(256 * length / self._span) + 1, CELLS)
+        least = 1 if bundle.time + length >= bundle.stop.bounds[0] else CELLS // 2
+        cells = min(max(int(256 * length / self._span), least), CELLS)
         view = view_of(bundle, self.plant, self.integrator, length, cells)
         several = view.signs[1:] & (view.signs[1:] - 1) != 0
         if (several & (view.moves != RESTS)).any():
             return view_of(bundle, self.plant, self.integrator, length, self._fine_cells)
         return view
+
+    def _is_vague(self, bundle: Bundle, view: View) -> bool:
+        """Whether a sign is lost only because the step is too long for its function."""
+        lost = [
+            self.plant.watched.start + function
+            for function, (first, later) in enumerate(
+                zip(bundle.signs, union(view.signs), strict=True)
+            )
+            if first in (NEGATIVE, POSITIVE) and later != first
+        ]
+        return bool(lost) and not self.integrator.doubts(view.length)[lost].max() < 0.25
 
     def _pass(self, bundle: Bundle, view: View, suspects: Suspects) -> list[Bundle]:
         """The runs that have no event in a view, at its end or at the next stop."""

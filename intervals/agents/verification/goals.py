@@ -70,7 +70,7 @@ class FormulaGoal:
 
     def judge(self, course: Course, horizon: int, is_complete: bool) -> Finding:
         truths = {part: course.truth(condition) for part, condition in self._conditions.items()}
-        line, future = course.timeline, course.future
+        line, future = course.timeline, course.unseen
         last = horizon if self.is_cut_off else None
         doubtful = {part: course.during(~holds) for part, (holds, _) in truths.items()}
         sure = {part: complement(union(spans, future)) for part, spans in doubtful.items()}

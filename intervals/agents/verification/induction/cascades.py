@@ -7,7 +7,6 @@ import itertools
 from collections.abc import Sequence
 
 from intervals.agents.logic.formulas import Formula
-from intervals.agents.verification.induction import regions
 from intervals.agents.verification.induction.obligations import UnprovedError
 from intervals.agents.verification.induction.regions import EVERYWHERE, Values, given, outside
 from intervals.agents.verification.induction.rules import Rules
@@ -26,7 +25,7 @@ def require_one_change(rules: Rules, conditions: Sequence[Formula]) -> None:
     changers: list[tuple[Values, Jump, Formula]] = []
     free: set[Variable] = set()
     for mode, jump in rules.net.jumps() if rules.net.triggers else ():
-        altered = {v for v, x in jump.after.items() if v not in mode or x.exact != mode[v].exact}
+        altered = jump.alters(mode)
         touched = [c for c in conditions if not altered.isdisjoint(variables_of(*sides(c)))]
         pairs = [(given(each, mode), given(each, jump.after)) for each in touched]
         change = any_of((old & outside(new)) | (outside(old) & new) for old, new in pairs)
@@ -47,9 +46,15 @@ def require_one_change(rules: Rules, conditions: Sequence[Formula]) -> None:
 def settled_start(rules: Rules) -> list[tuple[Formula, Values]]:
     """Cases that cover the states once the instant 0 is over: where each holds, and its values."""
     net, start = rules.net, rules.net.start
-    guards = any_of(regions.with_edges(condition, net.moving) for condition, _ in net.triggers)
     ticks = any(clock.offset == 0 for clock in net.system.clocks)
-    if not ticks and rules.checker.is_empty(given(guards, start)):
+    guards = any_of(
+        jump.guard
+        for mode, jump in net.jumps()
+        if all(start[v].exact == mode[v].exact for v in mode)
+        and jump.alters(mode)
+        and (jump.triggers or ticks)
+    )
+    if rules.checker.is_empty(given(guards, start)):
         return [(EVERYWHERE, start)]
     kept = {variable: value for variable, value in start.items() if variable not in net.written}
     cases = [{**mode, **kept} for mode in net.modes]

@@ -70,7 +70,7 @@ class Checker:
         if found.is_empty:
             return math.inf
         lo = float(found.value.lo)
-        return lo - 1e-4 * abs(lo) if lo else 0.0
+        return lo - 1e-4 * abs(lo) if abs(lo) > 1e-12 else -1e-7
 
     def start_height(self, function: Expression, start: Values) -> float:
         """A proved upper bound on a function at the start."""

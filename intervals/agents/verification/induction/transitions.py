@@ -39,6 +39,9 @@ class Jump(NamedTuple):
     triggers: frozenset[int] = frozenset()
     counts: bool = False
 
+    def alters(self, mode: Values) -> set[Variable]:
+        return {v for v, x in self.after.items() if v not in mode or x.exact != mode[v].exact}
+
 
 class Transitions:
     def __init__(self, system: System) -> None:

@@ -96,6 +96,13 @@ class Integrator:
         """For each output: -1 if it may be undefined in the step, 0 if it may jump, or more."""
         return self._curves.orders
 
+    def doubts(self, length: float) -> Floats:
+        """For each output, the share of its size at the start that its remainder may reach."""
+        terms, ranges, _, orders, _ = self._curves
+        remainders = terms[np.arange(len(orders)), orders, -1] * length ** np.maximum(orders, 0)
+        with np.errstate(all="ignore"):
+            return np.where(orders > 0, remainders / np.abs(ranges[:, 0]).max(axis=1), np.inf)
+
     def scan(self, nodes: Floats) -> Floats4:
         """Each output's values, slopes and curvatures between each pair of times into the step."""
         tables = np.empty((3, len(nodes) - 1, len(self.flow.outputs), 2))

@@ -78,6 +78,7 @@ def step(
             if trouble == Trouble.ESCAPES.value and (is_last or shrink > 0.5):
                 trouble, shrink = _check(program, start, over, length, pace.tolerance, curves)
         if trouble == Trouble.NONE.value or (is_last and trouble == Trouble.INACCURATE.value):
+            _tighten(program, over, length, curves)
             _keep(program, start, over, curves)
             return length, Trouble.NONE.value
         if is_last:
@@ -200,6 +201,23 @@ def _expand_over(program: Program, over: Series, curves: Curves) -> int:
         if slot >= 0 and over.undefined[slot]:
             return Trouble.UNDEFINED.value
     return Trouble.NONE.value if expand(program, over) else Trouble.SLIDES.value
+
+
+@kernel
+def _tighten(program: Program, over: Series, length: float, curves: Curves) -> None:
+    """Where an output may be undefined on the guessed box, use the smaller one now proved."""
+    is_doubtful = False
+    for slot in program.outputs:
+        is_doubtful |= over.undefined[slot]
+    if not is_doubtful:
+        return
+    for variable in range(len(program.rates)):
+        if program.rates[variable] >= 0:
+            order = _order(over.terms[variable])
+            last = models.bounds(over.basis, over.terms[variable, order])
+            reach = horner(curves.ranges[variable], order, last, (0.0, length))
+            curves.whole[variable, 0], curves.whole[variable, 1] = reach
+    _expand_over(program, over, curves)
 
 
 @kernel
