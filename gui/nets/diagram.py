@@ -16,7 +16,7 @@ from ..widgets import signal, tip
 from .arrows import draw_head
 from .stacking import GAP, HEADER, PADDING, Link, Slot, links, stack
 
-_CELL_WIDTH, _CELL_HEIGHT, _LANE = 140, 18, 17
+_CELL_WIDTH, _VALUE_WIDTH, _CELL_HEIGHT, _LANE = 140, 44, 18, 17
 _MOST_LANES = 8
 _HUES = {"constraint": 0, "report": 1, "action": 2, "reaction": 3}
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -105,15 +105,18 @@ class DiagramCanvas(QWidget):
         painter.setPen(QPen(theme.colour(colours.muted, 0.55), 1, style))
         painter.setBrush(theme.colour(colours.window, float(slot.is_card)))
         painter.drawRoundedRect(area, 6, 6)
+        is_own = slot.is_card and slot.depth == len(slot.node.path) > 0  # inside its own frame
         head = QRectF(area.left() + PADDING, area.top(), area.width() - 2 * PADDING, HEADER)
         painter.setPen(QColor(colours.muted))
-        if slot.node.role not in (None, _title(slot.node)):
+        if slot.node.role not in (None, _title(slot.node)) and not is_own:
             painter.drawText(head, _RIGHT, slot.node.role)
         font = self.font()
-        font.setBold(True)
+        font.setBold(not is_own)
         painter.setFont(font)
-        painter.setPen(QColor(colours.text if slot.is_card else colours.muted))
-        self._write(painter, head.adjusted(0, 0, -80, 0), _title(slot.node))
+        painter.setPen(QColor(colours.text if slot.is_card and not is_own else colours.muted))
+        self._write(
+            painter, head.adjusted(0, 0, -80, 0), "own blocks" if is_own else _title(slot.node)
+        )
         painter.setFont(self.font())
         count = self._columns(slot.depth)
         width = (head.width() + 2 * PADDING) / count
@@ -121,25 +124,26 @@ class DiagramCanvas(QWidget):
             corner = head.bottomLeft() + QPointF(
                 index % count * width, index // count * _CELL_HEIGHT
             )
-            cell = QRectF(corner.x(), corner.y(), min(width - 2 * PADDING, 170), _CELL_HEIGHT)
+            cell = QRectF(corner.x(), corner.y(), min(width - PADDING, 140), _CELL_HEIGHT)
             value = f"{round(self.values[name], 9) + 0.0:.3g}" if name in self.values else ""
             painter.setPen(QColor(colours.text))
-            painter.drawText(cell, _RIGHT, value)
+            painter.drawText(cell.adjusted(cell.width() - _VALUE_WIDTH, 0, 20, 0), _LEFT, value)
             painter.setPen(QColor(colours.muted))
-            self._write(painter, cell.adjusted(0, 0, -46, 0), name.rpartition(".")[2])
+            room = cell.adjusted(0, 0, -_VALUE_WIDTH - 8, 0)
+            self._write(painter, room, name.rpartition(".")[2], _RIGHT)
 
     def _draw_between(self, painter: QPainter, link: Link) -> None:
         """Down on the left, and up on the right."""
         down = link.source.top < link.target.top
         upper, lower = (link.source, link.target) if down else (link.target, link.source)
         half = self._width_at(0) / 2
-        x = half * (0.36 if down else 1.2)
+        x = half * (0.5 if down else 1.25)
         ends = QPointF(x, upper.bottom), QPointF(x, lower.top)
         tail, head = ends if down else ends[::-1]
         painter.drawLine(tail, head)
         draw_head(painter, tail, head, painter.pen().color())
         closing = max(upper.depth - lower.depth, 0) * PADDING
-        self._write(painter, QRectF(x + 7, upper.bottom + closing, 0.78 * half, GAP), _label(link))
+        self._write(painter, QRectF(x + 7, upper.bottom + closing, 0.7 * half, GAP), _label(link))
 
     def _draw_aside(self, painter: QPainter, link: Link) -> None:
         lane = (link.lane - 1) % _MOST_LANES + 1
@@ -156,11 +160,13 @@ class DiagramCanvas(QWidget):
         self._write(painter, QRectF(6, -_LANE, abs(leaves - enters) - 12, _LANE), _label(link))
         painter.restore()
 
-    def _write(self, painter: QPainter, area: QRectF, text: str) -> None:
+    def _write(
+        self, painter: QPainter, area: QRectF, text: str, side: Qt.AlignmentFlag = _LEFT
+    ) -> None:
         shown = painter.fontMetrics().elidedText(
             text, Qt.TextElideMode.ElideRight, int(area.width())
         )
-        painter.drawText(area, _LEFT, shown)
+        painter.drawText(area, side, shown)
 
 
 def _title(node: Node) -> str:

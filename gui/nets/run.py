@@ -96,12 +96,12 @@ class Run:
 
 
 def thinned(times: Points, values: Points) -> Points:
-    """Few enough points to draw, with the highest and the lowest of each stretch among them."""
-    size = 2 * len(times) // _MOST_POINTS
+    """Few enough points to draw, with the ends, the highest and the lowest of each stretch."""
+    size = 4 * len(times) // _MOST_POINTS
     rows = np.arange(len(times))
-    if size > 2:
+    if size > 4:
         whole = len(times) // size * size
         stretches, starts = values[:whole].reshape(-1, size), rows[:whole:size]
         extremes = (starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
-        rows = np.unique(np.concatenate([rows[:1], *extremes, rows[whole:], rows[-1:]]))
+        rows = np.unique(np.concatenate([starts, starts + size - 1, *extremes, rows[whole:]]))
     return np.column_stack([times[rows], values[rows]])

@@ -29,15 +29,15 @@ class Traces(QWidget):
         self.menu = QMenu(self)
         self._plots: list[Any] = []
         self._cursors: list[Any] = []
-        self.sheet = pg.GraphicsLayoutWidget()
-        self.sheet.ci.setSpacing(2)
+        self._sheet = pg.GraphicsLayoutWidget()
+        self._sheet.ci.setSpacing(2)
         self._key = label("", "muted")
         chooser = button("Locations")
         chooser.setMenu(self.menu)
         bar = frame(
             "bar", row(label("Traces", "heading"), self._key, None, chooser, margin=(10, 3))
         )
-        self.setLayout(layout := column(bar, self.sheet, gap=0))
+        self.setLayout(layout := column(bar, self._sheet, gap=0))
         layout.setStretch(1, 1)
         self.setMinimumWidth(260)
 
@@ -70,11 +70,11 @@ class Traces(QWidget):
 
     def rebuild(self) -> None:
         colours = theme.current()
-        self.sheet.clear()
-        self.sheet.setBackground(colours.canvas)
+        self._sheet.clear()
+        self._sheet.setBackground(colours.canvas)
         self.curves, self._plots, self._cursors = {}, [], []
         for index, group in enumerate(self.groups):
-            plot = self.sheet.addPlot(row=index, col=0, enableMenu=False)
+            plot = self._sheet.addPlot(row=index, col=0, enableMenu=False)
             plot.hideButtons()
             plot.setMouseEnabled(False, False)
             dress(plot)

@@ -1,5 +1,6 @@
 """The view of a net. It opens on a whole run, which can then be played, disturbed and verified."""
 
+import math
 from dataclasses import replace
 
 from PyQt6.QtGui import QImage
@@ -139,11 +140,13 @@ class NetView(View):
         return exports
 
     def thumbnail(self) -> QImage:
-        has_world = self.net is not None and self.net.scenery.view is not None
-        shown = self.world if has_world else self.traces.sheet
-        shown.resize(640, 400)
-        image: QImage = shown.grab().toImage()
-        return image
+        if self.net is None or self.net.scenery.view is None:
+            return self.traces.grab().toImage()
+        portrait = WorldCanvas()
+        portrait.extent, portrait.shown = self.world.extent, self.world.shown
+        portrait.setEnabled(False)
+        portrait.resize(640, 400)
+        return portrait.grab().toImage()
 
     def _lay_out(self) -> None:
         scrolling = QScrollArea()
@@ -154,7 +157,7 @@ class NetView(View):
         self.tabs.addTab(self.world, "World")
         self.tabs.addTab(scrolling, "Diagram")
         left = splitter(self.tabs, self.specs, vertical=True)
-        left.setSizes([6300, 3700])
+        left.setSizes([6800, 3200])
         halves = splitter(left, self.traces)
         halves.setSizes([6000, 4000])
         self.setLayout(column(halves, self.controls, gap=0))
@@ -186,7 +189,9 @@ class NetView(View):
                 f"{verdicts.count(each)} {each}" for each in TONES if each in verdicts
             )
             shown = " The run shown breaks one." if self.proving.run else ""
-            self.say(f"Specs over all runs: {tally}.{shown}", TONES[found.verdict])
+            until = min(answer.until for answer in found.answers.values())
+            span = f" up to t = {until:g}" if math.isfinite(until) else ""
+            self.say(f"Specs over all runs{span}: {tally}.{shown}", TONES[found.verdict])
         elif broken:
             self.say(f"{run} breaks {', '.join(broken)}.", "bad")
         elif frame.stopped:

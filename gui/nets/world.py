@@ -60,7 +60,8 @@ class WorldCanvas(QWidget):
                     painter.setPen(QPen(theme.colour(_shade(figure), 0.55), 1))
                     painter.drawPolyline(self._polygon(self.shown.trails[figure.name]))
                 self._draw(painter, figure)
-            if movable := [figure.name for figure in self.shown.figures if figure.drags]:
+            movable = [figure.name for figure in self.shown.figures if figure.drags]
+            if movable and self.isEnabled():
                 painter.setPen(theme.colour(theme.current().muted))
                 corner = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom
                 painter.drawText(self.rect().adjusted(8, 0, 0, -4), corner, _hint(movable))

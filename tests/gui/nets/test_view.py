@@ -70,7 +70,7 @@ def test_a_dragged_cart_recovers_and_the_proof_is_no_longer_the_headline(user):
 
 
 def test_a_refuted_spec_shows_the_run_that_breaks_it(user):
-    view = user.open_text(CART + "\n", "cart.toml")
+    view = user.open_text(CART, "cart.toml")
     user.retype("eventually[0, 6] always (abs(x - 3) <= 0.1)", "always[0, 10] (x <= 3.14)")
     user.wait()
     assert "breaks no spec" in user.headline
