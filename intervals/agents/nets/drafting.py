@@ -165,6 +165,8 @@ class Site(Reader):
         """The clock that `every` names, or one with that period."""
         name = str(every).strip() if isinstance(every, str | Text) else ""
         if name.isidentifier() and (found := self.space.resolve(name)).value is None:
+            if found.barrier is not None:
+                raise found.barrier.error()
             if found.name not in self.draft.clocks:
                 hint = did_you_mean(name, self.draft.clocks)
                 raise ModelError(f"there is no clock '{name}'", self.where(every), hint)
@@ -172,20 +174,24 @@ class Site(Reader):
             return self.draft.clocks[found.name]
         return Ticks(self.duration("a period", every))
 
-    def meaning(self, name: str) -> Expression:
+    def find(self, name: str) -> Expression | None:
         if name in self.names:
             return self.names[name]
-        outside, private, value = self.space.resolve(name)
+        outside, private, value, barrier = self.space.resolve(name)
         if value is not None:
             return value
         if outside == "t":
             return self.draft.time
-        if outside in self.draft.variables and private == (outside in self.draft.private):
-            self.reads[outside] = None
-            return self.draft.variables[outside]
-        raise self._unconnected(name, outside)
+        if barrier is None and private == (outside in self.draft.private):
+            if outside in self.draft.variables:
+                self.reads[outside] = None
+            return self.draft.variables.get(outside)
+        return None
 
-    def _unconnected(self, name: str, outside: str) -> ModelError:
+    def unknown(self, name: str) -> ModelError:
+        outside, _, _, barrier = self.space.resolve(name)
+        if barrier is not None:
+            return barrier.error()
         reader = self.space.title
         if outside in self.draft.clocks:
             hint = f'Use it as every = "{name}".'

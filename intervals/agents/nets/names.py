@@ -9,13 +9,27 @@ from typing import NamedTuple
 
 from intervals.agents.nets.modules import Module
 from intervals.errors import ModelError, Place, did_you_mean
+from intervals.files.symbols import plain
 from intervals.model.expression import Expression
 
-_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_NAME = re.compile(r"[^\W\d]\w*")
 _RESERVED = frozenset(
     {"t", "pi", "oo", "and", "or", "not", "in", "forall", "exists", "true", "false"}
     | {"always", "eventually", "until", "implies"}
 )
+
+
+class Barrier(NamedTuple):
+    """A module whose listed inputs do not let `name` in."""
+
+    space: Namespace
+    name: str
+
+    def error(self) -> ModelError:
+        module = self.space.module
+        known = [*(module.inputs or ()), *module.written_inside, *self.space.parameters]
+        message = f"{self.space.title} reads '{self.name}', which is not among its inputs"
+        return ModelError(message, hint=did_you_mean(self.name, known))
 
 
 class Resolved(NamedTuple):
@@ -24,11 +38,12 @@ class Resolved(NamedTuple):
     name: str
     private: bool = False
     value: Expression | None = None
+    barrier: Barrier | None = None
 
 
 def check_name(name: object, place: Place | None = None) -> None:
     """Refuse a name that a formula could not refer to."""
-    if not isinstance(name, str) or not _NAME.fullmatch(name):
+    if not isinstance(name, str) or not _NAME.fullmatch(name) or plain(name).text != name:
         hint = "A name has letters, digits and underscores, and starts with no digit."
         raise ModelError(f"{name!r} cannot be a name", place, hint)
     if name in _RESERVED:
@@ -57,7 +72,7 @@ class Namespace:
 
     def qualified(self, name: str) -> str:
         """The name in the whole net of something private."""
-        return ".".join((*(re.sub(r"\W", "_", each, flags=re.ASCII) for each in self.path), name))
+        return ".".join((*(re.sub(r"\W", "_", each) for each in self.path), name))
 
     def resolve(self, name: str) -> Resolved:
         """Follow a name outwards through ports, to the innermost thing that it can mean."""
@@ -71,14 +86,9 @@ class Namespace:
             if name in space._inside and name not in space._outputs and closed is None:
                 return Resolved(space.qualified(name), private=True)
             if name not in space._inside and inputs is not None and name not in inputs:
-                closed = closed or (space, name)
+                closed = closed or Barrier(space, name)
             name, space = space.module.connect.get(name, name), space.parent
-        if closed is not None:
-            space, name = closed
-            hint = did_you_mean(name, [*(space.module.inputs or ()), *space._inside])
-            message = f"{space.title} reads '{name}', which is not among its inputs"
-            raise ModelError(message, hint=hint or did_you_mean(name, self.parameters))
-        return Resolved(name)
+        return Resolved(name, barrier=closed)
 
     def _check_ports(self) -> None:
         module = self.module

@@ -39,19 +39,25 @@ class Reader(Mapping[str, Expression]):
     def __init__(self, names: Mapping[str, Expression], place: Place | None = None) -> None:
         self.names = dict(names)
         self.place = place
-        self._missed: tuple[str, ModelError] | None = None
+        self._missed: str | None = None
+
+    def find(self, name: str) -> Expression | None:
+        return self.names.get(name)
+
+    def unknown(self, name: str) -> ModelError:
+        """The error for a name that `find` does not know. Wording it may take a while."""
+        return ModelError(f"unknown name '{name}'", hint=did_you_mean(name, self))
 
     def meaning(self, name: str) -> Expression:
-        if name not in self.names:
-            raise ModelError(f"unknown name '{name}'", hint=did_you_mean(name, self))
-        return self.names[name]
+        if (found := self.find(name)) is None:
+            raise self.unknown(name)
+        return found
 
     def __getitem__(self, name: str) -> Expression:
-        try:
-            return self.meaning(name)
-        except ModelError as error:
-            self._missed = name, error
-            raise KeyError(name) from None
+        if (found := self.find(name)) is None:
+            self._missed = name
+            raise KeyError(name)
+        return found
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
@@ -85,9 +91,9 @@ class Reader(Mapping[str, Expression]):
         try:
             return parse(str(text), self, self.where(text) or Place())
         except ParseError as error:
-            if self._missed is None or error.message != f"unknown name '{self._missed[0]}'":
+            if self._missed is None or error.message != f"unknown name '{self._missed}'":
                 raise
-            cause = self._missed[1]  # which knows about ports and writers
+            cause = self.unknown(self._missed)  # which knows about ports and writers
             raise ModelError(cause.message, error.place, cause.hint or error.hint) from None
 
 

@@ -81,7 +81,7 @@ def _claim(block: Block, site: Site, writers: dict[str, Site]) -> tuple[str, ...
         raise ModelError(f"a block of {site.space.title} writes nothing", site.place)
     for inside in block.writes:
         check_name(inside, site.place)
-        name, private, value = site.space.resolve(inside)
+        name, private, value, _ = site.space.resolve(inside)
         if value is not None or name in draft.parameters:
             raise ModelError(f"'{inside}' is both a parameter and a location", site.place)
         if name in writers:

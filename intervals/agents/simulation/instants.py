@@ -20,8 +20,9 @@ CLOCK, CONDITION, TARGET, VALUE, NOISE = range(5)
 _LAST, _GAP, _RATIO, _STREAK, _SINCE = range(5)
 
 _MOST_ROUNDS = 1000  # and one for each action, since a cascade may take that many
-_PILE = 1e-6  # a gap this small a share of its shrinking series ends the run
-# So does a crowd of crossings within these shares of the time so far and of the horizon.
+# A run ends when the next gap, and all those to come, are these shares of their series so far.
+_PILE, _TAIL = 1e-6, 1e-2
+# It also ends at a crowd of crossings within these shares of the time so far and of the horizon.
 _CROWD, _OF_NOW, _OF_HORIZON = 2000, 1e-7, 1e-10
 
 
@@ -141,7 +142,9 @@ def _piles_up(rhythm: Floats, now: float) -> bool:
     else:
         rhythm[_STREAK], rhythm[_SINCE] = 0.0, rhythm[_LAST] - rhythm[_GAP]
     rhythm[_LAST], rhythm[_GAP], rhythm[_RATIO] = now, gap, ratio
-    return bool(rhythm[_STREAK] >= 1.0 and ratio * gap < _PILE * (now - rhythm[_SINCE]))
+    span, following = now - rhythm[_SINCE], ratio * gap
+    converges = following < _TAIL * span * (1.0 - ratio)  # as a chirp's gaps do not
+    return bool(rhythm[_STREAK] >= 1.0 and following < _PILE * span and converges)
 
 
 @kernel

@@ -156,3 +156,8 @@ def test_the_diagram_of_an_agent_has_the_paper_s_wires():
 def test_a_wire_that_skips_part_of_an_agent_is_refused(change, words):
     with pytest.raises(iv.IntervalsError, match=words):
         layered(**change)
+
+
+def test_a_name_may_be_greek_or_that_of_a_function():
+    net = Net([Integrate("θ", 0, "sin"), Hold("sin", 2)], spec={"rises": "always θ >= 0"})
+    assert simulate(net, 1).at(1) == pytest.approx({"θ": 2, "sin": 2})

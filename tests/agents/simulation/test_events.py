@@ -153,6 +153,11 @@ def test_a_bouncing_ball_stops_where_its_bounces_pile_up(kept, floor, method):
     assert trace["h"].min() > floor - 1e-9
 
 
+def test_events_that_quicken_without_a_limit_do_not_pile_up():
+    late = Integrate("phase", 0, "chi(t - 1e6, 1e-9, 1e3*(t - 1e6))")
+    assert len(firings("sin(phase) > 0.5", 1e6 + 3, late)) == 717
+
+
 def test_sliding_along_a_switch_stops_the_run():
     trace = simulate(Net([Integrate("x", 1, "-chi(x - 0.3, -2, 1)")]), 5)
     assert "a threshold on x is crossed back and forth" in trace.stopped
