@@ -70,5 +70,11 @@ def test_the_soccer_player_finds_a_ball_that_is_moved_to_a_corner_behind_it():
     assert broken(run) == []
 
 
+def test_the_soccer_player_gets_round_an_obstacle_that_is_dropped_in_its_way():
+    run = Simulation(scene("soccer"), values={"x": -1, "y": 2, "heading": 0}).run(1.5)
+    run.drag("post2", run["x"] + 0.3, run["y"]).run(12)
+    assert run["kicks"] >= 1
+
+
 def test_a_hasty_bather_is_scalded():
     assert "never_scalds" in broken(Simulation(scene("shower").with_parameters(haste=0.015)).run())

@@ -24,6 +24,8 @@ from intervals.model.operations import Op
 # halvings in one step, excursions below the tolerance are let go; after far more, all are.
 _PATIENCE = 200
 _MOST_HALVINGS = 200_000
+_HARD_TO_CLEAR = 8  # halvings
+_ROUNDING = 8 * EPSILON  # of a track, gathered over many steps
 
 
 @rule
@@ -57,8 +59,16 @@ def touch_thresholds(switches: Switches, code: Code) -> None:
 
 
 @kernel
-def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float) -> float:
-    """The first time in the piece at which a switch differs from its frozen value, or infinity."""
+def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float, wary: bool) -> float:
+    """The first time in the piece at which a switch differs from its frozen value, or infinity.
+
+    A flip that rounding alone could cause is passed over if its guard has been hard to clear, or
+    if the run is `wary`.
+    """
+    size = 1.0
+    for track in switches.tracks:
+        size = max(size, abs(piece.curves[track, 0]))
+    tolerance *= size
     for slot in switches.steady:
         put(switches.lanes.bounds, slot, 0, (code.values[slot, 0], code.values[slot, 0]))
     for k in range(len(switches.doubts)):
@@ -68,11 +78,11 @@ def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float) -
     finest = EPSILON * width / 16.0
     while start < last:
         end = last if start + 1.01 * width >= last else start + width
-        flipped = _flipped_at(switches, code, piece, end)
+        _evaluate_at(switches, code, piece, end)
         divisible = end - start > max(finest, 4.0 * EPSILON * end)
         if divisible and _in_doubt(switches, code, piece, (start, end), tolerance):
             width = 0.5 * (end - start)
-        elif flipped:
+        elif _mark_flips(switches, code, piece, end, tolerance, wary):
             return _bisect(switches, code, piece, (start, end), finest)
         else:
             start, width = end, 2.0 * width
@@ -80,49 +90,75 @@ def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float) -
 
 
 @kernel
-def _flipped_at(switches: Switches, code: Code, piece: Piece, time: float) -> bool:
+def _evaluate_at(switches: Switches, code: Code, piece: Piece, time: float) -> None:
     code.values[0, 0] = time
     for track in switches.tracks:
         code.values[1 + track, 0] = track_at(piece, track, time)
     evaluate(code, switches.arguments)
-    flipped = False
+
+
+@rule
+def _has_flipped(switches: Switches, code: Code, k: int) -> bool:
+    mode = mode_of(switches.kinds[k], code.values[switches.arguments.slots[k], 0])
+    return not same(mode, code.values[switches.first_mode + k, 0])
+
+
+@rule
+def _mark_flips(
+    switches: Switches, code: Code, piece: Piece, time: float, tolerance: float, wary: bool
+) -> bool:
+    found, enclosed = False, False
     for k in range(len(switches.kinds)):
-        mode = mode_of(switches.kinds[k], code.values[switches.arguments.slots[k], 0])
-        flipped |= not same(mode, code.values[switches.first_mode + k, 0])
-    return flipped
+        flipped = _has_flipped(switches, code, k)
+        if flipped and (wary or switches.doubts[k] > _HARD_TO_CLEAR):
+            if not enclosed:
+                _enclose(switches, code, piece, (time, time), _ROUNDING)
+                enclosed = True
+            lo, hi = get(switches.lanes.bounds, switches.arguments.slots[k], 0)
+            kind, frozen = switches.kinds[k], code.values[switches.first_mode + k, 0]
+            flipped = not (
+                hi - lo <= tolerance and mode_of(kind, lo) <= frozen <= mode_of(kind, hi)
+            )
+        switches.flipping[k] = flipped
+        found |= flipped
+    return found
 
 
 @rule
 def _bisect(switches: Switches, code: Code, piece: Piece, stretch: Bounds, finest: float) -> float:
     before, after = stretch
     while True:
-        middle = before + 0.5 * (after - before)
+        middle, flipped = before + 0.5 * (after - before), False
         if not before < middle < after or after - before <= finest:
             return after
-        if _flipped_at(switches, code, piece, middle):
-            after = middle
-        else:
-            before = middle
+        _evaluate_at(switches, code, piece, middle)
+        for k in range(len(switches.kinds)):
+            flipped |= switches.flipping[k] != 0 and _has_flipped(switches, code, k)
+        before, after = (before, middle) if flipped else (middle, after)
 
 
 @kernel
+def _enclose(switches: Switches, code: Code, piece: Piece, stretch: Bounds, slack: float) -> None:
+    """Enclose the arguments and their slopes, with each track widened by a share of itself."""
+    bounds, flags = switches.lanes
+    put(bounds, 0, 0, stretch)
+    for index in range(len(switches.tracks)):
+        track = switches.tracks[index]
+        (lo, hi), slope = enclose_track(piece, track, stretch[0], stretch[1])
+        put(bounds, 1 + track, 0, (lo - slack * abs(lo), hi + slack * abs(hi)))
+        put(bounds, switches.first_slope + index, 0, slope)
+    flags[0] = 0
+    forward(code.tape, switches.arguments.start, switches.slopes.stop, switches.lanes, 1)
+
+
+@rule
 def _in_doubt(
     switches: Switches, code: Code, piece: Piece, stretch: Bounds, tolerance: float
 ) -> bool:
     """Whether some switch may flip more often than its value at the stretch's end shows."""
-    bounds, flags = switches.lanes
-    put(bounds, 0, 0, stretch)
-    size = 1.0
-    for index in range(len(switches.tracks)):
-        track = switches.tracks[index]
-        value, slope = enclose_track(piece, track, stretch[0], stretch[1])
-        put(bounds, 1 + track, 0, value)
-        put(bounds, switches.first_slope + index, 0, slope)
-        size = max(size, abs(value[0]))
-    flags[0] = 0
-    forward(code.tape, switches.arguments.start, switches.slopes.stop, switches.lanes, 1)
+    _enclose(switches, code, piece, stretch, 0.0)
     for k in range(len(switches.kinds)):
-        if not _is_plain(switches, code, k, stretch[1] - stretch[0], tolerance * size):
+        if not _is_plain(switches, code, k, stretch[1] - stretch[0], tolerance):
             switches.doubts[k] += 1
             return True
     return False

@@ -44,11 +44,8 @@ def _line(place: Place | None) -> str:
 
 
 def _chattering(runner: Runner) -> str:
-    """The switch that is nearest to its threshold."""
-    switches = runner.program.switches[: runner.program.needed_switches or None]
-    arguments = runner.evaluate(runner.machine.switches.arguments)[: len(switches)]
-    nearest = switches[int(np.argmin(np.nan_to_num(np.abs(arguments), nan=np.inf)))]
-    names = [v.name for v in variables_of(nearest.argument) if " " not in v.name]
+    flipping = runner.program.switches[int(np.argmax(runner.machine.switches.flipping))]
+    names = [v.name for v in variables_of(flipping.argument) if " " not in v.name]
     return f"a threshold on {', '.join(names[:5])}" if names else "a threshold"
 
 

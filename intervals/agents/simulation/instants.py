@@ -24,6 +24,7 @@ _MOST_ROUNDS = 1000  # and one for each action, since a cascade may take that ma
 _PILE, _TAIL = 1e-6, 1e-2
 # It also ends at a crowd of crossings within these shares of the time so far and of the horizon.
 _CROWD, _OF_NOW, _OF_HORIZON = 2000, 1e-7, 1e-10
+_SUSPICIOUS_CROWD = 20  # may be rounding noise in a guard that is truly constant
 
 
 @rule
@@ -98,6 +99,7 @@ def _count_crossing(times: Floats, counts: Ints, horizon: float) -> int:
     if times[m.NOW] - times[m.WINDOW] > _OF_NOW * times[m.NOW] + _OF_HORIZON * horizon:
         times[m.WINDOW], counts[m.CROWD] = times[m.NOW], 0
     counts[m.CROWD] += 1
+    counts[m.WARY] |= counts[m.CROWD] > _SUSPICIOUS_CROWD
     return m.CHATTERS if counts[m.CROWD] > _CROWD else m.RUNNING
 
 
@@ -122,7 +124,7 @@ def _fire(jumps: Jumps, code: Code, counts: Ints, now: float) -> int:
         jumps.held[k] = holds + 2 * fires
         if fires:
             jumps.pending[k] = code.values[jumps.actions[k, VALUE], 0]
-            if _piles_up(jumps.rhythm[k], now):
+            if piles_up(jumps.rhythm[k], now):
                 status, counts[m.CULPRIT] = m.PILED_UP, k
     counts[m.ROUNDS] += 1
     if counts[m.ROUNDS] > _MOST_ROUNDS + len(jumps.held):
@@ -131,7 +133,7 @@ def _fire(jumps: Jumps, code: Code, counts: Ints, now: float) -> int:
 
 
 @rule
-def _piles_up(rhythm: Floats, now: float) -> bool:
+def piles_up(rhythm: Floats, now: float) -> bool:
     """Whether an event's gaps shrink geometrically, and the next is too small to follow."""
     gap = now - rhythm[_LAST]
     if gap == 0.0:

@@ -52,7 +52,8 @@ def find_reach(machine: Machine, settings: Settings) -> float:
     flip = math.inf
     if len(machine.switches.kinds) > 0:
         tolerance = 0.1 * min(settings.rtol, 100.0 * settings.atol)
-        flip = first_flip(machine.switches, machine.code, machine.piece, tolerance)
+        wary = machine.counts[m.WARY] != 0
+        flip = first_flip(machine.switches, machine.code, machine.piece, tolerance, wary)
     machine.counts[m.CROSSED] = flip < math.inf
     machine.times[m.RECORDED] = machine.piece.span[0]
     machine.times[m.REACH] = min(flip, machine.piece.span[1])

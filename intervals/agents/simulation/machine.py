@@ -17,7 +17,9 @@ TERMS = 5  # of a piece's polynomials
 # Places in `Machine.times`.
 NOW, STEP, REACH, RECORDED, SPACING, WINDOW = range(6)
 # Places in `Machine.counts`.
-PHASE, STAGE, ROUNDS, FRESH, CROSSED, SLOPE_KNOWN, STIFF_STEPS, CROWD, CULPRIT, STEPS = range(10)
+PHASE, STAGE, ROUNDS, FRESH, CROSSED, SLOPE_KNOWN, STIFF_STEPS, CROWD, WARY, CULPRIT, STEPS = range(
+    11
+)
 # What the run does next. The phases from OPENING on make up an instant.
 FLOWING, RECORDING, OPENING, SETTLING, TICKING, RESETTLING, CLOSING = range(7)
 # Why a kernel hands control back: first the requests, then the faults.
@@ -59,7 +61,8 @@ class Switches(NamedTuple):
     Switch k's argument is ready after instruction `stops[k]`. The arguments' time derivatives
     follow them on the tape. They read the `tracks`, whose slopes have slots from `first_slope` on,
     and the `steady` slots. `angular` marks the arguments that can jump by themselves. The
-    first `needed` switches belong to the net, and the rest only ask for rows.
+    first `needed` switches belong to the net, and the rest only ask for rows. `flipping`
+    marks those that ended the last piece.
     """
 
     arguments: Part
@@ -74,6 +77,7 @@ class Switches(NamedTuple):
     first_slope: int
     lanes: Lanes
     doubts: Ints
+    flipping: Ints
 
 
 class Delays(NamedTuple):

@@ -15,6 +15,7 @@ from intervals.agents import (
     UnitDelay,
     simulate,
 )
+from intervals.agents.simulation.instants import piles_up
 
 
 def firings(condition, until, *parts, **options):
@@ -58,6 +59,13 @@ def test_a_jump_of_an_angle_is_a_crossing():
 
 def test_a_guard_that_hugs_its_threshold_neither_fires_nor_hangs():
     assert firings("x > y", 1, Integrate("x", 1, "-x"), Integrate("y", 1, "-y")) == []
+
+
+@pytest.mark.parametrize("zero", ["a + b - 1", "sin(a)^2 + cos(a)^2 - 1"])
+def test_rounding_noise_in_a_constant_guard_is_no_pile_of_events(zero):
+    parts = [Integrate("a", 1, "b - 2*a"), Integrate("b", 0, "2*a - b")]
+    fired = firings("t >= 0.7", 1, *parts, Compute("noise", f"sign({zero})"))
+    assert fired == [0.7]
 
 
 @pytest.mark.parametrize(
@@ -153,9 +161,10 @@ def test_a_bouncing_ball_stops_where_its_bounces_pile_up(kept, floor, method):
     assert trace["h"].min() > floor - 1e-9
 
 
-def test_events_that_quicken_without_a_limit_do_not_pile_up():
-    late = Integrate("phase", 0, "chi(t - 1e6, 1e-9, 1e3*(t - 1e6))")
-    assert len(firings("sin(phase) > 0.5", 1e6 + 3, late)) == 717
+@pytest.mark.parametrize(("power", "piles"), [(1, False), (3, True)])
+def test_shrinking_gaps_are_a_pile_only_if_their_sum_is_finite(power, piles):
+    rhythm, times = np.full(5, np.nan), np.cumsum(1 / np.arange(1, 120_000) ** power)
+    assert any(piles_up(rhythm, time) for time in times) == piles
 
 
 def test_sliding_along_a_switch_stops_the_run():
