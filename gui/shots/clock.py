@@ -7,7 +7,7 @@ from PyQt6.QtCore import QObject, Qt, QTimer
 from ..widgets import signal
 from .desk import Desk
 
-_TICK_MS = 20
+_TICK_MS = 28
 
 
 class Clock(QObject):

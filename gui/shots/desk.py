@@ -53,6 +53,7 @@ class Desk(QObject):
     presented = signal()
     selected = signal()
     time_changed = signal()
+    ground_changed = signal()
     noted = signal(str)
 
     def __init__(self, document: Document, script: Script) -> None:

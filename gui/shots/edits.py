@@ -39,7 +39,18 @@ def with_new_body(text: str, body: Body) -> str:
 
 
 def with_body(text: str, before: Body, after: Body) -> str:
-    """Write what differs between two states of a body."""
+    """Write what differs between two states of a body. A prop that has one line to itself is
+    edited alone, so that the time taken does not grow with the set."""
+    name = re.escape(before.name)
+    lines = list(re.finditer(rf'(?m)^"?{name}"? *= *{{ *{before.shape} *=.*}} *(#.*)?$', text))
+    if len(lines) != 1:
+        return _with_changes(text, before, after)
+    header, (start, end) = "[props]\n", lines[0].span()
+    line = _with_changes(header + text[start:end], before, after).removeprefix(header)
+    return text[:start] + line + text[end:]
+
+
+def _with_changes(text: str, before: Body, after: Body) -> str:
     home, old, new = _home(before), _settings(before), _settings(after)
     if "at" in old and "path" in new:
         text, old = _with_key_renamed(text, (*home, "at"), "path"), old | {"path": []}

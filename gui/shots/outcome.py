@@ -19,7 +19,7 @@ from .script import Script
 Array = NDArray[np.float64]
 Pixels = NDArray[np.uint8]
 
-_SAMPLES = 160
+_SAMPLES = 120
 _THUMBNAIL_WIDTH = 160
 _TONES: dict[Verdict, Tone] = {
     Verdict.PROVED: "good",

@@ -18,17 +18,18 @@ from .sheet import CENTRE, LEFT, PLAN, Sheet, diamond, pen, pill, round_step, ti
 _SMALLEST_ACTOR = 5.5  # pixels of radius
 _NO_PEN, _NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
 
-_footprint = lru_cache(maxsize=8192)(footprint)
+_REMEMBERED = 8192
 
 
 def outline(sheet: Sheet, body: Body, time: float) -> QPolygonF:
-    return sheet.polygon(body.centres(time)[list(sheet.axes)] + _footprint(body, sheet.axes))
+    if body.moves:
+        return sheet.polygon(body.centres(time)[list(sheet.axes)] + _footprint(body, sheet.axes))
+    return _still_outline(sheet, body)
 
 
 def back_to_front(scene: Scene, sheet: Sheet) -> list[Body]:
     """Large props first, so that nothing small is lost under them, and the actors last."""
-    shown = list(sheet.axes)
-    return sorted(scene.bodies, key=lambda b: (isinstance(b, Actor), -b.extent[shown].prod()))
+    return sorted(scene.bodies, key=lambda b: (isinstance(b, Actor), -_size(b, sheet.axes)))
 
 
 def route_of(body: Body, span: tuple[float, float]) -> Array:
@@ -202,6 +203,19 @@ def paint_legend(painter: QPainter, sheet: Sheet, ground: Ground) -> None:
         painter.fillRect(QRectF(x + 2, area.center().y() - 4, 9, 9), theme.colour(shade, 0.7))
         write(painter, QRectF(x + 15, area.top(), room, area.height()), text, colours.text)
         x += room
+
+
+_footprint = lru_cache(_REMEMBERED)(footprint)
+
+
+@lru_cache(_REMEMBERED)
+def _still_outline(sheet: Sheet, body: Body) -> QPolygonF:
+    return sheet.polygon(body.centres(0)[list(sheet.axes)] + _footprint(body, sheet.axes))
+
+
+@lru_cache(_REMEMBERED)
+def _size(body: Body, axes: tuple[int, int]) -> float:
+    return float(body.extent[list(axes)].prod())
 
 
 def _paint_figure(painter: QPainter, box: QRectF) -> None:

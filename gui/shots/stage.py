@@ -56,6 +56,8 @@ class Stage(QWidget):
         self.setMinimumSize(200, 80)
         self.setAccessibleName("Plan" if axes == PLAN else "Elevation")
         desk.changed.connect(self._changed)
+        if axes == PLAN:
+            desk.ground_changed.connect(self._changed)
         desk.presented.connect(self._presented)
         desk.selected.connect(self.update)
         desk.time_changed.connect(self.update)

@@ -258,7 +258,7 @@ class ShotView(View):
     def _show_map(self, ground: Ground | None) -> None:
         if ground is not self.desk.ground:
             self.desk.ground = ground
-            self.desk.changed.emit()
+            self.desk.ground_changed.emit()
 
     def _proved_takes(self) -> list[Take]:
         desk, plan = self.desk, self.desk.outcome.plan

@@ -21,7 +21,7 @@ from ..widgets import SIGNS, signal
 from .desk import Desk
 from .sheet import CENTRE, RIGHT, image_of, letterboxed, pen, pill, smaller, write
 
-_FRAME_SECONDS = 1 / 45
+_FRAME_SECONDS = 1 / 40
 _REST_MS = 140
 _MOST_RAYS = 2_400_000
 _BLACK, _PALE, _DIM = "#0e1013", "#e4e8ee", "#98a2b0"
@@ -123,14 +123,14 @@ class Viewfinder(QWidget):
 
     def _render(self, wanted: _Frame, drawn: _Frame, sharp: bool = False) -> None:
         def work(_: object) -> tuple[QImage, float]:
-            started = time.thread_time()
-            return drawn.image(), time.thread_time() - started
+            started = time.perf_counter()
+            return drawn.image(), time.perf_counter() - started
 
         def done(result: tuple[QImage, float]) -> None:
             (self.image, seconds), self._frame, self._is_sharp = result, wanted, sharp
             if not sharp:
                 change = min(max(_FRAME_SECONDS / max(seconds, 1e-3), 0.6), 1.6) ** 0.25
-                self._quick_width = min(max(drawn.width * change, 240), 1600)
+                self._quick_width = min(max(drawn.width * change, 280), 1600)
             self.shown.emit()
             self.refresh()
 
