@@ -44,6 +44,8 @@ class CameraBar(QFrame):
             self.duration,
         )
         _dress(self, *parts, None)
+        for choice in (self.moves, self.lenses, self.aspects):
+            choice.setMinimumWidth(60)
         desk.changed.connect(self._refresh)
 
     def _refresh(self) -> None:

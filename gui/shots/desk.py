@@ -13,7 +13,7 @@ from intervals.search.paving import Paving
 
 from ..dialogs import explained
 from ..document import Document
-from ..toml_edit import with_value, without
+from ..toml_edit import with_value, with_values, without
 from ..widgets import signal
 from . import edits
 from .outcome import Array, Beat, Card, Outcome, unsolved
@@ -70,6 +70,7 @@ class Desk(QObject):
         self.pinned: dict[int, str] = {}  # the shots that the user has fixed for some beats
         self._stamp = self._read_stamp = 0  # of the text last known here, and last read
         self._viewed: dict[int, int] = {}
+        self._last_chosen: dict[int, int] = {}  # on view until there is an edit again
         self._earlier: list[Take] = []
         self._bounds: Body | None = None
 
@@ -93,6 +94,8 @@ class Desk(QObject):
 
     def report(self, outcome: Outcome) -> None:
         self.outcome = outcome
+        chosen = enumerate(beat.chosen for beat in outcome.beats)
+        self._last_chosen |= {k: index for k, index in chosen if index is not None}
         if outcome.tone != "muted":
             self._earlier = []
         self.changed.emit()
@@ -126,8 +129,8 @@ class Desk(QObject):
         return [card.take for card in cards if card.take and card.take.proved]
 
     def card_of(self, index: int) -> Card:
-        beat = self.outcome.beats[index]
-        return beat.cards[min(self._viewed.get(index, beat.chosen or 0), len(beat.cards) - 1)]
+        cards = self.outcome.beats[index].cards
+        return cards[min(self._viewed.get(index, self._last_chosen.get(index, 0)), len(cards) - 1)]
 
     def pose(self) -> tuple[Array | None, bool]:
         """Where the camera is now, and whether that is for the scene on view or an earlier one."""
@@ -233,6 +236,16 @@ class Desk(QObject):
     def retime(self, address: Address, rule: Rule, span: tuple[float, float]) -> None:
         draft = Draft.of(rule.text, self.scene).timed(span, self.script.span)
         self.edit(lambda text: with_value(text, address, str(draft)))
+
+    def slide_beat(self, index: int, time: float) -> None:
+        """Start a beat at another time, at the cost of the one before it."""
+        before, after = (self.script.shots[k][0] for k in (index - 1, index))
+        if before.start < time < after.end:
+            lengths = {index - 1: time - before.start, index: after.end - time}
+            changes: dict[Address, object] = {
+                ("beats", k, "duration"): round(each, 6) for k, each in lengths.items()
+            }
+            self.edit(lambda text: with_values(text, changes))
 
     def delete(self) -> None:
         """Remove what is selected."""

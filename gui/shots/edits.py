@@ -35,7 +35,9 @@ def new_body(scene: Scene, kind: str, x: float, y: float) -> Body:
 def with_new_body(text: str, body: Body) -> str:
     if isinstance(body, Prop):  # over a plain value, a table is written on one line
         text = with_value(text, _home(body), 0)
-    return with_value(text, _home(body), _settings(body))
+    text = with_value(text, _home(body), _settings(body))
+    crowded = rf"(?m)^(\[actors\.{re.escape(body.name)}\]\n(?:\w.*\n)+)(?=\[)"
+    return re.sub(crowded, r"\1\n", text)
 
 
 def with_body(text: str, before: Body, after: Body) -> str:

@@ -19,7 +19,6 @@ class Choice(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setMaxVisibleItems(24)
         self.setMaximumWidth(200)
-        self.setMinimumWidth(60)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.textActivated.connect(chosen)
 
@@ -45,13 +44,14 @@ class Number(QDoubleSpinBox):
         super().__init__()
         self.setAccessibleName(purpose)
         self.setToolTip(tip(purpose))
-        self.setSuffix(unit if unit in ("", "%", "°") else f" {unit}")
+        self.setSuffix(unit if unit == "%" else f" {unit}")
         self.setDecimals(3)
         self.setRange(*limits)
         self.setSingleStep(step)
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"00.00{self.suffix()}") + 36)
+        widest = ("000" if step >= 1 else "00.00") + self.suffix()
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 34)
         self.valueChanged.connect(changed)
 
     def showing(self, value: float) -> "Number":

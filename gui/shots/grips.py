@@ -127,10 +127,8 @@ def _sides(body: Body, sheet: Sheet) -> list[Array]:
         sides = [across, -across] if is_upright else []
     else:
         sides = [up] if isinstance(body, Actor) else [up, -up]
-    reaches = np.abs(sides).reshape(-1, 3) * body.half * sheet.scale
-    return [
-        side for side, reach in zip(sides, reaches, strict=True) if reach.max() >= _ROOM_FOR_HANDLES
-    ]
+    is_roomy = body.half * sheet.scale >= _ROOM_FOR_HANDLES
+    return [side for side in sides if is_roomy[side != 0].all()]
 
 
 def _turner(desk: Desk, sheet: Sheet, body: Body) -> Iterator[Grip]:

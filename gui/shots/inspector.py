@@ -49,7 +49,7 @@ class Inspector(QScrollArea):
         super().__init__()
         self.desk = desk
         self._draft = Draft("")
-        self._row = row(margin=(12, 0))
+        self._row = row(margin=(10, 0), gap=5)
         self.setWidget(frame("bar", self._row))
         self.setWidgetResizable(True)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -156,9 +156,7 @@ class Inspector(QScrollArea):
         names = [_FREE, *(card.title for card in beat.cards)]
         yield from (_name(beat.name), label("is covered by", "muted"))
         yield Choice("Shot", pin).offering(names, self.desk.pinned.get(index, _FREE))
-        yield Elided(
-            "The other beats are chosen again around it. The text does not change.", "muted"
-        )
+        yield Elided("Pin a shot here, and the other beats are chosen around it.", "muted")
 
     def _of_body(self, body: Body, key: int | None) -> Parts:
         is_bounds = body.name == BOUNDS

@@ -46,9 +46,11 @@ class Ruler(QWidget):
     def __init__(self, desk: Desk, clock: Clock) -> None:
         super().__init__()
         self.desk, self.clock = desk, clock
+        self._sliding: int | None = None  # the beat whose start is being dragged
         self.reserved = 0  # pixels at the left, for the buttons
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName("Time")
+        self.setMouseTracking(True)
         self._changed()
         for signal in (desk.changed, desk.selected):
             signal.connect(self._changed)
@@ -84,13 +86,25 @@ class Ruler(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         at = sure(event).position()
-        if at.x() >= self.scale.left - 8:
+        self._sliding = self._joint_at(at)
+        if self._sliding is not None:
+            self.clock.go_to(self.desk.outcome.beats[self._sliding].span[0])
+        elif at.x() >= self.scale.left - 8:
             self.clock.go_to(self.scale.time(at.x()))
             if at.y() > RULER_HEIGHT:
                 self.desk.select(Selection(beat=self.desk.beat_index))
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        self.clock.go_to(self.scale.time(sure(event).position().x()))
+        at, shape = sure(event).position(), Qt.CursorShape
+        if sure(event).buttons() != Qt.MouseButton.NoButton:
+            self.clock.go_to(self.scale.time(at.x()))
+        else:
+            self.setCursor(shape.SplitHCursor if self._joint_at(at) else shape.ArrowCursor)
+
+    def mouseReleaseEvent(self, _: QMouseEvent | None) -> None:
+        index, self._sliding = self._sliding, None
+        if index is not None and not self.desk.is_stale:
+            self.desk.slide_beat(index, self.desk.time)
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QHelpEvent):
@@ -100,6 +114,12 @@ class Ruler(QWidget):
     def _changed(self) -> None:
         self.setFixedHeight(RULER_HEIGHT + _BEATS_HEIGHT * self.desk.script.is_sequence)
         self.update()
+
+    def _joint_at(self, at: QPointF) -> int | None:
+        """The beat, other than the first, that starts under a pixel."""
+        starts = [self.scale.x(beat.span[0]) for beat in self.desk.outcome.beats]
+        near = (k for k, x in enumerate(starts) if k and abs(x - at.x()) <= 4)
+        return next(near, None) if at.y() > RULER_HEIGHT else None
 
     def _about(self, at: QPointF) -> str:
         for cut in self.desk.outcome.cuts:
@@ -124,7 +144,7 @@ class Ruler(QWidget):
         if card.trouble is not None and not self.desk.is_stale:
             start, end = card.trouble
             when = f"at {start:.4g} s" if start == end else f"from {start:.4g} s to {end:.4g} s"
-            what = "impossible" if card.tone == "bad" else "the closest try stops"
+            what = "impossible" if card.tone == "bad" else "closest try not proved"
             words = f"{SIGNS[card.tone]} {what} {when}"
             width = painter.fontMetrics().horizontalAdvance(words) + 14
             x = min(
@@ -136,12 +156,13 @@ class Ruler(QWidget):
     def _paint_beats(self, painter: QPainter, scale: Scale) -> None:
         desk, colours = self.desk, theme.current()
         names = QRectF(12, RULER_HEIGHT, scale.left - 24, _BEATS_HEIGHT - 4)
-        write(painter, names, "Beats and cuts: one colour for each set-up", colours.muted)
+        write(painter, names, "Beats, with the set-up and the shot of each", colours.muted)
         for index, beat in enumerate(desk.outcome.beats):
             block, (words, tone) = self.block_of(beat), _verdict(beat)
             plan, shade = desk.outcome.plan, colours.tone("muted" if desk.is_stale else tone)
             if plan is not None and plan.chosen and not desk.is_stale:
-                shade = colours.nth(plan.set_ups[index] - 1)
+                number = plan.set_ups[index]
+                shade, words = colours.nth(number - 1), f"{number}  {words}"
             words = f"⚑ {words}" if index in desk.pinned else words
             is_now = index == desk.beat_index
             painter.setPen(pen(shade, 2 if is_now else 1, 1 if is_now else 0.5))

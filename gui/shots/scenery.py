@@ -163,10 +163,11 @@ def paint_number(painter: QPainter, sheet: Sheet, point: Array, number: int, sha
     write(painter, disc, str(number), colours.canvas, CENTRE)
 
 
-def paint_camera(painter: QPainter, sheet: Sheet, pose: Array, aspect: float, depth: float) -> None:
-    """A camera, and the wedge that it sees as far as `depth`."""
+def paint_camera(painter: QPainter, sheet: Sheet, pose: Array, aspect: float, reach: float) -> None:
+    """A camera, and the wedge that it sees as far as `reach`."""
     colours, eye = theme.current(), sheet.point(pose[:3])
-    corners = view_corners(pose, depth, aspect)
+    slant = float(np.linalg.norm(view_corners(pose, 1, aspect)[0] - pose[:3]))
+    corners = view_corners(pose, reach / slant, aspect)
     ends, way = [sheet.point(each) for each in corners], sheet.point(corners.mean(axis=0)) - eye
     fading = QRadialGradient(eye, max(QLineF(eye, end).length() for end in ends) + 1)
     fading.setColorAt(0, theme.colour(colours.text, 0.34))

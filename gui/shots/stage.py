@@ -59,7 +59,7 @@ class Stage(QWidget):
         if axes == PLAN:
             desk.ground_changed.connect(self._changed)
         desk.presented.connect(self._presented)
-        desk.selected.connect(self.update)
+        desk.selected.connect(self._selected)
         desk.time_changed.connect(self.update)
 
     def fit(self, axes: tuple[int, int] | None = None) -> None:
@@ -163,6 +163,11 @@ class Stage(QWidget):
 
     def _changed(self) -> None:
         self._version += 1
+        self.update()
+
+    def _selected(self) -> None:
+        if self.desk.tool is not None and self.sheet.axes == PLAN:
+            self.setFocus()  # for Escape
         self.update()
 
     def _presented(self) -> None:
@@ -274,9 +279,12 @@ def paint_still(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
 def _paint_numbers(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
     """The other takes of a shot; or an edit's set-ups, in the colours of their beats."""
     colours, plan = theme.current(), desk.outcome.plan
-    if plan is not None:
-        for option, number in zip(plan.chosen, plan.set_ups, strict=True):
-            place = option.take.poses(option.take.start)[:3]
+    if plan is not None and plan.chosen:
+        numbered = dict(zip(plan.set_ups, plan.takes, strict=True))
+        if desk.card.take in plan.takes:
+            del numbered[plan.set_ups[desk.beat_index]]  # the camera itself stands there
+        for number, take in numbered.items():
+            place = take.poses(take.start)[:3]
             scenery.paint_number(painter, sheet, place, number, colours.nth(number - 1))
     elif not desk.script.is_sequence:
         for number, card in enumerate(desk.beat.cards, start=1):
@@ -291,8 +299,8 @@ def paint_moving(painter: QPainter, sheet: Sheet, desk: Desk) -> None:
     if pose is not None:
         gaps = [np.linalg.norm(body.eyes(time) - pose[:3]) for body in desk.shot.subjects]
         painter.setOpacity(1 if is_current else 0.35)
-        depth = 1.15 * float(max(gaps, default=3.0))
-        scenery.paint_camera(painter, sheet, pose, desk.shot.camera.aspect, depth)
+        reach = 1.45 * float(max(gaps, default=3.0))
+        scenery.paint_camera(painter, sheet, pose, desk.shot.camera.aspect, reach)
         painter.setOpacity(1)
     for body in (body for body in scene.bodies if _is_live(body)):
         scenery.paint_body(painter, sheet, scene, body, time)

@@ -99,6 +99,8 @@ class ShotView(View):
         self.jobs.on_result()  # the scene is that of the text, and no verdict is shown yet
         if not self._is_divided:
             self._divide()
+            if not self.document.can_undo:  # nobody is typing, so Space should play
+                self.setFocus()
         self.timeline.reveal()
 
     def outdate(self) -> None:
@@ -217,9 +219,11 @@ class ShotView(View):
     def _finish(self, outcome: Outcome) -> None:
         """If there is no take, the playhead goes to where the trouble is."""
         self._report(outcome)
-        lacking = [b for b in outcome.beats if all(card.tone != "good" for card in b.cards)]
-        for beat in lacking[:1]:
-            self.clock.go_to((beat.cards[0].trouble or beat.span)[0])
+        lacking = (k for k, b in enumerate(outcome.beats) if all(c.tone != "good" for c in b.cards))
+        if (index := next(lacking, None)) is not None and not self.desk.is_stale:
+            beat, trouble = outcome.beats[index], self.desk.card_of(index).trouble
+            last = beat.span[1] - 1e-6 * self.desk.script.is_sequence  # a cut belongs to the next
+            self.clock.go_to(min((trouble or beat.span)[0], last))
             lanes = (lane for card in beat.cards for lane in card.lanes if lane.is_at_fault)
             self.mark([Mark(at.rule.place, at.note, at.tone) for at in lanes if at.rule.place])
             self.timeline.reveal()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PyQt6.QtCore import QPoint
 
 from intervals.camera import read_track
 from intervals_gui.shots import view as shot_view
@@ -64,6 +65,13 @@ def test_a_pinned_beat_keeps_its_shot_and_the_headline_says_so(user, view):
     assert user.text == TEXT
 
 
+def test_a_cut_is_dragged_to_another_time(user, view):
+    ruler = view.timeline.ruler
+    user.drag(ruler, *(QPoint(round(ruler.scale.x(time)), ruler.height() - 9) for time in (2, 1)))
+    user.wait(lambda: not view.desk.is_stale)
+    assert view.desk.script.subject.times == pytest.approx((0, 1, 3), abs=0.01)
+
+
 def test_the_menus_change_the_shot_and_the_beat_on_view(user, view):
     click_beat(user, 1)
     pick(user, view.camera_bar.lenses, "50 mm")
@@ -72,3 +80,4 @@ def test_the_menus_change_the_shot_and_the_beat_on_view(user, view):
     user.wait(lambda: not view.desk.is_stale)
     front, side, _ = view.desk.script.shots[1]
     assert (front.camera.lens, side.camera.lens, side.duration) == ((24, 85), (50, 50), 1.5)
+    assert view.desk.card.title == "side"
