@@ -37,6 +37,7 @@ class Selection:
 class Ground:
     """Where the camera may stand at one height: at a `time` or, with none, for the whole shot."""
 
+    shot: Shot
     paving: Paving
     time: float | None
     height: float
@@ -65,7 +66,7 @@ class Desk(QObject):
         self.tool: str | None = None
         self.ground: Ground | None = None
         self.is_stale = True
-        self.is_playing = False
+        self.is_playing = self.is_dragging = False
         self.editor: object = None  # who made the edit that the text now ends with
         self.pinned: dict[int, str] = {}  # the shots that the user has fixed for some beats
         self._stamp = self._read_stamp = 0  # of the text last known here, and last read
@@ -81,7 +82,7 @@ class Desk(QObject):
         self.script, self.outcome, self.ground = script, unsolved(script), None
         self.scene = self._written = script.scene
         self._stamp = self._read_stamp = self.document.stamp
-        self._bounds, self.is_stale = None, False
+        self._bounds, self.is_stale, self.is_dragging = None, False, False
         titles = dict(enumerate([shot.title for shot in beat] for beat in script.shots))
         self.pinned = {k: name for k, name in self.pinned.items() if name in titles.get(k, ())}
         self.time = float(np.clip(self.time, *script.span))
@@ -127,6 +128,14 @@ class Desk(QObject):
         """The proved takes on view, of the beats that have one."""
         cards = map(self.card_of, range(len(self.outcome.beats)))
         return [card.take for card in cards if card.take and card.take.proved]
+
+    @property
+    def shown_ground(self) -> Ground | None:
+        """Only a map of the shot on view; and none of one instant under a scene that plays on."""
+        ground = self.ground
+        if ground is None or self.is_stale or ground.shot is not self.shot:
+            return None
+        return None if self.is_playing and ground.time is not None else ground
 
     def card_of(self, index: int) -> Card:
         cards = self.outcome.beats[index].cards
@@ -190,6 +199,7 @@ class Desk(QObject):
 
     def reshape(self, body: Body) -> None:
         """Show a body in a new state, which `commit` then writes."""
+        self.is_dragging = True
         if body.name == BOUNDS:
             self._bounds = body
         else:
@@ -197,7 +207,7 @@ class Desk(QObject):
         self.outdate()
 
     def commit(self, name: str, editor: object = None) -> None:
-        after, stamp = self.body(name), self.document.stamp
+        after, stamp, self.is_dragging = self.body(name), self.document.stamp, False
         if after is not None and name == BOUNDS:
             self.edit(lambda text: edits.with_bounds(text, self.camera, after), editor)
         elif after is not None:

@@ -7,8 +7,8 @@ from intervals.camera import render
 
 from .. import theme
 from .desk import Desk
+from .drawing import action_of, paint_moving, paint_still
 from .sheet import PLAN, Sheet, image_of, pen, smaller
-from .stage import action_of, paint_moving, paint_still
 
 _WIDTH, _HEIGHT = 960, 600
 _INSET = QRectF(300, 178, 170, 112)  # on a picture half the size

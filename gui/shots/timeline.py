@@ -6,7 +6,7 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QMenu, QScrollArea, QWidget
 
-from intervals.camera import PHRASES, Phrase
+from intervals.camera import PHRASES, Actor, Body, Phrase
 
 from ..icons import icon
 from ..widgets import button, column, label, literal, row, sure, tip, tool
@@ -91,7 +91,10 @@ class Timeline(QWidget):
         """A phrase with one choice in it is offered with each."""
         scene = self.desk.scene
         chosen = scene.find(self.desk.selection.body or "")
-        names = list(dict.fromkeys(body.name for body in (chosen, *scene.bodies[:3]) if body))
+        fit = Actor if "shoulder" in phrase.pattern else Body
+        names = list(
+            dict.fromkeys(b.name for b in (chosen, *scene.bodies[:3]) if isinstance(b, fit))
+        )
         gaps = [s.name for s in phrase.slots if s.kind in ("name", "names") and s.default is None]
         given: dict[str, Any] = dict(zip(gaps, [*names, "someone", "another"], strict=False))
         choices = [slot for slot in phrase.slots if slot.choices]

@@ -1,6 +1,7 @@
 """The view of a shot or a sequence: its panels, and the work that feeds them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,23 +9,24 @@ import numpy as np
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QHideEvent, QImage, QKeyEvent, QResizeEvent
 
-from intervals.camera import Shot, Take, export, render, sequence, shoot, storyboard, where_to_stand
+from intervals.camera import Take, export, sequence, storyboard
 
 from ..document import Document
-from ..exporting import PICTURE_FORMATS, save_image
-from ..jobs import Job
+from ..exporting import PICTURE_FORMATS
 from ..view import Courier, Export, Mark, View
 from ..widgets import button, column, frame, row, splitter, sure, tip
+from . import work
 from .bars import CameraBar, ToolBar
 from .clock import Clock
 from .desk import Desk, Ground, Selection
+from .drawing import action_of
 from .fields import Choice
 from .inspector import Inspector
-from .outcome import Outcome, Reporter
+from .outcome import Outcome
 from .poster import poster
 from .script import Script, read_script
-from .sheet import FRONT, PLAN, SIDE, image_of
-from .stage import Stage, action_of
+from .sheet import FRONT, PLAN, SIDE
+from .stage import Stage
 from .takes import Takes
 from .timeline import Timeline
 from .viewfinder import Viewfinder
@@ -59,11 +61,7 @@ _CAMERA_FORMATS = {
 }
 _BOARD_FORMATS = {".png": "PNG picture", ".pdf": "PDF document", ".svg": "SVG drawing"}
 _ELEVATIONS = {"Front": FRONT, "Side": SIDE}
-TAKES = 3
-_STILL_SIZE = 1920
 _MAP_AFTER_MS = 150
-_MAP_SECONDS = 4
-MAP_CELLS = 80  # along the longer side of the bounds
 
 
 class ShotView(View):
@@ -120,7 +118,7 @@ class ShotView(View):
             Export(
                 "Frame",
                 PICTURE_FORMATS,
-                partial(_still, takes[self.desk.beat_index], self.desk.time),
+                partial(work.still, takes[self.desk.beat_index], self.desk.time),
             ),
         )
 
@@ -166,7 +164,7 @@ class ShotView(View):
         seen.setStretch(1, 1)
         self.side = Choice("Elevation", lambda name: self.elevation.fit(_ELEVATIONS[name]))
         self.side.setStyleSheet("QComboBox { padding: 1px 4px 1px 6px }")
-        self.elevation.setLayout(column(row(None, self.side), None, margin=6))
+        self.elevation.setLayout(column(None, row(None, self.side), margin=3))
         self._sheets = splitter(self.plan, self.elevation, vertical=True)
         sheets = frame("panel", column(self.tool_bar, self._sheets, gap=0))
         self._across = splitter(frame("panel", seen), sheets)
@@ -199,26 +197,27 @@ class ShotView(View):
         desk.selected.connect(self._reveal_selection)
 
     def _solve(self, earlier: sequence.Plan | None = None) -> None:
-        self.say(self.desk.outcome.headline if earlier is None else "Choosing again…")
-        work = partial(_solved, self.desk.script, dict(self.desk.pinned), earlier)
-        self.jobs.start(work, self._finish, partial=self._report, title="Searching")
+        task = partial(work.solved, self.desk.script, dict(self.desk.pinned), earlier)
+        self.jobs.start(task, self._finish, partial=self.desk.report, title="Searching")
 
     def _pin(self) -> None:
         if not self.desk.is_stale:
             earlier = self.desk.outcome.plan
-            self.desk.view_card(None)
             self._solve(earlier)
-            self._changed()
+            self.desk.view_card(None)
+            self.desk.report(replace(self.desk.outcome, headline="Choosing again…", tone="muted"))
 
-    def _report(self, outcome: Outcome) -> None:
-        self.desk.report(outcome)
-        pins = len(self.desk.pinned)
+    def _announce(self) -> None:
+        outcome, pins = self.desk.outcome, len(self.desk.pinned)
         proviso = f"With {pins} beat{'s' * (pins > 1)} pinned. " if pins else ""
-        self.say(proviso + outcome.headline, outcome.tone)
+        if self.desk.is_dragging:
+            self.say("Let go to solve again.")
+        elif not self.desk.is_stale:
+            self.say(proviso + outcome.headline, outcome.tone)
 
     def _finish(self, outcome: Outcome) -> None:
         """If there is no take, the playhead goes to where the trouble is."""
-        self._report(outcome)
+        self.desk.report(outcome)
         lacking = (k for k, b in enumerate(outcome.beats) if all(c.tone != "good" for c in b.cards))
         if (index := next(lacking, None)) is not None and not self.desk.is_stale:
             beat, trouble = outcome.beats[index], self.desk.card_of(index).trouble
@@ -229,6 +228,7 @@ class ShotView(View):
             self.timeline.reveal()
 
     def _changed(self) -> None:
+        self._announce()
         self.export_button.setEnabled(bool(self._proved_takes()))
         self._want_map()
 
@@ -254,10 +254,10 @@ class ShotView(View):
         time = None if shot.camera.stands and card.tone == "good" else desk.time
         level = card.take.poses(desk.time)[2] if card.take else 1.5
         height = float(np.clip(round(level, 2), low, high))
-        if self._mapped != (shot, time, height) and not desk.is_stale:
+        if self._mapped != (shot, time, height) and not (desk.is_stale or self.jobs.is_busy):
             self._mapped = (shot, time, height)
-            work = partial(_ground, shot, time, height)
-            self._mapper.start(work, self._show_map, partial=self._show_map)
+            task = partial(work.ground, shot, time, height)
+            self._mapper.start(task, self._show_map, partial=self._show_map)
 
     def _show_map(self, ground: Ground | None) -> None:
         if ground is not self.desk.ground:
@@ -268,7 +268,7 @@ class ShotView(View):
         desk, plan = self.desk, self.desk.outcome.plan
         if desk.is_stale or desk.outcome.tone != "good":
             return []
-        return desk.takes if plan is None else [] if self.jobs.is_busy else list(plan.takes)
+        return desk.takes if plan is None else list(plan.takes)
 
     def _export(self) -> None:
         for camera in self.exports()[:1]:
@@ -278,31 +278,3 @@ class ShotView(View):
         written = export(takes, path, fps)
         words = " ".join([f"{str(written).replace(str(path), path.name)}.", *written.warnings])
         self._courier.post(lambda: self.desk.noted.emit(words))
-
-
-def _solved(
-    script: Script, pinned: dict[int, str], earlier: sequence.Plan | None, job: Job
-) -> Outcome:
-    reporter, subject = Reporter(script), script.subject
-    if isinstance(subject, Shot):
-        return reporter.of_shooting(
-            shoot(subject, TAKES, **job.controls(reporter.of_shooting)), True
-        )
-    controls = job.controls(reporter.of_plan)
-    return reporter.of_plan(
-        sequence.plan(subject, pinned=pinned, earlier=earlier, **controls), True
-    )
-
-
-def _still(take: Take, time: float, path: Path) -> None:
-    aspect = take.shot.camera.aspect
-    width = round(_STILL_SIZE * min(aspect, 1))
-    save_image(image_of(render(take.shot.scene, take.poses(time), time, width, aspect)), path)
-
-
-def _ground(shot: Shot, time: float | None, height: float, job: Job) -> Ground:
-    eps = max(float(np.ptp(shot.within[:2], axis=1).max()), 0.1) / MAP_CELLS
-    controls = job.controls(lambda paving: Ground(paving, time, height))
-    controls["time_limit"] = _MAP_SECONDS
-    paving = where_to_stand(shot, time=time, height=height, eps=eps, **controls)
-    return Ground(paving, time, height)

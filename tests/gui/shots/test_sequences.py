@@ -5,7 +5,7 @@ import pytest
 from PyQt6.QtCore import QPoint
 
 from intervals.camera import read_track
-from intervals_gui.shots import view as shot_view
+from intervals_gui.shots import work
 from tests.gui.shots.director import field, pick
 
 TEXT = """\
@@ -32,7 +32,7 @@ prefer.strong = ["side"]
 
 @pytest.fixture
 def view(user, monkeypatch):
-    monkeypatch.setattr(shot_view, "MAP_CELLS", 8)
+    monkeypatch.setattr(work, "MAP_CELLS", 8)
     return user.open_text(TEXT, "beats.toml")
 
 
@@ -46,6 +46,7 @@ def test_the_edit_is_exported_with_its_cut_whatever_candidate_is_on_view(user, v
     click_beat(user, 1)
     assert (view.desk.beat.name, view.desk.card.title) == ("Waits", "side")
     assert [each.card.tone for each in view.takes.thumbnails] == ["good", "good", "bad"]
+    assert view.desk.shown_ground is None  # the map of the other beat has gone
     user.click("aloft")
     assert view.desk.card.note.startswith("Impossible")
     track = read_track(user.export("Camera", "edit.csv"))

@@ -10,7 +10,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QLabel
 
 from intervals.camera import Failure, Shooting, blocking, check, read_track, shoot
-from intervals_gui.shots import view as shot_view
+from intervals_gui.shots import work
 from tests.gui.shots.director import (
     STILL,
     add_rule,
@@ -31,8 +31,8 @@ IMPOSSIBLE = STILL.replace(
 @pytest.fixture(autouse=True)
 def light_work(monkeypatch):
     """Two takes and a coarse map are enough to see the view work."""
-    monkeypatch.setattr(shot_view, "TAKES", 2)
-    monkeypatch.setattr(shot_view, "MAP_CELLS", 16)
+    monkeypatch.setattr(work, "TAKES", 2)
+    monkeypatch.setattr(work, "MAP_CELLS", 16)
 
 
 @pytest.fixture
@@ -81,6 +81,18 @@ def test_a_drag_is_one_step_of_undo_and_keeps_the_comments(user, view):
     user.press("Ctrl+Z")
     assert user.text == STILL
     assert not user.page.document.can_undo
+
+
+def test_nothing_is_called_proved_during_a_drag_and_one_that_returns_changes_nothing(user, view):
+    start, left = pixel(view.plan, 3, 1), Qt.MouseButton.LeftButton
+    QTest.mousePress(view.plan, left, pos=start)
+    QTest.mouseMove(view.plan, start + QPoint(30, 0))
+    assert "Proved" not in user.headline
+    assert not view.exports()
+    QTest.mouseMove(view.plan, start)
+    QTest.mouseRelease(view.plan, left, pos=start)
+    assert user.headline.startswith("Proved")
+    assert user.text == STILL
 
 
 def test_things_are_resized_in_the_plan_and_in_the_elevation(user, view):
@@ -184,7 +196,7 @@ def test_none_found_is_never_called_impossible(user, monkeypatch):
         closest = replace(shoot(shot, 1).best, proved=False)
         return Shooting(shot, closest=closest, failure=Failure(shot.rules[-1], 2.5))
 
-    monkeypatch.setattr(shot_view, "shoot", in_vain)
+    monkeypatch.setattr(work, "shoot", in_vain)
     view = user.open_text(STILL, "still.toml")
     assert user.headline.startswith("None found")
     assert "mpossible" not in user.headline + view.desk.card.note
