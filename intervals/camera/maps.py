@@ -5,7 +5,6 @@ to keep to the rules. It is dropped if, for every lens, some rule or what it imp
 whatever the aim. The rest are halved.
 """
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
@@ -14,6 +13,7 @@ import numpy as np
 
 from intervals.camera import values
 from intervals.camera.rules.checks import Check, Rule
+from intervals.camera.settings import Camera
 from intervals.camera.shot import Shot
 from intervals.camera.solving.moves import move_of
 from intervals.camera.solving.proof import cells_of
@@ -31,7 +31,7 @@ from intervals.search.paving import Paving
 
 MOST_UNKNOWNS = 16
 MOST_CONSTRAINTS = 2000
-_BOXES_AT_ONCE = 256
+_FIRST_BOXES, _BOXES_AT_ONCE = 64, 256
 
 
 def where_to_stand(
@@ -62,86 +62,69 @@ def where_to_stand(
     with budget.paused():
         load_kernels()
     with budget.catching_interrupts(), one_blas_thread():
-        return _Mapping(Survey(shot), domain, 3 if height is None else 2, eps, budget).run()
+        return _Mapping(Survey(shot), domain, 3 if height is None else 2, eps).run(budget)
 
 
 def _instant(shot: Shot, time: float) -> Shot:
     if not shot.start <= time <= shot.end:
         raise ModelError(f"{time:g} s is outside the shot")
-    given = {key: getattr(shot.camera, key) for key in ("lens", "aspect", "roll")}
-    still = Shot(
-        shot.scene, type(shot.camera)("fixed", within=shot.within, **given), 0.001, start=time
-    )
+    camera = shot.camera
+    fixed = Camera(within=shot.within, lens=camera.lens, aspect=camera.aspect, roll=camera.roll)
+    still = Shot(shot.scene, fixed, 0.001, start=time)
     rules = [replace(r, start=time, end=time) for r in shot.rules if r.start <= time <= r.end]
     values.settle(still, rules=tuple(rule for rule in rules if not Survey.is_about_rates(rule)))
     return still
 
 
 class _Mapping:
-    def __init__(
-        self, survey: Survey, domain: Array, axes: int, eps: float, budget: Budget
-    ) -> None:
-        self.survey, self.domain, self.axes, self.eps, self.budget = (
-            survey,
-            domain,
-            axes,
-            eps,
-            budget,
-        )
-        self.inner, self.boundary, self.pending = (np.empty((0, 3, 2)),) * 2 + (domain[None],)
-        self.known = np.zeros((1, len(survey.tests)), bool)
-        self.examined = 0
+    """Boxes keep all three axes here; a paving shows the first `axes` of them."""
 
-    def run(self) -> Paving:
-        for _ in range(6):
-            self._halve(self.pending[:0], self.known[:0], everything=True)
-        while len(self.pending) and not self.budget.reason(self.pending.nbytes + self.inner.nbytes):
-            boxes, self.pending = np.split(self.pending, [_BOXES_AT_ONCE])
-            known, self.known = np.split(self.known, [_BOXES_AT_ONCE])
-            proved, refuted = self.survey.judge(boxes, known)
-            self.inner = np.concatenate([self.inner, boxes[proved]])
-            small = np.ptp(boxes, axis=2).max(axis=1) <= self.eps
-            self.boundary = np.concatenate([self.boundary, boxes[small & ~proved & ~refuted]])
-            again = ~(small | proved | refuted)
-            self._halve(boxes[again], known[again])
-            self.examined += len(boxes)
-            self.budget.report(self._progress, final=not len(self.pending))
-        return self._paving(
-            self.budget.reason(self.pending.nbytes + self.inner.nbytes)
-            if len(self.pending)
-            else None
-        )
+    def __init__(self, survey: Survey, domain: Array, axes: int, eps: float) -> None:
+        self.survey, self.domain, self.axes, self.eps = survey, domain, axes, eps
+        self.inner = self.boundary = np.empty((0, 3, 2))
+        self.pending, self.examined = domain[None], 0
+        while len(self.pending) < _FIRST_BOXES and np.ptp(self.pending, axis=2).max() > eps:
+            self.pending = _halves(self.pending)
+        self.known = np.zeros((len(self.pending), len(survey.tests)), bool)
 
-    def _halve(self, boxes: Array, known: Array, everything: bool = False) -> None:
-        if everything and np.ptp(self.pending, axis=2).max() > self.eps:
-            boxes, known, self.pending, self.known = self.pending, self.known, boxes, known
-        rows, axis = np.arange(len(boxes)), np.ptp(boxes, axis=2).argmax(axis=1)
-        low, high = boxes.copy(), boxes.copy()
-        low[rows, axis, 1] = high[rows, axis, 0] = boxes[rows, axis].mean(axis=1)
-        self.pending = np.concatenate([self.pending, low, high])
-        self.known = np.concatenate([self.known, known, known])
+    def run(self, budget: Budget) -> Paving:
+        while len(self.pending):
+            if stopped := budget.reason(self.pending.nbytes + self.inner.nbytes):
+                return self._paving(budget.seconds, stopped)
+            self._advance()
+            budget.report(self._progress, final=not len(self.pending))
+        return self._paving(budget.seconds, None)
+
+    def _advance(self) -> None:
+        boxes, later = np.split(self.pending, [_BOXES_AT_ONCE])
+        known, known_later = np.split(self.known, [_BOXES_AT_ONCE])
+        proved, refuted = self.survey.judge(boxes, known)
+        open_, small = ~proved & ~refuted, np.ptp(boxes, axis=2).max(axis=1) <= self.eps
+        self.inner = np.concatenate([self.inner, boxes[proved]])
+        self.boundary = np.concatenate([self.boundary, boxes[open_ & small]])
+        self.pending = np.concatenate([later, _halves(boxes[open_ & ~small])])
+        self.known = np.concatenate([known_later, *[known[open_ & ~small]] * 2])
+        self.examined += len(boxes)
 
     def _progress(self, seconds: float) -> Progress:
-        wide = np.ptp(self.domain, axis=1) > 0
-        left = (np.ptp(self.pending, axis=2)[:, wide] / np.ptp(self.domain, axis=1)[wide]).prod(
-            axis=1
-        )
-        return Progress(1 - float(left.sum()), self.examined, seconds, lambda: self._paving(None))
+        whole = np.ptp(self.domain, axis=1)
+        shares = np.ptp(self.pending, axis=2)[:, whole > 0] / whole[whole > 0]
+        done = 1 - float(shares.prod(axis=1).sum())
+        return Progress(done, self.examined, seconds, lambda: self._paving(seconds, None))
 
-    def _paving(self, stopped: Stop | None) -> Paving:
-        inner, boundary, pending = (
-            each[:, : self.axes] for each in (self.inner, self.boundary, self.pending)
-        )
-        paving = Paving(
-            tuple("xyz"[: self.axes]), inner, boundary, pending, self.domain[: self.axes]
-        )
-        return replace(
-            paving,
-            eps=self.eps,
-            stopped=stopped,
-            seconds=self.budget.seconds,
-            examined=self.examined,
-        )
+    def _paving(self, seconds: float, stopped: Stop | None) -> Paving:
+        groups = (self.inner, self.boundary, self.pending, self.domain)
+        inner, boundary, pending, domain = (each[..., : self.axes, :] for each in groups)
+        paving = Paving(tuple("xyz"[: self.axes]), inner, boundary, pending, domain, self.eps)
+        return replace(paving, stopped=stopped, seconds=seconds, examined=self.examined)
+
+
+def _halves(boxes: Array) -> Array:
+    """The lower halves along each box's longest side, and then the upper ones."""
+    rows, axis = np.arange(len(boxes)), np.ptp(boxes, axis=2).argmax(axis=1)
+    low, high = boxes.copy(), boxes.copy()
+    low[rows, axis, 1] = high[rows, axis, 0] = boxes[rows, axis].mean(axis=1)
+    return np.concatenate([low, high])
 
 
 def as_problem(shot: Shot) -> Problem:
@@ -172,6 +155,4 @@ def _constraints(family: WholeMove, rule: Rule, check: Check) -> Sequence[Constr
         raise UnsupportedError(
             f"'{rule}' needs over {MOST_CONSTRAINTS} constraints", hint="Use shoot."
         )
-    return list(
-        itertools.starmap(lambda bodies, cell: family.constraint(check, bodies, cell), work)
-    )
+    return [family.constraint(check, bodies, cell) for bodies, cell in work]

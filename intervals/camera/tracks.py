@@ -143,10 +143,9 @@ def check(shot: Shot, camera: Track | Take) -> Review:
     if not isinstance(camera, Track | Take):
         raise ModelError(f"expected a Track or a Take, not {camera!r}", hint="Use read_track.")
     times = camera.times if isinstance(camera, Track) else np.array([camera.start, camera.end])
-    gap = 1e-6 + (1.001 * np.diff(times).max(initial=0) if isinstance(camera, Track) else 0)
-    if len(times) > 1 and (
-        times[0] > shot.start + min(gap, 0.5) or times[-1] < shot.end - min(gap, 0.5)
-    ):
+    step = min(np.diff(times).max(initial=0), 0.5) if isinstance(camera, Track) else 0
+    missing = max(times[0] - shot.start, shot.end - times[-1])
+    if len(times) > 1 and missing > 1.001 * step + 1e-9:
         raise ModelError(
             f"the camera runs from {times[0]:g} s to {times[-1]:g} s, "
             f"and the shot from {shot.start:g} s to {shot.end:g} s"

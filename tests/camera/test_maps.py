@@ -38,6 +38,16 @@ def test_a_shot_size_leaves_the_distances_that_the_lenses_allow():
     assert paving.classify(points).tolist() == ["refuted", "proved", "refuted"]
 
 
+def test_a_place_that_needs_two_lenses_is_lost_to_a_pan_but_not_to_a_zoom():
+    """From there she is 3 m off, and then 9 m: more change than one lens allows."""
+    parts = {"within": "[[-6.1, -5.9], [-0.1, 0.1], 1.5]", "camera": "lens = [20, 200]"}
+    shots = [shot_text("ana in medium shot", move=move, **parts) for move in ("pan", "zoom")]
+    pan, zoom = (camera.parse_shot(text) for text in shots)
+    assert camera.shoot(zoom, takes=1).takes
+    assert not camera.where_to_stand(zoom, eps=0.05).is_empty
+    assert camera.where_to_stand(pan, eps=0.05).is_empty
+
+
 def test_a_moving_camera_is_mapped_at_one_instant():
     rules = ("camera within 2 m of ana", "camera speed under 0.1 m/s", "camera.y > 0 until 1 s")
     shot = camera.parse_shot(shot_text(*rules, move="free"))

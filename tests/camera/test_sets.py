@@ -24,6 +24,12 @@ def written(folder, nodes, **changes):
     return folder / "set.gltf"
 
 
+def test_a_set_may_be_saved_as_utf_16(tmp_path):
+    path = written(tmp_path, [{"mesh": 0}])
+    path.write_text(path.read_text(), "utf-16")
+    assert len(camera.read_set(path)) == 1
+
+
 def test_y_up_becomes_z_up(tmp_path):
     (prop,) = camera.read_set(written(tmp_path, [{"mesh": 0, "translation": [10, 0, 5]}]))
     assert prop.name == "Cube"

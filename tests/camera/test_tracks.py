@@ -50,6 +50,13 @@ def test_sight_lines_agree_with_the_oracle_from_every_side(shape):
     assert 0 < len(failures) < len(places)
 
 
+@pytest.mark.parametrize(("gap", "verdict"), [(0.055, "proved"), (0.045, "refuted")])
+def test_a_stray_moves_a_sight_line_less_near_the_camera(gap, verdict):
+    actors = "ana = { at = [0, 0, 0], tolerance = 0.5 }"
+    post = f"post = {{ box = [[{gap}, 1], [-9.1, -9], [0, 3]] }}"  # a tenth of the way to her
+    assert review("ana not hidden", actors=actors, props=post).verdict == verdict
+
+
 def test_a_thin_pole_between_two_frames_refutes_not_hidden():
     runner = "ana = { path = [[0, -18.12, 0, 0], [6, 17.88, 0, 0]] }"
     pole = "pole = { cylinder = { at = [0, -5, 0], radius = 0.01, height = 4 } }"

@@ -87,21 +87,15 @@ def checked_fps(fps: float) -> float:
 
 
 def _with(time: float, times: Array) -> Array:
-    return (
-        times
-        if np.abs(times - time).min() <= CUT * 0.9 or times[0] < time < times[-1]
-        else np.union1d(times, [time])
-    )
+    """The times, led or followed by another unless that is as good as among them."""
+    covered = times[0] - 0.9 * CUT <= time <= times[-1] + 0.9 * CUT
+    return times if covered else np.union1d(times, [time])
 
 
 def _track(take: Take, times: Array) -> Track:
     poses = take.poses(times)
     poses[:, 3] -= 360 * np.round(poses[0, 3] / 360)
     # Rounding may carry a spline an ulp past a limit that it touches.
-    poses[:, :3] = np.where(
-        np.abs(poses[:, :3] - (bounded := poses[:, :3].clip(*take.shot.within.T))) < 1e-9,
-        bounded,
-        poses[:, :3],
-    )
-    poses[:, 6] = poses[:, 6].clip(*take.shot.camera.lens)
-    return Track(times, poses + 0.0)
+    low, high = np.transpose([*take.shot.within, *[(-np.inf, np.inf)] * 3, take.shot.camera.lens])
+    bounded = poses.clip(low, high)
+    return Track(times, np.where(np.abs(poses - bounded) < 1e-9, bounded, poses) + 0.0)

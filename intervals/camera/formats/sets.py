@@ -54,7 +54,8 @@ def _document(path: PathLike) -> Any:
     with reading(path), Path(path).open("rb") as stream:
         data = stream.read(20)
         if data[:4] == b"glTF" and len(data) == 20:
-            data = stream.read(min(struct.unpack("<I", data[12:16])[0], MOST_BYTES + 1))
+            (length,) = struct.unpack("<I", data[12:16])
+            data = stream.read(min(length, MOST_BYTES + 1)).rstrip(b"\0")
         else:
             data += stream.read(MOST_BYTES)
     if len(data) > MOST_BYTES:
@@ -63,7 +64,7 @@ def _document(path: PathLike) -> Any:
             f"the limit on a set's JSON is {MOST_BYTES // 10**6} MB", place, hint
         )
     try:
-        return json.loads(decode(data.rstrip(b"\0"), str(path)))
+        return json.loads(decode(data, str(path)))
     except json.JSONDecodeError as error:
         place = Place(str(path), error.lineno, error.colno)
         raise ParseError(f"this is not glTF: {error.msg}", place) from None

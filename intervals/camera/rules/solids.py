@@ -6,6 +6,8 @@ within the segment, between the two caps and within the radius are three interva
 theorem they share a point unless some two are disjoint.
 """
 
+from dataclasses import replace
+
 from intervals.camera.rules.checks import Figures, Numbers
 from intervals.camera.rules.symbols import (
     Figure,
@@ -32,6 +34,16 @@ def clear(camera: Viewpoint, figures: Figures, numbers: Numbers) -> list[Margin]
 def unhidden(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
     """The second figure touches neither sight line to the first."""
     return [Margin(gap) for gap in _sight_gaps(camera, figures[0], figures[1].swept)]
+
+
+def surely_unhidden(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
+    """Enough for `unhidden`, with no stray to quantify over. A stray moves no point of a sight
+    line further than itself, so the line to the mark may instead miss a larger solid."""
+    subject, solid = figures[0], figures[1].swept
+    x, y, z = (half + subject.tolerance for half in solid.half)
+    upright = solid.kind.shape == "cylinder" and not solid.kind.turned
+    larger = replace(solid, half=(x, y, solid.half[2] if upright else z))
+    return [Margin(gap) for gap in _sight_gaps(camera, replace(subject, stray=None), larger)]
 
 
 def hidden(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:

@@ -7,7 +7,7 @@ decides `forall u` on each pair of a cell and an obstacle that is not plainly ou
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +66,10 @@ class _Pairs(NamedTuple):
     cubics: Array
     motion: Indices
     which: Indices
+
+    def pick(self, rows: Indices) -> "_Pairs":
+        arrays = (self.cubics[rows], self.motion[rows], self.which[rows])
+        return _Pairs(self.check, self.group, self.rig, self.cells.pick(rows), *arrays)
 
 
 class Judge:
@@ -141,9 +145,13 @@ class Judge:
                 if group:
                     near = self._near(check, group, cells, motion.reach(cubics))
                 number, index, which = np.nonzero(near)
-                if len(index):
-                    rows = cubics[number, index]
-                    yield _Pairs(check, group, motion.rig, cells.pick(index), rows, number, which)
+                rows = cubics[number, index]
+                pairs = _Pairs(check, group, motion.rig, cells.pick(index), rows, number, which)
+                if len(index) and check.measure is solids.unhidden and check.bodies[0].tolerance:
+                    enough = pairs._replace(check=replace(check, measure=solids.surely_unhidden))
+                    pairs = pairs.pick(np.flatnonzero(~self._decide(enough).proved))
+                if len(pairs.which):
+                    yield pairs
 
     def _shortened(self, cells: Cells, bodies: Sequence[Body]) -> Cells:
         """Cut cells in which a body goes far. When actors walk side by side, a margin barely

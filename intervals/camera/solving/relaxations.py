@@ -111,22 +111,16 @@ class WholeMove(Family):
         self, shot: Shot, stage: Stage, move: Move, without: Sequence[str], scaled: bool = True
     ) -> None:
         super().__init__(shot, stage)
-        self.move, self.rig, self.spans = (
-            move,
-            move.rig._replace(still=False),
-            [(shot.start, shot.end)],
-        )
+        self.move, self.rig = move, move.rig._replace(still=False)
+        self.spans = [(shot.start, shot.end)]
         left_out = [index for group in without for index in move.groups[group]]
         self._kept = [index for index in range(len(move.names)) if index not in left_out]
         self.entries = set(np.flatnonzero(~move.sizes[:, left_out].any(axis=1)).tolist())
         self._values = []
         for index in self._kept:
             name, step = move.names[index], move.steps[index] if scaled else 1.0
-            limits = (
-                WHOLE_TURN
-                if name in ("pan", "bearing") and move.domain[index, 1] > 180
-                else move.domain[index]
-            )
+            repeats = name in ("pan", "bearing") and np.ptp(move.domain[index]) > 360
+            limits = WHOLE_TURN if repeats else move.domain[index]
             self._values.append(self.unknowns.add(name, limits, step))
 
     def state(self, cell: Cells) -> dict[int, Expression]:

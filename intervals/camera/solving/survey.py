@@ -1,5 +1,8 @@
 """Judge boxes of places for a camera that stays in one place."""
 
+import itertools
+import math
+
 import numpy as np
 
 from intervals.camera.rules.checks import Rule
@@ -34,8 +37,6 @@ class Survey:
             c for c, entries in zip(every[:own], reads, strict=False) if entries <= _PLACE
         ]
         self.aimed = [claim for claim in every[:own] if claim not in self.tests]
-        # A zoom may change its lens, so its range cannot be refuted a part at a time.
-        self.parts = 1 if shot.camera.move == "zoom" or not np.ptp(shot.camera.lens) else _LENSES
         self.by_lens = [
             c for c, e in zip(every, reads, strict=True) if e - _PLACE == {Channel.LENS}
         ]
@@ -72,16 +73,27 @@ class Survey:
         return standing(boxes, self.move.breaks, lens, self.shot.camera.level)
 
     def _no_lens(self, boxes: Array) -> Bools:
+        """Where no lens will do. A zoom may have another at each instant, so it takes one of
+        those to refute it."""
+        if self.shot.camera.move != "zoom":
+            return self._no_constant_lens(boxes, self.by_lens)
+        none = np.zeros(len(boxes), bool)
+        for time in instants(self.shot, math.inf, 8).tolist():
+            now = [
+                c._replace(start=time, end=time) for c in self.by_lens if c.start <= time <= c.end
+            ]
+            none[~none] = self._no_constant_lens(boxes[~none], now)
+        return none
+
+    def _no_constant_lens(self, boxes: Array, claims: list[Claim]) -> Bools:
         (shortest, _), (_, longest) = widened(self.shot.camera.lens)
-        edges = np.geomspace(shortest, longest, self.parts + 1)
+        parts = _LENSES if longest > 1.01 * shortest else 1
         none = np.ones(len(boxes), bool)
-        for part in range(self.parts):
+        for lenses in itertools.pairwise(np.geomspace(shortest, longest, parts + 1)):
             open_ = none.copy()
-            for claim in self.by_lens:
-                rows = np.flatnonzero(open_)
-                open_[rows] = ~self._decide(
-                    claim, self._standing(boxes[rows], edges[part : part + 2])
-                )[1]
+            for claim in claims:
+                cameras = self._standing(boxes[open_], np.array(lenses))
+                open_[open_] = ~self._decide(claim, cameras)[1]
             none &= ~open_
         return none
 
