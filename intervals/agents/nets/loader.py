@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from intervals.agents.logic.specs import specifications
 from intervals.agents.nets.block_tables import BLOCK_KINDS, blocks_of
 from intervals.agents.nets.blocks import Block
 from intervals.agents.nets.modules import ROLES, Module
@@ -10,6 +11,7 @@ from intervals.agents.nets.net import Net
 from intervals.agents.nets.reading import located
 from intervals.agents.nets.values import names, ranged, text
 from intervals.agents.nets.wiring import MOST_LOCATIONS, MOST_NESTING
+from intervals.agents.verification.induction.proofs import read_proofs
 from intervals.agents.world.shapes import World
 from intervals.agents.world.tables import read_world
 from intervals.errors import Place, UnsupportedError, did_you_mean
@@ -44,7 +46,7 @@ def _net(value: Value) -> Net:
     modules = [reader.module(name, each) for name, each in top["modules"].entries().items()]
     reader.checked_size(modules, top["modules"])
     reader.check_unused()
-    return Net(
+    net = Net(
         modules,
         parameters={name: ranged(each) for name, each in _entries(top, "parameters").items()},
         until=None if until is None else until.exact(),
@@ -53,6 +55,9 @@ def _net(value: Value) -> Net:
         tables={key: top[key] for key in _PASSED_ON if key in top},
         place=Place(value.place.file),
     )
+    if "proof" in top:  # so that a mistake there shows when the file is read
+        read_proofs(top["proof"], specifications(net))
+    return net
 
 
 def _entries(table: Table, key: str) -> dict[str, Value]:

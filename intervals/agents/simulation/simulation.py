@@ -1,56 +1,36 @@
 """Run a net, in one go or step by step."""
 
 import math
-import numbers
 import weakref
 from collections.abc import Mapping
-from typing import Literal, TypedDict, Unpack
+from typing import Unpack
 
 from intervals.agents.logic import Automaton, Formula, Judgement, judge, specifications
 from intervals.agents.logic.formulas import atoms
 from intervals.agents.nets.net import Net
-from intervals.agents.nets.system import System, memory_name
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.faults import explain
+from intervals.agents.simulation.options import (
+    Options,
+    RunOptions,
+    check_stops,
+    checked_seed,
+    chosen_values,
+    finite_number,
+    settings_of,
+)
 from intervals.agents.simulation.program import Program
 from intervals.agents.simulation.runner import Runner
 from intervals.agents.simulation.scipy_steps import ScipySteps
 from intervals.agents.trace import Trace
 from intervals.agents.world.scenery import Figure
-from intervals.errors import ModelError, UnsupportedError, did_you_mean
+from intervals.errors import ModelError, did_you_mean
 from intervals.model.constraints import Comparison
-from intervals.model.expression import Variable
 from intervals.search.controls import Budget, Controls, Progress, Stop, positive_number
 
-METHODS = ("auto", "explicit", "stiff")
-MOST_STOPS = 10**9
 _LEAST_STEPS = 100  # over the horizon, so that no step strides over a slow input
 
 _programs: weakref.WeakKeyDictionary[Net, Program] = weakref.WeakKeyDictionary()
-
-
-class Options(TypedDict, total=False):
-    """How to run a net.
-
-    - `values`: a number for any ranged parameter or any start. Other ranges take their middles.
-    - `seed`: of the noise; 0 unless given.
-    - `dt`: rows at the multiples of this, and at events. By default the rows adapt to the values.
-    - `rtol`, `atol`: the error allowed in a step; 1e-8 and 1e-10 unless given.
-    - `max_step`: a hundredth of the run unless given.
-    - `method`: "explicit", "stiff", or by default "auto", which changes to stiff when it pays.
-    """
-
-    values: Mapping[str, float] | None
-    seed: int
-    dt: float | None
-    rtol: float
-    atol: float
-    max_step: float | None
-    method: Literal["auto", "explicit", "stiff"]
-
-
-class RunOptions(Options, Controls, total=False):
-    """The options of a run, and the limits that every search takes."""
 
 
 class Simulation:
@@ -72,11 +52,11 @@ class Simulation:
             raise ModelError(f"unknown option '{name}'", hint=hint)
         self.net, self._names = net, net.names
         self._options = options
-        self._settings = _settings(net.system, options)
+        self._settings = settings_of(net.system, options)
         if net not in _programs:
             _programs[net] = Program(net.system, _watched(net))
-        chosen = _chosen(net.system, options.get("values") or {})
-        self._runner = Runner(_programs[net], chosen, _seed(options.get("seed", 0)))
+        chosen = chosen_values(net.system, options.get("values") or {})
+        self._runner = Runner(_programs[net], chosen, checked_seed(options.get("seed", 0)))
         self._scipy = ScipySteps(self._runner, stiff=options.get("method") == "stiff")
         self._fault: str | None = None
         self._limit: Stop | None = None
@@ -129,7 +109,7 @@ class Simulation:
         return self._run(target, target, controls)
 
     def _run(self, target: float, horizon: float, controls: Controls) -> "Simulation":
-        _check_stops(self.net.system, target - self.time, self._settings.dt)
+        check_stops(self.net.system, target - self.time, self._settings.dt)
         longest = self._options.get("max_step") or horizon / _LEAST_STEPS
         shortest_delay = min((float(lag.by) for lag in self.net.system.lags), default=math.inf)
         self._settings = self._settings._replace(
@@ -145,7 +125,8 @@ class Simulation:
         if self._fault is not None:
             raise ModelError(f"the run has ended: {self._fault}")
         changes = {
-            self._slot(name): _finite(name, x) for name, x in {**(values or {}), **more}.items()
+            self._slot(name): finite_number(name, x)
+            for name, x in {**(values or {}), **more}.items()
         }
         self._settings = self._settings._replace(target=self.time)
         self._runner.disturb(changes)
@@ -226,26 +207,6 @@ def _end(net: Net, until: float | None) -> float:
     return float(end if end.exact is None else end.exact)
 
 
-def _settings(system: System, options: Options) -> m.Settings:
-    method = options.get("method", "auto")
-    if method not in METHODS:
-        raise ModelError(f"the method is auto, explicit or stiff, not {method!r}")
-    dt, longest = options.get("dt"), options.get("max_step")
-    if longest is not None:
-        positive_number("max_step", longest)
-    return m.Settings(
-        target=0.0,
-        horizon=1.0,
-        rtol=max(positive_number("rtol", options.get("rtol", 1e-8)), 128 * m.EPSILON),
-        atol=positive_number("atol", options.get("atol", 1e-10)),
-        dt=0.0 if dt is None else positive_number("dt", dt),
-        max_step=1.0,
-        has_calls=bool(system.calls),
-        explicit=method != "stiff" and not system.calls,
-        may_be_stiff=method == "auto",
-    )
-
-
 def _watched(net: Net) -> list[Comparison]:
     """The comparisons in a net's formulas and automata."""
     found: list[Comparison] = []
@@ -260,44 +221,3 @@ def _watched(net: Net) -> list[Comparison]:
         else:
             note(spec)
     return found
-
-
-def _chosen(system: System, values: Mapping[str, float]) -> dict[Variable, float]:
-    """A value for each unknown, and a start for each state that is given one."""
-    chosen = {v: 0.5 * v.outer[0] + 0.5 * v.outer[1] for v in system.unknowns}
-    ranged = {unknown.name: unknown for unknown in system.unknowns}
-    states = {state.variable.name: state for state in system.states}
-    for name, value in values.items():
-        if name not in ranged and name not in states:
-            hint = "Use with_parameters." if name in system.parameters else None
-            message = f"'{name}' is no ranged parameter, and has no start"
-            raise ModelError(message, hint=hint or did_you_mean(name, [*ranged, *states]))
-        if name in ranged:
-            chosen[ranged[name]] = _finite(name, value)
-        else:
-            twins = (s for s in system.states if s.variable.name in (name, memory_name(name)))
-            chosen.update({state.variable: _finite(name, value) for state in twins})
-    return chosen
-
-
-def _finite(name: str, value: object) -> float:
-    if not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise ModelError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
-
-
-def _seed(seed: object) -> int:
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise ModelError(f"the seed must be a whole number from 0, not {seed!r}")
-    return int(seed)
-
-
-def _check_stops(system: System, duration: float, dt: float) -> None:
-    spacings = {
-        "ticks of a clock": min((float(clock.period) for clock in system.clocks), default=math.inf),
-        "lengths of a delay": min((float(lag.by) for lag in system.lags), default=math.inf),
-        "rows": dt or math.inf,
-    }
-    for what, spacing in spacings.items():
-        if duration > MOST_STOPS * spacing:
-            raise UnsupportedError(f"a run may span at most {MOST_STOPS:,} {what}")

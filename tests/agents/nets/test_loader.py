@@ -75,6 +75,7 @@ def test_every_block_is_read_in_the_order_written():
         ('compute.y = "gain*u"', 'modules.again.use = "doubler"', 14, "uses itself"),
         ('use = "doubler"', 'use = "doubler"\nhold.z = 1', 27, "cannot have 'hold' too"),
         ("gain = 3 }", 'gain = 3 }\n[spec]\nlow = "always (xx < 3)"', 30, "'xx'"),
+        ("gain = 3 }", 'gain = 3 }\n[proof]\ninvarant = "x > 0"', 30, "Did you mean 'invariant'"),
         ("gain = 3 }", 'gain = 3 }\nrole = "boddy"', 29, "Did you mean 'body'"),
     ],
 )

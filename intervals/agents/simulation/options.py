@@ -1,0 +1,100 @@
+"""The options of a run, and their checks."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Literal, TypedDict
+
+from intervals.agents.nets.system import System, memory_name
+from intervals.agents.simulation import machine as m
+from intervals.errors import ModelError, UnsupportedError, did_you_mean
+from intervals.model.expression import Variable
+from intervals.search.controls import Controls, positive_number
+
+METHODS = ("auto", "explicit", "stiff")
+MOST_STOPS = 10**9
+
+
+class Options(TypedDict, total=False):
+    """How to run a net.
+
+    - `values`: a number for any ranged parameter or any start. Other ranges take their middles.
+    - `seed`: of the noise; 0 unless given.
+    - `dt`: rows at the multiples of this, and at events. By default the rows adapt to the values.
+    - `rtol`, `atol`: the error allowed in a step; 1e-8 and 1e-10 unless given.
+    - `max_step`: a hundredth of the run unless given.
+    - `method`: "explicit", "stiff", or by default "auto", which changes to stiff when it pays.
+    """
+
+    values: Mapping[str, float] | None
+    seed: int
+    dt: float | None
+    rtol: float
+    atol: float
+    max_step: float | None
+    method: Literal["auto", "explicit", "stiff"]
+
+
+class RunOptions(Options, Controls, total=False):
+    """The options of a run, and the limits that every search takes."""
+
+
+def settings_of(system: System, options: Options) -> m.Settings:
+    method = options.get("method", "auto")
+    if method not in METHODS:
+        raise ModelError(f"the method is auto, explicit or stiff, not {method!r}")
+    dt, longest = options.get("dt"), options.get("max_step")
+    if longest is not None:
+        positive_number("max_step", longest)
+    return m.Settings(
+        target=0.0,
+        horizon=1.0,
+        rtol=max(positive_number("rtol", options.get("rtol", 1e-8)), 128 * m.EPSILON),
+        atol=positive_number("atol", options.get("atol", 1e-10)),
+        dt=0.0 if dt is None else positive_number("dt", dt),
+        max_step=1.0,
+        has_calls=bool(system.calls),
+        explicit=method != "stiff" and not system.calls,
+        may_be_stiff=method == "auto",
+    )
+
+
+def chosen_values(system: System, values: Mapping[str, float]) -> dict[Variable, float]:
+    """A value for each unknown, and a start for each state that is given one."""
+    chosen = {v: 0.5 * v.outer[0] + 0.5 * v.outer[1] for v in system.unknowns}
+    ranged = {unknown.name: unknown for unknown in system.unknowns}
+    states = {state.variable.name: state for state in system.states}
+    for name, value in values.items():
+        if name not in ranged and name not in states:
+            hint = "Use with_parameters." if name in system.parameters else None
+            message = f"'{name}' is no ranged parameter, and has no start"
+            raise ModelError(message, hint=hint or did_you_mean(name, [*ranged, *states]))
+        if name in ranged:
+            chosen[ranged[name]] = finite_number(name, value)
+        else:
+            twins = (s for s in system.states if s.variable.name in (name, memory_name(name)))
+            chosen.update({state.variable: finite_number(name, value) for state in twins})
+    return chosen
+
+
+def finite_number(name: str, value: object) -> float:
+    if not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ModelError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise ModelError(f"the seed must be a whole number from 0, not {seed!r}")
+    return int(seed)
+
+
+def check_stops(system: System, duration: float, dt: float) -> None:
+    spacings = {
+        "ticks of a clock": min((float(clock.period) for clock in system.clocks), default=math.inf),
+        "lengths of a delay": min((float(lag.by) for lag in system.lags), default=math.inf),
+        "rows": dt or math.inf,
+    }
+    for what, spacing in spacings.items():
+        if duration > MOST_STOPS * spacing:
+            raise UnsupportedError(f"a run may span at most {MOST_STOPS:,} {what}")
