@@ -14,7 +14,6 @@ from intervals.search.roots.overlaps import components, hulls
 from intervals.search.roots.state import Precision
 
 _FAR = 1e150
-_SPECK = 1e-3  # a cluster is one box if it is this small beside its domain, or beside 1 + |x|
 _CLOUD = 256
 
 
@@ -24,12 +23,14 @@ class Grain:
 
     Once the grain is coarser than `eps` it applies to integers too, and an unbounded variable is
     measured by its arctangent, so that a curve that goes to infinity has a finite length.
+    A cluster is a *speck* if it is at most `speck` of its domain, and of 1 + |x|.
     """
 
     domain: Floats2
     whole: Bools
     eps: float
     width: float
+    speck: float = 1e-3
 
     @property
     def precision(self) -> Precision:
@@ -75,7 +76,7 @@ class Grain:
 
     def _speck_widths(self, around: Floats3) -> Any:
         scale = np.minimum(_widths(self.domain), 1 + _distances(around))
-        return np.maximum(_SPECK * scale, 4 * self.eps)
+        return np.maximum(self.speck * scale, 4 * self.eps)
 
     def _are_specks(self, around: Floats3) -> Any:
         return (_widths(around) <= self._speck_widths(around)).all(axis=1)

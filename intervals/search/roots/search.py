@@ -4,6 +4,7 @@ A block whose roots cannot all be certified says little to the blocks after it, 
 rule those roots out. So the boxes in which that happens are searched again as one whole system.
 """
 
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -29,6 +30,7 @@ from intervals.search.roots.worker import Boxes, Report, Task, Worker
 
 MAX_UNDECIDED = 10_000
 _ORDER_BYTES = 1 << 20
+_SPECK_OF_SQUARE_SYSTEM = 0.1  # there a cluster is far likelier a multiple root than a curve
 
 
 def solve(
@@ -113,6 +115,10 @@ class RootSearch(Search[Task, Report, Roots]):
         ordered = sum(order.boxes.nbytes for order in self.orders)
         return self.found_bytes + ordered + (self.round.bytes_held() if self.round else 0)
 
+    def remote_work(self) -> Worker:
+        assert isinstance(self.work, Worker)
+        return replace(self.work, length=8)
+
     def identity(self) -> object:
         return self.plan.problem, [part.columns for part in self.plan.parts], self.eps, self.most
 
@@ -137,6 +143,8 @@ class RootSearch(Search[Task, Report, Roots]):
         certified, doubtful = self._distinct_roots()
         problem = self.plan.problem
         grain = self._grain(np.arange(len(problem.variables)), resolution)
+        if self.plan.whole.stage.isolating:
+            grain = replace(grain, speck=_SPECK_OF_SQUARE_SYSTEM)
         cover = _in_order(grain.tidy(np.concatenate([*undecided, doubtful])))
         return Roots(
             problem.names,

@@ -1,4 +1,4 @@
-"""Choose the variable to split, by its relative smear (Araya, Reyes and Oreallana, 2013).
+"""Choose the variable to split, by its relative smear (Trombettoni and others, 2011).
 
 A variable's smear in an equation is its width times the size of the derivative. Each equation
 shares one point among its variables in that proportion, and the most points win.

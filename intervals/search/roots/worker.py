@@ -51,6 +51,7 @@ class Worker:
 
     stages: tuple[Stage, ...]
     sieve: Contractor | None
+    length: int = 1  # how many times the usual work a task gets
 
     def __call__(self, task: Task) -> Report:
         stage = self.stages[task.stage]
@@ -61,10 +62,10 @@ class Worker:
         _fill(piles.open, task.boxes)
         arguments = stage, task.precision, task.parameters, piles, room
         if self.sieve is None:
-            visited = advance(*arguments, _BUDGET)
+            visited = advance(*arguments, _BUDGET * self.length)
         else:
             visited = 0
-            for _ in range(_SIEVE_ROUNDS):
+            for _ in range(_SIEVE_ROUNDS * self.length):
                 _sift(self.sieve, piles.open, len(room.current.groups))
                 visited += advance(*arguments, 1)
             _sift(self.sieve, piles.small, spare)

@@ -76,6 +76,7 @@ def test_a_quantifier_prunes_a_curve():
 def test_roots_that_pile_up_end_in_one_cluster():
     roots = solved("x in [0, 1]", "sin(1/x) = 0")
     assert len(roots.undecided) == 1
+    assert roots.undecided.max() < 0.01
     for k in (1, 2, 100, 1000, 10**4, 10**9):
         root = [1 / (k * mp.pi)]
         assert holding(roots.certified, root) + holding(roots.undecided, root) >= 1

@@ -55,6 +55,12 @@ def test_a_cloud_of_rounding_errors_is_one_cluster():
     assert holding(roots.undecided, [1]) == holding(roots.certified, [3]) == 1
 
 
+def test_curves_that_touch_to_high_order_make_one_cluster():
+    roots = solved("x in [-2, 2]; y in [-2, 2]", "cos(x) - 1 + x^2/2 = y; y = x^4/24")
+    assert counts(roots) == (0, 1, 0)
+    assert holding(roots.undecided, [0, 0]) == 1
+
+
 def test_close_roots_are_told_apart():
     assert counts(solved("x in [0, 2]", "(x - 1) * (x - 1.000001) = 0")) == (2, 0, 0)
 
