@@ -1,7 +1,8 @@
-"""How quickly the application answers: python -m benchmarks.gui [--cold]
+"""How quickly the application answers: python -m benchmarks.gui [--cold] [--cpu]
 
 A real window of 1920x1080 is driven by events, offscreen unless QT_QPA_PLATFORM says otherwise.
 `--cold` starts from an empty kernel cache, and so times the UI thread during a first compilation.
+`--cpu` is for a busy machine: it counts the CPU time of all threads together, and no waiting.
 """
 
 import itertools
@@ -26,6 +27,8 @@ from intervals_gui.window import Window
 SECONDS_OF_MOTION = 3.0
 MILLION_EPS = "0.00018"
 
+clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
+
 
 class Frames(QObject):
     """The times at which a newly rasterised picture was painted. Shifted old ones do not count."""
@@ -38,20 +41,20 @@ class Frames(QObject):
     def eventFilter(self, _, event):
         if event.type() == QEvent.Type.Paint and self._easel.count != self._seen:
             self._seen = self._easel.count
-            QTimer.singleShot(0, lambda: self.times.append(time.perf_counter()))
+            QTimer.singleShot(0, lambda: self.times.append(clock()))
         return False
 
 
 @contextmanager
 def heartbeat() -> Iterator[list[float]]:
     """Yields a list that ends up with the longest gap between the ticks of a 2 ms timer."""
-    ticks, longest = [time.perf_counter()], []
-    timer = QTimer(interval=2, timeout=lambda: ticks.append(time.perf_counter()))
+    ticks, longest = [clock()], []
+    timer = QTimer(interval=2, timeout=lambda: ticks.append(clock()))
     timer.setTimerType(Qt.TimerType.PreciseTimer)
     timer.start()
     yield longest
     timer.stop()
-    longest.append(max(b - a for a, b in itertools.pairwise([*ticks, time.perf_counter()])))
+    longest.append(max(b - a for a, b in itertools.pairwise([*ticks, clock()])))
 
 
 def repeat(step: Callable[[int], object], seconds: float) -> None:
@@ -65,9 +68,9 @@ def repeat(step: Callable[[int], object], seconds: float) -> None:
 
 
 def frame_rate(plane, step: Callable[[int], object]) -> float:
-    frames = Frames(plane)
+    frames, started = Frames(plane), clock()
     repeat(step, SECONDS_OF_MOTION)
-    return len(frames.times) / SECONDS_OF_MOTION
+    return len(frames.times) / (clock() - started)
 
 
 def pan_rate(plane) -> float:
@@ -102,7 +105,7 @@ def edit_delay(page, digit: str) -> float:
     cursor.setPosition(start)
     cursor.setPosition(start + 1, cursor.MoveMode.KeepAnchor)
     page.editor.setTextCursor(cursor)
-    frames, pressed = Frames(page.view.plane), time.perf_counter()
+    frames, pressed = Frames(page.view.plane), clock()
     QTest.keyClicks(page.editor, digit)
     application.settle(page, 60)
     application.pause(50)
