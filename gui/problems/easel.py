@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
@@ -13,11 +13,13 @@ from intervals.jit import Bools, Floats2
 from .. import theme
 from ..jobs import Runner
 from ..view import Courier
+from ..widgets import as_parent
 from .answers import Layer
 
 T = TypeVar("T")
 
 _MOST_MARKERS = 3000
+_PATIENCE_MS = 45
 _GRASP = 9  # pixels
 
 
@@ -38,8 +40,14 @@ class Easel(Generic[T]):
         self.runner = Runner(Courier(widget).post, failed)
         self._widget, self._order = widget, order
         self._is_behind = False
+        self._patience = QTimer(as_parent(widget))
+        self._patience.setSingleShot(True)
+        self._patience.timeout.connect(widget.update)
 
     def renew(self) -> None:
+        """The widget is repainted with the new picture or, if that is slow, with the old one."""
+        if not self._patience.isActive():
+            self._patience.start(_PATIENCE_MS)
         self._is_behind = self.runner.is_busy
         if not self._is_behind and (work := self._order()) is not None:
             self.runner.start(lambda _: work(), self._hang)
@@ -52,6 +60,7 @@ class Easel(Generic[T]):
 
     def _hang(self, picture: T) -> None:
         self.picture, self.count = picture, self.count + 1
+        self._patience.stop()
         self._widget.update()
         if self._is_behind:
             self.renew()

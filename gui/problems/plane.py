@@ -43,6 +43,9 @@ class Plane(QWidget):
         self._domain: Floats2 = np.empty((0, 2))
         self.plot = plots.new_plot(axisItems={side: Ruler(side) for side in ("left", "bottom")})
         self.plot.setAntialiasing(False)
+        self.plot.setViewportUpdateMode(
+            self.plot.ViewportUpdateMode.NoViewportUpdate
+        )  # the easel's
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.getPlotItem().setContentsMargins(2, 10, 10, 2)
         self.surface = self.plot.viewport()
