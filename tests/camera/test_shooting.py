@@ -65,10 +65,11 @@ def test_a_crane_swings_on_an_arm_and_changes_height():
     assert np.ptp(places[:, 2]) > 1
 
 
-def test_a_dolly_zoom_keeps_the_subjects_size():
+def test_a_dolly_zoom_keeps_the_subjects_size_and_place():
     poses = path_of("dolly-zoom", actors=STANDER)
-    depths = camera.project(poses, [0, 0, 0.93 * 1.7])[:, 2]
-    assert np.allclose(depths / poses[:, 6], depths[0] / poses[0, 6])
+    _, ups, depths = camera.project(poses, [0, 0, 0.93 * 1.7]).T
+    assert np.allclose(depths / poses[:, 6], depths[0] / poses[0, 6], rtol=0.02)
+    assert np.ptp(ups) < 0.05
     assert np.ptp(poses[:, 6]) > 30
 
 

@@ -256,7 +256,10 @@ def _crane(build: _Builder) -> Move:
 def _dolly_zoom(build: _Builder) -> Move:
     lens = build.camera.lens
     build.follow(3)
-    farthest = _diagonal(build.shot) / lens[0]
+    # Heading for a point below the eyes keeps them still above the picture's centre.
+    tall = 2 * build.shot.subjects[0].extent[2]
+    build.constant(Channel.Z, "lift", (-tall, tall), 0.3 * tall + 0.01)
+    farthest = (_diagonal(build.shot) + tall) / lens[0]
     build.constant(Channel.REACH, "metres per mm", (0.1 / lens[1], farthest), 0.02)
     build.add(Channel.PAN, build.constant(Channel.BEARING, "bearing", (-360, 360), 15), build.one)
     build.add(Channel.TILT, build.constant(Channel.RISE, "rise", (-60, 60), 15), -build.one)
