@@ -38,7 +38,7 @@ class Commands:
         self._view_menu(self._menu("&View"))
         run = self._menu("&Run")
         self._for_page(run, "&Run again", Page.run_again, "F5", "Ctrl+Return")
-        self._for_page(run, "&Stop", self._escape, "Esc", "Ctrl+.")
+        self._for_page(run, "&Stop", Page.stop, "Esc", "Ctrl+.")
         self._add(self._menu("&Help"), "&About Intervals", self._about, "F1")
         self.bar = self._bar()
 
@@ -46,6 +46,7 @@ class Commands:
         page = self._window.visible_page
         for action in self._need_a_page:
             action.setEnabled(page is not None)
+        self.actions["Stop"].setEnabled(page is not None and page.view.jobs.is_busy)  # frees Esc
         self.bar.setVisible(self._window.page is not None)
         self.export_button.setEnabled(page is not None)
         sure(self.export_menu.menuAction()).setEnabled(page is not None)
@@ -153,13 +154,6 @@ class Commands:
             action.triggered.connect(lambda _, path=path: self._window.open(path))
         if self.recent_menu.isEmpty():
             sure(self.recent_menu.addAction("No recent files")).setEnabled(False)
-
-    @staticmethod
-    def _escape(page: Page) -> None:
-        if page.finder.field.hasFocus():
-            page.finder.dismiss()
-        else:
-            page.stop()
 
     @staticmethod
     def _toggle_text(page: Page) -> None:

@@ -1,6 +1,6 @@
 """The bar that finds text in the editor."""
 
-from PyQt6.QtGui import QTextCursor, QTextDocument
+from PyQt6.QtGui import QKeyEvent, QKeySequence, QTextCursor, QTextDocument
 from PyQt6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit
 
 from .widgets import label, row, sure, tool
@@ -41,6 +41,10 @@ class Finder(QFrame):
         self._missing.setText("No match" if sought and found.isNull() else "")
         if not found.isNull():
             self._editor.setTextCursor(found)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if sure(event).matches(QKeySequence.StandardKey.Cancel):
+            self.dismiss()
 
     def _find_as_typed(self) -> None:
         cursor: QTextCursor = self._editor.textCursor()

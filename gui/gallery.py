@@ -31,9 +31,9 @@ SECTIONS = {
 PICTURE_SIZE = QSize(480, 300)
 
 _FIRST = (  # the scenes that show the most at a glance
-    *("circle1", "circle3", "pendulums", "projection", "robust_pi", "school", "saucer"),
+    *("circle1", "circle3", "lattice", "projection", "robust_pi", "school", "saucer"),
     *("walk_and_talk", "corridor", "over_the_shoulder", "crane_reveal", "impossible"),
-    *("soccer", "thermostat", "van_der_pol", "maze", "elevator"),
+    *("soccer", "thermostat", "maze", "tracking", "elevator", "van_der_pol"),
 )
 _NARROWEST_CARD = 220
 _GAP = 16

@@ -26,6 +26,7 @@ class Page(QWidget):
     """`error` is what keeps the current text from having a result, if anything does."""
 
     export_asked = signal(Export)
+    activity_changed = signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -163,6 +164,7 @@ class Page(QWidget):
     def _show_activity(self) -> None:
         activity = self.view.jobs.activity
         self.status.show_activity(activity)
+        self.activity_changed.emit()
         if activity is not None and not self.is_current:
             self.veil.draw(_COMPILING if activity.compiling else "Working…")
 

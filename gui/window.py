@@ -72,6 +72,7 @@ class Window(QMainWindow):
         self._drop_page()
         self.page = page
         page.export_asked.connect(self.export)
+        page.activity_changed.connect(self.commands.refresh)
         document.observe(self._edited)
         self._stack.addWidget(page)
         self._stack.setCurrentWidget(page)

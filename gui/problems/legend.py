@@ -26,6 +26,7 @@ class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.hidden: set[str] = set()
+        self._hidden_at_first: set[str] = set()
         self.entries = [_Entry() for _ in range(10)]
         for entry in self.entries:
             entry.clicked.connect(lambda _, entry=entry: self._toggle(entry))
@@ -44,6 +45,11 @@ class Legend(QWidget):
             entry.describe(layer, text, layer in points, layer.label not in self.hidden)
         for index, entry in enumerate(self.entries):
             entry.setVisible(index < len(listed))
+
+    def hide_at_first(self, labels: set[str]) -> None:
+        """The user's own choice stands for as long as these stay the same."""
+        if labels != self._hidden_at_first:
+            self._hidden_at_first, self.hidden = labels, set(labels)
 
     def _toggle(self, entry: "_Entry") -> None:
         self.hidden ^= {sure(entry.layer).label}

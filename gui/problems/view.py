@@ -167,9 +167,8 @@ class ProblemView(View):
         answer, problem, shown = sure(self.answer), sure(self._answered), self.axes.shown
         self._refiner.cancel()
         self.detail = None
-        if self.canvas.isHidden():  # undecided boxes would wrap a solid, and hide it
-            wraps = self.canvas is self.space and len(answer.layers[0].boxes) > 0
-            self.legend.hidden = {"boundary"} if wraps else set()
+        wraps = self.canvas is self.space and len(answer.layers[0].boxes) > 0
+        self.legend.hide_at_first({"boundary"} if wraps else set())  # it would hide the solid
         for canvas in (self.plane, self.space):
             canvas.setVisible(canvas is self.canvas)
         self.inspector.sections["Slice"].setVisible(bool(self.axes.sliders))

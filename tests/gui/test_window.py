@@ -73,6 +73,7 @@ def test_finding_and_commenting_out(user):
     user.press("Ctrl+F")
     QTest.keyClicks(user.page.finder.field, "y^")
     user.press("Esc")
+    assert user.page.finder.isHidden()
     user.press("Ctrl+/")
     assert user.text == DISC.replace("  x^2", "  // x^2")
     user.press("Ctrl+/")
@@ -140,6 +141,30 @@ def test_a_card_shows_its_scenes_picture_or_else_the_sign_of_its_kind(user):
         shades.append(card.grab().toImage().pixelColor(20, 20).getRgb())
     expected = [QColor(name).getRgb() for name in (theme.LIGHT.inner, theme.LIGHT.selection)]
     assert shades == [pytest.approx(colour, abs=16) for colour in expected]
+
+
+def test_escape_stops_a_search(user):
+    field = user.open_text(DISC).search.eps
+    QTest.keyClicks(field, "1e-9")
+    QTest.keyClick(field, Qt.Key.Key_Return)
+    user.wait(lambda: user.headline.startswith("So far"))
+    user.press("Esc")
+    user.wait()
+    assert user.headline.startswith("Stopped")
+
+
+def test_pasting_another_kind_of_file_changes_the_view(user):
+    user.click("New problem")
+    user.wait()
+    assert user.page.error is None
+    QApplication.clipboard().setText(intervals_scenes.find("thermostat").path.read_text())
+    user.press("Ctrl+A")
+    user.press("Ctrl+V")
+    user.wait()
+    assert (user.page.document.name, user.page.error) == ("untitled.toml", None)
+    user.press("Ctrl+Z")
+    user.wait()
+    assert "area" in user.headline
 
 
 def test_a_dropped_file_opens(user):

@@ -137,6 +137,20 @@ def test_three_variables_orbit(user):
     assert space.grab().toImage() != before
 
 
+def test_a_solids_boundary_shows_on_request_or_when_it_is_all_there_is(user):
+    def shown():
+        user.wait()
+        return [layer.label for layer in space.sheet.layers if len(layer.boxes)]
+
+    space = user.open_text(BALL).space
+    assert shown() == ["inner"]
+    user.click("boundary")
+    assert shown() == ["inner", "boundary"]
+    user.click("boundary")
+    user.retype("<", "")
+    assert shown() == ["boundary"]
+
+
 def test_any_two_axes_as_a_projection_or_a_slice(user):
     view = user.open_text(BALL)
     user.click("2D")
