@@ -173,7 +173,7 @@ class Attempt:
                 self.open.append(bundle.halt("events pile up, or the steps shrink to nothing"))
                 return
         self.open += flow.step(self._freed(bundle))
-        if len(self.open) + len(self.closed) > 16 << self.level:
+        if len(self.open) + len(self.closed) > 16 << min(self.level, 3):
             self._give_up(f"near t = {bundle.time:.6g}, too many events may or may not happen")
         elif self.steps >= MOST_STEPS:
             self._give_up(f"it takes over {MOST_STEPS:,} steps to pass t = {bundle.time:.6g}")

@@ -86,7 +86,7 @@ class Flow:
             if is_sharp or 2 * busy > len(suspects) or (guard is not None and self._is_coarse):
                 return [*self._pass(bundle, window, merged), *self._cross(bundle, window, merged)]
             length = window.length
-            view = self._view(bundle, length)
+            view = view_of(bundle, self.plant, self.integrator, length, 4 * CELLS)
 
     def with_instant(self, bundle: Bundle) -> Bundle:
         """Record where the runs are, as a cell that takes no time."""

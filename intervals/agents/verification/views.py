@@ -97,11 +97,18 @@ def suspects_in(view: View, bundle: Bundle, triggers: Sequence[Trigger]) -> list
                 continue
             if cell == 0 and held and value(trigger.condition, view.signs[1].tolist()):
                 continue
+            if held and not _may_fall(trigger, union(view.moves[: cell + 1])):
+                continue
             helping = _helpful_moves(trigger, held, bundle.signs, moves, bends)
             if functions := raisers(trigger.condition, signs, signs, helping):
                 suspects[number] = functions
         found.append(suspects)
     return found
+
+
+def _may_fall(trigger: Trigger, moves: list[int]) -> bool:
+    tests = tests_of(trigger.condition)
+    return any(moves[t.function] & (FALLS if t.signs & POSITIVE else RISES) for t in tests)
 
 
 def _helpful_moves(

@@ -141,6 +141,12 @@ EDGES = {
         "always[0, 1.09] s = 0",
         "always[0, 1.1] s = 0",
     ),
+    "a start from rest on a strict guard": (
+        'integrate.h = { start = 0, rate = "x" }\n'
+        'hold.n = { start = 0, on = { when = "h > 0", set = "n + 1" } }',
+        "always n <= 1",
+        "always[1, 2] n = 0",
+    ),
     "a counter": (
         'delay.n = { of = "n + 1", every = 0.5 }',
         "eventually[3, 3] n = 6",

@@ -66,8 +66,7 @@ def step(
     for output in range(len(program.outputs)):
         slot = program.outputs[output]
         for k in range(start.terms.shape[1]):
-            term = start.terms[slot, k]
-            value = models.bounds(start.basis, term) if k else get(start.lanes.bounds, slot, 0)
+            value = _range_of_term(program, start, slot, k)
             curves.ranges[output, k, 0], curves.ranges[output, k, 1] = value
     length = pace.longest
     while True:
@@ -84,6 +83,16 @@ def step(
         if is_last:
             return 0.0, trouble
         length = max(length * shrink, pace.shortest)
+
+
+@rule
+def _range_of_term(program: Program, start: Series, slot: int, k: int) -> Bounds:
+    """A value, and a variable's rate, have an interval as well, in which a zero stays exact."""
+    if k == 0:
+        return get(start.lanes.bounds, slot, 0)
+    if k == 1 and slot < len(program.rates) and program.rates[slot] >= 0:
+        return get(start.lanes.bounds, program.rates[slot], 0)
+    return models.bounds(start.basis, start.terms[slot, k])
 
 
 @kernel
