@@ -12,7 +12,7 @@ from intervals.arithmetic.primitives import larger
 from intervals.contractors.certification import NO_ROOT, ONE_ROOT, certify
 from intervals.contractors.hansen_sengupta import differentiate, narrow, newton_image
 from intervals.contractors.propagation import extent
-from intervals.jit import Floats2, Floats3, kernel, rule, subroutine
+from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, kernel, rule, subroutine
 from intervals.search.roots.pruning import WORTH_ANOTHER_VISIT, is_large, prune
 from intervals.search.roots.splitting import choose, split
 from intervals.search.roots.state import Pile, Precision, Room, Stage, push
@@ -41,19 +41,22 @@ def advance(
 
     `parameters[g]` has the intervals of the parameters for the boxes of group g.
     """
-    work = visited = 0
+    work, visited, whole = 0, 0, stage.system.whole
     while work < budget and _take(piles, room.current):
-        if visited == 0:
-            _survey(stage, precision, room)
+        if visited == 0:  # later boxes take the merits for shaving from those before
+            boxes, slopes = room.current.boxes[: room.current.size[0]], room.algebra.lanes
+            differentiate(stage.square, boxes, room.algebra)
+            for i in range(len(boxes)):
+                choose(stage.square, whole, precision, boxes[i], slopes, i, room.ranking)
         visited += room.current.size[0]
         work += prune(stage, precision, room)
-        if _drop_empty(room) == 0:
+        if _drop_empty(room.current, room.batch.alive, room.gauge.gains) == 0:
             continue
         trials, cost = _plan(stage, precision, room)
         work += cost
         if trials > 0:
             work += _try_to_certify(stage, parameters, room, trials, piles.roots)
-        _carry_out(stage, room, piles)
+        _carry_out(room.states[_PLANS], room.current, whole, piles)
     return visited
 
 
@@ -76,20 +79,12 @@ def _space(pile: Pile) -> int:
 
 
 @rule
-def _survey(stage: Stage, precision: Precision, room: Room) -> None:
-    """Give the variables merits for shaving. Later boxes take them from those before."""
-    differentiate(stage.square, room.current.boxes[: room.current.size[0]], room.algebra)
-    for i in range(room.current.size[0]):
-        choose(stage, precision, room, i)
-
-
-@rule
-def _drop_empty(room: Room) -> int:
-    count, room.current.size[0] = room.current.size[0], 0
+def _drop_empty(current: Pile, alive: Ints, gains: Floats) -> int:
+    count, current.size[0] = current.size[0], 0
     for i in range(count):
-        if room.batch.alive[i]:
-            room.gains[push(room.current, i, room.current)] = room.gains[i]
-    left: int = room.current.size[0]
+        if alive[i]:
+            gains[push(current, i, current)] = gains[i]
+    left: int = current.size[0]
     return left
 
 
@@ -98,11 +93,12 @@ def _plan(stage: Stage, precision: Precision, room: Room) -> tuple[int, int]:
     """Take a Newton step in each box and plan its fate. Return the trials due, and the work."""
     count, unknowns = room.current.size[0], len(stage.square.values)
     differentiate(stage.square, room.current.boxes[:count], room.algebra)
+    whole, gains, slopes = stage.system.whole, room.gauge.gains, room.algebra.lanes
     trials, work = 0, len(stage.square.tape.code) * (20 + 2 * count)
     for i in range(count):
         box, nonlinearity = room.current.boxes[i], math.inf
-        fixed = stage.isolating and _integers_fixed(stage, box)
-        waiting = is_large(room) and room.gains[i] > WORTH_ANOTHER_VISIT
+        fixed = stage.isolating and _is_point(box[unknowns : stage.movable])
+        waiting = is_large(room.tableau) and gains[i] > WORTH_ANOTHER_VISIT
         if fixed and unknowns > 0 and not waiting:
             _, nonlinearity, cost = newton_image(stage.square, room.algebra, i, room.image)
             work += cost
@@ -110,21 +106,21 @@ def _plan(stage: Stage, precision: Precision, room: Room) -> tuple[int, int]:
             if not narrow(box, room.image):
                 room.states[_PLANS, i] = _CLOSED
                 continue
-            room.gains[i] += before - _size(box, precision, unknowns)
-        plan = choose(stage, precision, room, i)
+            gains[i] += before - _size(box, precision, unknowns)
+        plan = choose(stage.square, whole, precision, box, slopes, i, room.ranking)
         if fixed and (plan == _TOO_SMALL or nonlinearity < _NEARLY_LINEAR):
             room.states[_SOURCES, trials] = i
             trials += 1
-        again = plan != _TOO_SMALL and room.gains[i] > WORTH_ANOTHER_VISIT
+        again = plan != _TOO_SMALL and gains[i] > WORTH_ANOTHER_VISIT
         room.states[_PLANS, i] = _AGAIN if again else plan
         work += 100 + 20 * len(box)
     return trials, work
 
 
 @rule
-def _integers_fixed(stage: Stage, box: Floats2) -> bool:
+def _is_point(box: Floats2) -> bool:
     fixed = True
-    for j in range(len(stage.square.values), stage.movable):
+    for j in range(len(box)):
         fixed &= box[j, 0] == box[j, 1]
     return fixed
 
@@ -171,10 +167,9 @@ def _try_to_certify(stage: Stage, parameters: Floats3, room: Room, count: int, r
 
 
 @subroutine
-def _carry_out(stage: Stage, room: Room, piles: Piles) -> None:
-    for i in range(room.current.size[0]):
-        plan = room.states[_PLANS, i]
-        if plan >= 0:
-            split(room.current, i, plan, stage.system.whole[plan], piles.open)
-        elif plan != _CLOSED:
-            push(room.current, i, piles.open if plan == _AGAIN else piles.small)
+def _carry_out(plans: Ints, current: Pile, whole: Bools, piles: Piles) -> None:
+    for i in range(current.size[0]):
+        if plans[i] >= 0:
+            split(current, i, plans[i], whole[plans[i]], piles.open)
+        elif plans[i] != _CLOSED:
+            push(current, i, piles.open if plans[i] == _AGAIN else piles.small)

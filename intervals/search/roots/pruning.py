@@ -9,11 +9,13 @@ import math
 
 from intervals.arithmetic.primitives import larger
 from intervals.contractors.affine.narrowing import tighten
+from intervals.contractors.affine.rows import Tableau
 from intervals.contractors.propagation import announce, extent, load, padded, propagate, store
 from intervals.contractors.shaving import shave, spread
+from intervals.contractors.system import Batch, System
 from intervals.engine.lanes import get
-from intervals.jit import rule, subroutine
-from intervals.search.roots.state import Precision, Room, Stage
+from intervals.jit import Floats, Floats2, Ints, rule, subroutine
+from intervals.search.roots.state import Gauge, Precision, Ranking, Room, Stage
 
 WORTH_ANOTHER_VISIT = 4.0  # halvings
 _WORTH_ANOTHER_ROUND = 1.0
@@ -33,34 +35,34 @@ _MEMORY = 0.9
 
 
 @rule
-def is_large(room: Room) -> bool:
+def is_large(tableau: Tableau) -> bool:
     """Whether matrices cost so much that they should wait until shaving has stalled."""
-    return bool(room.tableau.entries.size > _LARGE_TABLEAU or len(room.tableau.basic) == 0)
+    return bool(tableau.entries.size > _LARGE_TABLEAU or len(tableau.basic) == 0)
 
 
 @subroutine
 def prune(stage: Stage, precision: Precision, room: Room) -> int:
     """Contract `room.current`, leaving empty boxes NaN. Return the work done.
 
-    `room.gains` gets the halvings that the last method was worth to each box.
+    The gauge gets the halvings that the last method was worth to each box.
     """
     count = room.current.size[0]
     boxes = room.current.boxes[:count]
     load(stage.system, boxes, room.batch)
-    work = _propagate(stage, room, count)
-    if not is_large(room) and _is_relaxing_due(room):
+    work = _propagate(stage.system, room.batch, count)
+    if not is_large(room.tableau) and _is_relaxing_due(room.ledger):
         work += _relax(stage, precision, room, count)
     work += _shave_some(stage, precision, room, count)
-    if is_large(room) and _is_stalled(room, count):
+    if is_large(room.tableau) and _is_stalled(room.batch.alive, room.gauge.gains, count):
         work += _relax(stage, precision, room, count)
     store(room.batch, boxes)
     return work
 
 
 @rule
-def _is_relaxing_due(room: Room) -> bool:
+def _is_relaxing_due(ledger: Floats2) -> bool:
     """While it gains much less for its work than shaving, it gets only a small share of that."""
-    gains, works = room.ledger[_GAINS], room.ledger[_WORKS]
+    gains, works = ledger[_GAINS], ledger[_WORKS]
     for method in (_RELAXING, _SHAVING):
         gains[method] *= _MEMORY
         works[method] *= _MEMORY
@@ -74,24 +76,24 @@ def _nanoseconds(instructions: int, lanes: int) -> int:
     return instructions * (20 + 3 * padded(lanes))
 
 
-@subroutine
-def _propagate(stage: Stage, room: Room, count: int) -> int:
-    return _nanoseconds(propagate(stage.system, room.batch, count, _RATIO, 1 + count // 8), count)
+@rule
+def _propagate(system: System, batch: Batch, count: int) -> int:
+    return _nanoseconds(propagate(system, batch, count, _RATIO, 1 + count // 8), count)
 
 
 @rule
-def _alive(room: Room, count: int) -> int:
+def _alive(alive: Ints, count: int) -> int:
     total = 0
     for i in range(count):
-        total += room.batch.alive[i]
+        total += alive[i]
     return total
 
 
 @rule
-def _is_stalled(room: Room, count: int) -> bool:
+def _is_stalled(alive: Ints, gains: Floats, count: int) -> bool:
     stalled = False
     for i in range(count):
-        stalled |= room.batch.alive[i] != 0 and room.gains[i] <= WORTH_ANOTHER_VISIT
+        stalled |= alive[i] != 0 and gains[i] <= WORTH_ANOTHER_VISIT
     return stalled
 
 
@@ -100,18 +102,18 @@ def _relax(stage: Stage, precision: Precision, room: Room, count: int) -> int:
     """Leaning planes are worth their cost only where there are too many variables to split."""
     system, work = stage.system, 0
     leaning = stage.movable >= _MANY_VARIABLES and len(stage.layout.curves.table) > 0
-    _start_measuring(stage, precision, room, count)
+    _start_measuring(room.batch, precision, room.gauge, count)
     for lean in (0, 1, -1):
         for _ in range(_MOST_ROUNDS if lean == 0 or leaning else 0):
-            alive = _alive(room, count)
+            alive = _alive(room.batch.alive, count)
             if alive == 0 or work > 4 * _MOST_WORK:
                 break
             work += tighten(system, stage.layout, room.batch, count, lean, room.rows, room.tableau)
             for slot in range(len(system.whole)):
                 announce(system, slot, room.batch, count, _RATIO)
-            work += _propagate(stage, room, count)
-            gain = _measure(stage, precision, room, count)
-            emptied = alive - _alive(room, count)
+            work += _propagate(stage.system, room.batch, count)
+            gain = _measure(room.batch, precision, room.gauge, count)
+            emptied = alive - _alive(room.batch.alive, count)
             room.ledger[_GAINS, _RELAXING] += gain + _WORTH_OF_EMPTYING * emptied
             if gain < _WORTH_ANOTHER_ROUND * (alive - emptied):
                 break
@@ -121,22 +123,22 @@ def _relax(stage: Stage, precision: Precision, room: Room, count: int) -> int:
 
 @subroutine
 def _shave_some(stage: Stage, precision: Precision, room: Room, count: int) -> int:
-    if _alive(room, count) == 0:
+    if _alive(room.batch.alive, count) == 0:
         return 0
     pieces = min(len(room.slices.alive) // count, _MOST_PIECES)
     spread(room.batch, count, room.slices, pieces)
-    _rank(room)
-    _start_measuring(stage, precision, room, count)
+    _rank(room.ranking)
+    _start_measuring(room.batch, precision, room.gauge, count)
     most_patience = _PATIENCE + stage.movable // _MANY_VARIABLES * 4
     work, patience = 0, most_patience
-    for variable in room.order:
-        alive = _alive(room, count)
+    for variable in room.ranking.order:
+        alive = _alive(room.batch.alive, count)
         if alive == 0 or patience <= 0.0 or work > _MOST_WORK:
             break
         cost = shave(stage.system, variable, room.batch, count, room.slices, pieces)
         work += _nanoseconds(cost, count * pieces) + 4 * stage.movable * count
-        gain = _measure(stage, precision, room, count)
-        gain += _WORTH_OF_EMPTYING * (alive - _alive(room, count))
+        gain = _measure(room.batch, precision, room.gauge, count)
+        gain += _WORTH_OF_EMPTYING * (alive - _alive(room.batch.alive, count))
         patience = min(patience - 1.0 + gain / alive / _WORTH_A_SHAVE, most_patience)
         room.ledger[_GAINS, _SHAVING] += gain
     room.ledger[_WORKS, _SHAVING] += work
@@ -144,9 +146,9 @@ def _shave_some(stage: Stage, precision: Precision, room: Room, count: int) -> i
 
 
 @rule
-def _rank(room: Room) -> None:
+def _rank(ranking: Ranking) -> None:
     """Order the variables by their merit as splits in the last boxes, which were like these."""
-    order, merits = room.order, room.merits
+    order, merits = ranking.order, ranking.merits
     for place in range(1, len(order)):
         variable = order[place]
         while place > 0 and merits[order[place - 1]] < merits[variable]:
@@ -157,27 +159,27 @@ def _rank(room: Room) -> None:
         merits[j] = 0.0
 
 
-@subroutine
-def _start_measuring(stage: Stage, precision: Precision, room: Room, count: int) -> None:
-    _measure(stage, precision, room, count)
+@rule
+def _start_measuring(batch: Batch, precision: Precision, gauge: Gauge, count: int) -> None:
+    _measure(batch, precision, gauge, count)
     for i in range(count):
-        room.gains[i] = 0.0
+        gauge.gains[i] = 0.0
 
 
 @subroutine
-def _measure(stage: Stage, precision: Precision, room: Room, count: int) -> float:
-    """Add to `room.gains` what each live box has shrunk since the last call, and return the sum."""
-    kept, total = room.kept, 0.0
+def _measure(batch: Batch, precision: Precision, gauge: Gauge, count: int) -> float:
+    """Add to `gauge.gains` what each live box has shrunk since the last call; return the sum."""
+    kept, total = gauge.kept, 0.0
     for i in range(count):
         kept[i] = 1.0
-    for j in range(stage.movable):
+    for j in range(len(gauge.widths)):
         least = precision.widths[j] + 1e-100
         for i in range(count):
-            width = larger(extent(get(room.batch.lanes.bounds, j, i)), least)
-            kept[i] = larger(kept[i] * (width / room.widths[j, i]), 1e-30)
-            room.widths[j, i] = width
+            width = larger(extent(get(batch.lanes.bounds, j, i)), least)
+            kept[i] = larger(kept[i] * (width / gauge.widths[j, i]), 1e-30)
+            gauge.widths[j, i] = width
     for i in range(count):
-        gain = -math.log2(kept[i]) if room.batch.alive[i] else 0.0
-        room.gains[i] += gain
+        gain = -math.log2(kept[i]) if batch.alive[i] else 0.0
+        gauge.gains[i] += gain
         total += gain
     return total

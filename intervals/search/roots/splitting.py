@@ -10,10 +10,11 @@ from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.arithmetic.sets import Bounds, magnitude, mignitude
 from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import extent
-from intervals.engine.lanes import get
-from intervals.jit import Floats2, rule, subroutine
+from intervals.contractors.square import Square
+from intervals.engine.lanes import Lanes, get
+from intervals.jit import Bools, Floats, Floats2, rule, subroutine
 from intervals.model import hazards
-from intervals.search.roots.state import Pile, Precision, Room, Stage, push
+from intervals.search.roots.state import Pile, Precision, Ranking, push
 
 _OFF_CENTRE = 0.46  # round numbers are often roots, and a root on a cut is found twice
 _FEW_VALUES = 64
@@ -37,54 +38,65 @@ def _is_splittable(x: Bounds, j: int, precision: Precision, whole: bool) -> bool
 
 
 @subroutine
-def choose(stage: Stage, precision: Precision, room: Room, lane: int) -> int:
-    """The variable to split in a box that has been differentiated, or -1 if none is wide enough."""
-    box = room.current.boxes[lane]
-    if not (_score_integers(stage, box, room) or _score_smear(stage, box, room, lane)):
-        for j in range(stage.movable):
-            room.scores[j] = extent((box[j, 0], box[j, 1])) / larger(precision.widths[j], 1e-8)
+def choose(
+    square: Square,
+    whole: Bools,
+    precision: Precision,
+    box: Floats2,
+    slopes: Lanes,
+    lane: int,
+    ranking: Ranking,
+) -> int:
+    """The variable to split, or -1 if none is wide enough. A lane of `slopes` has the Jacobian."""
+    scores = ranking.scores
+    if not (_score_integers(whole, box, scores) or _score_smear(square, box, slopes, lane, scores)):
+        for j in range(len(scores)):
+            scores[j] = extent((box[j, 0], box[j, 1])) / larger(precision.widths[j], 1e-8)
     best, total = -1, 1e-300
-    for j in range(stage.movable):
-        total += room.scores[j]
-        better = best < 0 or room.scores[j] > room.scores[best]
-        if better and _is_splittable((box[j, 0], box[j, 1]), j, precision, stage.system.whole[j]):
+    for j in range(len(scores)):
+        total += scores[j]
+        better = best < 0 or scores[j] > scores[best]
+        if better and _is_splittable((box[j, 0], box[j, 1]), j, precision, whole[j]):
             best = j
-    for j in range(stage.movable):
-        room.merits[j] += smaller(room.scores[j] / total, 1.0)
+    for j in range(len(scores)):
+        ranking.merits[j] += smaller(scores[j] / total, 1.0)
     return best
 
 
 @rule
-def _score_integers(stage: Stage, box: Floats2, room: Room) -> bool:
+def _score_integers(whole: Bools, box: Floats2, scores: Floats) -> bool:
     """An integer with few values left goes first, and the fewest first of all."""
     found = False
-    for j in range(stage.movable):
+    for j in range(len(scores)):
         width = box[j, 1] - box[j, 0]
-        few = stage.system.whole[j] and 0.0 < width < _FEW_VALUES
-        room.scores[j] = 1.0 / width if few else 0.0
+        few = whole[j] and 0.0 < width < _FEW_VALUES
+        scores[j] = 1.0 / width if few else 0.0
         found |= few
     return found
 
 
 @rule
-def _score_smear(stage: Stage, box: Floats2, room: Room, lane: int) -> bool:
-    square, lanes = stage.square, room.algebra.lanes
-    if not stage.isolating or lanes.flags[lane] & hazards.ROUGH:
+def _score_smear(square: Square, box: Floats2, slopes: Lanes, lane: int, scores: Floats) -> bool:
+    """Smear says nothing across a jump, nor of a variable that is no unknown of the square."""
+    if slopes.flags[lane] & hazards.ROUGH:
         return False
-    for j in range(len(square.values), stage.movable):
+    for j in range(len(square.values), len(scores)):
         if box[j, 0] < box[j, 1]:
             return False
-    smears = room.algebra.radii
+    starts, columns = square.columns
     for k in range(len(square.values)):
-        first, last, total = square.columns.starts[k], square.columns.starts[k + 1], 1e-300
-        for entry in range(first, last):
-            j = square.columns.items[entry]
-            slope = smaller(magnitude(get(lanes.bounds, square.entries[entry], lane)), _LARGE)
-            smears[entry] = slope * smaller(box[j, 1] - box[j, 0], _LARGE)
-            total += smears[entry]
-        for entry in range(first, last):
-            room.scores[square.columns.items[entry]] += smears[entry] / total
+        total = 1e-300
+        for entry in range(starts[k], starts[k + 1]):
+            total += _smear(get(slopes.bounds, square.entries[entry], lane), box, columns[entry])
+        for entry in range(starts[k], starts[k + 1]):
+            smear = _smear(get(slopes.bounds, square.entries[entry], lane), box, columns[entry])
+            scores[columns[entry]] += smear / total
     return True
+
+
+@rule
+def _smear(slope: Bounds, box: Floats2, j: int) -> float:
+    return smaller(magnitude(slope), _LARGE) * smaller(box[j, 1] - box[j, 0], _LARGE)
 
 
 @subroutine

@@ -47,6 +47,22 @@ class Pile(NamedTuple):
     size: Ints
 
 
+class Gauge(NamedTuple):
+    """For each lane: its variables' `widths` when last measured, and the halvings gained."""
+
+    widths: Floats2
+    kept: Floats
+    gains: Floats
+
+
+class Ranking(NamedTuple):
+    """Each variable's score as a split of one box, its merit over several, and their order."""
+
+    scores: Floats
+    merits: Floats
+    order: Ints
+
+
 class Room(NamedTuple):
     """Everything that one thread needs to visit boxes."""
 
@@ -59,12 +75,8 @@ class Room(NamedTuple):
     trials: Floats3
     image: Floats2
     states: Ints2
-    widths: Floats2
-    kept: Floats
-    gains: Floats
-    scores: Floats
-    merits: Floats
-    order: Ints
+    gauge: Gauge
+    ranking: Ranking
     ledger: Floats2
 
 
@@ -89,12 +101,8 @@ def make_room(stage: Stage) -> Room:
         np.empty((boxes, system.variables, 2)),
         np.empty((unknowns, 2)),
         np.empty((3, boxes), np.int64),
-        np.ones((stage.movable, width)),
-        np.empty(width),
-        np.empty(width),
-        np.empty(stage.movable),
-        np.zeros(stage.movable),
-        np.arange(stage.movable),
+        Gauge(np.ones((stage.movable, width)), np.empty(width), np.empty(width)),
+        Ranking(np.empty(stage.movable), np.zeros(stage.movable), np.arange(stage.movable)),
         np.zeros((2, 2)),
     )
 
