@@ -23,6 +23,7 @@ from numba.extending import lower_builtin, register_jitable
 
 from intervals.jit import store
 from intervals.jit.decorators import (
+    IMPORTED,
     Kernel,
     Primitive,
     Rule,
@@ -30,7 +31,7 @@ from intervals.jit.decorators import (
     compile_listeners,
     unregistered,
 )
-from intervals.jit.fingerprint import fingerprint
+from intervals.jit.fingerprint import changed_since, fingerprint
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -43,10 +44,10 @@ def build(kernel: Kernel[..., Any]) -> Any:
     options = {"_nrt": kernel.allocates, "no_cpython_wrapper": isinstance(kernel, Subroutine)}
     dispatcher = numba.njit(nogil=True, forceinline=False, **options, **_OPTIONS)(kernel.function)
     key = _key(kernel)
-    result = _restore(key)
+    result = _restore(key) if key else None
     if result is None:
         result, callees = _compile(kernel, dispatcher)
-        if not result.library.has_dynamic_globals:
+        if key and not result.library.has_dynamic_globals:
             store.keep(key, pickle.dumps((sorted(callees), serialize.dumps(result._reduce()))))
     else:
         dispatcher.add_overload(result)
@@ -57,10 +58,14 @@ def build(kernel: Kernel[..., Any]) -> Any:
     return dispatcher
 
 
-def _key(kernel: Kernel[..., Any]) -> str:
+def _key(kernel: Kernel[..., Any]) -> str | None:
+    """The kernel's name in the cache. It has none if the files are no longer what was imported."""
+    file = Path(inspect.getfile(kernel.function))
+    if changed_since(IMPORTED, file):
+        return None
     parts = (
         kernel.name,
-        fingerprint(Path(inspect.getfile(kernel.function))),
+        fingerprint(file),
         (sys.version, np.__version__, numba.__version__, llvmlite.__version__),
         cpu_target.target_context.codegen().magic_tuple(),
         (numba.config.BOUNDSCHECK, int(numba.config.OPT)),

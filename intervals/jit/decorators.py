@@ -2,6 +2,7 @@
 
 import functools
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, overload
@@ -11,6 +12,8 @@ R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
 Emitter = Callable[[Any, Any], Any]
+
+IMPORTED = time.time()  # before any rule or kernel is defined
 
 
 class Rule(NamedTuple):

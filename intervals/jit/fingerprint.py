@@ -2,12 +2,14 @@
 
 Numba's own cache misses a change in a callee's file, and a stale kernel is a false proof. So a
 kernel is keyed on the text of its module and of all the library's modules that this imports,
-directly or not.
+directly or not. The text is read long after the import, so it names the code that runs only if no
+file has changed in between.
 """
 
 import functools
 import hashlib
 import re
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,6 +21,20 @@ _IMPORT = re.compile(
 
 def fingerprint(file: Path, root: Path = _ROOT) -> str:
     """Digest `file` and every module below `root` that it reaches through imports."""
+    return hashlib.sha256(b"".join(sorted(_sources(file, root).values()))).hexdigest()
+
+
+def changed_since(moment: float, file: Path, root: Path = _ROOT) -> bool:
+    """Whether any of those files was written after `moment`. A date in the future is no write."""
+    try:
+        statuses = [path.stat() for path in _sources(file, root)]
+    except OSError:
+        return True
+    now = time.time()
+    return any(moment <= date <= now for s in statuses for date in (s.st_mtime, s.st_ctime))
+
+
+def _sources(file: Path, root: Path) -> dict[Path, bytes]:
     digests: dict[Path, bytes] = {}
     waiting = [file]
     while waiting:
@@ -26,7 +42,7 @@ def fingerprint(file: Path, root: Path = _ROOT) -> str:
         if path not in digests:
             digests[path], imported = _scan(path, root)
             waiting.extend(imported)
-    return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()
+    return digests
 
 
 @functools.cache

@@ -31,9 +31,9 @@ with on_compile(compiled.append):
 """
 
 
-def start(folder, cache="cache"):
+def start(folder, cache="cache", program=PROGRAM):
     environment = os.environ | {"INTERVALS_CACHE_DIR": str(folder / cache)}
-    command = [sys.executable, "-B", "-c", PROGRAM]
+    command = [sys.executable, "-B", "-c", program]
     return subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
 
 
@@ -48,6 +48,13 @@ def test_two_processes_share_the_cache_and_a_changed_source_compiles_again(tmp_p
     assert [finish(process)[0] for process in together] == [4.0, 4.0]
     assert finish(start(tmp_path)) == (4.0, 0)
     (tmp_path / "kernels.py").write_text(KERNELS.format(offset=2.0))
+    assert finish(start(tmp_path)) == (6.0, 2)
+
+
+def test_old_code_is_not_cached_for_a_source_that_changed_after_its_import(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNELS.format(offset=1.0))
+    upgrade = f"import kernels, pathlib\npathlib.Path('kernels.py').write_text({KERNELS!r}"
+    assert finish(start(tmp_path, program=f"{upgrade}.format(offset=2.0)){PROGRAM}")) == (4.0, 2)
     assert finish(start(tmp_path)) == (6.0, 2)
 
 
