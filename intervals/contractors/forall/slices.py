@@ -8,6 +8,7 @@ from intervals.contractors.forall.structures import INNER, OUTER, Plan, Program
 from intervals.jit import rule
 
 _FINEST = 2.0**-46  # a slice is not split below this share of its domain
+_NARROWEST = 2.0**-1068  # nor so far that its centre might round to an end
 _FARTHEST = 1e30  # nor a ray that starts beyond this
 
 
@@ -69,5 +70,5 @@ def follow(t: Bounds, whole: Bounds, slope: Bounds) -> tuple[Bounds, bool]:
 def can_split(t: Bounds, whole: Bounds) -> bool:
     if t[1] - t[0] == math.inf:
         return abs(centre(t)) < _FARTHEST
-    size = magnitude(whole)
-    return t[1] - t[0] > _FINEST * (size if size < math.inf else larger(magnitude(t), 1.0))
+    size = magnitude(whole) if magnitude(whole) < math.inf else larger(magnitude(t), 1.0)
+    return t[1] - t[0] > larger(_FINEST * size, _NARROWEST)

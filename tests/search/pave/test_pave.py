@@ -232,3 +232,12 @@ def test_within_paves_only_a_part():
 def test_bad_options_are_named(options, words):
     with pytest.raises(iv.IntervalsError, match=words):
         iv.pave(scene("circle1"), **options)
+
+
+@pytest.mark.parametrize("end", ["1e-400", 5e-324, 1e-310])
+def test_a_subnormal_quantified_domain_is_not_split_for_ever(end):
+    x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, end)
+    jumpy = iv.forall(t, iv.sign(t) - iv.sign(t) + x >= 0.5)
+    paving = iv.pave(iv.Problem([x], [jumpy]), eps=0.1, time_limit=20)
+    assert paving.is_complete
+    assert 3.5 in paving.volume
