@@ -39,7 +39,9 @@ def hull(*arrays: Floats3) -> Floats2 | None:
 def _length(lo: float, hi: float, counted: bool) -> Bounds:
     if counted:
         first, last = np.ceil(lo), np.floor(hi)
-        return add_down(sub_down(last, first), 1.0), add_up(sub_up(last, first), 1.0)
+        # Where the next integer is no float, neighbouring boxes share an end. Count it in one only.
+        own = 1.0 if abs(first) < 2.0**53 else 0.0
+        return add_down(sub_down(last, first), own), add_up(sub_up(last, first), 1.0)
     return sub_down(hi, lo), sub_up(hi, lo)
 
 

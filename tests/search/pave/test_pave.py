@@ -241,3 +241,12 @@ def test_a_subnormal_quantified_domain_is_not_split_for_ever(end):
     paving = iv.pave(iv.Problem([x], [jumpy]), eps=0.1, time_limit=20)
     assert paving.is_complete
     assert 3.5 in paving.volume
+
+
+@pytest.mark.parametrize("start", [2**53 - 32, 2**53, -(2**53) - 64])
+def test_integers_past_the_floats_are_not_counted_twice(start):
+    n = iv.Variable("n", start, start + 64, integer=True)
+    offset = n - start
+    paving = iv.pave(iv.Problem([n], [offset * offset - offset * (offset + 0) >= -200]))
+    assert len(paving.inner) > 1
+    assert 65 in paving.volume
