@@ -184,7 +184,7 @@ def clip(boxes: Floats3, inner_domain: Floats2) -> tuple[Floats3, Floats3]:
             over = sign * boxes[:, axis, side] > sign * bound
             if over.any():
                 sliver = boxes[over]
-                inside = sign * boxes[:, axis, 1 - side] <= sign * bound
+                inside = (sign * boxes[:, axis, 1 - side] <= sign * bound) & np.isfinite(bound)
                 sliver[inside[over], axis, 1 - side] = bound
                 slivers.append(sliver)
                 boxes[over, axis, side] = bound

@@ -250,3 +250,10 @@ def test_integers_past_the_floats_are_not_counted_twice(start):
     paving = iv.pave(iv.Problem([n], [offset * offset - offset * (offset + 0) >= -200]))
     assert len(paving.inner) > 1
     assert 65 in paving.volume
+
+
+def test_a_domain_beyond_the_floats_has_no_inner_box():
+    x = iv.Variable("x", "1e400", math.inf)
+    paving = iv.pave(iv.Problem([x], [x >= 0]))
+    assert (len(paving.inner), len(paving.boundary)) == (0, 1)
+    assert paving.volume.hi == math.inf
