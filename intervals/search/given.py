@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from intervals.engine.boxes import check_bounds, check_unrounded
 from intervals.errors import ModelError, did_you_mean
 
 
@@ -20,13 +21,12 @@ def as_boxes(given: ArrayLike, variables: int, batch: bool = False) -> NDArray[n
         boxes = np.array(given, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise ModelError(expected) from None
+    check_unrounded(given, boxes)
     if boxes.shape[batch:] == (variables,):
         boxes = boxes[..., None].repeat(2, axis=-1)
     if boxes.shape[batch:] != (variables, 2):
         raise ModelError(f"{expected}, not {boxes.shape}")
-    lo, hi = boxes[..., 0], boxes[..., 1]
-    if not ((lo <= hi) & (lo < np.inf) & (hi > -np.inf)).all():
-        raise ModelError("a point is not finite, or a box has bounds that are reversed or NaN")
+    check_bounds(boxes)
     return boxes
 
 

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -75,3 +76,18 @@ def test_the_contractor_keeps_every_solution_and_little_else():
     ((lo, hi),) = Forall([x], iv.forall(t, x >= iv.sin(t))).fixpoint()()
     assert 0.99 < lo <= 1
     assert hi == 9
+
+
+@pytest.mark.parametrize("number", ["0.1", "1e400", Fraction(1, 3), 2**53 + 1, np.int64(2**53 + 1)])
+def test_a_coordinate_that_is_no_float_is_not_rounded_to_one(number):
+    x, y = iv.Variable("x"), iv.Variable("y")
+    at_most = iv.Problem([x, y], [x <= number])
+    for where in ([number, 0.5], {"x": number, "y": 0}, [[-math.inf, number], [0, 1]]):
+        with pytest.raises(iv.IntervalsError, match="exactly a float"):
+            iv.check(at_most, where)
+
+
+@pytest.mark.parametrize("number", ["0.5", Fraction(1, 4), 2**60, np.float32(0.1)])
+def test_a_coordinate_of_any_type_will_do_if_it_is_a_float(number):
+    x = iv.Variable("x")
+    assert iv.check(iv.Problem([x], [x <= number]), [[-math.inf, number]])
