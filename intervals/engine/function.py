@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from intervals.engine.batches import enclose_boxes, evaluate_points
+from intervals.engine.boxes import check_bounds, check_unrounded
 from intervals.engine.lanes import lane_count, make_lanes
 from intervals.engine.tape import TapeBuilder
 from intervals.errors import ModelError
@@ -57,6 +58,8 @@ class Function:
     def enclose(self, boxes: ArrayLike) -> Enclosure:
         """Enclose the values on boxes of shape (..., variables, 2)."""
         shape, flat = _batch(boxes, (len(self.variables), 2))
+        check_unrounded(boxes, flat)
+        check_bounds(flat)
         results = np.empty((len(flat), len(self.outputs), 2))
         flags = np.empty(len(flat), np.int64)
         lanes = make_lanes(self.tape.slots, min(max(len(flat), 1), lane_count(self.tape.slots)))

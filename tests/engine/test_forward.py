@@ -89,3 +89,11 @@ def test_a_batch_keeps_its_shape_and_a_wrong_one_is_refused():
     assert function(np.ones((300, 2))).tolist() == [[1, 2, 3]] * 300
     with pytest.raises(iv.ModelError, match="shape"):
         function([1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    "side", [(2, 1), (math.nan, 1), (0, math.nan), (math.inf, math.inf), ("0.1", "0.1")]
+)
+def test_what_is_no_box_of_floats_is_refused(side):
+    with pytest.raises(iv.IntervalsError):
+        iv.Function([X, Y], [X + Y]).enclose([(0, 1), side])

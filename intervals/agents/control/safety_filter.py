@@ -196,6 +196,8 @@ class _Search:
 
     def _reach(self, state: Floats) -> Floats2 | None:
         """A box proved to hold the modelled states all through the tick, if one is found."""
+        if not np.isfinite(state).all():
+            return None
         known = dict(zip(self._inputs, state.tolist(), strict=True))
         box = np.array([(known[v],) * 2 if v in known else v.outer for v in self._motion.variables])
         if not self._states:

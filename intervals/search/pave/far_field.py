@@ -46,7 +46,7 @@ def bounded(problem: Problem, region: Floats2) -> Floats3:
         if np.isfinite(roots).all():
             break
         for clause in compiled.clauses:
-            if not clause.disjunctive:
+            if not clause.disjunctive and (roots[..., 0] <= roots[..., 1]).all():
                 _bound_by(clause, problem.variables, roots[0])
         roots = roots[(roots[..., 0] <= roots[..., 1]).all(axis=1)]
     return roots
