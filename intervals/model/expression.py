@@ -191,9 +191,11 @@ def _rational(value: Any) -> Rational:
         return int(value)
     if isinstance(value, str | Decimal):
         exact = parse_decimal(str(value))
-    elif isinstance(value, Fraction):
-        exact = value
+    elif isinstance(value, numbers.Rational):
+        exact = Fraction(int(value.numerator), int(value.denominator))
     elif isinstance(value, numbers.Real) and math.isfinite(value):
+        if value != float(value):
+            raise ModelError(f"{value!r} is finer than a float", hint="Give it as a string.")
         exact = Fraction(float(value))
     else:
         raise ModelError(f"expected an expression or a finite number, not {value!r}")

@@ -3,6 +3,7 @@ import random
 from decimal import Decimal
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -103,3 +104,10 @@ def test_a_constant_that_is_pinned_to_one_float_is_exact():
 
 def test_a_constant_converts_to_the_nearest_float():
     assert [float(as_expression(f"0.{k}")) for k in (1, 3, 7)] == [0.1, 0.3, 0.7]
+
+
+def test_a_number_finer_than_a_float_is_not_rounded_to_one():
+    with mpmath.workdps(50):
+        assert as_expression(mpmath.mpf("0.5")).exact == Fraction(1, 2)
+        with pytest.raises(iv.IntervalsError, match="finer than a float"):
+            as_expression(mpmath.mpf("0.1"))
