@@ -106,13 +106,14 @@ class Variable(Expression):
 
     A bound may be no float, so there are two domains: `domain` holds the true one, and `inner`
     is the pair of floats that surely lie within it (reversed if no float does). `ends` has
-    each true bound that is rational, and otherwise None.
+    each true bound that is rational, and otherwise None. `ordered` is false if the bounds are so
+    close that they may be reversed.
 
     >>> Variable("k", "0.1", 2).inner
     (0.1, 2.0)
     """
 
-    __slots__ = ("ends", "inner", "integer", "name", "outer")
+    __slots__ = ("ends", "inner", "integer", "name", "ordered", "outer")
 
     def __init__(
         self, name: str, lo: Operand = -math.inf, hi: Operand = math.inf, *, integer: bool = False
@@ -124,15 +125,16 @@ class Variable(Expression):
         self.integer = integer
         (low, exact_low), (high, exact_high) = _domain_bound(name, lo), _domain_bound(name, hi)
         crossed = exact_low is not None and exact_high is not None and exact_low > exact_high
+        known = exact_low is not None and exact_high is not None
         if crossed or low[0] > high[1] or low[0] == math.inf or high[1] == -math.inf:
             raise ModelError(
                 f"the domain of {name} is reversed: [{lo}, {hi}]", hint=f"Write [{hi}, {lo}]."
             )
         self.ends = (exact_low, exact_high)
+        self.ordered = known or low[1] <= high[0] or _are_alike(lo, hi)
         self.outer: Bounds = (low[0], high[1])
         self.inner: Bounds = (low[1], high[0])
         if integer:
-            known = exact_low is not None and exact_high is not None
             self.inner = _integers_within(self.inner)
             small = max(map(abs, self.outer)) < 2**53
             self.outer = self.inner if known and small else _integers_within(self.outer)
@@ -147,6 +149,7 @@ class Variable(Expression):
         """Another variable with the same name and domain."""
         twin = Variable(self.name, integer=self.integer)
         twin.outer, twin.inner, twin.ends = self.outer, self.inner, self.ends
+        twin.ordered = self.ordered
         return twin
 
 
@@ -216,6 +219,11 @@ def _domain_bound(name: str, value: Operand) -> tuple[Bounds, Rational | None]:
     if bound.bounds is None:
         raise ModelError(f"a bound of {name} must be a constant with a value, not {bound!r}")
     return bound.bounds, bound.exact
+
+
+def _are_alike(lo: Operand, hi: Operand) -> bool:
+    """Whether two bounds are one number because they are written alike, as in [pi/2, pi/2]."""
+    return repr(lo) == repr(hi)
 
 
 def _integers_within(bounds: Bounds) -> Bounds:

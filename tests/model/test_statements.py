@@ -105,3 +105,10 @@ def test_nested_quantifiers_over_integers_are_limited_together():
     i, j, k = (iv.Variable(name, 1, 1000, integer=True) for name in "ijk")
     with pytest.raises(iv.UnsupportedError, match="comparisons"):
         statements(iv.forall([i, j, k], X >= i + j + k))
+
+
+def test_a_quantified_domain_that_may_be_empty_is_refused():
+    text = "variables x in [0, 4]; constraints exists t in [pi, {}]: x <= t; end"
+    with pytest.raises(iv.IntervalsError, match="too close"):
+        iv.parse(text.format("3.14159265358979323"))
+    assert iv.check(iv.parse(text.format("pi")), [2])
