@@ -7,12 +7,13 @@ import numpy as np
 from intervals.contractors.forall.compiler import compile_clauses
 from intervals.contractors.forall.decide import decide
 from intervals.contractors.forall.structures import Program
-from intervals.jit import Bools, Floats3
+from intervals.jit import Bools, Floats2, Floats3
 from intervals.model.clauses import clauses
 from intervals.model.constraints import And
 from intervals.model.exact import ExactPoint
 from intervals.model.graph import sides, variables_of
 from intervals.model.problem import Problem
+from intervals.model.statements import Statement
 
 
 class ExactCheck:
@@ -28,7 +29,7 @@ class ExactCheck:
         for statement in (each for group in problem.statements for each in group):
             found = variables_of(*sides(statement.body))
             if not statement.quantified and (reals or all(v.integer for v in found)):
-                self._exact.append(statement.body)
+                self._exact.append(statement)
                 used.update(found)
             else:
                 self._rest.append(statement)
@@ -53,9 +54,17 @@ class ExactCheck:
             proved[rows], refuted[rows] = outcome.proved, np.isnan(outcome.kept[:, 0, 0])
         return proved, refuted
 
-    def _holds(self, point: list[float]) -> bool | None:
-        values = {self._variables[k]: (x, x) for k, x in zip(self._axes, point, strict=True)}
-        return ExactPoint(values).satisfies(And(tuple(self._exact)))
+    def broken(self, box: Floats2) -> Statement | None:
+        """The first exact statement that fails on a box which fixes their variables."""
+        point = self._point(box[self._axes, 0].tolist())
+        return next((each for each in self._exact if point.satisfies(each.body) is False), None)
+
+    def _holds(self, values: list[float]) -> bool | None:
+        return self._point(values).satisfies(And(tuple(each.body for each in self._exact)))
+
+    def _point(self, values: list[float]) -> ExactPoint:
+        pairs = zip(self._axes, values, strict=True)
+        return ExactPoint({self._variables[k]: (x, x) for k, x in pairs})
 
     @cached_property
     def _program(self) -> Program:

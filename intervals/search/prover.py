@@ -166,11 +166,13 @@ class Prover:
     def _at_integers(self) -> ExactCheck:
         return ExactCheck(self.problem)
 
-    @staticmethod
-    def _settle(exactly: ExactCheck, boxes: Floats3, rows: Ints, outcome: Outcome) -> None:
+    def _settle(self, exactly: ExactCheck, boxes: Floats3, rows: Ints, outcome: Outcome) -> None:
         proved, refuted = (rows[marks] for marks in exactly(boxes[rows]))
         outcome.proved[proved], outcome.clause[proved] = True, -1
         outcome.kept[proved], outcome.kept[refuted] = boxes[proved], np.nan
+        for row in refuted.tolist():
+            if (statement := exactly.broken(boxes[row])) is not None:
+                outcome.clause[row] = self._compiled.statements.index(statement)
 
     def _rounded(self, box: Floats2) -> Floats2:
         integer = self._compiled.program.integer

@@ -61,3 +61,8 @@ def test_a_value_known_only_by_bounds_decides_nothing_inside_them():
     point = ExactPoint({x: (0.0, 1.0)})
     truths = [point.satisfies(c) for c in (x <= 1, x < 1, x > 1, 1 / x > 0, (x < 1) | (0 * x == 0))]
     assert truths == [True, None, False, None, True]
+
+
+def test_an_exact_refutation_names_the_constraint_that_fails():
+    both = problem("0.1*x = 0.3; 0.1*x < 0.3;")
+    assert iv.check(both, [3, 0]).constraint is both.constraints[1]
