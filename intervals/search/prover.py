@@ -71,10 +71,13 @@ class Decisions:
             return []
         used = self._compiled.clauses[number].quantified
         slices = dict(zip(used, self._outcome.slice[row].tolist(), strict=False))
-        return [
-            (v.name, min(max(centre(slices.get(v, v.outer)), v.inner[0]), v.inner[1]))
-            for v in self._compiled.statements[number].quantified
-        ]
+        found: dict[str, float] = {}
+        for v in self._compiled.statements[number].quantified:
+            name = v.name
+            while name in found:
+                name += "'"
+            found[name] = min(max(centre(slices.get(v, v.outer)), v.inner[0]), v.inner[1])
+        return list(found.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +85,8 @@ class Check:
     """Whether a point is a solution, or a box all solutions or none.
 
     If not proved, `constraint` is the one that fails or is open (None if only the domain is at
-    fault), and `witness` the values of its `forall` variables at which it fares worst.
+    fault), and `witness` the values of its `forall` variables at which it fares worst. A name that
+    is quantified again gains a prime, as in `t'`.
     """
 
     verdict: Verdict
@@ -93,7 +97,7 @@ class Check:
         return self.verdict is Verdict.PROVED
 
     def __repr__(self) -> str:
-        where = ", ".join(f"{name} = {value:.6g}" for name, value in self.witness.items())
+        where = ", ".join(f"{name} = {x!r}".removesuffix(".0") for name, x in self.witness.items())
         cause = "" if self else f": {'the domain' if self.constraint is None else self.constraint}"
         return f"<{self.verdict}{cause}{' at ' + where if where else ''}>"
 

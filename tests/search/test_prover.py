@@ -91,3 +91,15 @@ def test_a_coordinate_that_is_no_float_is_not_rounded_to_one(number):
 def test_a_coordinate_of_any_type_will_do_if_it_is_a_float(number):
     x = iv.Variable("x")
     assert iv.check(iv.Problem([x], [x <= number]), [[-math.inf, number]])
+
+
+def test_a_witness_keeps_apart_two_variables_of_one_name():
+    x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, 1)
+    witness = iv.check(iv.Problem([x], iv.forall(t, x >= t) | iv.forall(t, x <= t)), [0.5]).witness
+    assert witness["t"] > 0.5 > witness["t'"]
+
+
+def test_a_printed_witness_is_one():
+    x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, 1 + 2**-30)
+    printed = repr(iv.check(iv.Problem([x], iv.forall(t, x >= t)), [1]))
+    assert 1 < float(printed.rpartition(" = ")[2].rstrip(">")) <= 1 + 2**-30
