@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from intervals.arithmetic.rounding import LARGEST
 from intervals.jit import Bools, Floats2, Floats3
 from intervals.search.controls import Budget
 
@@ -21,11 +22,13 @@ _TOLERANCE = 1e-3  # a face rests when its step is this share of the box's width
 _MOST_PASSES = 24
 
 
+@np.errstate(over="ignore")
 def grow_box(proves: Proves, seed: Floats2, limits: Floats2, budget: Budget) -> Floats2:
     """Grow `seed`, which must be proved, within `limits`."""
     scale = limits[:, 1] - limits[:, 0]
     scale = np.where(np.isfinite(scale), scale, np.maximum(np.abs(seed).max(axis=1), 1.0))
     scale = np.minimum(scale, 1e300)
+    limits = np.where(np.isinf(seed), seed, np.clip(limits, -LARGEST, LARGEST))
     with budget.catching_interrupts():
         box = _inflated(proves, seed, limits, scale)
         steps = np.maximum(box[:, 1] - box[:, 0], 0.01 * scale)[:, None].repeat(2, axis=1) / 2
@@ -48,7 +51,7 @@ def _inflated(proves: Proves, seed: Floats2, limits: Floats2, scale: Floats2) ->
 
 
 def _push(proves: Proves, box: Floats2, limits: Floats2, axis: int, side: int, step: float) -> bool:
-    marks = box[axis, side] + _OUTWARD[side] * step * np.linspace(0, 1, _SLABS + 1)
+    marks = box[axis, side] + _OUTWARD[side] * min(step, LARGEST) * np.linspace(0, 1, _SLABS + 1)
     marks = np.clip(marks, *limits[axis])
     slabs = box[None].repeat(_SLABS, axis=0)
     slabs[:, axis, 1 - side], slabs[:, axis, side] = marks[:-1], marks[1:]

@@ -103,3 +103,11 @@ def test_a_printed_witness_is_one():
     x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, 1 + 2**-30)
     printed = repr(iv.check(iv.Problem([x], iv.forall(t, x >= t)), [1]))
     assert 1 < float(printed.rpartition(" = ")[2].rstrip(">")) <= 1 + 2**-30
+
+
+@pytest.mark.parametrize("end", [1.7e308, math.inf])
+def test_growth_goes_on_to_the_largest_floats(end):
+    x = iv.Variable("x", -end, end)
+    ((lo, hi),) = iv.grow(iv.Problem([x], [x >= 0]), [1e300]).tolist()
+    assert 0 <= lo < 1e300
+    assert 1e308 < hi <= end
