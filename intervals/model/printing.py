@@ -4,8 +4,10 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from intervals.arithmetic import Interval, pi
+from intervals.arithmetic.exact import enclose
 from intervals.model.constraints import And, Comparison, Constraint, Not, Or, Quantified
 from intervals.model.expression import Expression, Variable
+from intervals.model.folding import Rational
 from intervals.model.operations import Op
 
 _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(5)
@@ -47,8 +49,15 @@ def constraint_text(constraint: Constraint) -> str:
         case Not(part):
             return f"not ({part!r})"
     assert isinstance(constraint, Quantified)
-    ranges = ", ".join(f"{v.name} in {v.domain}" for v in constraint.variables)
+    ranges = ", ".join(f"{v.name} in {_domain_text(v)}" for v in constraint.variables)
     return f"{'exists' if constraint.exists else 'forall'} {ranges}: {constraint.body!r}"
+
+
+def _domain_text(variable: Variable) -> str:
+    lo, hi = variable.ends
+    if lo is None or hi is None:
+        return str(variable.domain)
+    return f"[{_rational_text(lo)}, {_rational_text(hi)}]"
 
 
 def _bracketed(part: Constraint) -> str:
@@ -75,10 +84,17 @@ def _constant_text(node: Expression) -> str:
     assert node.bounds is not None
     if node.exact is None:
         return "pi" if node.bounds == pi.bounds else str(Interval.from_bounds(node.bounds))
-    with localcontext(prec=40):
-        decimal = (Decimal(node.exact.numerator) / node.exact.denominator).normalize()
-    if node.bounds[0] == node.bounds[1]:
-        return repr(node.bounds[0]).removesuffix(".0")
-    if Fraction(decimal) == node.exact or node.exact.denominator.bit_length() > 130:
+    return _rational_text(node.exact)
+
+
+def _rational_text(number: Rational) -> str:
+    """Text that means the number exactly. So the float 0.1 takes 55 digits."""
+    lo, hi = enclose(number)
+    if lo == hi and Fraction(repr(lo)) == number:
+        return repr(lo).removesuffix(".0")
+    top, bottom = number.as_integer_ratio()
+    with localcontext(prec=top.bit_length() + bottom.bit_length()):  # all the digits, if they end
+        decimal = (Decimal(top) / bottom).normalize()
+    if Fraction(decimal) == number:
         return str(decimal).lower()
-    return str(node.exact)
+    return f"{Decimal(top)}/{Decimal(bottom)}"  # `str` refuses very long integers
