@@ -59,11 +59,10 @@ def random_hybrid(rng):
 
     force = rng.choice(["x", "sin(x)", "x^3", "max(-0.5, min(0.5, x))", "s", "tanh(2*x)"])
     kick = rng.choice(["-0.7*v", "v + 0.3", "0", "x"])
-    reset = (
-        f', on = {{ {when().replace("x = ", "x >= ")}, set = "{kick}" }}'
-        if rng.random() < 0.5
-        else ""
-    )
+    # Floats step just past an equation, so a run that turns round there would meet it twice.
+    reset = ""
+    if rng.random() < 0.5:
+        reset = f', on = {{ {when().replace("x = ", "x >= ")}, set = "{kick}" }}'
     lines = [
         f'integrate.x = {{ start = {start()}, rate = "v" }}',
         f'integrate.v = {{ start = {start()}, rate = "m/2 - {force} - 0.2*v"{reset} }}',

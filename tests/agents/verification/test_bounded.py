@@ -147,6 +147,12 @@ EDGES = {
         "always n <= 1",
         "always[1, 2] n = 0",
     ),
+    "a bounce off an equation": (
+        'integrate.h = { start = 0, rate = "v" }\n'
+        'integrate.v = { start = 1.1, rate = 0, on = { when = "h = 0.3", set = "-v" } }',
+        "always h <= 0.3",
+        "always v > 0",
+    ),
     "a counter": (
         'delay.n = { of = "n + 1", every = 0.5 }',
         "eventually[3, 3] n = 6",
@@ -223,6 +229,15 @@ def test_says_what_it_cannot_prove(blocks, words):
 def test_python_code_is_named():
     answer = verify(Net([Call("y", math.sin, ["t"])], until=1), "always y < 2")["spec"]
     assert str(answer).startswith("undecided: the Python function sin writes y")
+
+
+def test_private_noise_and_a_ranged_threshold():
+    blocks = """
+    outputs = ["x"]
+    noise.w = { every = 0.5, within = [0, 1] }
+    integrate.x = { start = 0, rate = "w" }"""
+    found = verify(net_of(blocks, 2, "k = [0.5, 3]"), ["always x <= k", "always x <= 4.01*k"])
+    assert [answer.verdict for answer in found.answers.values()] == ["refuted", "proved"]
 
 
 def test_noise_refutes_by_one_seed():
