@@ -26,6 +26,9 @@ from intervals.engine.lanes import Lanes, get
 from intervals.jit import Floats2, Ints, rule, subroutine
 from intervals.model.hazards import ROUGH
 
+# A flat axis may still be what widens the slopes along the others, so none is left out for ever.
+_MOST_UNEVEN = 40.0
+
 
 @subroutine
 def sweep(
@@ -41,7 +44,8 @@ def sweep(
     for i in range(len(chunk)):
         s = chunk[i]
         lower = signed(plan, get(lanes.bounds, plan.value, i))[0]
-        done, loss, best_axis, best_gain = covers(plan, lower), 0.0, -1, -1.0
+        done, loss = covers(plan, lower), 0.0
+        best, widest = (-1.0, 0.0, -1), (0.0, -1)
         smooth = lanes.flags[i] & ROUGH == 0
         curvature = (math.nan, math.nan)
         if plan.curvature >= 0 and lanes.flags[i] == 0:
@@ -56,11 +60,14 @@ def sweep(
                 done |= dropped
                 write(frontier.slices, s, axis, t)
                 loss = add_down(loss, mul(slope, sub(t, (centre(t), centre(t))))[0])
-            gain = _gain(t, whole, slope, smooth)
-            if gain > best_gain and can_split(t, whole):
-                best_axis, best_gain = axis, gain
+            if can_split(t, whole):
+                share = _share(t, whole)
+                gain = _gain(t, share, slope, smooth)
+                best = (gain, share, axis) if gain > best[0] else best
+                widest = (share, axis) if share > widest[0] else widest
         facts[s, NEED] = CLOSED if done else 0.0
-        facts[s, AXIS], facts[s, LOWER] = best_axis, lower
+        facts[s, AXIS] = widest[1] if widest[0] > _MOST_UNEVEN * best[1] else best[2]
+        facts[s, LOWER] = lower
         facts[s, LOSS] = loss if smooth else -math.inf
         facts[s, CURVATURE_LO], facts[s, CURVATURE_HI] = curvature
 
@@ -76,9 +83,15 @@ def _ends_of_arch(t: Bounds, whole: Bounds) -> tuple[Bounds, bool]:
 
 
 @rule
-def _gain(t: Bounds, whole: Bounds, slope: Bounds, smooth: bool) -> float:
+def _share(t: Bounds, whole: Bounds) -> float:
+    size = whole[1] - whole[0]
+    return (t[1] - t[0]) / size if size < math.inf else t[1] - t[0]
+
+
+@rule
+def _gain(t: Bounds, share: float, slope: Bounds, smooth: bool) -> float:
     """How much there is to win by splitting along this axis."""
-    width, size = t[1] - t[0], whole[1] - whole[0]
+    width = t[1] - t[0]
     if smooth and magnitude(slope) < math.inf:
         return width * magnitude(slope) if width < math.inf else math.inf
-    return 1e200 * (width / size if size < math.inf else width)
+    return 1e200 * share
