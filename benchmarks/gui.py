@@ -143,19 +143,19 @@ def measure(window: Window, is_cold: bool) -> Iterator[tuple[str, str, str]]:
         yield f"longest UI stall while solving {name}", duration(longest[0]), "100 ms"
 
 
-def main() -> None:
+def report(measures: Callable[[Window], Iterator[tuple[str, str, str]]]) -> None:
+    """Open the window, take the measures, and print their table."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    is_cold = "--cold" in sys.argv
     with tempfile.TemporaryDirectory() as folder:
         os.environ["INTERVALS_STATE_DIR"] = folder
-        if is_cold:
+        if "--cold" in sys.argv:
             os.environ["INTERVALS_CACHE_DIR"] = folder
         application.start()
         window = Window()
         window.resize(1920, 1080)
         window.show()
         application.pause(100)
-        rows = list(measure(window, is_cold))
+        rows = list(measures(window))
         window.dismiss()
         window.wait_for_threads(60)
     print(markdown_table(("measure", "result", "goal"), rows))
@@ -163,4 +163,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    report(lambda window: measure(window, "--cold" in sys.argv))

@@ -1,18 +1,16 @@
-"""How smoothly shots play and drag: python -m benchmarks.gui_shots
+"""How smoothly shots play and drag: python -m benchmarks.gui_shots [--cold] [--cpu]
 
 A real window of 1920x1080 is driven by events, offscreen unless QT_QPA_PLATFORM says otherwise.
 """
 
 import math
-import os
-import tempfile
 from collections.abc import Iterator
 
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 
-from benchmarks.gui import SECONDS_OF_MOTION, heartbeat, repeat
-from benchmarks.timing import duration, hardware, markdown_table
+from benchmarks.gui import SECONDS_OF_MOTION, heartbeat, repeat, report
+from benchmarks.timing import duration
 from intervals_gui import application
 from intervals_gui.window import Window
 
@@ -61,21 +59,5 @@ def measure(window: Window, name: str) -> Iterator[Row]:
     yield from dragging(page, name)
 
 
-def main() -> None:
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["INTERVALS_STATE_DIR"] = folder
-        application.start()
-        window = Window()
-        window.resize(1920, 1080)
-        window.show()
-        application.pause(100)
-        rows = [row for name in ("drone_chase", "dialogue") for row in measure(window, name)]
-        window.dismiss()
-        window.wait_for_threads(60)
-    print(markdown_table(("measure", "result", "goal"), rows))
-    print(f"\n{hardware()}")
-
-
 if __name__ == "__main__":
-    main()
+    report(lambda window: (row for n in ("drone_chase", "dialogue") for row in measure(window, n)))

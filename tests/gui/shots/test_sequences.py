@@ -52,6 +52,7 @@ def test_the_edit_is_exported_with_its_cut_whatever_candidate_is_on_view(user, v
     track = read_track(user.export("Camera", "edit.csv"))
     jumps = np.flatnonzero(np.abs(np.diff(track.keys[:, :2], axis=0)).sum(axis=1) > 0.1)
     assert track.times[jumps + 1].tolist() == [2]
+    assert "Waits: side" in user.export("Storyboard", "board.svg").read_text()
 
 
 def test_a_pinned_beat_keeps_its_shot_and_the_headline_says_so(user, view):

@@ -164,6 +164,7 @@ def test_the_take_that_is_clicked_is_the_one_exported(user, view):
     user.click("Take 2")
     track = read_track(user.export("Camera", "take.csv"))
     assert track.keys[0] == pytest.approx(view.desk.beat.cards[1].take.poses(0))
+    assert user.export("Storyboard", "board.pdf").read_bytes().startswith(b"%PDF")
     assert QImage(str(user.export("Frame", "frame.png"))).width() == 1920
 
 
