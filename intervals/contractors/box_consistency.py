@@ -117,7 +117,7 @@ def projections(
     slopes = []
     for slot, variable in enumerate(narrowed):
         with builder.aside():
-            start, stop, (slope,) = builder.add([partials.get(variable, ZERO)])
+            start, stop, (slope,) = builder.add_slopes([partials.get(variable, ZERO)])
         slopes.append((slot, start, stop, slope))
     return Projections(
         builder.finish(),

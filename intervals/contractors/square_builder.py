@@ -22,7 +22,7 @@ def build_square(variables: Sequence[Variable], equations: Sequence[Expression])
     discrete = builder.add(_of_integers(equations) if any(v.integer for v in variables) else ())
     values = builder.add(equations)
     gradients = [sparse_gradient(equation, unknowns) for equation in equations]
-    entries = builder.add(slope for gradient in gradients for slope in gradient.values())
+    entries = builder.add_slopes(slope for gradient in gradients for slope in gradient.values())
     return Square(
         builder.finish(),
         discrete.stop,

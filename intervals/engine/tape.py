@@ -52,14 +52,16 @@ class TapeBuilder:
         self._free = self._most = len(variables)
 
     def add(self, expressions: Iterable[Expression]) -> Segment:
-        """Append what is still needed to compute `expressions`."""
-        expressions = list(expressions)
-        start = len(self._code)
-        for node in postorder(expressions, known=self._slots):
-            if node.bounds is None:
-                self._slots[node] = self._operation(node)
-        slots = [self._slot(expression) for expression in expressions]
-        return Segment(start, len(self._code), slots)
+        """Append what is still needed to compute `expressions`.
+
+        One that was made from a derivative jumps at each `BRANCH`, so the sign of that one's test
+        is computed too, for its hazard alone.
+        """
+        return self._segment(list(expressions), jumps=True)
+
+    def add_slopes(self, expressions: Iterable[Expression]) -> Segment:
+        """As `add`, for derivatives of what has been added. Their jumps are only its kinks."""
+        return self._segment(list(expressions), jumps=False)
 
     def bind(self, variables: Iterable[Variable]) -> None:
         """Give the next free slots to further inputs."""
@@ -81,6 +83,16 @@ class TapeBuilder:
         code = np.array(self._code, dtype=np.int64).reshape(-1, 6)
         bounds = [constant.bounds for constant in self._constants]
         return Tape(code, np.array(bounds, dtype=np.float64).reshape(-1, 2), self._most)
+
+    def _segment(self, expressions: list[Expression], jumps: bool) -> Segment:
+        start = len(self._code)
+        for node in postorder(expressions, known=self._slots):
+            if node.bounds is None:
+                if jumps and node.op is Op.BRANCH:
+                    self._write(Op.SIGN, self._slot(node.args[0]))
+                self._slots[node] = self._operation(node)
+        slots = [self._slot(expression) for expression in expressions]
+        return Segment(start, len(self._code), slots)
 
     def _slot(self, node: Expression) -> int:
         if node.bounds is None:

@@ -84,11 +84,12 @@ def _write_clause(
     used, shared = _survey(g, index)
     gradient = sparse_gradient(g, used)
     builder.bind(clause.quantified)
-    prefix, value, slopes = builder.add(shared), builder.add([g]), builder.add(along)
+    prefix, value, slopes = builder.add(shared), builder.add([g]), builder.add_slopes(along)
     with builder.aside():
         single = len(along) == 1
-        curvature = builder.add([derivative(along[0], *clause.quantified)] if single else [])
-    across = builder.add(gradient.values())
+        bends = [derivative(along[0], *clause.quantified)] if single else []
+        curvature = builder.add_slopes(bends)
+    across = builder.add_slopes(gradient.values())
     first_partial = len(partials)
     partials.extend(zip(map(index.__getitem__, gradient), across.slots, strict=True))
     plan = Plan(

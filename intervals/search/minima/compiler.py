@@ -235,7 +235,7 @@ def _write(
         columns.extend(position[variable] for variable in gradient)
         slopes.extend(gradient.values())
     nonlinear[[j for j, slope in zip(columns, slopes, strict=True) if slope.bounds is None]] = True
-    partials = np.array([columns, builder.add(slopes).slots], np.int64).T.copy()
+    partials = np.array([columns, builder.add_slopes(slopes).slots], np.int64).T.copy()
     integer = np.array([variable.integer for variable in unknowns], np.bool_)
     return Model(
         builder.finish(), Stops(*stops), objective_slot, table, partials, integer, nonlinear,

@@ -31,8 +31,9 @@ def separate(unknowns: Sequence[Variable], objective: Expression) -> Separable:
     for j, unknown in enumerate(unknowns):
         if unknown in groups:
             part = _sum(groups[unknown])
-            _, stop, slots = builder.add([part, derivative(part, unknown)])
-            table.append((j, *slots))
+            (slot,) = builder.add([part]).slots
+            _, stop, (slope,) = builder.add_slopes([derivative(part, unknown)])
+            table.append((j, slot, slope))
     (rest_slot,) = builder.add([_sum(rest)]).slots
     return Separable(builder.finish(), np.array(table, np.int64).reshape(-1, 3), stop, rest_slot)
 
