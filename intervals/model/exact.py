@@ -109,6 +109,8 @@ def _applied(op: Op, arguments: list[Value | None]) -> Value | None:
     if len(values) < len(arguments):
         return None
     if len(rationals) == len(values):
+        if op is Op.POW and rationals[0] > 0 and rationals[1].denominator == 1:
+            op = Op.POWI
         exact = _square_root(*rationals) if op is Op.SQRT else exact_value(op, rationals)
         if exact is not None:
             return exact

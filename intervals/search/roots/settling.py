@@ -19,7 +19,7 @@ from intervals.jit import Bools, Floats2, Floats3
 from intervals.model.constraints import Comparison, Constraint, Quantified, all_of
 from intervals.model.exact import ExactPoint
 from intervals.model.expression import Expression, Variable
-from intervals.model.graph import substitute, substitute_in
+from intervals.model.graph import substitute
 from intervals.model.problem import Problem
 from intervals.search.prover import Prover
 from intervals.search.roots.duplicates import certify_all
@@ -89,7 +89,7 @@ class Judge:
         return min(
             int(self._in_domain(rest[None])[0]),
             *(_in_true_domain(variable, value) for variable, value in values.items()),
-            self._holds(substitute_in(all_of([*self._plan.sides, *plain]), values), found),
+            self._holds(all_of([*self._plan.sides, *plain]), found, values),
             int(_decide(self._quantified, found[None])[0]),
         )
 
@@ -116,11 +116,12 @@ class Judge:
         return found if same and self._vanish(equations, found)[vanish].all() else None
 
     def _vanish(self, expressions: list[Expression], box: Floats2) -> Bools:
-        return np.array([self._holds(each == 0, box) == TRUE for each in expressions], np.bool_)
+        return np.array([self._holds(each == 0, box, {}) == TRUE for each in expressions], np.bool_)
 
-    def _holds(self, constraint: Constraint, box: Floats2) -> int:
-        values = {v: (lo, hi) for v, (lo, hi) in zip(self._variables, box.tolist(), strict=True)}
-        truth = ExactPoint(values).satisfies(constraint)
+    def _holds(self, constraint: Constraint, box: Floats2, values: Values) -> int:
+        """`values` are not substituted, as that would give x^y a value at x <= 0 for a whole y."""
+        sides = {v: (lo, hi) for v, (lo, hi) in zip(self._variables, box.tolist(), strict=True)}
+        truth = ExactPoint({**sides, **values}).satisfies(constraint)
         return OPEN if truth is None else TRUE if truth else FALSE
 
 

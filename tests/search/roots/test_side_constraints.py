@@ -84,3 +84,12 @@ def test_eight_queens():
         for gap in (0, i - j, j - i)
     ]
     assert counts(iv.solve(iv.Problem(rows, apart))) == (92, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("side", "certified"),
+    [("w^(3*z - 1) >= 0.5", 0), ("(3*z - 1 - 1e-30)^(6*z) >= 0", 0), ("z^(6*z) >= 1/9", 1)],
+)
+def test_a_real_power_keeps_its_domain_at_a_root_where_its_exponent_is_whole(side, certified):
+    roots = solved("z in [-3, 3]; w in [0, 1]", f"3*z = 1; 7*w + 3*z = 1; {side}")
+    assert len(roots.certified) == certified
