@@ -82,7 +82,7 @@ class Optimizer:
         model, root, inner = self.compiled.model, self.compiled.start.copy(), self.inner.copy()
         if within is not None:
             whole = model.integer[: len(within)]
-            lo, hi = within.T
+            lo, hi = _reaching(within, root[: len(within)], inner[: len(within)])
             if whole.any():
                 lo, hi = np.where(whole, np.ceil(lo), lo), np.where(whole, np.floor(hi), hi)
             for box in (root[: len(within)], inner[: len(within)]):
@@ -97,3 +97,16 @@ class Optimizer:
         goal = Goal(inner, root[: len(inner)], *gaps, instants)
         worker = Worker(model, self.compiled.curves, self.compiled.parts, goal, root, self.judge)
         return run(Minimization(worker, settings, starts, self.names, self.maximizing), budget)
+
+
+def _reaching(box: Floats2, outer: Floats2, inner: Floats2) -> tuple[Floats, Floats]:
+    """The ends of `box`, widened where it meets the floats around a domain but none within it.
+
+    A proof would otherwise take those floats for all of a domain that holds none.
+    """
+    lo, hi = box.T
+    meets = (lo <= outer[:, 1]) & (outer[:, 0] <= hi)
+    return (
+        np.where(meets, np.minimum(lo, inner[:, 1]), lo),
+        np.where(meets, np.maximum(hi, inner[:, 0]), hi),
+    )

@@ -196,3 +196,9 @@ def test_a_stop_keeps_the_point_of_the_levels_so_far():
     best = iv.compromise(wishes, progress=progress, stop=stop)
     assert (best.stopped, best.verdict, best.met[0]) == ("request", "undecided", True)
     assert partials[0].names == ("x",)
+
+
+@pytest.mark.parametrize(("domain", "top"), [("[0, 0.1]", math.nextafter(0.1, 0)), ("[0, 1]", 0.1)])
+def test_a_given_float_just_past_the_domain_is_not_proved_feasible(domain, top):
+    wish = problem("prefer strong: x = u;", f"u in {domain}; x in [-1, 1];")
+    assert iv.Hierarchy(wish).solve({"u": 0.1}).proof[0].tolist() == [top, top]
