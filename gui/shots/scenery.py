@@ -1,5 +1,6 @@
 """Paint a scene on a sheet: the ground and what stands still, then what moves."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from functools import lru_cache
@@ -13,12 +14,32 @@ from intervals.camera import Actor, Body, Scene, blocking, colour_of, footprint,
 from .. import theme
 from .desk import Ground
 from .outcome import Array
-from .sheet import CENTRE, LEFT, PLAN, Sheet, diamond, pen, pill, round_step, ticks, write
+from .sheet import (
+    CENTRE,
+    FRONT,
+    LEFT,
+    PLAN,
+    SIDE,
+    Sheet,
+    diamond,
+    pen,
+    pill,
+    round_step,
+    ticks,
+    write,
+)
 
 _SMALLEST_ACTOR = 5.5  # pixels of radius
 _NO_PEN, _NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
 
 _REMEMBERED = 8192
+
+
+def prepare(scene: Scene) -> None:
+    """Work out every outline ahead of painting, on any thread."""
+    for body, axes in itertools.product(scene.bodies, (PLAN, FRONT, SIDE)):
+        _footprint(body, axes)
+        _size(body, axes)
 
 
 def outline(sheet: Sheet, body: Body, time: float) -> QPolygonF:

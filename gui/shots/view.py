@@ -15,7 +15,7 @@ from ..document import Document
 from ..exporting import PICTURE_FORMATS
 from ..view import Courier, Export, Mark, View
 from ..widgets import button, column, frame, row, splitter, sure, tip
-from . import work
+from . import scenery, work
 from .bars import CameraBar, ToolBar
 from .clock import Clock
 from .desk import Desk, Ground, Selection
@@ -88,7 +88,9 @@ class ShotView(View):
 
     @staticmethod
     def read(text: str, file: str | None) -> Script:
-        return read_script(text, file)
+        script = read_script(text, file)
+        scenery.prepare(script.scene)
+        return script
 
     def present(self, model: Script) -> None:
         self._panels.show()
