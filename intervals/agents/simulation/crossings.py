@@ -25,6 +25,7 @@ from intervals.model.operations import Op
 _PATIENCE = 200
 _MOST_HALVINGS = 200_000
 _HARD_TO_CLEAR = 8  # halvings
+_SAME_TOUCH = 1e-11  # of the time so far
 _ROUNDING = 8 * EPSILON  # of a track, gathered over many steps
 
 
@@ -49,13 +50,19 @@ def refresh_modes(switches: Switches, code: Code) -> bool:
 
 
 @kernel
-def touch_thresholds(switches: Switches, code: Code) -> None:
-    """Make 0 of each sign that has just reached or passed it, for floats step over that moment."""
+def touch_thresholds(switches: Switches, code: Code, now: float) -> None:
+    """Make 0 of each sign that has just reached or passed it, for floats step over that moment.
+
+    A run that turns back at a threshold has overshot it by a rounding error, and crosses it again
+    at once. That is the same touch, and must not fire an equation twice.
+    """
     evaluate(code, switches.arguments)
     for k in range(len(switches.kinds)):
         value, slot = code.values[switches.arguments.slots[k], 0], switches.first_mode + k
         if switches.kinds[k] == Op.SIGN.value and value * code.values[slot, 0] <= 0.0:
-            code.values[slot, 0] = 0.0
+            if now - switches.touched[k] > _SAME_TOUCH * now:
+                code.values[slot, 0] = 0.0
+            switches.touched[k] = now
 
 
 @kernel

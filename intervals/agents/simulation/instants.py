@@ -85,7 +85,7 @@ def _open(machine: Machine, settings: Settings) -> int:
     open_instant(machine)
     status = m.RUNNING
     if counts[m.CROSSED]:
-        touch_thresholds(machine.switches, code)
+        touch_thresholds(machine.switches, code, now)
         status = _count_crossing(machine.times, counts, settings.horizon)
     deliver(delays, code.values, now)
     if counts[m.CROSSED] and status == m.RUNNING:

@@ -62,7 +62,7 @@ class Switches(NamedTuple):
     follow them on the tape. They read the `tracks`, whose slopes have slots from `first_slope` on,
     and the `steady` slots. `angular` marks the arguments that can jump by themselves. The
     first `needed` switches belong to the net, and the rest only ask for rows. `flipping`
-    marks those that ended the last piece.
+    marks those that ended the last piece, and `touched` is when each last met its threshold.
     """
 
     arguments: Part
@@ -78,6 +78,7 @@ class Switches(NamedTuple):
     lanes: Lanes
     doubts: Ints
     flipping: Ints
+    touched: Floats
 
 
 class Delays(NamedTuple):

@@ -162,6 +162,7 @@ class Program:
             first_mode=self._first_mode,
             first_slope=len(self.slots),
             lanes=make_lanes(self.tape.slots, 1),
+            touched=np.full(len(self.switches), -np.inf),
             flipping=np.zeros(len(self.switches), np.int64),
             doubts=np.zeros(len(self.switches), np.int64),
         )

@@ -182,3 +182,12 @@ def test_an_undefined_value_is_never_written():
     trace = simulate(Net([Hold("a", 0, [On("t >= 1", "1/a")])]), 2)
     assert trace.stopped == "the value written to a at t = 1 is undefined or infinite"
     assert trace.at(1) == {"a": 0}
+
+
+@pytest.mark.parametrize("wall", [0.3, 0.7, 1.3, 2.1])
+def test_a_bounce_off_an_equation_fires_once(wall):
+    bounce = On(f"x = {wall}", "-0.7*v")
+    net = Net([Integrate("x", start=0, rate="v"), Integrate("v", 1.1, "-x/9", on=[bounce])])
+    trace = simulate(net, until=4)
+    assert trace["x"].max() == pytest.approx(wall)
+    assert trace.event_times == pytest.approx([3 * math.asin(wall / 3.3)])
