@@ -88,9 +88,9 @@ def _constant_text(node: Expression) -> str:
 
 
 def _rational_text(number: Rational) -> str:
-    """Text that means the number exactly. So the float 0.1 takes 55 digits."""
+    """Text that means the number exactly, except that a float reads as it does in Python."""
     lo, hi = enclose(number)
-    if lo == hi and Fraction(repr(lo)) == number:
+    if lo == hi and (number.denominator > 1 or Fraction(repr(lo)) == number):
         return repr(lo).removesuffix(".0")
     top, bottom = number.as_integer_ratio()
     with localcontext(prec=top.bit_length() + bottom.bit_length()):  # all the digits, if they end

@@ -37,7 +37,7 @@ DECIMALS = ["0.1", "-1e-30", "1e400", "1e-9999", "0." + "7" * 60, 10**25 + 1, 2*
 FRACTIONS = [Fraction(-1, 3), Fraction(1, 3**100)]
 
 
-@pytest.mark.parametrize("number", [*DECIMALS, *FRACTIONS, 0.25, 0.1, 1e23, -5e-324])
+@pytest.mark.parametrize("number", [*DECIMALS, *FRACTIONS, 0.25, 1e23])
 def test_an_exact_number_parses_back_exactly(number):
     for expression in (X / number, X**2 - number, as_expression(number) ** X):
         assert shape(parse_expression(repr(expression), SCOPE)) == shape(expression)
@@ -47,6 +47,10 @@ def test_quantifiers_and_unbounded_domains_parse_back():
     t = iv.Variable("t", 0, math.inf)
     text = repr((X <= 1) | iv.exists(t, X >= t) & (Y <= 2))
     assert repr(parse_constraint(text, SCOPE)) == text
+
+
+def test_a_float_prints_as_it_was_typed():
+    assert repr(X >= 0.1) == "x >= 0.1"
 
 
 def test_a_quantified_domain_prints_its_own_bounds():
