@@ -13,7 +13,7 @@ from intervals.arithmetic import basic, exponential, reverse, reverse_elementary
 from intervals.arithmetic.sets import EMPTY, ENTIRE, Bounds, intersect, is_empty
 from intervals.engine.forward import rare
 from intervals.engine.lanes import Lanes, Tape, get, put
-from intervals.jit import Floats3, kernel, rule
+from intervals.jit import Floats3, kernel, rule, subroutine
 from intervals.model.operations import Op
 
 
@@ -34,7 +34,7 @@ def backward(tape: Tape, start: int, stop: int, lanes: Lanes, count: int) -> Non
             _narrow(op, out, b, a, False, r, count)
 
 
-@kernel
+@subroutine
 def _narrow(op: int, out: int, x: int, other: int, first: bool, r: Floats3, count: int) -> None:
     """Narrow slot `x`, the `first` or second argument of the instruction that wrote `out`."""
     if op == Op.ADD.value or (op == Op.SUB.value and not first):
@@ -88,7 +88,7 @@ def _before_piecewise(op: int, result: Bounds, other: Bounds, x: Bounds) -> Boun
     return EMPTY if is_empty(result) else intersect(x, allowed)
 
 
-@kernel
+@subroutine
 def _narrow_curved(
     op: int, out: int, x: int, other: int, first: bool, r: Floats3, count: int
 ) -> None:

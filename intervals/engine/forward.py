@@ -12,7 +12,7 @@ from intervals.arithmetic.sets import Bounds, is_empty
 from intervals.arithmetic.whole_power import SMALL_POWER
 from intervals.engine.choices import branch, either
 from intervals.engine.lanes import Lanes, Tape, get, put
-from intervals.jit import kernel, rule
+from intervals.jit import kernel, rule, subroutine
 from intervals.model import hazards
 from intervals.model.operations import Op
 
@@ -52,7 +52,7 @@ def forward(tape: Tape, start: int, stop: int, lanes: Lanes, count: int) -> None
             _curved(op, out, a, b, lanes, count)
 
 
-@kernel
+@subroutine
 def _piecewise(op: int, out: int, a: int, b: int, c: int, lanes: Lanes, count: int) -> None:
     r, flags = lanes
     if op == Op.ABS.value:
@@ -93,7 +93,7 @@ def _stepped(op: int, x: Bounds) -> tuple[Bounds, int]:
     return basic.floor(x) if op == Op.FLOOR.value else basic.ceil(x), hazards.jump_at_integers(x)
 
 
-@kernel
+@subroutine
 def _curved(op: int, out: int, a: int, b: int, lanes: Lanes, count: int) -> None:
     r, flags = lanes
     if op == Op.SINCOS.value:
@@ -134,7 +134,7 @@ def _curved(op: int, out: int, a: int, b: int, lanes: Lanes, count: int) -> None
             put(r, out, i, value)
 
 
-@kernel
+@subroutine
 def rare(op: int, x: Bounds, y: Bounds) -> tuple[Bounds, int]:
     """The value and the hazards of a function that has no vector loop."""
     if op == Op.POW.value:

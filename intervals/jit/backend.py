@@ -1,5 +1,6 @@
 """Hand rules and kernels to Numba. All use of Numba's internals is here."""
 
+import gc
 import hashlib
 import inspect
 import pickle
@@ -13,6 +14,7 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numpy as np
+import numpy.ma  # or Numba would at the first call, on the clock of a search
 from numba import types
 from numba.core import cgutils, serialize
 from numba.core.compiler import CompileResult
@@ -95,7 +97,12 @@ def _compile(kernel: Kernel[..., Any], dispatcher: Any) -> tuple[Any, set[str]]:
     while unregistered:
         _register(unregistered.pop())
     signature = _signature(kernel.function)
-    dispatcher.compile(signature)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # a tenth of the time would go on collecting, with little to collect
+    try:
+        dispatcher.compile(signature)
+    finally:
+        gc.set_threshold(*thresholds)
     result = dispatcher.overloads[signature.args]
     symbols = {function.name for function in result.library._final_module.functions}
     return result, {name for symbol, name in _names_by_symbol.items() if symbol in symbols}
