@@ -40,6 +40,9 @@ class AutomatonRules:
         self.automaton, self.rules = automaton.map(normal_form), rules
         states, moving = self.automaton.states, rules.net.moving
         rules.require_defined(regions.margins(*self.automaton.conditions), "each condition")
+        # The rules look for a run's next move on the edges of these, which a jump would skip.
+        guards = [condition for condition, _ in rules.net.triggers]
+        rules.net.require_continuous(regions.margins(*self.automaton.conditions, *guards))
         require_one_change(rules, self.automaton.conditions)
         self._claims = {q: with_edges(invariants.get(q, EVERYWHERE), moving) for q in states}
         self._ways_in = {

@@ -79,10 +79,13 @@ class Transitions:
     def slope(self, function: Expression, mode: Values) -> Expression:
         """How fast a function changes along the flow. It must be continuous there."""
         (function,) = substitute([function], mode)
-        if (node := self._jump_in([function])) is not None:
-            raise UnprovedError(f"{node!r} may jump, so it cannot be part of a proof")
+        self.require_continuous([function])
         rates = dict(zip(self.rates, substitute(self.rates.values(), mode), strict=True))
         return cancelled(directional([function], rates)[0])
+
+    def require_continuous(self, functions: Sequence[Expression]) -> None:
+        if (node := self._jump_in(functions)) is not None:
+            raise UnprovedError(f"{node!r} may jump, so it cannot be part of a proof")
 
     def _jump_in(self, roots: Sequence[Expression]) -> Expression | None:
         for node in postorder(roots):

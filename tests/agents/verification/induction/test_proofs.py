@@ -256,3 +256,20 @@ def test_cancelling_keeps_the_value():
     values = Function([x, v], [messy, cancelled(messy)])(points)
     assert values[:, 0] == pytest.approx(values[:, 1])
     assert cancelled(2 * x * v + 2 * v * -x).exact == 0
+
+
+@pytest.mark.parametrize(
+    ("stay", "reset"),
+    [
+        ("floor(x) < 0.5", "x >= 1.2"),
+        ("sign(x - 1) < -0.5", "x >= 1.2"),
+        ("x < 1", "floor(x) > 0.5"),
+    ],
+)
+def test_an_automaton_is_not_proved_across_a_condition_that_jumps(stay, reset):
+    ramp = f'integrate.x = {{ start = 0, rate = 1, on = {{ when = "{reset}", set = 0 }} }}'
+    state = f'{{ kind = "stable", entry = "{stay}", to = {{ ok = "{stay}" }} }}'
+    net = net_of(ramp, rest=f"[automata.stuck_at_one]\nstates.ok = {state}")
+    found = verify(net, proof=Proof(within={"x": (0, 1.5)}))["stuck_at_one"]
+    assert found.verdict == "undecided"
+    assert "may jump" in found.reason
