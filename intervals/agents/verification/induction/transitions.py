@@ -95,11 +95,19 @@ class Transitions:
         return None
 
     def _blurred(self, roots: list[Expression]) -> list[Expression]:
-        """At a jump of a rate, a run may have the rate of either side."""
+        """At a jump of a rate, a run may have the rate of either side.
+
+        Like terms cancel, so a sign must not look like a choice: the two differ at zero.
+        """
         images: dict[Expression, Expression] = {}
+        has_choice = any(node.op is Op.CHI for node in postorder(roots))
         for node in postorder(roots):
             args = [images.get(argument, argument) for argument in node.args]
-            if node.op in (Op.CHI, Op.SIGN) and not self.moving.isdisjoint(variables_of(args[0])):
+            jumps = node.op in (Op.CHI, Op.SIGN) and self.moving & set(variables_of(args[0]))
+            if jumps and node.op is Op.SIGN and has_choice:
+                above, below = (apply(Op.BRANCH, x, ZERO, ONE) for x in (args[0], -args[0]))
+                images[node] = above - below
+            elif jumps:
                 images[node] = apply(Op.BRANCH, args[0], *(args[1:] or (MINUS_ONE, ONE)))
             elif node.bounds is None and args:
                 images[node] = apply(node.op, *args)

@@ -273,3 +273,10 @@ def test_an_automaton_is_not_proved_across_a_condition_that_jumps(stay, reset):
     found = verify(net, proof=Proof(within={"x": (0, 1.5)}))["stuck_at_one"]
     assert found.verdict == "undecided"
     assert "may jump" in found.reason
+
+
+def test_a_sign_does_not_cancel_a_choice_from_which_it_differs_at_zero():
+    blocks = 'integrate.y = { start = 0, rate = "-y" }\n'
+    net = net_of(blocks + 'integrate.x = { start = 0, rate = "sign(y) - chi(y, -1, 1)" }')
+    assert simulate(net, 2)["x"][-1] == pytest.approx(2)
+    assert answer(net, "always x < 1", within={"x": (0, 0.5)}).verdict == "undecided"
