@@ -30,8 +30,9 @@ class Track:
     """Poses at `times`, as rows of x, y, z, pan, tilt, roll and lens.
 
     Each runs straight from key to key, pan and roll by the short way round, and is held before the
-    first key and after the last. The acceleration is the change of velocity at a key, spread over
-    the mean length of the steps beside it.
+    first key and after the last. That is no stop: at its ends it has the rates of the nearest step.
+    The acceleration is the change of velocity at a key, over the mean length of the steps beside
+    it, and counts until the next key.
 
     >>> Track([0, 1], [[0, 0, 1, 170, 0, 0, 35], [2, 0, 1, -170, 0, 0, 35]]).poses(0.5).tolist()
     [1.0, 0.0, 1.0, 180.0, 0.0, 0.0, 35.0]
@@ -75,6 +76,7 @@ class Track:
         steps, gaps = np.diff(keys, axis=0), np.diff(breaks)[:, None]
         powers = np.zeros((len(steps), 3, CHANNELS, 4))
         powers[:, 0, :, 0], powers[:, 0, :, 1], powers[:, 1, :, 0] = keys[:-1], steps, steps / gaps
+        powers[[0, -1], 1] = powers[[1, -2], 1]
         powers[2:-1, 2, :, 0] = 2 * np.diff(steps / gaps, axis=0)[1:-1] / (gaps[1:-2] + gaps[2:-1])
         # The keys' own rounding, and that of their times, grows with each difference taken.
         shortest = gaps.min()

@@ -152,3 +152,11 @@ def test_a_bad_track_is_refused_at_its_line(tmp_path, rows, words):
     (tmp_path / "a.csv").write_text(rows)
     with pytest.raises(iv.ParseError, match=words):
         camera.read_track(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("last", [6, 5.9])
+def test_a_track_that_runs_to_its_end_does_not_stop_there(last):
+    moving = {"keys": (POSE, [6, -10, 1.5, 120, 0, 0, 35]), "times": (0, last)}
+    for rule in ("camera speed under 0.5 m/s", "camera turn rate under 1 deg/s"):
+        assert review(f"{rule} at the end", **moving).verdict == "refuted"
+    assert review("camera.speed >= 0.9 at the end", **moving).verdict == "proved"
