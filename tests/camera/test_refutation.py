@@ -111,3 +111,15 @@ def test_a_shot_that_has_a_take_is_never_refuted(seed, move):
     failures = [Failure(shot.rules[-1], 3.0)]
     hint = Attempt(np.empty(0), failures, np.ones(count, bool), -moments, moments, 0.0, 0.0)
     assert Refuter(shot, move_of(shot), judge, Budget()).refute(hint, effort=1) is None
+
+
+def test_a_view_that_ends_at_a_corner_is_not_refuted_by_the_next_walk():
+    scene = camera.Scene([camera.Actor("ana", path=[[0, 0, 0, 0], [3, 2, 0, 0], [6, 0, 0, 0]])])
+    ahead = camera.Camera("fixed", within=[[5, 10], [-5, 5], [0.5, 4]])
+    too_tight_to_find = ["camera above 2 m", "camera below 2.00001 m"]
+    shot = camera.Shot(
+        scene, ahead, 6, require=["ana seen from front until 3 s", *too_tight_to_find]
+    )
+    witness = camera.Track([0], [[8, 0, 2.000005, 180, 0, 0, 35]])
+    assert camera.check(shot, witness).verdict == "proved"
+    assert camera.shoot(shot, takes=1, tries=2).verdict != "refuted"
