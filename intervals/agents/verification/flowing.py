@@ -184,7 +184,12 @@ class Flow:
                 moved = self.with_instant(self._recorded(moved, view, time))
                 # A condition that held at the start may have been false since.
                 held = (None if n in suspects and was else was for n, was in enumerate(moved.held))
-                yield from self._fire(replace(moved, held=tuple(held)), suspects, function, moves)
+                moved = replace(moved, held=tuple(held))
+                yield from self._fire(moved, suspects, function, moves)
+                # Firing in one round with an alarm is not the same as firing before or after it.
+                may_be_at_stop = moved.states.box[0, 1] >= moved.stop.bounds[0]
+                if may_be_at_stop and moved.stop.time in self.plant.alarms.values():
+                    yield from self.instants.arrive(moved, suspects)
 
     def _at_zero(
         self, moved: Bundle, view: View, suspects: Suspects, function: int
@@ -220,13 +225,7 @@ class Flow:
             for later, fired in instants.look(replace(seen, signs=tuple(signs)), suspects):
                 if fired or later.halted:
                     for settled in instants.settle(*instants.fire(later, fired)):
-                        yield self._still_at_zero(seen, settled)
-
-    def _still_at_zero(self, before: Bundle, after: Bundle) -> Bundle:
-        """An event just after an instant leaves the guards at their zeros, unless it moves them."""
-        possible = self.instants.signs(self.integrator.observe(after.states))
-        kept = zip(before.signs, after.signs, possible, strict=True)
-        return replace(after, signs=tuple(new | (old & now & ZERO) for old, new, now in kept))
+                        yield instants.still_at_zero(seen, settled)
 
     def _move(self, bundle: Bundle, view: View, time: Floats) -> Bundle | None:
         """The runs after `time`, if any can be there."""

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from intervals.agents.nets.system import Draw, Ticks
 from intervals.agents.verification.bundles import Bundle, Stop
-from intervals.agents.verification.conditions import Condition, assume, raisers, value
+from intervals.agents.verification.conditions import Condition, assume, raisers, tests_of, value
 from intervals.agents.verification.plant import Plant, Tick, Write
 from intervals.agents.verification.signs import (
     FALLS,
@@ -56,11 +56,11 @@ class Instants:
         )
         return self._tick(self.settle(first, range(len(self.plant.triggers))), Fraction(0))
 
-    def arrive(self, bundle: Bundle) -> list[Bundle]:
-        """The runs once the instant of their stop is over."""
+    def arrive(self, bundle: Bundle, suspects: Collection[int] = ()) -> list[Bundle]:
+        """The runs once the instant of their stop is over. `suspects` may fire with its alarms."""
         now, states = bundle.stop.time, self._with_constants(bundle.states, {0: bundle.stop.bounds})
         there = replace(bundle, states=states, since=now, stop=self._stop(now))
-        return self._tick(self._ring(there, ZERO), now)
+        return self._tick(self._ring(there, ZERO, suspects), now)
 
     def settle(self, bundle: Bundle, candidates: Collection[int]) -> list[Bundle]:
         """Look and fire until nothing does. Only the `candidates` can fire at the first look."""
@@ -130,6 +130,12 @@ class Instants:
             ]
         return replace(bundle, states=states, signs=tuple(signs)) if all(signs) else None
 
+    def still_at_zero(self, before: Bundle, after: Bundle) -> Bundle:
+        """An event just after an instant leaves the guards at their zeros, unless it moves them."""
+        possible = self.signs(self.integrator.observe(after.states))
+        kept = zip(before.signs, after.signs, possible, strict=True)
+        return replace(after, signs=tuple(new | (old & now & ZERO) for old, new, now in kept))
+
     def _stop(self, after: Fraction) -> Stop:
         return Stop.at(self.plant.next_stop(after, max(self._end, after)))
 
@@ -163,14 +169,35 @@ class Instants:
             and raisers(trigger.condition, before.signs, after.signs, moves)
         ]
 
-    def _ring(self, bundle: Bundle, sign: int) -> list[Bundle]:
-        """Give the alarms of this instant a sign: zero at it, and positive just after."""
+    def _ring(self, bundle: Bundle, sign: int, suspects: Collection[int] = ()) -> list[Bundle]:
+        """Give the alarms of this instant a sign: zero at it, and positive just after.
+
+        A guard that is at its zero may leave it just after too, and then fires in the same round.
+        """
         ringing = {f for f, time in self.plant.alarms.items() if time == bundle.since}
         if not ringing or bundle.halted:
             return [bundle]
         signs = tuple(sign if f in ringing else each for f, each in enumerate(bundle.signs))
         after = replace(bundle, signs=signs)
-        return self.settle(after, self._raised(bundle, after, ringing))
+        raised = self._raised(bundle, after, ringing)
+        leaving = self._leaving(after) if raised and sign == POSITIVE else set()
+        if not leaving:
+            return self.settle(after, sorted({*raised, *suspects}))
+        signs = tuple(s | NEGATIVE | POSITIVE if f in leaving else s for f, s in enumerate(signs))
+        later = replace(bundle, signs=signs)
+        settled = self.settle(later, self._raised(bundle, later, ringing | leaving))
+        return [self.still_at_zero(after, each) for each in settled]
+
+    def _leaving(self, bundle: Bundle) -> set[int]:
+        """The functions that flow, may be zero, and could fire an event by leaving zero."""
+        plant = self.plant
+        flowing = plant.reading(row for row, rate in enumerate(plant.flow.rates) if rate >= 0)
+        return {
+            test.function
+            for trigger, held in zip(plant.triggers, bundle.held, strict=True)
+            for test in (() if held else tests_of(trigger.condition))
+            if bundle.signs[test.function] & ZERO & ~test.signs
+        } & (flowing - plant.alarms.keys())
 
     def _tick(self, bundles: list[Bundle], now: Fraction) -> list[Bundle]:
         if due := self.plant.due(now):

@@ -328,3 +328,14 @@ def test_threads_give_the_same_verdicts():
 def test_a_malformed_question_is_refused(net, spec, message):
     with pytest.raises(ModelError, match=message):
         verify(net(), spec)
+
+
+@pytest.mark.parametrize("relation", [">=", ">"])
+def test_an_event_may_fire_in_one_round_with_one_at_a_fixed_time(relation):
+    """In one round the two values are swapped. One after the other, they end up equal."""
+    blocks = f"""{RAMP}
+    hold.a = {{ start = 0, on = {{ when = "x {relation} 1", set = "b" }} }}
+    hold.b = {{ start = 1, on = {{ when = "t {relation} 1", set = "a" }} }}"""
+    specs = ["always[2, 3] a = b", "always[2, 3] a > b", "always a <= 1"]
+    found = verify(net_of(blocks, 3), specs)
+    assert [each.verdict for each in found.answers.values()] == ["undecided", "undecided", "proved"]
