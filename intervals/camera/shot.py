@@ -67,9 +67,9 @@ class Shot:
             message = f"the move '{self.camera.move}' needs a subject, and the scene has no actor"
             raise SettingError("move", message, "Name a prop as the camera's `subject`.")
 
-    @property
+    @cached_property
     def end(self) -> float:
-        return self.start + self.duration
+        return values.time_after(self.start, self.duration)
 
     @property
     def required(self) -> tuple[Rule, ...]:

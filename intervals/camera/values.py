@@ -4,6 +4,7 @@ A scene holds floats, while a file means its decimals exactly, and a turned box'
 at all. So a proof takes every number of a scene as an interval: see `widened`.
 """
 
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,6 +36,15 @@ def widened(values: ArrayLike, error: ArrayLike = 0.0) -> Array:
     middle = np.asarray(values, float)
     reach = np.asarray(error) * (1 + ROUNDING) + ROUNDING * np.abs(middle)
     return np.stack([middle - reach, middle + reach], axis=-1)
+
+
+def time_after(start: float, wait: float) -> float:
+    """The sum of two times as they are written, so that it falls on a key that is written so.
+
+    >>> time_after(1.1, 2.2), 1.1 + 2.2
+    (3.3, 3.3000000000000003)
+    """
+    return float(Fraction(str(start)) + Fraction(str(wait)))
 
 
 def numbers(key: str, value: Any, shape: tuple[int, ...], wanted: str) -> Array:

@@ -123,3 +123,18 @@ def test_a_view_that_ends_at_a_corner_is_not_refuted_by_the_next_walk():
     witness = camera.Track([0], [[8, 0, 2.000005, 180, 0, 0, 35]])
     assert camera.check(shot, witness).verdict == "proved"
     assert camera.shoot(shot, takes=1, tries=2).verdict != "refuted"
+
+
+@pytest.mark.parametrize(
+    ("start", "duration", "rule"),
+    [
+        (1.1, 2.2, "ana seen from front"),
+        (1.1, 4, "ana seen from front for the first 2.2 s"),
+        (0, 5.5, "ana seen from back for the last 2.2 s"),
+    ],
+)
+def test_rounding_does_not_carry_a_span_round_a_corner(start, duration, rule):
+    scene = camera.Scene([camera.Actor("ana", path=[[0, 0, 0, 0], [3.3, 2, 0, 0], [6, 0, 0, 0]])])
+    ahead = camera.Camera("fixed", within=[[5, 10], [-5, 5], [0.5, 4]])
+    shot = camera.Shot(scene, ahead, duration, start=start, require=[rule])
+    assert camera.shoot(shot, takes=1).verdict == "proved"

@@ -11,7 +11,7 @@ from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.rules.phrases import SLOTS, Slot
 from intervals.camera.rules.raw import raw_check
 from intervals.camera.scene import Scene, name_key
-from intervals.camera.values import LARGEST
+from intervals.camera.values import LARGEST, time_after
 from intervals.errors import IntervalsError, ModelError, ParseError, Place
 from intervals.files.symbols import plain
 
@@ -28,8 +28,8 @@ _SPANS: dict[str, Callable[..., Span]] = {
     rf"at\s*{_MOMENT}": lambda whole, a: (a, a),
     rf"(?:until|before)\s*{_MOMENT}": lambda whole, a: (min(whole[0], a), a),
     rf"(?:from|after)\s*{_MOMENT}": lambda whole, a: (a, max(whole[1], a)),
-    rf"for\s*(?:the\s*)?first\s*{_MOMENT}": lambda whole, a: (whole[0], whole[0] + a),
-    rf"for\s*(?:the\s*)?last\s*{_MOMENT}": lambda whole, a: (whole[1] - a, whole[1]),
+    rf"for\s*(?:the\s*)?first\s*{_MOMENT}": lambda w, a: (w[0], time_after(w[0], a)),
+    rf"for\s*(?:the\s*)?last\s*{_MOMENT}": lambda w, a: (time_after(w[1], -a), w[1]),
     "throughout": lambda whole: whole,
 }
 
