@@ -172,7 +172,7 @@ class Instants:
     def _ring(self, bundle: Bundle, sign: int, suspects: Collection[int] = ()) -> list[Bundle]:
         """Give the alarms of this instant a sign: zero at it, and positive just after.
 
-        A guard that is at its zero may leave it just after too, and then fires in the same round.
+        A guard that is at its zero may leave it just after too, which counts at the same look.
         """
         ringing = {f for f, time in self.plant.alarms.items() if time == bundle.since}
         if not ringing or bundle.halted:
@@ -180,7 +180,7 @@ class Instants:
         signs = tuple(sign if f in ringing else each for f, each in enumerate(bundle.signs))
         after = replace(bundle, signs=signs)
         raised = self._raised(bundle, after, ringing)
-        leaving = self._leaving(after) if raised and sign == POSITIVE else set()
+        leaving = self._leaving(after, ringing, bool(raised)) if sign == POSITIVE else set()
         if not leaving:
             return self.settle(after, sorted({*raised, *suspects}))
         signs = tuple(s | NEGATIVE | POSITIVE if f in leaving else s for f, s in enumerate(signs))
@@ -188,15 +188,17 @@ class Instants:
         settled = self.settle(later, self._raised(bundle, later, ringing | leaving))
         return [self.still_at_zero(after, each) for each in settled]
 
-    def _leaving(self, bundle: Bundle) -> set[int]:
-        """The functions that flow, may be zero, and could fire an event by leaving zero."""
+    def _leaving(self, bundle: Bundle, ringing: set[int], fires: bool) -> set[int]:
+        """The functions that may flow away from zero, where that matters: in one condition with
+        an alarm or, if an alarm `fires`, in a condition that it may turn true."""
         plant = self.plant
         flowing = plant.reading(row for row, rate in enumerate(plant.flow.rates) if rate >= 0)
         return {
             test.function
             for trigger, held in zip(plant.triggers, bundle.held, strict=True)
-            for test in (() if held else tests_of(trigger.condition))
-            if bundle.signs[test.function] & ZERO & ~test.signs
+            for test in tests_of(trigger.condition)
+            if bundle.signs[test.function] & ZERO
+            and (trigger.functions & ringing or (fires and not held and not test.signs & ZERO))
         } & (flowing - plant.alarms.keys())
 
     def _tick(self, bundles: list[Bundle], now: Fraction) -> list[Bundle]:

@@ -339,3 +339,11 @@ def test_an_event_may_fire_in_one_round_with_one_at_a_fixed_time(relation):
     specs = ["always[2, 3] a = b", "always[2, 3] a > b", "always a <= 1"]
     found = verify(net_of(blocks, 3), specs)
     assert [each.verdict for each in found.answers.values()] == ["undecided", "undecided", "proved"]
+
+
+@pytest.mark.parametrize(("when", "count"), [("x > 0 or t <= 0", 1), ("x <= 0 and t > 0", 0)])
+def test_the_time_and_a_state_leave_their_thresholds_together(when, count):
+    """The first condition is never false, and the second never true."""
+    net = net_of(f'{RAMP}hold.n = {{ start = 0, on = {{ when = "{when}", set = "n + 1" }} }}', 1)
+    assert verdict(net, f"always[0.5, 1] n = {count}") != "refuted"
+    assert verdict(net, f"always[0.5, 1] n = {count + 1}") != "proved"
