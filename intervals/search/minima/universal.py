@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from intervals.contractors.forall.decide import KERNELS
 from intervals.jit import Floats2, Floats3
 from intervals.model.constraints import forall
 from intervals.model.problem import Problem
@@ -31,5 +32,6 @@ class Judge:
         return False
 
     def load(self) -> None:
-        """Compile the prover's kernels, by asking about no box."""
-        self.prover.decide(np.zeros((0, self.count, 2)))
+        """Compile the prover's kernels."""
+        for kernel in KERNELS:
+            kernel.load()

@@ -11,6 +11,8 @@ import pytest
 from scipy.optimize import linprog
 
 import intervals as iv
+from intervals.contractors.forall.decide import KERNELS
+from intervals.jit import Kernel
 
 CAMEL = "minimize 4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4;"
 HARD = """variables x[12] in [-5, 5];
@@ -319,3 +321,11 @@ def test_what_cannot_be_minimised_is_refused():
         iv.minimize("problem.mbx")
     with pytest.raises(iv.UnsupportedError, match="at most 1,000 variables"):
         solved("x[1001];", "minimize x(1)")
+
+
+def test_the_prover_is_compiled_before_the_clock_starts(monkeypatch):
+    loaded, load = set(), Kernel.load
+    monkeypatch.setattr(Kernel, "load", lambda kernel: loaded.add(kernel) or load(kernel))
+    x, t = iv.Variable("x", 0, 2), iv.Variable("t", 0, 1)
+    assert 1 in iv.minimize(iv.Problem([x], [iv.forall(t, x >= t)], minimize=x)).value
+    assert loaded.issuperset(KERNELS)
