@@ -53,7 +53,7 @@ from intervals.search.paving import Paving, load_paving
 from intervals.search.preferences.hierarchy import Hierarchy
 from intervals.search.preferences.result import Compromise
 from intervals.search.prover import Check, Prover, check, grow
-from intervals.search.roots import Roots, solve
+from intervals.search.roots import Roots, load_roots, solve
 from intervals.search.verdict import Verdict
 
 __version__ = "0.1.0"
@@ -112,6 +112,7 @@ __all__ = [
     "ln",
     "load",
     "load_paving",
+    "load_roots",
     "log",
     "max",
     "maximize",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,23 +11,21 @@ from numpy.typing import ArrayLike
 from intervals.arithmetic import Interval
 from intervals.arithmetic.rounding import LARGEST, add_down, add_up
 from intervals.arithmetic.sets import Bounds
-from intervals.errors import ModelError, ParseError, Place
+from intervals.errors import ModelError
 from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
 from intervals.search.boxes import locate, measure, picture
+from intervals.search.boxes.cover import Cover
 from intervals.search.boxes.framing import Cut, frame
-from intervals.search.boxes.storage import SavedBoxes, load_boxes, save_boxes
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GROUPS = ("inner", "boundary", "pending")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Paving:
+class Paving(Cover):
     """Every point of an `inner` box is a solution, and every solution lies in some box.
 
     `boundary` boxes were undecided at the width `eps`. `pending` ones were not reached, for the
@@ -40,6 +38,9 @@ class Paving:
     >>> print(*paving.classify([[0.5], [1.1], [2]]))
     proved undecided refuted
     """
+
+    _GROUPS = ("inner", "boundary", "pending")
+    _FACTS: ClassVar = {"eps": float, "seconds": float, "examined": int}
 
     names: tuple[str, ...]
     inner: Floats3
@@ -56,29 +57,13 @@ class Paving:
         count = len(self.names)
         entire = np.tile([-np.inf, np.inf], (count, 1))
         vars(self).update(
-            {group: _as_boxes(group, getattr(self, group), count) for group in _GROUPS},
+            {group: _as_boxes(group, getattr(self, group), count) for group in self._GROUPS},
             names=tuple(self.names),
             domain=entire if self.domain is None else _as_boxes("domain", [self.domain], count)[0],
             integer=tuple(map(bool, self.integer)) or (False,) * count,
         )
         if len(self.integer) != count:
             raise ModelError(f"integer must have one entry for each of the {count} variables")
-
-    @property
-    def verdict(self) -> Verdict:
-        """Whether there is a solution: proved by an inner box, and refuted by no box at all."""
-        if len(self.inner):
-            return Verdict.PROVED
-        return Verdict.REFUTED if self.is_empty else Verdict.UNDECIDED
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether the problem is proved to have no solution."""
-        return not (len(self.inner) or len(self.boundary) or len(self.pending))
-
-    @property
-    def is_complete(self) -> bool:
-        return len(self.pending) == 0
 
     @property
     def volume(self) -> Interval:
@@ -91,11 +76,6 @@ class Paving:
         """The volume of the boundary and pending boxes."""
         _, boundary, pending = self._volumes
         return _as_interval((add_down(boundary[0], pending[0]), add_up(boundary[1], pending[1])))
-
-    @cached_property
-    def hull(self) -> Floats2 | None:
-        """A box around every solution, with shape (variables, 2); None if there is none."""
-        return measure.hull(self.inner, self.boundary, self.pending)
 
     def classify(self, points: ArrayLike | Mapping[str, ArrayLike]) -> Any:
         """Whether a point is a solution, as a `Verdict`; for many points, an array of them.
@@ -114,15 +94,7 @@ class Paving:
 
     def save(self, path: PathLike) -> None:
         """Write a `.npz`, `.csv` or `.json` file, which `load_paving` reads back whole."""
-        groups = {"domain": self.domain[None], **{name: getattr(self, name) for name in _GROUPS}}
-        about = {
-            "eps": float(self.eps),
-            "stopped": self.stopped,
-            "seconds": float(self.seconds),
-            "examined": int(self.examined),
-            "integer": [k for k, whole in enumerate(self.integer) if whole],
-        }
-        save_boxes(path, SavedBoxes("paving", self.names, groups, about), inward=["inner"])
+        self._save(path, "paving", inward=["inner"])
 
     def plot(
         self,
@@ -147,17 +119,11 @@ class Paving:
         return picture.draw(layers, chosen, path, ax, title)
 
     def __repr__(self) -> str:
-        names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} variables"
-        if self.is_empty:
-            return f"<Paving in {names}: proved empty>"
-        counts = {group: len(getattr(self, group)) for group in _GROUPS}
-        boxes = ", ".join(f"{count:,} {group}" for group, count in counts.items() if count)
-        stopped = f"; stopped: {self.stopped}" if self.stopped else ""
-        return f"<Paving in {names}: {boxes}; volume in {self.volume:.6}{stopped}>"
+        return self._text("proved empty", "" if self.is_empty else f"volume in {self.volume:.6}")
 
     @cached_property
     def _volumes(self) -> list[Bounds]:
-        return [measure.volume(getattr(self, group), self.integer) for group in _GROUPS]
+        return [measure.volume(getattr(self, group), self.integer) for group in self._GROUPS]
 
     def _coordinates(self, points: Any) -> Any:
         wanted = f"a point needs a number for each of {', '.join(self.names)[:200]}"
@@ -183,21 +149,7 @@ class Paving:
 
 def load_paving(path: PathLike) -> Paving:
     """Read what `Paving.save` wrote. The boxes of a large `.npz` file stay on disk, mapped."""
-    saved = load_boxes(path, "paving", _GROUPS, optional=["domain"])
-    about, (inner, boundary, pending) = saved.about, (saved.groups[name] for name in _GROUPS)
-    try:
-        (domain,) = saved.groups.get("domain", [None])
-        whole = set(about.get("integer", ()))
-        return Paving(
-            *(saved.names, inner, boundary, pending, domain),  # type: ignore[arg-type]
-            eps=float(about.get("eps", 0)),
-            stopped=Stop(about["stopped"]) if about.get("stopped") else None,
-            seconds=float(about.get("seconds", 0)),
-            examined=int(about.get("examined", 0)),
-            integer=tuple(k in whole for k in range(len(saved.names))),
-        )
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ParseError(f"this paving is damaged: {error}"[:200], Place(str(path))) from None
+    return Paving._load(path, "paving")
 
 
 def _as_boxes(name: str, given: Any, variables: int) -> Floats3:

@@ -198,7 +198,7 @@ class _Planner:
         return np.array([[not opposed(a.shot, b.shot) for b in after] for a in before])
 
     def _needs_a_take(self, index: int) -> str:
-        return f"the beat '{self.footage.beats[index].name}' has a take"
+        return f"the beat '{self.footage.beats[index].name}' must have a take"
 
     def _so_far(self) -> Plan:
         trials = tuple(tuple(each.values()) for each in self.footage.trials)

@@ -5,7 +5,7 @@
 root against the domain and the other constraints, and `clusters` tidies what stays undecided.
 """
 
-from intervals.search.roots.result import Roots
+from intervals.search.roots.result import Roots, load_roots
 from intervals.search.roots.search import solve
 
-__all__ = ["Roots", "solve"]
+__all__ = ["Roots", "load_roots", "solve"]

@@ -183,7 +183,10 @@ def single(who, *more):
             ),
             ["no cut crosses the line"],
         ),
-        (in_turn(ALONE, standing("far", 0, "ana in close-up")), ["the beat 'beat 0' has a take"]),
+        (
+            in_turn(ALONE, standing("far", 0, "ana in close-up")),
+            ["the beat 'beat 0' must have a take"],
+        ),
     ],
 )
 def test_an_impossible_edit_names_the_rules_at_fault(edit, obstacles):

@@ -74,3 +74,14 @@ def test_roots_are_saved(tmp_path):
         assert np.array_equal(saved["certified"], roots.certified)
     assert json.loads((tmp_path / "a.json").read_text())["undecided"] == roots.undecided.tolist()
     assert "\ncertified," in (tmp_path / "a.csv").read_text()
+
+
+@pytest.mark.parametrize("name", ["roots.npz", "roots.csv", "roots.json"])
+def test_saved_roots_load_back_whole(tmp_path, name):
+    x = iv.Variable("x", -4, 4)
+    roots = iv.solve(iv.Problem([x], [(x**2 - 2) * (x - 3) ** 2 == 0]))
+    roots.save(tmp_path / name)
+    loaded = iv.load_roots(tmp_path / name)
+    assert np.array_equal(loaded.certified, roots.certified)
+    assert np.array_equal(loaded.clusters, roots.clusters)
+    assert (repr(loaded), loaded.examined) == (repr(roots), roots.examined)
