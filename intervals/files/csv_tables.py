@@ -16,16 +16,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from intervals.errors import ParseError, Place, did_you_mean
+from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean
 from intervals.files.atomic import PathLike, atomic_writer
 from intervals.files.symbols import plain
 from intervals.files.text import normalise, read_text
+
+MOST_LINES = 500_000
 
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,']*( \d{3}[\d.,]*)*([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\d)", re.ASCII)
 _HEADING = re.compile(r"(.*?) ?(?:[(\[]([^][()]*)[)\]])?", re.DOTALL)
+_UNIT_CELL = re.compile(
+    r"-?|[(\[].*[)\]]|m?s|sec(ond)?s?|[cmk]?m|met(er|re)s?|ft|in|deg(rees?)?|rad", re.IGNORECASE
+)
 _CELL_ERROR = re.compile(r"#(N/?[AVD]|[\w/¡¿]+[!?]|##+)")
 _FORMULA = re.compile(r"[\s']*[-=+@＝＋－＠]|[\t\r]")
 _UNIT_NAMES = {
@@ -143,6 +148,8 @@ def read_csv(path: PathLike, default_names: Sequence[str] = ()) -> CsvTable:
 def parse_csv(text: str, file: str | None = None, default_names: Sequence[str] = ()) -> CsvTable:
     """As `read_csv`, from text."""
     text = normalise(text)
+    if text.count("\n") > MOST_LINES:
+        raise UnsupportedError(f"a table may have at most {MOST_LINES:,} lines", Place(file))
     delimiter = _delimiter(text)
     rows = list(_rows(text, delimiter, file))
     first = _first_numbers(rows)
@@ -222,10 +229,18 @@ def _header(above: list[Row], first: Row, default_names: Sequence[str], file: st
             raise ParseError("the table has no header", Place(file, first.line), hint)
         return Row(first.line, list(default_names[: len(first.cells)]))
     fitting = [row for row in headings if len(row.cells) >= len(first.cells)]
-    line, cells = (fitting or headings)[-1]
+    *others, (line, cells) = fitting or headings
+    if others and all(map(_UNIT_CELL.fullmatch, cells)):
+        return _with_units(others[-1], cells)
     if cells[0] == "#" and len(cells) > len(first.cells):
         return Row(line, cells[1:])
     return Row(line, [cells[0].removeprefix("#").strip(), *cells[1:]])
+
+
+def _with_units(header: Row, units: list[str]) -> Row:
+    """A header with the row of units below it taken into its headings."""
+    pairs = itertools.zip_longest(header.cells, (u.strip("-()[]") for u in units), fillvalue="")
+    return Row(header.line, [f"{name} ({unit})" if unit else name for name, unit in pairs])
 
 
 def _name_and_unit(heading: str) -> tuple[str, str | None]:

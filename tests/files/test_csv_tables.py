@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intervals.errors import IntervalsError, ParseError
+from intervals.errors import IntervalsError, ParseError, UnsupportedError
 from intervals.files.csv_tables import parse_csv, read_csv, write_csv
 
 
@@ -23,6 +23,8 @@ from intervals.files.csv_tables import parse_csv, read_csv, write_csv
         "Take;2\nt;x\n0;-1,5\n0,5;1250",
         "# t  x\n  0   -1.5\n# a pause\n0.5  1250\n",
         "note,x,t\nstart,-1.5,0\n,1250,0.5",
+        "t,x\ns,[m]\n0,-1.5\n0.5,1250",
+        "A title\nt;x\n-;-\n0;-1,5\n0,5;1250",
         "0,-1.5\n0.5,1250",
         "0;-1,5\n0,5;1250",
         "A title\n0\t-1.5\n0.5\t1250",
@@ -45,6 +47,7 @@ def test_tables_read_the_same_however_they_were_saved(text):
         ("t,x\n0,1\n1,nan", "line 3: 'nan'"),
         ("x,t\n0,1\n#DIV/0!,2", "line 3: '#DIV/0!'"),
         ("t,x (cm)\n0,1", "is in cm, and must be in m"),
+        ("t,x\ns,cm\n0,1", "is in cm, and must be in m"),
         ("t,xx\n0,1", "no column 'x'"),
         ("x,x\n0,1", "two columns"),
         ("0,1\n1,2", "no header"),
@@ -72,3 +75,8 @@ def test_any_text_raises_only_our_errors(text):
     with suppress(IntervalsError):
         table = parse_csv(text, default_names="tx")
         assert len(table.numbers("x")) == len(table)
+
+
+def test_a_table_past_the_limit_is_refused():
+    with pytest.raises(UnsupportedError, match="at most 500,000 lines"):
+        parse_csv("t,x\n" + "0,1\n" * 500_000)
