@@ -29,6 +29,8 @@ _TOKEN = re.compile(
 )
 _WORDS = {"true": "true", "false": "false", "inf": "inf", "nan": "nan", "oo": "inf"}
 _HINTS = (
+    (r"^\s*```", "Remove the lines of backticks that came with the copied text."),
+    (r"=\s*[\d.]+:[\d.]+\s*(#|$)", 'A ratio goes in quotes, as in "16:9".'),
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write a decimal with a point, not a comma."),
     (r"[=,\[]\s*[-+]?(\.\d|\d+\.(?!\d))", "A number needs a digit on each side of its point."),
     (r"^\s*[\w.]+\s*:", "Write key = value."),
@@ -36,6 +38,11 @@ _HINTS = (
     (r"\"[^\"]*\\[^\"]*\"", "Write a backslash twice, or use single quotes."),
     (r"=[^\"'#]*[^\W\d_][^\"'=]*$", "Text goes in quotes; a number takes no unit."),
 )
+_HINT_FOR_CAUSE = {
+    "Unclosed array": "A comma or a closing ] is missing before this.",
+    "Unclosed inline table": "A comma or a closing } is missing before this.",
+    "Cannot mutate immutable namespace": "That key already has a value, and cannot take more keys.",
+}
 
 
 class Token(NamedTuple):
@@ -122,7 +129,7 @@ class TomlSource:
         source = plain(self.text[self.text.rfind("\n", 0, offset) + 1 :][:300]).text
         hints = (hint for pattern, hint in _HINTS if re.search(pattern, source.partition("\n")[0]))
         message = f"this is not valid TOML: {cause[:1].lower()}{cause[1:200]}"
-        return ParseError(message, place, next(hints, None))
+        return ParseError(message, place, next(hints, _HINT_FOR_CAUSE.get(cause.split(" (")[0])))
 
 
 def _tokens(text: str) -> list[Token]:
