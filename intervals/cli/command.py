@@ -35,7 +35,7 @@ LIMITS: Options = {
         typer.Option(
             parser=quantities.size,
             metavar="SIZE",
-            help="Stop when the boxes take this much memory; 4GB unless given.",
+            help="Stop when the result takes this much memory; 4GB unless given.",
         ),
     ],
 }

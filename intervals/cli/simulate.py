@@ -35,7 +35,7 @@ def _positive(metavar: str, text: str) -> typer.models.OptionInfo:
     return option
 
 
-@command({"time_limit": LIMITS["time_limit"]})
+@command({name: LIMITS[name] for name in ("time_limit", "memory_limit")})
 def simulate(
     session: Session,
     file: File,
@@ -131,9 +131,8 @@ def shown_locations(net: Net, show: str | None) -> list[str]:
     names = (show or "").replace(",", " ").split()
     for name in names:
         if name not in net.system.scope:
-            raise ModelError(
-                f"the net has no location '{name}'", hint=did_you_mean(name, net.names)
-            )
+            hint = did_you_mean(name, net.names) or f"It has {', '.join(net.names[:20])}."
+            raise ModelError(f"the net has no location '{name}'", hint=hint)
     return names
 
 

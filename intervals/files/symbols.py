@@ -30,6 +30,8 @@ _SPELLINGS = {
     "∧": "and",
     "∨": "or",
     "¬": "not",
+    "□◻☐": "always",
+    "◇◊♢⋄": "eventually",
     "√": "sqrt",
     "°º˚": "deg",
     DOUBLE_QUOTES: '"',

@@ -75,3 +75,21 @@ def test_bad_options_are_status_2(command, net, arguments, words):
     ran = command("simulate", net, *arguments)
     assert ran.status == 2
     assert words in ran.err
+
+
+@pytest.mark.parametrize("until", ["1e-320", "1e300"])
+def test_a_run_of_a_silly_length_is_refused(command, until):
+    ran = command("simulate", "thermostat", "--until", until)
+    assert (ran.status, "must end between" in ran.err) == (2, True)
+
+
+def test_a_long_trace_stops_at_the_memory_limit(command):
+    ran = command("simulate", "thermostat", "--until", "1e7", "--memory-limit", "1MB", "--json")
+    assert (ran.status, 0 < ran.json["end"] < 1e7) == (3, True)
+    assert "memory" in ran.json["summary"]
+
+
+def test_pasted_temporal_operators_mean_their_words(command):
+    spec = "◇[0, 6] □ (abs(T − 24) ≤ 0.9)"
+    Path("a.toml").write_text(f'{THERMOSTAT}pasted = "{spec}"', encoding="utf-8")
+    assert command("simulate", "a.toml", "--json").json["specs"]["pasted"]["verdict"] == "violated"

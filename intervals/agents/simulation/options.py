@@ -13,6 +13,7 @@ from intervals.search.controls import Controls, positive_number
 
 METHODS = ("auto", "explicit", "stiff")
 MOST_STOPS = 10**9
+EARLIEST_END, LATEST_END = 1e-18, 1e18
 
 
 class Options(TypedDict, total=False):
@@ -87,6 +88,12 @@ def checked_seed(seed: object) -> int:
     if not isinstance(seed, numbers.Integral) or int(seed) < 0:
         raise ModelError(f"the seed must be a whole number from 0, not {seed!r}")
     return int(seed)
+
+
+def check_end(end: float) -> None:
+    if not EARLIEST_END <= end <= LATEST_END:
+        message = f"a run must end between t = {EARLIEST_END:g} and {LATEST_END:g}, not at {end:g}"
+        raise UnsupportedError(message, hint="Choose another unit of time.")
 
 
 def check_stops(system: System, duration: float, dt: float) -> None:

@@ -13,6 +13,7 @@ from intervals.agents.simulation.faults import explain
 from intervals.agents.simulation.options import (
     Options,
     RunOptions,
+    check_end,
     check_stops,
     checked_seed,
     chosen_values,
@@ -109,6 +110,7 @@ class Simulation:
         return self._run(target, target, controls)
 
     def _run(self, target: float, horizon: float, controls: Controls) -> "Simulation":
+        check_end(horizon)
         check_stops(self.net.system, target - self.time, self._settings.dt)
         longest = self._options.get("max_step") or horizon / _LEAST_STEPS
         shortest_delay = min((float(lag.by) for lag in self.net.system.lags), default=math.inf)
