@@ -88,7 +88,9 @@ def verify(
     written = _write(found, out, flowpipe, plot, [n for n in shown if n in net.names], path.stem)
     unwritten = [each for each in (out, flowpipe, plot) if each not in (None, *written)]
     rows += [("saved", str(each)) for each in written]
-    rows += [("not saved", f"{each}: the answer came with nothing for it") for each in unwritten]
+    for each in unwritten:
+        missing = "no run was found that breaks a spec" if each == out else "there is no flowpipe"
+        rows.append(("not saved", f"{each}: {missing}"))
     data = {
         "file": path,
         "verdict": found.verdict,

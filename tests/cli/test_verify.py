@@ -32,7 +32,7 @@ def test_what_cannot_be_proved_is_undecided_and_writes_no_run(command):
     ran = command("verify", "tracking", "--out", "run.csv", "--plot", "pipe.png")
     assert (ran.status, Path("run.csv").exists()) == (3, False)
     assert "no proof can see inside it" in ran.out
-    assert "not saved" in ran.out
+    assert "run.csv: no run was found that breaks a spec" in ran.out
 
 
 def test_a_time_limit_is_undecided(command):
@@ -57,3 +57,8 @@ def test_bad_input(command, arguments, message):
     ran = command("verify", "thermostat", *arguments)
     assert ran.status == 2
     assert message in ran.err
+
+
+def test_setting_a_location_says_how_to_vary_its_start(command):
+    ran = command("verify", "thermostat", "--set", "T=[14, 16]")
+    assert (ran.status, "make that a parameter" in ran.err) == (2, True)

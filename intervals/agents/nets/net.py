@@ -79,6 +79,8 @@ class Net:
         """The same net with other values or ranges for some of its parameters."""
         for name in values.keys() - self.parameters.keys():
             hint = did_you_mean(name, self.parameters)
+            if name in self.system.locations:
+                hint = "It is a location. To vary its start, make that a parameter."
             raise ModelError(f"the net has no parameter '{name}'", hint=hint)
         return replace(self, parameters={**self.parameters, **values})
 
