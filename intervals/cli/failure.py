@@ -35,7 +35,7 @@ def excerpt(place: Place) -> list[str]:
     with suppress(IntervalsError, OSError):
         if place.file and place.line and Path(place.file).is_file():
             lines = read_text(place.file).split("\n")[place.line - 1 : place.line]
-    if not lines:
+    if not "".join(lines).strip():
         return []
     line, offset = lines[0].replace("\t", " "), (place.column or 1) - 1
     start = max(0, min(offset - _WIDTH // 2, len(line) - _WIDTH))

@@ -65,7 +65,10 @@ def _kind_of(path: Path) -> str | None:
         return "problem"
     if suffix in (".npz", ".csv", ".json"):
         return "result"
-    if suffix == ".toml" or re.search(r"""(?im)^kind *= *\W(shot|net)\b""", read_text(path)):
+    text = read_text(path)
+    if re.search(r"(?im)^[ \t]*variables\s+\w+[][\d\s]*(in\b|∈)", text):
+        return "problem"
+    if suffix == ".toml" or re.search(r"""(?im)^kind *= *\W(shot|net)\b""", text):
         from intervals.files.toml_tables import kind_of, read_toml
 
         return kind_of(read_toml(path))

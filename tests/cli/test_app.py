@@ -131,3 +131,15 @@ def test_a_scenes_leading_comment_gives_its_title_and_description(tmp_path):
     found = intervals_scenes.catalogue(root=tmp_path)
     described = [(each.kind, each.title, each.description) for each in found]
     assert described == [("problem", "b", ""), ("net", "A room", "It stays warm.")]
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.toml"])
+def test_a_problem_is_known_by_its_text_under_another_extension(command, name):
+    Path(name).write_text("variables\n  x in [0, 1];\nconstraints x <= 0.5; end")
+    assert f"Try: intervals pave {name}" in command("simulate", name).err
+    assert command("pave", name).status == 0
+
+
+def test_an_empty_file_gets_no_empty_excerpt(command):
+    Path("a.toml").touch()
+    assert command("shoot", "a.toml").err.count("\n") == 1
