@@ -69,8 +69,9 @@ def shoot(
     path = input_path(file, "shot")
     for each in out or ():
         check_output(each, camera.FORMATS, path, check)
-    for each in filter(None, (storyboard, stand)):
-        check_output(each, picture.SUFFIXES)
+    check_output(storyboard, picture.SUFFIXES)
+    check_output(stand, picture.SUFFIXES, storyboard)
+    if storyboard or stand:
         picture.require_matplotlib()
     fps = checked_fps(fps)
     if sequence.is_sequence(read_text(path, MOST_BYTES), path):
@@ -144,6 +145,8 @@ def _no_take(result: camera.Shooting) -> list[str]:
         limits = f"That is so for the move '{settings.move}', within its bounds, with {lens} mm."
         return [*columns(rows), limits, "Loosen one of those, or make a rule a preference."]
     why = [f"In the closest try, {result.failure}."] if result.failure else []
+    if result.stopped:
+        return [*why, "Give it more time."]
     return [*why, "Try more --tries, another --seed, a freer move or a looser rule."]
 
 

@@ -64,3 +64,13 @@ def test_impossible_and_none_found_have_their_own_words_and_statuses(command):
 def test_bad_input_exits_with_2(command, rule, options, words):
     ran = command("shoot", shot(rule), *options)
     assert (ran.status, words in ran.err) == (2, True)
+
+
+def test_two_pictures_cannot_share_a_file(command):
+    ran = command("shoot", shot("ana in frame"), "--storyboard", "a.png", "--map", "a.png")
+    assert (ran.status, "overwrite" in ran.err) == (2, True)
+
+
+def test_a_search_cut_short_asks_for_time_and_not_for_tries(command):
+    ran = command("shoot", shot("ana in frame"), "--time-limit", 0)
+    assert (ran.status, "more time" in ran.out, "--tries" in ran.out) == (3, True, False)
