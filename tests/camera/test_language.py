@@ -39,6 +39,8 @@ def meaning(text):
         ("Old Man in frame", "the old_man in frame"),
         ("camera speed under 2 m/s", "Camera Speed Under 2m/s"),
         ("camera speed under 2.5 m/s", "camera speed below 2,5 m / s"),
+        ("camera speed under 2 m/s", "camera speed ≤ 2 m/s"),
+        ("lens over 50 mm", "Lens >= 50 mm"),
         ("camera acceleration under 1 m/s^2", "camera acceleration under 1 m/s²"),
         ("camera turn rate under 30 deg/s", "camera rate of turn under 30°/s"),
         ("camera 0.5 m clear of everything", "the camera stays .5 metres clear of everything"),
@@ -95,13 +97,16 @@ def test_the_manual_has_every_phrase():
         ("anna not hiden", "Did you mean 'ana not hidden'?"),
         ("ben on scren left", "Did you mean 'ben on screen left'?"),
         ("ana in medum shot", "Did you mean 'ana in medium shot'?"),
-        ("camera sped under 3 m/s", "Did you mean 'camera speed under 3 m/s'?"),
-        ("camera speed under 3 km/h", "Did you mean 'camera speed under 3 m/s'?"),
+        ("camera sped under 3 m/s", "cannot be in 'km/h'"),
+        ("camera speed under 3 km/h", "cannot be in 'km/h'"),
         ("ana left of ana", "two different things"),
         ("camera -1 m clear of everything", "must not be negative"),
         ("camera 5 m to 2 m from ana", "leaves no room"),
         ("ana in frame from 3 s to 1 s", "before it starts"),
         ("ana in frame from 7 s to 8 s", "outside the shot"),
+        ("camera 50 cm clear of everything", "cannot be in 'cm'"),
+        ("ana in frame for the first 48 frames", "cannot be in 'frames'"),
+        ("camera 1 m cler of everything", "Did you mean 'camera 1 m clear of everything'?"),
         ("camera.zz > 1", "camera.z"),
         ("anna.x > 1", "Did you mean 'ana'?"),
         ("forall s in [0, 1]: camera.z > s", "quantifiers"),
@@ -112,3 +117,8 @@ def test_the_manual_has_every_phrase():
 def test_a_mistake_gets_its_cause_or_the_nearest_valid_words(text, words):
     with pytest.raises(iv.IntervalsError, match=re.escape(words)):
         rule(text)
+
+
+def test_the_names_in_a_raw_rule_may_be_in_any_letter_case():
+    (check,) = rule("CAMERA.Z ≥ Zoé.Height + 1").checks
+    assert str(check.measure.constraint) == "camera.z >= Zoé.height + 1"

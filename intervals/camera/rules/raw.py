@@ -57,6 +57,7 @@ class Raw:
 
 
 def raw_check(text: str, scene: Scene, place: Place | None) -> Check:
+    text = re.sub(r"(?i)\bcamera(?=\.)|(?<=\w\.)[a-z_]+\b", lambda word: word[0].lower(), text)
     words = dict.fromkeys(re.findall(r"([^\W\d]\w*)\.(?=[^\W\d])", text))
     owners = {word: scene[word] for word in words if word != "camera"}
     if len(owners) > 8:

@@ -22,6 +22,8 @@ Span = tuple[float, float]
 
 _TIME = rf"({wording.NUMBER})\s*{wording.SECONDS}"
 _MOMENT = rf"(?:{_TIME}|(?:the\s*)?(start|end))"
+_LIMIT = re.compile(r"(?i)^((?:the )?camera (?:speed|acceleration|turn rate)|lens) ?([<>])=? ?")
+_OTHER_UNIT = re.compile(r"(?i)\d ?(cm|km(?:/h)?|ft|feet|foot|inch(?:es)?|mph|ms|frames?|rad)\b")
 _SPANS: dict[str, Callable[..., Span]] = {
     rf"from\s*{_MOMENT}\s*(?:to|until|-)\s*{_MOMENT}": lambda whole, a, b: (a, b),
     rf"between\s*{_MOMENT}\s*and\s*{_MOMENT}": lambda whole, a, b: (a, b),
@@ -51,7 +53,7 @@ def read_rule(text: str, level: int, scene: Scene, whole: Span) -> Rule:
     if not isinstance(text, str):
         raise ModelError(f"a rule is text, such as 'ana in frame', not {text!r}")
     place = text.place if isinstance(text, Written) else None
-    tidy = " ".join(plain(text).text.split())
+    tidy = _LIMIT.sub(_limit_in_words, " ".join(plain(text).text.split()))
     try:
         is_raw = re.search("[<>=]", tidy)
         if len(tidy) > (longest := LONGEST_RAW if is_raw else LONGEST_PHRASE):
@@ -63,6 +65,11 @@ def read_rule(text: str, level: int, scene: Scene, whole: Span) -> Rule:
         message = error.message if place else f"{error.message}, in '{tidy[:80]}'"
         raise type(error)(message, where, error.hint) from None
     return Rule(" ".join(text.split()), level, *span, checks, place)
+
+
+def _limit_in_words(limit: re.Match[str]) -> str:
+    """`camera speed <= 2 m/s` is a phrase, though it has a comparison in it."""
+    return f"{limit[1]} {'under' if limit[2] == '<' else 'over'} "
 
 
 def split_span(text: str, whole: Span) -> tuple[str, Span]:
@@ -95,6 +102,9 @@ def _phrase_checks(text: str, scene: Scene) -> tuple[Check, ...]:
             faults.append((sum(map(len, slots.values())), error))
             continue
         return tuple(phrase.build(SimpleNamespace(scene=scene, **values)))
+    if unit := _OTHER_UNIT.search(text):  # the nearest phrase would keep the number
+        hint = "Use metres, seconds and degrees, and millimetres for the lens."
+        raise ParseError(f"a rule cannot be in '{unit[1]}'", hint=hint)
     suggestion = wording.nearest(text, scene)
     if faults:
         fault = min(faults, key=lambda each: each[0])[1]

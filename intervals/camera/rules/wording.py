@@ -65,6 +65,7 @@ def nearest(text: str, scene: Scene) -> str | None:
     """The valid phrase most like the text, with the names and numbers that the text has."""
     words = re.findall(r"[\w.]+", text)
     names = [body.name for word in words if (body := scene.find(word))]
+    names += [word for word in words if word.lower() in ("everyone", "everything")]
     if not names:
         known = [body.name for body in scene.bodies[:200]]
         names = [n for word in words for n in difflib.get_close_matches(word, known, 1, 0.7)]
