@@ -13,11 +13,11 @@ from intervals.camera.bodies import Actor, Prop
 from intervals.camera.formats.sets import read_set
 from intervals.camera.paths import Formulas, Keys, formula
 from intervals.camera.rules.reading import Written
-from intervals.camera.scene import Scene
+from intervals.camera.scene import Scene, check_crowd
 from intervals.camera.settings import MOVES, ONLY_FOR, Camera
 from intervals.camera.shot import Shot
 from intervals.camera.values import SettingError
-from intervals.errors import IntervalsError, ModelError, Place
+from intervals.errors import IntervalsError, ModelError, ParseError, Place
 from intervals.files import PathLike, read_text
 from intervals.files.csv_tables import read_csv
 from intervals.files.toml_tables import MOST_BYTES, Table, Value, keyword, parse_toml
@@ -53,6 +53,8 @@ def read_scene(top: Table) -> Scene:
     """The scene of a file whose top table may hold `SCENE_KEYS`."""
     folder = Path(top.place.file or "").parent
     actors, props = (top[key].entries() if key in top else {} for key in ("actors", "props"))
+    with placed(*_tables(top, "props", "actors"), top.value):
+        check_crowd(len(actors) + len(props))
     cast = [_actor(name, value, folder) for name, value in actors.items()]
     dressing = [_prop(name, value, folder) for name, value in props.items()]
     if "set" in top:
@@ -150,6 +152,8 @@ def _path(value: Value, folder: Path) -> Keys | Formulas:
         clock = table.numbers("time" if "time" in table and "t" not in table else "t", "s")
         heights = table.numbers("z", "m") if "z" in table else [0.0] * len(table)
         rows = zip(clock, table.numbers("x", "m"), table.numbers("y", "m"), heights, strict=True)
+        for row in np.flatnonzero(np.diff(clock) <= 0)[:1]:
+            raise ParseError("the times must increase", table.place(row + 1))
         return Keys(np.array(list(rows)))
     if not value.is_table:
         return Keys(np.array([[each.number() for each in row.items(4)] for row in value.items()]))

@@ -30,8 +30,7 @@ class Scene:
             for item in group:
                 if not isinstance(item, kind):
                     raise ModelError(f"expected {kind.__name__}s, not {item!r}")
-        if len(self.bodies) > MOST_BODIES:
-            raise UnsupportedError(f"a scene may have at most {MOST_BODIES} actors and props")
+        check_crowd(len(self.bodies))
         for body in self.bodies:
             if name_key(body.name) in RESERVED:
                 raise SettingError(body.key, f"'{body.name}' is a word of the rules, not a name")
@@ -93,3 +92,8 @@ class Scene:
 def name_key(name: str) -> str:
     """The form in which names are compared."""
     return re.sub(r"[-_\s]+", "", plain(name).text.casefold()).replace("center", "centre")
+
+
+def check_crowd(bodies: int) -> None:
+    if bodies > MOST_BODIES:
+        raise UnsupportedError(f"a scene may have at most {MOST_BODIES} actors and props")

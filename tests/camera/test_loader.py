@@ -92,3 +92,15 @@ def test_a_missing_table_or_set_names_its_file(tmp_path):
     for text in (shot_text(actors='ana = { path = "no.csv" }'), 'set = "no.glb"\n' + shot_text()):
         with pytest.raises(iv.FileError, match=r"no\.\w+: there is no such file"):
             camera.parse_shot(text, tmp_path / "a.toml")
+
+
+def test_times_out_of_order_in_a_csv_are_reported_at_their_row(tmp_path):
+    (tmp_path / "walk.csv").write_text("t,x,y\n0,0,1\n2,1,1\n1,2,1\n")
+    with pytest.raises(iv.ParseError, match=r"walk\.csv:4: the times must increase"):
+        camera.parse_shot(shot_text(actors='ana = { path = "walk.csv" }'), tmp_path / "a.toml")
+
+
+def test_too_many_props_are_refused_before_any_is_read():
+    text = "duration = 1\n" + "".join(f"props.p{k}.box = 0\n" for k in range(2001))
+    with pytest.raises(iv.UnsupportedError, match=r"line 2.*at most 2000"):
+        camera.parse_shot(text)
