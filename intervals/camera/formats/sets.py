@@ -26,6 +26,7 @@ _FULL_SCALE = {5120: 127, 5121: 255, 5122: 32767, 5123: 65535}  # of normalised 
 _CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
 
 
+@np.errstate(all="ignore")  # a place that overflows is refused by name
 def read_set(path: PathLike, taken: Iterable[str] = ()) -> list[Prop]:
     """Props named after the nodes of a .gltf or .glb file, at rest. A name that is among `taken`,
     or is used twice, gets a number."""
@@ -101,7 +102,7 @@ def _matrix(node: Any) -> Array:
     if "matrix" in node:
         return np.array(node["matrix"], float).reshape(4, 4).T
     quaternion = np.array(node.get("rotation", [0, 0, 0, 1]), float)
-    x, y, z, w = quaternion / (np.linalg.norm(quaternion) or 1)
+    x, y, z, w = quaternion / (math.hypot(*quaternion) or 1)
     skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     matrix = np.eye(4)
     matrix[:3, :3] = (np.eye(3) + 2 * w * skew + 2 * skew @ skew) * node.get("scale", 1)
