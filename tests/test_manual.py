@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import intervals
+from intervals.cli.app import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -44,3 +45,12 @@ def test_every_package_is_installed():
         for file in (ROOT / folder).rglob("*.py")
     }
     assert found == set(settings["packages"])
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_commands_page_has_every_option(command, name):
+    page = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    sections = re.findall(rf"(?ms)^## (?:Shared options|{name})$.*?(?=^## |\Z)", page)
+    offered = set(re.findall(r"(?m)^ +(?:-\w, )?(--[\w-]+)", command(name, "--help").out))
+    assert "--json" in offered
+    assert offered - set(re.findall(r"--[\w-]+", "".join(sections))) == {"--help"}
