@@ -44,7 +44,7 @@ class Export:
 
     def __str__(self) -> str:
         state = "proved between the keys too" if self.proved else "not proved between the keys"
-        return f"{self.path}: {self.frames} frames, {state}"
+        return f"{self.path}: {self.frames} frame{'s' * (self.frames != 1)}, {state}"
 
 
 def export(takes: Take | Iterable[Take], path: PathLike, fps: float = 24) -> Export:

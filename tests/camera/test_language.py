@@ -97,7 +97,7 @@ def test_the_manual_has_every_phrase():
         ("anna not hiden", "Did you mean 'ana not hidden'?"),
         ("ben on scren left", "Did you mean 'ben on screen left'?"),
         ("ana in medum shot", "Did you mean 'ana in medium shot'?"),
-        ("camera sped under 3 m/s", "cannot be in 'km/h'"),
+        ("camera sped under 3 m/s", "Did you mean 'camera speed under 3 m/s'?"),
         ("camera speed under 3 km/h", "cannot be in 'km/h'"),
         ("ana left of ana", "two different things"),
         ("camera -1 m clear of everything", "must not be negative"),
