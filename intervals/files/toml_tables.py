@@ -23,6 +23,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean
@@ -227,7 +228,7 @@ def parse_toml(text: str, file: str | None = None, kind: str | None = None) -> V
     """As `read_toml`, from text."""
     if len(text) > MOST_BYTES:
         raise UnsupportedError(f"the limit on a TOML text is {MOST_BYTES / 1e6:g} MB", Place(file))
-    source = TomlSource(normalise(text), file)
+    source = _source(normalise(text), file)
     top = Value("", source.values, source.spans, source)
     version = _top_key(top, "format")
     if version is not None and version.integer() > FORMAT:
@@ -256,6 +257,12 @@ def keyword(word: str) -> str:
     True
     """
     return re.sub(r"[-_\s]+", "-", plain(word).text.strip().casefold())
+
+
+@lru_cache(maxsize=1)
+def _source(text: str, file: str | None) -> TomlSource:
+    """The latest is kept: a file is asked for its kind, and then read."""
+    return TomlSource(text, file)
 
 
 def _top_key(top: Value, key: str) -> Value | None:

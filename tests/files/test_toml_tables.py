@@ -146,3 +146,9 @@ def walk(value):
 def test_damaged_text_raises_only_our_errors(start, length, inserted):
     with suppress(IntervalsError):
         walk(parse_toml(NET[:start] + inserted + NET[start + length :]))
+
+
+def test_a_text_that_is_read_twice_is_parsed_once(monkeypatch):
+    parse_toml("lens = 35", "a.toml")
+    monkeypatch.setattr("tomllib.loads", pytest.fail)
+    assert parse_toml("lens = 35", "a.toml").table("lens")["lens"].number() == 35
