@@ -26,6 +26,7 @@ _GRAMMAR = Grammar(
 """
 )
 _OPERATORS = ("always", "eventually", "until", "implies")
+_OPEN_ENDED = ("timed", "negated", "waiting", "conjunction", "disjunction")
 _TRUTHS = {"true": all_of([]), "false": any_of([])}
 
 
@@ -101,9 +102,7 @@ class _TemporalBuilder(Builder):
     def _check_reach(self, node: Node) -> None:
         """Read tightly, `always a and b` would ask for b only at the start: a trap."""
         operator = None
-        while any(
-            is_rule(node, rule) for rule in ("timed", "negated", "conjunction", "disjunction")
-        ):
+        while any(is_rule(node, rule) for rule in _OPEN_ENDED):
             operator = parts(node)[0] if is_rule(node, "timed") else operator
             node = parts(node)[-1]
         if operator is not None and not is_rule(node, "group"):

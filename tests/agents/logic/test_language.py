@@ -30,6 +30,7 @@ def test_reads_the_operators(text, meaning):
     [
         ("always x > 0 and y > 0", "3:5: it is unclear how far 'always' reaches"),
         ("always x > 0 -> eventually y > 0", "unclear how far"),
+        ("y > 0 until always x > 0 and y > 1", "unclear how far"),
         ("always[2, 1] x > 0", "reversed"),
         ("always[0, y] x > 0", "must be a constant"),
         ("always x", "not a constraint"),
