@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from intervals.agents.logic.automata import Automaton
+from intervals.agents.logic.automata import Automaton, reachable
 from intervals.agents.logic.formulas import Formula, normal_form, rational_bounds
 from intervals.agents.verification.induction import regions
 from intervals.agents.verification.induction.cascades import require_one_change, settled_start
@@ -72,7 +72,34 @@ class AutomatonRules:
         time = self._time_in(bad, counted, liapunov, "the Liapunov function")
         if self.automaton.limit is not None:
             _check_limit(time, self.automaton.limit, "the Liapunov function")
+        self._check_visits_end(bad, counted, liapunov)
         return time
+
+    def _check_visits_end(self, bad: set[str], counted: set[str], liapunov: Functions) -> None:
+        """A bounded time in bad states still allows endless visits that take no time.
+
+        The function never rises and is bounded below there. So the visits end if it falls by some
+        least step on each way in that can recur, or on each way out.
+        """
+        ways = {q: counted & self.automaton.states[q].to.keys() for q in counted}
+        falls = {"in": True, "out": True}
+        for source, target, mode, jump, where in self._moves():
+            crosses = {source, target} <= counted and (source in bad) != (target in bad)
+            way = "in" if target in bad else "out"
+            if crosses and falls[way] and source in reachable(ways, target):
+                before, after = (liapunov.get(q, ZERO) for q in (source, target))
+                falls[way] = self._has_least_step(self.rules.drop(before, after, mode, jump), where)
+        if not any(falls.values()):
+            raise UnprovedError(
+                "a run may come back to a bad state for ever: the Liapunov function must fall by "
+                "a step on each move into the bad states, or on each move out of them"
+            )
+
+    def _has_least_step(self, drop: Expression, where: Formula) -> bool:
+        checker = self.rules.checker
+        least = checker.least(drop, where)
+        claim = at_least(drop, least) if 0 < least < math.inf else regions.NOWHERE
+        return checker.shows(where, claim)
 
     def _only_passes_through(self, bad: set[str], reached: list[str]) -> bool:
         """Whether each bad state is left in bounded time, and only for recurrent ones."""

@@ -213,6 +213,27 @@ def test_a_stable_state_that_is_left_again_is_no_proof():
     assert "does not rise" in answer(room(), ends, within=ROOM, liapunov="T").reason
 
 
+def test_endless_visits_to_a_bad_state_are_no_proof_though_they_take_no_time():
+    blocks = 'integrate.x = { start = 1, rate = "v" }\nintegrate.v = { start = 0, rate = "-x" }'
+    crossing = "0 - x >= 0 and x - 0 >= 0 and v < -0.5"
+    automaton = f"""[automata.stops_swinging]
+    states.ok = {{ kind = "stable", entry = "true", to = {{ ok = "true", down = "{crossing}" }} }}
+    states.down = {{ kind = "bad", to = {{ ok = "true" }} }}"""
+    proof = Proof(invariant="x^2 + v^2 <= 2", liapunov="x")
+    found = verify(net_of(blocks, rest=automaton), proof=proof)["stops_swinging"]
+    assert found.verdict == "undecided"
+    assert "come back to a bad state" in found.reason
+
+
+def test_a_way_back_to_a_bad_state_that_no_run_takes_does_no_harm():
+    blocks = 'integrate.x = { start = 2, rate = "-x" }'
+    automaton = """[automata.cools]
+    states.hot = { kind = "bad", entry = "x > 1", to = { hot = "x > 1", ok = "x <= 1" } }
+    states.ok = { kind = "stable", to = { ok = "x <= 2.5", hot = "x > 2.5" } }"""
+    proof = Proof(within={"x": (-1, 3)}, liapunov="x", states={"ok": "x <= 2"})
+    assert verify(net_of(blocks, rest=automaton), proof=proof)["cools"].verdict == "proved"
+
+
 def test_an_invariant_of_a_state_is_checked():
     safe = Automaton({"fine": State("stable", {"fine": T < 26}, T < 26)})
     assert answer(room(), safe, within=ROOM).verdict == "proved"
