@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, overload
 
+from intervals.jit.clock import clock
+
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -46,9 +48,10 @@ class Kernel(Generic[P, R]):
         """Make the machine code ready, and return Numba's dispatcher for it."""
         with _loading:
             if self._dispatcher is None:
-                from intervals.jit import backend
+                with clock.stopped():
+                    from intervals.jit import backend
 
-                self._dispatcher = backend.build(self)
+                    self._dispatcher = backend.build(self)
             return self._dispatcher
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:

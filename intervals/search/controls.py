@@ -5,7 +5,6 @@ import numbers
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from typing import Any, TypedDict, Unpack
 
 from intervals.errors import ModelError, did_you_mean
 from intervals.files import PathLike
+from intervals.jit.clock import clock
 
 DEFAULT_MEMORY_LIMIT = 4e9
 _REPORT_EVERY = 0.05
@@ -81,13 +81,13 @@ class Budget:
             if not isinstance(path := controls.get(name), str | os.PathLike | None):
                 raise ModelError(f"{name} must be a path, not {path!r}")
         self._checkpoints = 0
-        self._started = time.monotonic()
+        self._started = clock()
         self._reported = -math.inf
         self._interrupted = False
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        return clock() - self._started
 
     def remaining(self) -> Controls:
         """Controls for an inner search that must end within this one's limits."""
@@ -132,10 +132,10 @@ class Budget:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Leave the time spent in this block, such as compiling, off the clock."""
-        before = time.monotonic()
+        """Leave the time spent in this block, such as importing, off the clock."""
+        before = clock()
         yield
-        self._started += time.monotonic() - before
+        self._started += clock() - before
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
