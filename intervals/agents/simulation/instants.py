@@ -24,6 +24,7 @@ _MOST_ROUNDS = 1000  # and one for each action, since a cascade may take that ma
 _PILE, _TAIL = 1e-6, 1e-2
 # It also ends at a crowd of crossings within these shares of the time so far and of the horizon.
 _CROWD, _OF_NOW, _OF_HORIZON = 2000, 1e-7, 1e-10
+_LONG = 1e6  # a horizon beyond this says nothing about how quick the net is
 _SUSPICIOUS_CROWD = 20  # may be rounding noise in a guard that is truly constant
 
 
@@ -96,7 +97,7 @@ def _open(machine: Machine, settings: Settings) -> int:
 
 @rule
 def _count_crossing(times: Floats, counts: Ints, horizon: float) -> int:
-    if times[m.NOW] - times[m.WINDOW] > _OF_NOW * times[m.NOW] + _OF_HORIZON * horizon:
+    if times[m.NOW] - times[m.WINDOW] > _OF_NOW * times[m.NOW] + _OF_HORIZON * min(horizon, _LONG):
         times[m.WINDOW], counts[m.CROWD] = times[m.NOW], 0
     counts[m.CROWD] += 1
     counts[m.WARY] |= counts[m.CROWD] > _SUSPICIOUS_CROWD
