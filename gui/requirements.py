@@ -44,7 +44,8 @@ def check_qt(needs_display: bool) -> None:
         raise _missing(wanted) or UnsupportedError(f"Qt cannot be loaded: {error}") from error
     if platform == "xcb" and (missing := _missing(FOR_X11)):
         raise missing
-    import_extra("pyqtgraph", "gui", "the application")
+    for module in ("pyqtgraph", "tomlkit"):
+        import_extra(module, "gui", "the application")
 
 
 def absent_packages(x11: bool) -> list[str]:

@@ -64,12 +64,6 @@ class Rewritten:
         _, end, old_start, old_end = self.edits[index - 1]
         return old_start if offset < end else old_end + offset - end
 
-    def original_column(self, line: int, column: int) -> int:
-        """The original column of a place in `text`, all from 1. `plain` keeps each line apart."""
-        start = sum(len(each) + 1 for each in self.text.split("\n", line)[: line - 1])
-        old_start = self.original_offset(start - 1) + 1 if start else 0
-        return self.original_offset(start + column - 1) - old_start + 1
-
 
 def plain(text: str) -> Rewritten:
     """Spell each pasted symbol in ASCII. Letters of any alphabet stay as they are.

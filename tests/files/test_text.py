@@ -103,6 +103,3 @@ def test_columns_lead_back_to_the_original():
     result = plain(original)
     for letter in "bcd":
         assert result.original_offset(result.text.rindex(letter)) == original.rindex(letter)
-    second = result.text.split("\n")[1]
-    assert result.original_column(2, second.index("c") + 1) == 7
-    assert result.original_column(2, second.index("=") + 1) == 5

@@ -107,9 +107,6 @@ def angular_speed(camera: Viewpoint) -> Expression:
     return root((pan * cos(angle)) ** 2 + tilt**2 + (roll + pan * sin(angle)) ** 2)
 
 
-RATES = (speed, acceleration, turn_rate)
-
-
 def _between(value: Expression, low: Expression, high: Expression) -> list[Margin]:
     return [Margin(value - low), Margin(high - value)]
 
