@@ -9,6 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from typing import Any
 
 import intervals as iv
 import intervals_scenes
@@ -18,11 +20,21 @@ COMMAND = [sys.executable, "-m", "intervals"]
 FIRST_RUNS = [
     "pave circle1",
     "solve two_links",
+    "minimize parcel",
     "minimize gearbox",
     "shoot walk_and_talk",
     "simulate thermostat",
+    "simulate soccer",
     "verify thermostat",
 ]
+BRENT = """
+variables x[10] in [-1e8, 1e8];
+constraints
+  3*x(1)*(x(2) - 2*x(1)) + x(2)^2/4 = 0;
+  for i = 2:9; 3*x(i)*(x(i+1) - 2*x(i) + x(i-1)) + (x(i+1) - x(i-1))^2/4 = 0; end
+  3*x(10)*(20 - 2*x(10) + x(9)) + (20 - x(9))^2/4 = 0;
+end
+"""
 PEAK = """
 import resource, intervals as iv, intervals_scenes
 paving = iv.pave(iv.load(intervals_scenes.find("circle1").path), {eps})
@@ -51,10 +63,9 @@ def peak_memory(eps: float) -> str:
     return f"{peak:.0f} MB, for a result of {result:.0f} MB"
 
 
-def gain_of_two_threads(name: str, eps: float) -> str:
-    problem = scene(name)
+def gain_of_two_threads(search: Callable[..., Any], problem: iv.Problem, eps: float) -> str:
     one, two = (
-        best_of(lambda n=n: iv.pave(problem, eps, workers=n).examined).seconds for n in (1, 2)
+        best_of(lambda n=n: search(problem, eps, workers=n).examined).seconds for n in (1, 2)
     )
     return f"{one / two:.2f} times ({duration(one)} on one)"
 
@@ -79,9 +90,16 @@ def main() -> None:
         ("circle1, eps 1e-4 over eps 1e-3", f"{fine / coarse:.1f} times ({duration(fine)})"),
         ("circle1, eps 1e-4, peak memory", peak_memory(1e-4)),
         ("circle1, eps 1e-5, peak memory", peak_memory(1e-5)),
-        ("two threads, circle1 at eps 2e-5", gain_of_two_threads("circle1", 2e-5)),
-        ("two threads, projection at eps 0.005", gain_of_two_threads("projection", 0.005)),
-        ("two threads, saucer at eps 0.15", gain_of_two_threads("saucer", 0.15)),
+        ("two threads, circle1 at eps 2e-5", gain_of_two_threads(iv.pave, scene("circle1"), 2e-5)),
+        (
+            "two threads, projection at eps 0.005",
+            gain_of_two_threads(iv.pave, scene("projection"), 0.005),
+        ),
+        ("two threads, saucer at eps 0.07", gain_of_two_threads(iv.pave, scene("saucer"), 0.07)),
+        (
+            "two threads, roots of Brent's 10 equations",
+            gain_of_two_threads(iv.solve, iv.parse(BRENT), 1e-8),
+        ),
         ("Ctrl-C after 3 s", duration(interrupt_delay(3))),
         ("Ctrl-C after 10 s", duration(interrupt_delay(10))),
     ]

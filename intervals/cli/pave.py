@@ -20,6 +20,8 @@ from intervals.search.boxes import storage
 from intervals.search.boxes.printing import box_text
 from intervals.search.controls import Stop
 
+_MOST_HURRIED_BYTES = 100e6
+
 
 @command(LIMITS, LONG_RUNS, SPILL)
 def pave(
@@ -91,15 +93,23 @@ def _headline(paving: iv.Paving) -> str:
 
 
 def _rows(paving: iv.Paving) -> list[tuple[str, str]]:
-    if paving.hull is None:
+    if paving.is_empty:
         return []
     groups = ("inner", "boundary") if paving.is_complete else ("inner", "boundary", "pending")
     rows = [(group, counted(len(getattr(paving, group)), "box", "boxes")) for group in groups]
+    if _is_hurried(paving) or paving.hull is None:
+        return rows
     rows.append(("solutions" if all(paving.integer) else "volume", _volume(paving)))
     rows.append(("hull", box_text(paving.names, paving.hull)))
     if paving.stopped is Stop.ENOUGH:
         rows += [("proved", box_text(paving.names, box, inward=True)) for box in paving.inner[:10]]
     return rows
+
+
+def _is_hurried(paving: iv.Paving) -> bool:
+    """After Ctrl-C, the user should not wait while millions of boxes are measured."""
+    size = paving.inner.nbytes + paving.boundary.nbytes + paving.pending.nbytes
+    return paving.stopped is Stop.INTERRUPT and size > _MOST_HURRIED_BYTES
 
 
 def _volume(paving: iv.Paving) -> str:
@@ -121,10 +131,14 @@ def _advice(paving: iv.Paving) -> list[str]:
 
 def _data(paving: iv.Paving) -> dict[str, Any]:
     counts = {group: len(getattr(paving, group)) for group in ("inner", "boundary", "pending")}
-    facts = ("volume", "undecided_volume", "hull", "eps", "stopped", "seconds", "examined")
+    measures, facts = (
+        ("volume", "undecided_volume", "hull"),
+        ("eps", "stopped", "seconds", "examined"),
+    )
     return {
         "verdict": paving.verdict,
         "names": paving.names,
         **counts,
+        **{name: None if _is_hurried(paving) else getattr(paving, name) for name in measures},
         **{name: getattr(paving, name) for name in facts},
     }

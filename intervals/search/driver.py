@@ -65,6 +65,10 @@ class Search(ABC, Generic[Task, Report, Result]):
         """Whether the caller asked for no more than has been found."""
         return False
 
+    def threaded_work(self) -> Callable[[Task], Report]:
+        """As `work`, for one of several threads, where handing over a very short task costs."""
+        return self.work
+
     def remote_work(self) -> Callable[[Task], Report]:
         """As `work`, for a cluster, where a longer task is worth its journey."""
         return self.work
@@ -94,7 +98,9 @@ def _crew(search: Search[Task, Report, Result], budget: Budget) -> Crew[Task, Re
         return Cluster(client, search.remote_work(), search.kernels)
     for kernel in search.kernels:
         kernel.load()
-    return Alone(search.work) if budget.workers == 1 else Threads(search.work, budget.workers)
+    if budget.workers == 1:
+        return Alone(search.work)
+    return Threads(search.threaded_work(), budget.workers)
 
 
 class _Session(Generic[Task, Report, Result]):

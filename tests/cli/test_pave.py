@@ -60,6 +60,17 @@ def test_ctrl_c_keeps_the_result_so_far(command, monkeypatch):
     assert 100 - 5 * math.pi in paving.volume
 
 
+def test_ctrl_c_does_not_wait_to_measure_a_large_result(command, monkeypatch):
+    def interrupt(_, fraction, detail):
+        monkeypatch.setattr(Session, "advance", lambda *_: None)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Session, "advance", interrupt)
+    monkeypatch.setattr("intervals.cli.pave._MOST_HURRIED_BYTES", 0)
+    ran = command("pave", "circle1", "--eps", 1e-9)
+    assert (ran.status, "pending" in ran.out, "volume" in ran.out) == (130, True, False)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -21,7 +21,7 @@ from intervals.search.pave.precision import Precision
 from intervals.search.pave.tasks import Goal, Report
 
 _EFFORT = 10_000_000  # tape instructions times lanes, in one task: a few hundredths of a second
-_BOUNDS_IN_FRONTIER = 1 << 14  # so that a generation stays in the processor's cache
+_BOUNDS_IN_FRONTIER = 1 << 16  # enough to outweigh a task's Python, and still near the cache
 _DEPTH_FIRST_BREADTH = 32
 
 _spaces = threading.local()  # each thread's last workspace: fresh pages cost more than a small run

@@ -17,7 +17,9 @@ from intervals.search.paving import Paving
 from intervals.search.running.store import BoxStore
 
 _QUEUE_BYTES = 64 << 20  # with more than this waiting, any order turns depth-first
-_SUBTREE_SECONDS = 0.2
+_THREAD_SECONDS = 0.012  # long enough that threads seldom wait for the interpreter
+_LARGE_TASK = 1000  # boxes
+_CLUSTER_SECONDS = 0.2
 
 
 class HasBoxes(Protocol):
@@ -113,7 +115,10 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         return len(self.inner) >= self.goal.wanted
 
     def remote_work(self) -> Callable[[Task], Report[Task]]:
-        return _Subtree(self.work) if self.goal.wanted == Goal.wanted else self.work
+        return self._lasting(_CLUSTER_SECONDS, True, 0)
+
+    def threaded_work(self) -> Callable[[Task], Report[Task]]:
+        return self._lasting(_THREAD_SECONDS, self.goal.depth_first, _LARGE_TASK)
 
     def identity(self) -> object:
         return self.problem, self.goal, self.region
@@ -146,6 +151,12 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
             integer=tuple(variable.integer for variable in self.problem.variables),
         )
 
+    def _lasting(
+        self, seconds: float, depth_first: bool, least_boxes: int
+    ) -> Callable[[Task], Report[Task]]:
+        wants_all = self.goal.wanted == Goal.wanted
+        return _Subtree(self.work, seconds, depth_first, least_boxes) if wants_all else self.work
+
     def _push(self, tasks: list[Task]) -> None:
         self.queue.extend(tasks)
         self.queue_bytes += sum(map(_size, tasks))
@@ -156,13 +167,16 @@ class _Subtree(Generic[Task]):
     """Go on with the tasks that a task leaves, for a while, and report on them all at once."""
 
     work: Callable[[Task], Report[Task]]
+    seconds: float
+    depth_first: bool
+    least_boxes: int  # a smaller task reports at once
 
     def __call__(self, task: Task) -> Report[Task]:
-        end = time.monotonic() + _SUBTREE_SECONDS
+        end = time.monotonic() + self.seconds * (len(task.boxes) >= self.least_boxes)
         reports = [self.work(task)]
         tasks = list(reports[0].tasks)
         while tasks and time.monotonic() < end:
-            reports.append(self.work(tasks.pop()))
+            reports.append(self.work(tasks.pop(-1 if self.depth_first else 0)))
             tasks += reports[-1].tasks
         inner = np.concatenate([report.inner for report in reports])
         boundary = np.concatenate([report.boundary for report in reports])

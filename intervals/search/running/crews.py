@@ -69,8 +69,8 @@ class Threads(Crew[Task, Report]):
         self._running: dict[Future[Report], Task] = {}
 
     def has_room(self) -> bool:
-        # One task more than there are threads, so that none idles while a report is read.
-        return len(self._running) <= self.workers
+        # Two tasks more than there are threads, so that none idles while reports are read.
+        return len(self._running) < self.workers + 2
 
     def give(self, task: Task) -> None:
         self._running[self._pool.submit(self._work, task)] = task

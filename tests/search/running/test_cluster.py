@@ -42,8 +42,12 @@ def local_cluster(workers, **options):
 
 @pytest.fixture(scope="module")
 def client():
-    with local_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
-        client.run(exec, f"import {tasks.__name__} as tasks; tasks._SUBTREE_SECONDS = 0.01", {})
+    with (
+        local_cluster(2) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(tasks, "_CLUSTER_SECONDS", 0.01)
         yield client
 
 
