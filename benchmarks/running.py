@@ -20,7 +20,7 @@ COMMAND = [sys.executable, "-m", "intervals"]
 FIRST_RUNS = [
     "pave circle1",
     "solve two_links",
-    "minimize parcel",
+    "minimize shelf",
     "minimize gearbox",
     "shoot walk_and_talk",
     "simulate thermostat",
