@@ -8,8 +8,7 @@ import typer
 
 import intervals as iv
 from intervals.arithmetic.rounding import LARGEST
-from intervals.cli import quantities
-from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, command
+from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, Eps, command
 from intervals.cli.conflicts import with_conflict
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
@@ -27,14 +26,7 @@ _MOST_HURRIED_BYTES = 100e6
 def pave(
     session: Session,
     file: File,
-    eps: Annotated[
-        float,
-        typer.Option(
-            parser=quantities.positive,
-            metavar="WIDTH",
-            help="Stop splitting an undecided box below this width.",
-        ),
-    ] = 0.01,
+    eps: Eps = 0.01,
     out: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="Save the boxes: .npz, .csv or .json.")
     ] = None,

@@ -7,8 +7,7 @@ import numpy as np
 import typer
 
 import intervals as iv
-from intervals.cli import quantities
-from intervals.cli.command import LIMITS, LONG_RUNS, command
+from intervals.cli.command import LIMITS, LONG_RUNS, Eps, command
 from intervals.cli.conflicts import with_conflict
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
@@ -30,14 +29,7 @@ _MOST_JSON_BOUNDS = 1_000_000
 def solve(
     session: Session,
     file: File,
-    eps: Annotated[
-        float,
-        typer.Option(
-            parser=quantities.positive,
-            metavar="WIDTH",
-            help="Stop splitting an undecided box below this width.",
-        ),
-    ] = 1e-8,
+    eps: Eps = 1e-8,
     max_undecided: Annotated[
         int,
         typer.Option(min=1, metavar="N", help="Cover a curve or a surface with at most N boxes."),
