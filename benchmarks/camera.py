@@ -87,7 +87,9 @@ def first_take(shot: Shot) -> tuple[float, int]:
 
     def run() -> int:
         stop = threading.Event()
-        result = shoot(shot, 1, stop=stop, progress=lambda at: at.partial().takes and stop.set())
+        result = shoot(
+            shot, takes=1, stop=stop, progress=lambda at: at.partial().takes and stop.set()
+        )
         return len(result.best.settings) if result.takes else 0
 
     timing = best_of(run, runs=1, warm_up=False, clock=time.process_time)

@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QToolButton, QWidget
 
-from intervals.camera import MOVES
+from intervals.camera.settings import MOVES
 
 from ..toml_edit import with_value
 from ..widgets import row, tool

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from PyQt6.QtCore import QObject
 
-from intervals.camera import Actor, Body, Draft, Prop, Rule, Scene, Shot, Take, blocking
+from intervals.camera import Actor, Prop, Rule, Scene, Shot, Take, blocking
+from intervals.camera.bodies import Body
+from intervals.camera.rules.drafts import Draft
 from intervals.errors import IntervalsError
 from intervals.search.paving import Paving
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from PyQt6.QtGui import QPainter
 
-from intervals.camera import Actor, Body, Scene, colour_of
+from intervals.camera import Actor, Scene
+from intervals.camera.bodies import Body
+from intervals.camera.pictures.figures import colour_of
 
 from .. import theme
 from ..widgets import sure

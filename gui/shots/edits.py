@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from intervals.camera import Actor, Body, Draft, Prop, Rule, Scene, blocking
+from intervals.camera import Actor, Prop, Rule, Scene, blocking
+from intervals.camera.bodies import Body
+from intervals.camera.rules.drafts import Draft
 from intervals.camera.settings import ONLY_FOR
 from intervals.files.toml_tables import Value, keyword, parse_toml
 

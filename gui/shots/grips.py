@@ -10,7 +10,8 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF
 from PyQt6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
-from intervals.camera import Actor, Body, blocking
+from intervals.camera import Actor, blocking
+from intervals.camera.bodies import Body
 
 from .desk import BOUNDS, Desk
 from .outcome import Array

@@ -11,8 +11,11 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QIcon, QPixmap
 from PyQt6.QtWidgets import QScrollArea, QWidget
 
-from intervals.camera import Actor, Body, Draft, Rule, Slot, blocking, colour_of
-from intervals.camera.rules.drafts import GROUPS
+from intervals.camera import Actor, Rule, blocking
+from intervals.camera.bodies import Body
+from intervals.camera.pictures.figures import colour_of
+from intervals.camera.rules.drafts import GROUPS, Draft
+from intervals.camera.rules.phrases import Slot
 
 from ..toml_edit import with_value
 from ..widgets import Elided, button, clear, frame, label, row, signal, sure, tip

@@ -8,7 +8,9 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PyQt6.QtWidgets import QWidget
 
-from intervals.camera import Body, blocking, colour_of
+from intervals.camera import blocking
+from intervals.camera.bodies import Body
+from intervals.camera.pictures.figures import colour_of
 
 from .. import theme
 from ..widgets import SIGNS, sure, tip

@@ -163,7 +163,7 @@ def _drawn(take: Take) -> Card:
     route = take.poses(np.linspace(take.start, take.end, _SAMPLES))[:, :3]
     aspect = shot.camera.aspect
     width = round(_THUMBNAIL_WIDTH * min(aspect, 1))
-    picture = render(shot.scene, take.poses(middle), middle, width, aspect)
+    picture = render(shot.scene, take.poses(middle), middle, width=width, aspect=aspect)
     return Card(shot.title, shot, lanes, take=take, route=route, picture=picture)
 
 

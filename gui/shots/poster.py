@@ -38,7 +38,9 @@ def poster(desk: Desk) -> QImage:
 def _paint_frame(painter: QPainter, area: QRectF, take: Take) -> float:
     """Say the time that is shown."""
     time, width = take.start + 0.75 * take.shot.duration, round(_DENSITY * area.width())
-    pixels = render(take.shot.scene, take.poses(time), time, width, area.width() / area.height())
+    pixels = render(
+        take.shot.scene, take.poses(time), time, width=width, aspect=area.width() / area.height()
+    )
     painter.drawImage(area, image_of(pixels))
     return time
 

@@ -9,7 +9,10 @@ import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPolygonF, QRadialGradient
 
-from intervals.camera import Actor, Body, Scene, blocking, colour_of, footprint, view_corners
+from intervals.camera import Actor, Scene, blocking
+from intervals.camera.bodies import Body
+from intervals.camera.optics import view_corners
+from intervals.camera.pictures.figures import colour_of, footprint
 
 from .. import theme
 from .desk import Ground

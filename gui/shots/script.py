@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from intervals.camera import Actor, Body, Rule, Scene, Shot, parse_shot
+from intervals.camera import Actor, Rule, Scene, Shot, parse_shot
+from intervals.camera.bodies import Body
 from intervals.camera.sequence import Sequence, is_sequence, parse_sequence
 from intervals.errors import Place
 from intervals.files.toml_tables import Value, keyword, parse_toml

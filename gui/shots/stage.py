@@ -16,7 +16,8 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
-from intervals.camera import Body, blocking
+from intervals.camera import blocking
+from intervals.camera.bodies import Body
 from intervals.errors import IntervalsError
 
 from .. import theme

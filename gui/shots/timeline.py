@@ -6,7 +6,9 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QMenu, QScrollArea, QWidget
 
-from intervals.camera import PHRASES, Actor, Body, Phrase
+from intervals.camera import Actor
+from intervals.camera.bodies import Body
+from intervals.camera.rules.phrases import PHRASES, Phrase
 
 from ..icons import icon
 from ..widgets import button, column, label, literal, row, sure, tip, tool

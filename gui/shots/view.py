@@ -277,6 +277,6 @@ class ShotView(View):
             self.export(camera)
 
     def _write(self, takes: list[Take], fps: int, path: Path) -> None:
-        written = export(takes, path, fps)
+        written = export(takes, path, fps=fps)
         words = " ".join([f"{str(written).replace(str(path), path.name)}.", *written.warnings])
         self._courier.post(lambda: self.desk.noted.emit(words))

@@ -39,7 +39,14 @@ class _Frame:
 
     def image(self) -> QImage:
         return image_of(
-            render(self.scene, self.pose, self.time, self.width, self.aspect, self.samples)
+            render(
+                self.scene,
+                self.pose,
+                self.time,
+                width=self.width,
+                aspect=self.aspect,
+                samples=self.samples,
+            )
         )
 
 

@@ -26,7 +26,7 @@ def solved(
     reporter, subject = Reporter(script), script.subject
     if isinstance(subject, Shot):
         return reporter.of_shooting(
-            shoot(subject, TAKES, **job.controls(reporter.of_shooting)), True
+            shoot(subject, takes=TAKES, **job.controls(reporter.of_shooting)), True
         )
     controls = job.controls(reporter.of_plan)
     return reporter.of_plan(
@@ -37,7 +37,9 @@ def solved(
 def still(take: Take, time: float, path: Path) -> None:
     aspect = take.shot.camera.aspect
     width = round(_STILL_SIZE * min(aspect, 1))
-    save_image(image_of(render(take.shot.scene, take.poses(time), time, width, aspect)), path)
+    save_image(
+        image_of(render(take.shot.scene, take.poses(time), time, width=width, aspect=aspect)), path
+    )
 
 
 def ground(shot: Shot, time: float | None, height: float, job: Job) -> Ground:

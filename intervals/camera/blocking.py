@@ -21,8 +21,6 @@ from intervals.camera.paths import Keys
 from intervals.camera.values import Array
 from intervals.errors import UnsupportedError
 
-__all__ = ["keyed", "keys_of", "moved", "point_on", "resized", "turned", "with_keys"]
-
 SMALLEST = 0.02  # metres across: a resize stops there, and never turns a body inside out
 
 

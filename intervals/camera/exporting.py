@@ -47,7 +47,7 @@ class Export:
         return f"{self.path}: {self.frames} frame{'s' * (self.frames != 1)}, {state}"
 
 
-def export(takes: Take | Iterable[Take], path: PathLike, fps: float = 24) -> Export:
+def export(takes: Take | Iterable[Take], path: PathLike, *, fps: float = 24) -> Export:
     """Write a take, or consecutive takes joined by cuts, in the format that the extension names:
     .csv, .glb, .gltf, .usda or .chan. The first and the last instant both get a frame."""
     suffix, reel = suffix_of(path, FORMATS), reel_of(takes, fps)

@@ -60,7 +60,7 @@ def read_scene(top: Table) -> Scene:
     if "set" in top:
         with placed(top["set"]):
             taken = [body.name for body in (*cast, *dressing)]
-            dressing += read_set(folder / top["set"].text(), taken)
+            dressing += read_set(folder / top["set"].text(), taken=taken)
     with placed(top.value, *_tables(top, "props", "actors")):
         return Scene(cast, dressing)
 

@@ -32,7 +32,7 @@ _DIFFERENT = 0.35  # radians of the angle on the subject, or the like change of 
 
 
 def shoot(
-    shot: Shot, takes: int = 3, *, tries: int = 24, seed: int = 0, **controls: Unpack[Controls]
+    shot: Shot, *, takes: int = 3, tries: int = 24, seed: int = 0, **controls: Unpack[Controls]
 ) -> Shooting:
     """Find up to `takes` different moves that are proved to keep to the shot's required rules.
 

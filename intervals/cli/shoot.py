@@ -11,6 +11,7 @@ import typer
 
 from intervals import camera
 from intervals.camera import sequence
+from intervals.camera.exporting import FORMATS
 from intervals.camera.formats.reel import checked_fps
 from intervals.cli import quantities, sequences
 from intervals.cli.command import LIMITS, command
@@ -68,7 +69,7 @@ def shoot(
     """
     path = input_path(file, "shot")
     for each in out or ():
-        check_output(each, camera.FORMATS, path, check)
+        check_output(each, FORMATS, path, check)
     check_output(storyboard, picture.SUFFIXES)
     check_output(stand, picture.SUFFIXES, storyboard)
     if storyboard or stand:
@@ -87,7 +88,7 @@ def shoot(
         **session.controls,
         "progress": lambda at: session.advance(at.fraction, counted(at.boxes, "try", "tries")),
     }
-    result = camera.shoot(shot, max(takes, take), tries=tries, seed=seed, **controls)
+    result = camera.shoot(shot, takes=max(takes, take), tries=tries, seed=seed, **controls)
     data = {"file": path, **_data(result), "written": []}
     if result.takes and take > len(result.takes):
         raise ModelError(
@@ -183,7 +184,7 @@ def _slack(take: camera.Take) -> list[tuple[str, str]]:
 def _saved(
     takes: Iterable[camera.Take], paths: list[Path], fps: float, data: dict[str, Any]
 ) -> list[str]:
-    exports = [camera.export(takes, path, fps) for path in paths]
+    exports = [camera.export(takes, path, fps=fps) for path in paths]
     data["written"] += paths
     data["exports"] = [
         {**vars(each), "proved": each.proved, "failure": _failure(each.failure)} for each in exports

@@ -91,7 +91,7 @@ def rules(random, props=6):
 def wandering_take(random, move, parts):
     """A move of this kind that looks towards the actors, from random settings."""
     text = shot_text("ana on screen", move=move, **parts)
-    take = camera.shoot(camera.parse_shot(text), 1, seed=int(random.integers(1000))).best
+    take = camera.shoot(camera.parse_shot(text), takes=1, seed=int(random.integers(1000))).best
     family = move_of(take.shot)
     shifts = {group: random.normal(0, 0.5) for group in family.groups}
     values = np.array(list(take.settings.values()))

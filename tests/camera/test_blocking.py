@@ -2,19 +2,11 @@ import numpy as np
 import pytest
 
 from intervals import IntervalsError
-from intervals.camera import (
-    PHRASES,
-    Actor,
-    Camera,
-    Draft,
-    Prop,
-    Scene,
-    Shot,
-    blocking,
-    footprint,
-    project,
-    view_corners,
-)
+from intervals.camera import Actor, Camera, Prop, Scene, Shot, blocking
+from intervals.camera.optics import project, view_corners
+from intervals.camera.pictures.figures import footprint
+from intervals.camera.rules.drafts import Draft
+from intervals.camera.rules.phrases import PHRASES
 
 SCENE = Scene([Actor("ana", at=[0, 0, 0]), Actor("ben", at=[2, 0, 0])])
 

@@ -12,7 +12,9 @@ from scipy.spatial.transform import Rotation, Slerp
 
 import intervals as iv
 from intervals import camera
+from intervals.camera.exporting import FORMATS
 from intervals.camera.formats import playback
+from intervals.camera.optics import field_of_view
 from tests.camera import oracle
 from tests.camera.texts import STANDER, shot_text
 
@@ -105,7 +107,7 @@ def test_gltf_plays_the_take(tmp_path, name):
 def test_a_50_mm_lens_has_its_known_field_of_view(tmp_path):
     camera.export(take_of("orbit"), tmp_path / "a.gltf")
     document, _ = gltf_channels(tmp_path / "a.gltf")
-    assert camera.field_of_view(50)[0] == pytest.approx(39.60, abs=0.005)
+    assert field_of_view(50)[0] == pytest.approx(39.60, abs=0.005)
     assert document["cameras"][0]["perspective"]["yfov"] == pytest.approx(0.39960, abs=5e-6)
 
 
@@ -185,7 +187,7 @@ def test_chan_has_nukes_columns_and_order_of_rotations(tmp_path, name):
     assert_plays(take_of(name), times, places, turns, np.radians(rows[:, 7]))
 
 
-@pytest.mark.parametrize("suffix", camera.FORMATS)
+@pytest.mark.parametrize("suffix", FORMATS)
 def test_too_few_frames_leave_only_the_keys_proved(tmp_path, suffix):
     written = camera.export(take_of("orbit"), tmp_path / f"a{suffix}", fps=0.5)
     assert not written.proved
@@ -222,5 +224,5 @@ def test_bad_requests_write_nothing(tmp_path, cut):
         (cut, "a.csv", 0),
     ):
         with pytest.raises(iv.IntervalsError):
-            camera.export(takes, tmp_path / name, fps)
+            camera.export(takes, tmp_path / name, fps=fps)
     assert list(tmp_path.iterdir()) == []

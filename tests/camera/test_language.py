@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import intervals as iv
-from intervals import camera
 from intervals.camera import Actor, Camera, Prop, Scene, Shot
+from intervals.camera.rules.phrases import PHRASES
 
 SCENE = Scene(
     [Actor(name, at=[x, 0, 0]) for x, name in enumerate(["ana", "ben", "Old Man", "robin", "Zoé"])],
@@ -69,7 +69,7 @@ def test_a_height_may_be_negative():
     assert rule("camera above -2 m").checks[0].numbers[0] == -2
 
 
-@pytest.mark.parametrize("phrase", camera.PHRASES, ids=lambda phrase: phrase.pattern)
+@pytest.mark.parametrize("phrase", PHRASES, ids=lambda phrase: phrase.pattern)
 def test_what_a_menu_writes_reads_back_in_every_wording(phrase):
     values = {"who": ["ana"], "others": ["ben"], "one": "ana", "other": "ben"}
     for slot in phrase.slots:
@@ -82,7 +82,7 @@ def test_what_a_menu_writes_reads_back_in_every_wording(phrase):
 
 def test_the_manual_has_every_phrase():
     manual = (Path(__file__).parents[2] / "docs" / "shots.md").read_text("utf-8")
-    for phrase in camera.PHRASES:
+    for phrase in PHRASES:
         pattern = re.sub(r"\\\{\w+\\\}", "[A-Z]+", re.escape(phrase.pattern))
         assert re.search(f"`{pattern}`", manual), phrase.pattern
 

@@ -3,6 +3,8 @@ import pytest
 
 from intervals import camera
 from intervals.camera import Actor, Prop, Scene
+from intervals.camera.optics import project
+from intervals.camera.pictures.figures import solids
 from tests.camera.texts import shot_text
 
 POSE = [0, -8, 1, 90, 0, 15, 35]
@@ -18,7 +20,7 @@ def where(image, channel):
 def test_a_solid_is_drawn_where_it_projects(shape):
     prop = Prop("p", shape, [2, 0, 2], [0.6] * 3, turn=[20, 30, 40], colour="#FF0000")
     rows, columns = where(camera.render(Scene([], [prop]), POSE, 0, width=320), 0)
-    across, up, _ = camera.project(POSE, prop.centres(0))
+    across, up, _ = project(POSE, prop.centres(0))
     assert (columns.mean() + 0.5, rows.mean() + 0.5) == pytest.approx(
         (320 * across, 180 * (1 - up)), abs=1
     )
@@ -36,7 +38,7 @@ def test_the_nearer_solid_hides_the_further_and_nothing_behind_shows(order):
 
 
 def test_a_figure_has_its_actors_height_and_looks_the_way_it_faces():
-    parts = camera.solids(Scene([Actor("ana", at=[1, 2, 0], height=2, facing=90)]), 0)
+    parts = solids(Scene([Actor("ana", at=[1, 2, 0], height=2, facing=90)]), 0)
     assert max(part.centre[2] + part.half[2] for part in parts) == pytest.approx(2)
     eyes = np.array([part.centre for part in parts if part.centre[2] == pytest.approx(1.86)])
     assert eyes.mean(axis=0) == pytest.approx([1, 2.1, 1.86], abs=0.02)

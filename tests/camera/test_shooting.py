@@ -5,6 +5,7 @@ import pytest
 
 import intervals as iv
 from intervals import camera
+from intervals.camera.optics import project
 from tests.camera import oracle
 from tests.camera.texts import PAIR, STANDER, shot_text
 
@@ -67,7 +68,7 @@ def test_a_crane_swings_on_an_arm_and_changes_height():
 
 def test_a_dolly_zoom_keeps_the_subjects_size_and_place():
     poses = path_of("dolly-zoom", actors=STANDER)
-    _, ups, depths = camera.project(poses, [0, 0, 0.93 * 1.7]).T
+    _, ups, depths = project(poses, [0, 0, 0.93 * 1.7]).T
     assert np.allclose(depths / poses[:, 6], depths[0] / poses[0, 6], rtol=0.02)
     assert np.ptp(ups) < 0.05
     assert np.ptp(poses[:, 6]) > 30
@@ -166,7 +167,7 @@ def test_margins_have_the_sign_of_the_rule_and_end_with_its_span():
     text = shot_text("ana in frame", weak=["ana on screen left until 4 s", "ana on screen right"])
     take = take_of(text)
     left, right = (take.margins(rule, TIMES) for rule in take.shot.preferred)
-    across = camera.project(take.poses(TIMES), take.shot.scene["ana"].eyes(TIMES))[:, 0]
+    across = project(take.poses(TIMES), take.shot.scene["ana"].eyes(TIMES))[:, 0]
     assert np.array_equal(np.isnan(left), TIMES > 4)
     assert np.array_equal(right > 0, across > 2 / 3)
 
@@ -178,7 +179,7 @@ def test_a_stop_keeps_what_is_proved_and_claims_nothing_else():
         seen.append(progress.partial().takes)
         stop.set()
 
-    result = camera.shoot(shot, 5, progress=watch, stop=stop)
+    result = camera.shoot(shot, takes=5, progress=watch, stop=stop)
     assert (result.stopped, result.takes, len(seen[0])) == ("request", seen[0], 1)
     assert camera.shoot(shot, time_limit=0).verdict == "undecided"
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.camera.bodies import EYES, Actor, Body, Shape, rotation
+from intervals.camera.formats.meshes import unit_mesh
 from intervals.camera.scene import Scene
 from intervals.camera.values import Array
 
@@ -45,6 +46,15 @@ def linear_colour(colour: str) -> list[float]:
     """Red, green and blue in proportion to light, from sRGB."""
     parts = [int(colour[i : i + 2], 16) / 255 for i in (1, 3, 5)]
     return [x / 12.92 if x <= 0.04045 else ((x + 0.055) / 1.055) ** 2.4 for x in parts]
+
+
+def footprint(body: Body, axes: tuple[int, int] = (0, 1)) -> Array:
+    """The outline of an actor or a prop from above, as rows of x and y from its centre. With
+    other `axes`, such as (0, 2) for x and z, it is the outline in that elevation."""
+    points = (unit_mesh(body.shape).points * body.half @ body.axes.T)[:, list(axes)]
+    angles = np.linspace(0, 2 * np.pi, 96, endpoint=False) + 0.01
+    furthest = (points @ np.array([np.cos(angles), np.sin(angles)])).argmax(axis=0)
+    return np.asarray(points[list(dict.fromkeys(furthest.tolist()))])
 
 
 def solids(scene: Scene, time: float) -> list[Solid]:

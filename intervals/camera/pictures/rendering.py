@@ -29,6 +29,7 @@ def render(
     scene: Scene,
     pose: ArrayLike,
     time: float,
+    *,
     width: int = 640,
     aspect: float = 16 / 9,
     samples: int = 2,

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from intervals.camera.bodies import Actor, Body
-from intervals.camera.formats.meshes import unit_mesh
 from intervals.camera.formats.reel import reel_of
 from intervals.camera.optics import field_of_view
-from intervals.camera.pictures.figures import colour_of
+from intervals.camera.pictures.figures import colour_of, footprint
 from intervals.camera.pictures.rendering import render
 from intervals.camera.scene import Scene
 from intervals.camera.takes import Take
@@ -36,6 +35,7 @@ Panel = tuple[Take, float]
 def storyboard(
     takes: Take | Iterable[Take],
     path: PathLike | None = None,
+    *,
     panels: int | None = None,
     title: str | None = None,
 ) -> "Figure":
@@ -81,7 +81,9 @@ def _layout(count: int, aspect: float) -> tuple["Figure", "Axes", list["Axes"]]:
 
 def _draw_frame(axes: "Axes", number: int, take: Take, time: float) -> None:
     pose, aspect = take.poses(time), take.shot.camera.aspect
-    axes.imshow(render(take.shot.scene, pose, time, round(480 * min(1, aspect)), aspect))
+    axes.imshow(
+        render(take.shot.scene, pose, time, width=round(480 * min(1, aspect)), aspect=aspect)
+    )
     axes.set(xticks=[], yticks=[])
     axes.set_xlabel(
         f"{number}    {time:.1f} s    {pose[6]:.0f} mm    {pose[2]:.1f} m high", loc="left", **_TEXT
@@ -133,12 +135,3 @@ def _draw_body(axes: "Axes", scene: Scene, body: Body, times: Array) -> None:
     if isinstance(body, Actor):
         place: dict[str, Any] = {"xytext": (5, 5), "textcoords": "offset points"}
         axes.annotate(body.name[:24], tuple(centres[0, :2]), **place, **_TEXT)
-
-
-def footprint(body: Body, axes: tuple[int, int] = (0, 1)) -> Array:
-    """The outline of an actor or a prop from above, as rows of x and y from its centre. With
-    other `axes`, such as (0, 2) for x and z, it is the outline in that elevation."""
-    points = (unit_mesh(body.shape).points * body.half @ body.axes.T)[:, list(axes)]
-    angles = np.linspace(0, 2 * np.pi, 96, endpoint=False) + 0.01
-    furthest = (points @ np.array([np.cos(angles), np.sin(angles)])).argmax(axis=0)
-    return np.asarray(points[list(dict.fromkeys(furthest.tolist()))])

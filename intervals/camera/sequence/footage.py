@@ -151,7 +151,7 @@ class Footage:
     def _shoot(self, shot: Shot, tries: int) -> Shooting:
         if self.budget.reason():
             return Shooting(shot)
-        return shoot(shot, 1, tries=tries, seed=self.seed, **self.budget.remaining())
+        return shoot(shot, takes=1, tries=tries, seed=self.seed, **self.budget.remaining())
 
     def _adopt(self, index: int, candidate: Candidate, take: Take) -> Option | None:
         """Prove a move against the trial's own shot, wherever it came from, and keep it if so."""

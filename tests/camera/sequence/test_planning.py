@@ -11,6 +11,7 @@ import intervals as iv
 import intervals_scenes
 from intervals import camera
 from intervals.camera import Actor, Camera, Prop, Scene, sequence
+from intervals.camera.exporting import FORMATS
 from intervals.camera.sequence import Beat, Candidate, Sequence
 from intervals.camera.sequence.cuts import CutJudge
 
@@ -89,7 +90,7 @@ def test_no_edit_of_the_dialogues_takes_misses_fewer_preferences(dialogue):
     assert min(map(misses, covered)) == bar
 
 
-@pytest.mark.parametrize("suffix", camera.FORMATS)
+@pytest.mark.parametrize("suffix", FORMATS)
 def test_the_dialogue_exports_in_every_format(dialogue, tmp_path, suffix):
     written = camera.export(dialogue.takes, tmp_path / f"edit{suffix}", fps=4)
     assert (written.proved, written.frames) == (True, 89)

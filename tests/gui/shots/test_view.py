@@ -194,7 +194,7 @@ def test_conflicting_rules_are_marked_with_their_moment(user):
 
 def test_none_found_is_never_called_impossible(user, monkeypatch):
     def in_vain(shot, *_, **__):
-        closest = replace(shoot(shot, 1).best, proved=False)
+        closest = replace(shoot(shot, takes=1).best, proved=False)
         return Shooting(shot, closest=closest, failure=Failure(shot.rules[-1], 2.5))
 
     monkeypatch.setattr(work, "shoot", in_vain)
