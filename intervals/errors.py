@@ -1,8 +1,9 @@
-"""The errors that bad input raises, and the means to word them."""
+"""The errors that bad input raises, and the means to word any message."""
 
 import difflib
 import importlib
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from types import ModuleType
 
@@ -56,15 +57,53 @@ class MissingExtraError(IntervalsError, ImportError):
     """A feature whose optional dependency is not installed."""
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+def nearest(word: str, choices: Iterable[str], *, likeness: float = 0.5) -> str | None:
+    """The choice most like a word in any letter case, if their `likeness`, from 0 to 1, is met."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    found = difflib.get_close_matches(str(word).lower()[:200], by_lower_case, 1, likeness)
+    return by_lower_case[found[0]] if found else None
+
+
+def did_you_mean(word: str, choices: Iterable[str], *, likeness: float = 0.5) -> str | None:
     """Suggest the choice nearest to a mistyped word, if one is near.
 
     >>> did_you_mean("Sqr t", ["sin", "sqrt"])
     "Did you mean 'sqrt'?"
     """
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(word.lower()[:200], by_lower_case, n=1, cutoff=0.5)
-    return f"Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else None
+    found = nearest(word, choices, likeness=likeness)
+    return None if found is None else f"Did you mean '{found}'?"
+
+
+def checked_choice(what: str, word: object, choices: Collection[str]) -> str:
+    """The choice that a word names, in any letter case, with spaces, hyphens or underscores.
+
+    >>> checked_choice("method", "Box DCPR", ["box-dcpr", "eia4"])
+    'box-dcpr'
+    """
+    key = re.sub(r"[\s_]+", "-", str(word).strip().lower())
+    if key not in choices:
+        hint = did_you_mean(key, choices) or f"Choose from {', '.join(choices)}."
+        raise ModelError(f"unknown {what} '{str(word)[:60]}'", hint=hint)
+    return key
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "root"), counted(1200, "box", "boxes")
+    ('1 root', '1,200 boxes')
+    """
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    """One or more words, as a sentence lists them.
+
+    >>> listed(["x", "y", "z"], "or")
+    'x, y or z'
+    """
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:

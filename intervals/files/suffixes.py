@@ -1,10 +1,9 @@
 """Choose a file's format by its extension."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 from intervals.errors import FileError, Place
-from intervals.files.atomic import PathLike
+from intervals.files.atomic import PathLike, checked_path
 
 
 def suffix_of(path: PathLike, known: Collection[str]) -> str:
@@ -13,7 +12,7 @@ def suffix_of(path: PathLike, known: Collection[str]) -> str:
     >>> suffix_of("Result.CSV", (".npz", ".csv"))
     '.csv'
     """
-    suffix = Path(path).suffix.lower()
+    suffix = checked_path(path).suffix.lower()
     if suffix not in known:
         cause = f"{suffix} is not a format for this" if suffix else "the name has no extension"
         raise FileError(cause, Place(str(path)), f"End it with {' or '.join(known)}.")

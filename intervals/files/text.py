@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from intervals.errors import FileError, Place, UnsupportedError, did_you_mean
-from intervals.files.atomic import PathLike
+from intervals.files.atomic import PathLike, checked_path
 
 MOST_BYTES = 64_000_000
 
@@ -81,7 +81,7 @@ def reading(path: PathLike) -> Iterator[None]:
     """Turn the system's errors in this block into a `FileError` about `path`."""
     place = Place(str(path))
     try:
-        if Path(path).is_dir():
+        if checked_path(path).is_dir():
             raise FileError("this is a folder, not a file", place)
         yield
     except FileNotFoundError:

@@ -19,14 +19,14 @@ intervals.errors.ParseError: line 5, column 1: unknown key 'lens' in camera. Did
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean
+from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean, listed
 from intervals.files.atomic import PathLike
 from intervals.files.symbols import plain
 from intervals.files.text import normalise, read_text
@@ -142,7 +142,7 @@ class Value:
         by_keyword = {keyword(option): option for option in options}
         if not self.is_text or keyword(self.text()) not in by_keyword:
             hint = did_you_mean(self.text(), options) if self.is_text else None
-            raise self.mismatch(_listed(options, "or"), hint)
+            raise self.mismatch(listed(options, "or"), hint)
         return by_keyword[keyword(self.text())]
 
     def items(self, count: int | None = None) -> list["Value"]:
@@ -169,7 +169,7 @@ class Value:
         for written, value in self.entries().items():
             key = by_keyword.get(keyword(written))
             if key is None:
-                hint = did_you_mean(written, known) or f"The keys here are {_listed(known, 'and')}."
+                hint = did_you_mean(written, known) or f"The keys here are {listed(known)}."
                 where = f" in {self.name}" if self.name else ""
                 raise ParseError(f"unknown key '{written[:60]}'{where}", value.key_place, hint)
             if key in values:
@@ -267,8 +267,3 @@ def _source(text: str, file: str | None) -> TomlSource:
 
 def _top_key(top: Value, key: str) -> Value | None:
     return next((value for name, value in top.entries().items() if keyword(name) == key), None)
-
-
-def _listed(words: Iterable[str], conjunction: str) -> str:
-    *others, last = words
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
