@@ -10,6 +10,7 @@ Those modules are imported for `--help` too, so each imports its solver inside t
 | `inputs` | FILE as a path or a scene's name, and outputs checked before the work |
 | `report` | exit statuses, and the summary as text or JSON |
 | `failure` | errors, with their source line |
+| `outputs` | `--out` for boxes, and writing them and their picture |
 | `pictures` | `--plot`, `--axes` and `--slice` for boxes |
 """
 

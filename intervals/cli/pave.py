@@ -1,7 +1,6 @@
 """`intervals pave`: enclose the solution set of a problem."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -10,12 +9,12 @@ import intervals as iv
 from intervals.arithmetic.rounding import LARGEST
 from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, Eps, command
 from intervals.cli.conflicts import with_conflict
-from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.inputs import File, input_path
+from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, counted, duration
-from intervals.search.boxes import storage
 from intervals.search.boxes.printing import box_text
 from intervals.search.controls import Stop
 
@@ -27,9 +26,7 @@ def pave(
     session: Session,
     file: File,
     eps: Eps = 0.01,
-    out: Annotated[
-        Path | None, typer.Option(metavar="RESULT", help="Save the boxes: .npz, .csv or .json.")
-    ] = None,
+    out: Out = None,
     plot: Plot = None,
     axes: Axes = None,
     slices: Slice = None,
@@ -53,7 +50,7 @@ def pave(
     Every point of an inner box is a solution, and every solution is in some box.
     """
     path = input_path(file, "problem")
-    check_output(out, storage.SUFFIXES, path)
+    check_out(out, path, session)
     problem = iv.load(path)
     view = picture_options(problem, plot, axes, slices)
     if method == "box-dcpr":
@@ -62,11 +59,7 @@ def pave(
         paving = replace(finite.solve(problem, first=first, **session.controls).paving, eps=eps)
     else:
         paving = iv.pave(problem, eps, method=method, order=order, first=first, **session.controls)
-    if out is not None:
-        paving.save(out)
-    if plot is not None:
-        paving.plot(plot, title=path.stem, **view)
-    written = [each for each in (out, plot) if each is not None]
+    written = write_result(paving, out, plot, path.stem, view)
     rows = [*_rows(paving), *(("saved", str(each)) for each in written)]
     data = {"file": path, "method": method, **_data(paving), "written": written}
     status = status_of(paving.verdict, paving.stopped)

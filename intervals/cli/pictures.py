@@ -30,6 +30,13 @@ Slice = Annotated[
 ]
 
 
+def check_picture(path: Path | None, *others: Path | None) -> None:
+    """As `check_output`, for a picture, which also needs Matplotlib."""
+    if path is not None:
+        check_output(path, picture.SUFFIXES, *others)
+        picture.require_matplotlib()
+
+
 def picture_options(
     problem: Problem, plot: Path | None, axes: str | None, slices: list[str] | None
 ) -> dict[str, Any]:
@@ -38,8 +45,7 @@ def picture_options(
         if axes or slices:
             raise ModelError("--axes and --slice choose a picture", hint="Add --plot picture.png.")
         return {}
-    check_output(plot, picture.SUFFIXES)
-    picture.require_matplotlib()
+    check_picture(plot)
     shown = _items(axes) if axes else None
     cut = dict(_held(item) for text in slices or () for item in _items(text))
     framing.frame(problem.names, problem.domain, shown, cut)

@@ -1,6 +1,5 @@
 """`intervals solve`: certify the roots of a system of equations."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,13 +8,13 @@ import typer
 import intervals as iv
 from intervals.cli.command import LIMITS, LONG_RUNS, Eps, command
 from intervals.cli.conflicts import with_conflict
-from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.inputs import File, input_path
+from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, counted, duration
 from intervals.jit import Floats3
-from intervals.search.boxes import storage
 from intervals.search.boxes.printing import range_text
 from intervals.search.roots.search import MAX_UNDECIDED
 
@@ -34,9 +33,7 @@ def solve(
         int,
         typer.Option(min=1, metavar="N", help="Cover a curve or a surface with at most N boxes."),
     ] = MAX_UNDECIDED,
-    out: Annotated[
-        Path | None, typer.Option(metavar="RESULT", help="Save the boxes: .npz, .csv or .json.")
-    ] = None,
+    out: Out = None,
     plot: Plot = None,
     axes: Axes = None,
     slices: Slice = None,
@@ -46,15 +43,11 @@ def solve(
     A certified box holds exactly one solution, and every solution is in some box.
     """
     path = input_path(file, "problem")
-    check_output(out, storage.SUFFIXES, path)
+    check_out(out, path, session)
     problem = iv.load(path)
     view = picture_options(problem, plot, axes, slices)
     roots = iv.solve(problem, eps, max_undecided=max_undecided, **session.controls)
-    if out is not None:
-        roots.save(out)
-    if plot is not None:
-        roots.plot(plot, title=path.stem, **view)
-    written = [each for each in (out, plot) if each is not None]
+    written = write_result(roots, out, plot, path.stem, view)
     rows = [*_rows(roots), *(("saved", str(each)) for each in written)]
     lines = [*_table(roots), *columns(rows), *_advice(roots, problem)]
     verdict = iv.Verdict.UNDECIDED if len(roots.undecided) else roots.verdict

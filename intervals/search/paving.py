@@ -1,9 +1,9 @@
 """The result of `pave`: boxes that enclose a solution set from within and from without."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +16,8 @@ from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
 from intervals.search.boxes import locate, measure, picture
 from intervals.search.boxes.cover import Cover
-from intervals.search.boxes.framing import Cut, frame
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +35,9 @@ class Paving(Cover):
     proved undecided refuted
     """
 
+    _KIND = "paving"
     _GROUPS = ("inner", "boundary", "pending")
+    _INWARD = ("inner",)
     _FACTS: ClassVar = {"eps": float, "seconds": float, "examined": int}
 
     names: tuple[str, ...]
@@ -92,34 +90,15 @@ class Paving(Cover):
         verdicts = np.array([Verdict.REFUTED, Verdict.UNDECIDED, Verdict.PROVED], object)
         return verdicts[codes.reshape(given.shape[:-1])]
 
-    def save(self, path: PathLike) -> None:
-        """Write a `.npz`, `.csv` or `.json` file, which `load_paving` reads back whole."""
-        self._save(path, "paving", inward=["inner"])
+    def __repr__(self) -> str:
+        return self._text("proved empty", "" if self.is_empty else f"volume in {self.volume:.6}")
 
-    def plot(
-        self,
-        path: PathLike | None = None,
-        *,
-        axes: str | Sequence[str | int] | None = None,
-        slice: Cut | None = None,
-        ax: "Axes | None" = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the boxes, save the picture if a `path` is given, and return Matplotlib's axes.
-
-        `axes` names the one or two variables to show. `slice` holds others to a value, as in
-        `{"z": 0.5}`, or to a range. The rest are projected away. `ax` is where to draw.
-        """
-        layers = [
+    def _layers(self) -> list[picture.Layer]:
+        return [
             picture.Layer("inner", self.inner, picture.PROVED),
             picture.Layer("boundary", self.boundary, picture.UNDECIDED),
             picture.Layer("pending", self.pending, picture.PENDING),
         ]
-        chosen = frame(self.names, self.domain, axes, slice, self.integer)
-        return picture.draw(layers, chosen, path, ax, title)
-
-    def __repr__(self) -> str:
-        return self._text("proved empty", "" if self.is_empty else f"volume in {self.volume:.6}")
 
     @cached_property
     def _volumes(self) -> list[Bounds]:
@@ -149,7 +128,7 @@ class Paving(Cover):
 
 def load_paving(path: PathLike) -> Paving:
     """Read what `Paving.save` wrote. The boxes of a large `.npz` file stay on disk, mapped."""
-    return Paving._load(path, "paving")
+    return Paving._load(path)
 
 
 def _as_boxes(name: str, given: Any, variables: int) -> Floats3:

@@ -1,7 +1,7 @@
 """What pavings and roots share: proved, undecided and pending boxes that hold every solution."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -11,22 +11,22 @@ from intervals.errors import ParseError, Place
 from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
 from intervals.search.boxes import measure
+from intervals.search.boxes.picture import Pictured
 from intervals.search.boxes.storage import SavedBoxes, load_boxes, save_boxes
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 
 
-class Cover:
+class Cover(Pictured):
     """The base of a dataclass with the fields below, and one for each of `_GROUPS` and `_FACTS`."""
 
+    _KIND: ClassVar[str]  # what a saved file says that it holds
     _GROUPS: ClassVar[tuple[str, str, str]]  # proved, undecided, pending
+    _INWARD: ClassVar[tuple[str, ...]] = ()  # the groups that hold only solutions
     _FACTS: ClassVar[dict[str, Callable[[Any], float]]]  # the numbers saved, and their types
 
-    names: tuple[str, ...]
     pending: Floats3
-    domain: Floats2
     stopped: Stop | None
-    integer: tuple[bool, ...]
 
     @property
     def verdict(self) -> Verdict:
@@ -50,6 +50,16 @@ class Cover:
         """A box around every solution, with shape (variables, 2); None if there is none."""
         return measure.hull(*self._groups.values())
 
+    def save(self, path: PathLike) -> None:
+        """Write a `.npz`, `.csv` or `.json` file. As text, bounds round to the safe side."""
+        about = {
+            **{name: number(getattr(self, name)) for name, number in self._FACTS.items()},
+            "stopped": self.stopped,
+            "integer": [k for k, whole in enumerate(self.integer) if whole],
+        }
+        groups = {"domain": self.domain[None], **self._groups}
+        save_boxes(path, SavedBoxes(self._KIND, self.names, groups, about), inward=self._INWARD)
+
     @property
     def _groups(self) -> dict[str, Floats3]:
         return {name: getattr(self, name) for name in self._GROUPS}
@@ -61,18 +71,9 @@ class Cover:
         what = if_empty if self.is_empty else "; ".join(filter(None, parts))
         return f"<{type(self).__name__} in {names}: {what}>"
 
-    def _save(self, path: PathLike, kind: str, inward: Collection[str] = ()) -> None:
-        about = {
-            **{name: number(getattr(self, name)) for name, number in self._FACTS.items()},
-            "stopped": self.stopped,
-            "integer": [k for k, whole in enumerate(self.integer) if whole],
-        }
-        groups = {"domain": self.domain[None], **self._groups}
-        save_boxes(path, SavedBoxes(kind, self.names, groups, about), inward=inward)
-
     @classmethod
-    def _load(cls, path: PathLike, kind: str) -> Self:
-        saved = load_boxes(path, kind, cls._GROUPS, optional=["domain"])
+    def _load(cls, path: PathLike) -> Self:
+        saved = load_boxes(path, cls._KIND, cls._GROUPS, optional=["domain"])
         about = saved.about
         try:
             (domain,) = saved.groups.get("domain", [[[-math.inf, math.inf]] * len(saved.names)])

@@ -1,6 +1,7 @@
 """Still pictures of boxes. Matplotlib is imported only to draw one, and pyplot never is."""
 
 import warnings
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -8,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from intervals.errors import import_extra
 from intervals.files import PathLike, atomic_writer
 from intervals.files.suffixes import suffix_of
-from intervals.jit import Floats3
-from intervals.search.boxes.framing import Frame
+from intervals.jit import Floats2, Floats3
+from intervals.search.boxes.framing import Cut, Frame, frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +35,37 @@ class Layer:
     marked: bool = False
 
 
+class Pictured:
+    """Gives `plot` to a result that has the fields below, and can list its boxes as layers."""
+
+    names: tuple[str, ...]
+    domain: Floats2
+    integer: tuple[bool, ...]
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        axes: str | Sequence[str | int] | None = None,
+        slice: Cut | None = None,
+        ax: "Axes | None" = None,
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the boxes, save the picture if a `path` is given, and return Matplotlib's axes.
+
+        `axes` names the one or two variables to show. `slice` holds others to a value, as in
+        `{"z": 0.5}`, or to a range. The rest are projected away. `ax` is where to draw.
+        """
+        chosen = frame(self.names, self.domain, axes, slice, self.integer)
+        return draw(self._layers(), chosen, path, ax, title)
+
+    @abstractmethod
+    def _layers(self) -> list[Layer]:
+        """What to draw, from the most certain."""
+
+
 def require_matplotlib() -> Any:
+    """Matplotlib's `figure` module, or an error that names the extra to install."""
     return import_extra("matplotlib.figure", "plot", "a picture")
 
 

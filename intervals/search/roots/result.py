@@ -1,9 +1,8 @@
 """The result of `solve`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,13 +10,9 @@ from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
 from intervals.search.boxes import picture
 from intervals.search.boxes.cover import Cover
-from intervals.search.boxes.framing import Cut, frame
 from intervals.search.controls import Stop
 from intervals.search.roots.clusters import Grain
 from intervals.search.roots.overlaps import hulls
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +25,7 @@ class Roots(Cover):
     reached, for the reason `stopped`. Each array has the shape (boxes, variables, 2).
     """
 
+    _KIND = "roots"
     _GROUPS = ("certified", "undecided", "pending")
     _FACTS: ClassVar = {"eps": float, "resolution": float, "seconds": float, "examined": int}
 
@@ -58,32 +54,14 @@ class Roots(Cover):
         grain = Grain(self.domain, np.array(self.integer), self.eps, self.resolution)
         return hulls(self.undecided, grain.clusters(self.undecided))
 
-    def save(self, path: PathLike) -> None:
-        """Write a `.npz`, `.csv` or `.json` file. As text, bounds round outward."""
-        self._save(path, "roots")
-
-    def plot(
-        self,
-        path: PathLike | None = None,
-        *,
-        axes: str | Sequence[str | int] | None = None,
-        slice: Cut | None = None,
-        ax: "Axes | None" = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the roots as dots and a cover as boxes; the arguments are those of `Paving.plot`."""
-        layers = [
-            picture.Layer("pending", self.pending, picture.PENDING),
-            picture.Layer(
-                "undecided",
-                self.undecided,
-                picture.UNDECIDED,
-                marked=len(self.clusters) == len(self.undecided) and self.resolution == self.eps,
-            ),
+    def _layers(self) -> list[picture.Layer]:
+        """Roots and lone clusters are dots, and the cover of a curve is boxes."""
+        are_specks = len(self.clusters) == len(self.undecided) and self.resolution == self.eps
+        return [
             picture.Layer("certified", self.certified, picture.PROVED, marked=True),
+            picture.Layer("undecided", self.undecided, picture.UNDECIDED, marked=are_specks),
+            picture.Layer("pending", self.pending, picture.PENDING),
         ]
-        chosen = frame(self.names, self.domain, axes, slice, self.integer)
-        return picture.draw(layers, chosen, path, ax, title)
 
     def __repr__(self) -> str:
         coarser = f"resolution {self.resolution:.2g}" if self.resolution > self.eps else ""
@@ -92,4 +70,4 @@ class Roots(Cover):
 
 def load_roots(path: PathLike) -> Roots:
     """Read what `Roots.save` wrote."""
-    return Roots._load(path, "roots")
+    return Roots._load(path)
