@@ -45,7 +45,7 @@ class Job:
         """Keywords for a search. Its partial results go through `prepare`, then to `publish`."""
 
         def progress(report: Progress) -> None:
-            self.report(report.fraction, f"{report.boxes:,} boxes examined")
+            self.report(report.fraction, f"{report.examined:,} boxes examined")
             started = time.monotonic()
             if self._partial is not None and report.fraction < 1 and started >= self._next_partial:
                 self.publish(prepare(report.partial()))

@@ -27,7 +27,7 @@ class Proving:
 
 def prove(net: Net, job: Job) -> Proving:
     def progress(report: Progress) -> None:
-        job.report(report.fraction, f"{report.boxes:,} pieces tried")
+        job.report(report.fraction, f"{report.examined:,} pieces tried")
 
     found = verify(net, progress=progress, stop=job.stop)
     if found.flowpipe is None and not found.stopped:

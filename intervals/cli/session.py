@@ -64,7 +64,7 @@ class Session:
             self._bar.update(self._bar.task_ids[0], completed=fraction, description=detail)
 
     def _search_progress(self, progress: Progress) -> None:
-        self.advance(progress.fraction, f"{counted(progress.boxes, 'box', 'boxes')} examined")
+        self.advance(progress.fraction, f"{counted(progress.examined, 'box', 'boxes')} examined")
 
     def _announce_compiling(self, _: str) -> None:
         self._started = self._last_line = time.monotonic()

@@ -86,7 +86,7 @@ def shoot(
         return _checked(shot, check, path)
     controls: Controls = {
         **session.controls,
-        "progress": lambda at: session.advance(at.fraction, counted(at.boxes, "try", "tries")),
+        "progress": lambda at: session.advance(at.fraction, counted(at.examined, "try", "tries")),
     }
     result = camera.shoot(shot, takes=max(takes, take), tries=tries, seed=seed, **controls)
     data = {"file": path, **_data(result), "written": []}
@@ -114,7 +114,7 @@ def _planned(
 ) -> Report:
     controls: Controls = {
         **session.controls,
-        "progress": lambda at: session.advance(at.fraction, counted(at.boxes, "shot")),
+        "progress": lambda at: session.advance(at.fraction, counted(at.examined, "shot")),
     }
     plan = sequence.plan(sequence.load_sequence(path), tries=tries, seed=seed, **controls)
     data: dict[str, Any] = {"file": path, "written": []}

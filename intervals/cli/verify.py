@@ -77,7 +77,7 @@ def verify(
     shown = shown_locations(net, show) or [name for group in net.scenery.plots for name in group]
     controls: Controls = {
         **session.controls,
-        "progress": lambda at: session.advance(at.fraction, f"{counted(at.boxes, 'piece')} tried"),
+        "progress": lambda at: session.advance(at.fraction, counted(at.examined, "piece")),
     }
     end = None if until is None else repr(until)
     found = verification.verify(net, specs or None, until=end, max_pieces=max_pieces, **controls)

@@ -36,7 +36,7 @@ class Progress:
     """How far a search has come. `partial()` builds the result so far, during the callback."""
 
     fraction: float
-    boxes: int
+    examined: int
     seconds: float
     partial: Callable[[], Any] = field(repr=False)
 

@@ -19,8 +19,6 @@ from intervals.search.controls import Budget, Controls
 from intervals.search.exactness import ExactCheck
 from intervals.search.given import as_boxes
 from intervals.search.growth import grow_box
-from intervals.search.pave.pave import pave
-from intervals.search.paving import Paving
 from intervals.search.verdict import Verdict
 
 Where = ArrayLike | Mapping[str, Any]
@@ -111,7 +109,7 @@ class Prover:
         widths = np.array([v.outer[1] - v.outer[0] for v in problem.variables])
         self._scale = np.where((widths > 0) & np.isfinite(widths), widths, 1.0)
 
-    def decide(self, boxes: ArrayLike, splits: int = 0) -> Decisions:
+    def decide(self, boxes: ArrayLike, *, splits: int = 0) -> Decisions:
         """Judge boxes of shape (count, variables, 2), or points of shape (count, variables).
 
         Only the constraints count, not the variables' domains. A box that stays open is halved
@@ -127,14 +125,14 @@ class Prover:
             self._settle(self._at_integers, batch, rows[~is_point], outcome)
         return Decisions(self._compiled, outcome)
 
-    def check(self, where: Where, splits: int = 8) -> Check:
+    def check(self, where: Where, *, splits: int = 8) -> Check:
         """Judge one point or box, against the domains too."""
         box = self._rounded(self._box(where))
         outer, inner = self.problem.domain, self.problem.inner_domain
         is_point = box[:, 0] == box[:, 1]
         if ((box[:, 0] > box[:, 1]) | (box[:, 0] > outer[:, 1]) | (box[:, 1] < outer[:, 0])).any():
             return Check(Verdict.REFUTED, None, {})
-        decisions = self.decide(box[None], 0 if is_point.all() else splits)
+        decisions = self.decide(box[None], splits=0 if is_point.all() else splits)
         if decisions.proved[0]:
             inside = ((inner[:, 0] <= box[:, 0]) & (box[:, 1] <= inner[:, 1])).all()
             return Check(Verdict.PROVED if inside else Verdict.UNDECIDED, None, {})
@@ -145,22 +143,18 @@ class Prover:
             dict(decisions.named_witness(0)),
         )
 
-    def grow(self, seed: Where, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:
+    def grow(self, seed: Where, *, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:
         """A large inner box around a proved point or box; see `grow`."""
         check = self.check(seed)
         if not check:
             raise ModelError(f"only a proved solution can be grown, and this one is {check!r}")
         box = grow_box(
-            lambda boxes: self.decide(boxes, splits).proved,
+            lambda boxes: self.decide(boxes, splits=splits).proved,
             self._box(seed),
             self.problem.inner_domain,
             Budget(**controls),
         )
         return self._rounded(box)
-
-    def pave(self, box: ArrayLike, eps: float, **controls: Unpack[Controls]) -> Paving:
-        """Pave the part of the domain that lies in `box`."""
-        return pave(self.problem, eps, within=box, **controls)
 
     @cached_property
     def _at_points(self) -> ExactCheck:

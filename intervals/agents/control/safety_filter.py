@@ -30,6 +30,7 @@ from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.graph import sides, substitute, substitute_in, variables_of
 from intervals.model.problem import Problem
 from intervals.search.controls import positive_number
+from intervals.search.pave.pave import pave
 from intervals.search.prover import Prover
 
 _EXPANSIONS = 2
@@ -187,7 +188,7 @@ class _Search:
         if self._prover.decide(np.concatenate([wish, fixed])[None]).proved[0]:
             return wish
         box = np.concatenate([self._ranges, np.column_stack([fixed, fixed])])
-        inner = self._prover.pave(box, self._eps).inner[:, :count]
+        inner = pave(self._prover.problem, self._eps, within=box).inner[:, :count]
         if not len(inner):
             return None
         nearest = np.clip(wish, inner[:, :, 0], inner[:, :, 1])

@@ -137,7 +137,7 @@ def _all_proved(prover: Prover, rows: list[tuple[int, list[Array]]], count: int)
     if rows:
         boxes = np.array([np.concatenate(parts) for _, parts in rows])
         sure = np.isfinite(boxes).all(axis=(1, 2))
-        sure[sure] = prover.decide(boxes[sure], _SPLITS).proved
+        sure[sure] = prover.decide(boxes[sure], splits=_SPLITS).proved
         proved[np.array([number for number, _ in rows])[~sure]] = False
     return proved
 

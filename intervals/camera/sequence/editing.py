@@ -75,7 +75,7 @@ class Edit:
         enough = threading.Event()
 
         def watch(progress: Progress) -> None:
-            if progress.boxes > nodes:
+            if progress.examined > nodes:
                 enough.set()
 
         problem = finite.Problem([self.choices, self.places], rules)

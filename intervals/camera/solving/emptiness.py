@@ -66,7 +66,7 @@ class Paver:
         stop = threading.Event()
 
         def watch(progress: Progress) -> None:
-            if progress.boxes > self.most_boxes or self.budget.reason():
+            if progress.examined > self.most_boxes or self.budget.reason():
                 stop.set()
 
         problem = Problem(variables, constraints)

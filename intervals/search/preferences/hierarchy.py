@@ -189,7 +189,7 @@ class Hierarchy:
 
         def report(inner: Progress) -> object:
             fraction = (len(found) + inner.fraction) / len(self._stages)
-            boxes = inner.boxes + sum(each.examined for each in found)
+            boxes = inner.examined + sum(each.examined for each in found)
             partial = lambda: self._result([*found, inner.partial()])  # noqa: E731
             return callback(Progress(fraction, boxes, inner.seconds, partial))
 

@@ -128,7 +128,7 @@ class Judge:
 def _decide(prover: Prover | None, boxes: Floats3) -> Any:
     if prover is None:
         return np.full(len(boxes), TRUE)
-    decisions = prover.decide(boxes, _SPLITS)
+    decisions = prover.decide(boxes, splits=_SPLITS)
     return _truths(decisions.proved, decisions.refuted)
 
 

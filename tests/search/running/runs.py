@@ -41,7 +41,7 @@ def assert_same_minimum(first, second):
 def stopping(after=1):
     """Controls that stop a search at its first report of progress from `after` boxes on."""
     stop = threading.Event()
-    return {"stop": stop, "progress": lambda progress: progress.boxes >= after and stop.set()}
+    return {"stop": stop, "progress": lambda progress: progress.examined >= after and stop.set()}
 
 
 def assert_same_boxes(first, second, groups=("inner", "boundary", "pending")):

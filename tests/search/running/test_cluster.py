@@ -104,9 +104,9 @@ def test_a_worker_killed_midway_costs_no_box(client, whole):
     killed_at = []
 
     def kill(progress):
-        if victims and progress.boxes > whole.examined // 20:
+        if victims and progress.examined > whole.examined // 20:
             os.kill(victims.pop(), signal.SIGKILL)
-            killed_at.append(progress.boxes)
+            killed_at.append(progress.examined)
 
     assert_same_boxes(iv.pave(circle(), EPS, client=client, progress=kill), whole)
     assert killed_at[0] < whole.examined
