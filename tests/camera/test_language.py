@@ -29,6 +29,7 @@ def meaning(text):
         ("ana on screen centre", "  ANA  on  Screen-Center. "),
         ("ana in close-up", "Ana is in a closeup"),
         ("ana in close-up", "close up of ana"),
+        ("ana in frame", "anainframe"),
         ("ana in long shot", "ana in wide shot"),
         ("ana seen from three-quarter front", "ana seen from three quarter front"),
         ("ana seen from high angle", "ana seen from above"),
@@ -65,6 +66,23 @@ def test_a_name_may_look_like_words_of_the_language(name):
     assert [check.bodies for check in rule(f"{name} in frame").checks] == [(SCENE[name],)]
 
 
+@pytest.mark.parametrize("name", ["chris", "clare", "sandra", "victor", "simon", "castle keep"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{} left of ben",
+        "{} stays left of ben",
+        "camera left of the line from {} to ben",
+        "camera on one side of the line between {} and ben",
+        "over the shoulder of {} on ben",
+    ],
+)
+def test_a_word_of_the_language_inside_a_name_does_not_end_it(name, text):
+    scene = Scene([Actor(name, at=[0, 0, 0]), Actor("ben", at=[1, 0, 0])])
+    read = Shot(scene, Camera(), 6, require=[text.format(name)]).rules[-1]
+    assert {body.name for body in read.checks[0].bodies} == {name, "ben"}
+
+
 def test_a_height_may_be_negative():
     assert rule("camera above -2 m").checks[0].numbers[0] == -2
 
@@ -92,6 +110,7 @@ def test_the_manual_has_every_phrase():
     [
         ("anna in frame", "Did you mean 'ana'?"),
         ("ana and benn not hidden", "Did you mean 'ben'?"),
+        ("boris in frame", "is called 'boris'"),
         ("ana in fram", "Did you mean 'ana in frame'?"),
         ("ana not hiden", "Did you mean 'ana not hidden'?"),
         ("anna not hiden", "Did you mean 'ana not hidden'?"),

@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,6 +17,9 @@ _GAP = r"[-_\s]*"
 _VERB = r"\s*(?:is|are|stays?|keeps?|remains?)?"
 _METRES = "(?:m|metres?|meters?)"
 _PER_SECOND = r"\s*(?:/|per)\s*(?:s|sec|second)"
+# A name is first taken to be the fewest whole words, so that "chris" is not "chr is" and "sandra"
+# has no "and" in it. Then it is as long as can be, for "castle keep" and for "anainframe".
+_NAMES = (r".+?(?![^\W_])", r".*\S")
 # How a word of a wording may be written.
 _WORDS = {
     "the": "(?:the)?",
@@ -48,11 +52,16 @@ _SYNONYMS = {
 def matches(text: str) -> Iterator[tuple[Phrase, dict[str, str]]]:
     """Each phrase that the text may be, with the text of its slots."""
     squashed = name_key(text)
-    for phrase in PHRASES:
-        for wording in (phrase.pattern, *phrase.other_wordings):
-            # Compiling every wording would take longer than solving a shot.
-            if _longest_word(wording) in squashed and (match := _regex(wording).fullmatch(text)):
-                yield phrase, match.groupdict()
+    # Compiling every wording would take longer than solving a shot.
+    likely = [
+        (phrase, wording)
+        for phrase in PHRASES
+        for wording in (phrase.pattern, *phrase.other_wordings)
+        if _longest_word(wording) in squashed
+    ]
+    for names, (phrase, wording) in itertools.product(_NAMES, likely):
+        if match := _regex(wording, names).fullmatch(text):
+            yield phrase, match.groupdict()
 
 
 def choice(slot: Slot, text: str) -> str:
@@ -99,7 +108,7 @@ def _longest_word(wording: str) -> str:
 
 
 @functools.cache
-def _regex(wording: str) -> re.Pattern[str]:
+def _regex(wording: str, names: str) -> re.Pattern[str]:
     parts = []
     for index, word in enumerate(re.findall(r"\{\w+\}|[^\s{]+", wording)):
         slot = SLOTS[word[1:-1]] if word[0] == "{" else None
@@ -107,16 +116,16 @@ def _regex(wording: str) -> re.Pattern[str]:
         parts.append("" if index == 0 else r"\s*" if slot and slot.kind == "number" else _GAP)
         if index == 0 and word == "camera":
             parts.append(r"(?:the\s*)?")
-        parts.append(_slot_regex(slot) if slot else _WORDS.get(word, re.escape(word)))
+        parts.append(_slot_regex(slot, names) if slot else _WORDS.get(word, re.escape(word)))
         if index == 0 and word in ("camera", "{who}"):
             parts.append(_VERB)
     return re.compile("".join(parts), re.IGNORECASE)
 
 
-def _slot_regex(slot: Slot) -> str:
+def _slot_regex(slot: Slot, names: str) -> str:
     spellings = [each for option in slot.choices for each in _spellings(option)]
     options = "|".join(re.sub(r"[- ]", lambda _: _GAP, each) for each in spellings)
-    return f"(?P<{slot.name}>{NUMBER if slot.kind == 'number' else options or '.+?'})"
+    return f"(?P<{slot.name}>{NUMBER if slot.kind == 'number' else options or names})"
 
 
 def _spellings(option: str) -> tuple[str, ...]:
