@@ -49,7 +49,7 @@ def switching_times() -> Any:
 def our_thermostat(tolerance: float) -> Run:
     T, heat = locations("T heat")
     room = Integrate("T", 15, -LOSS * (T - 15) + 5 * heat)
-    net = Net([room, Hold("heat", 1, [On(T >= 25, 0), On(T <= 23, 1)])], until=HOURS)
+    net = Net([room, Hold("heat", 1, on=[On(T >= 25, 0), On(T <= 23, 1)])], until=HOURS)
     return lambda: simulate(net, rtol=tolerance, atol=tolerance).event_times
 
 
@@ -79,7 +79,7 @@ def their_thermostat(tolerance: float, solver: type) -> Run:
 def our_chain(tolerance: float) -> Run:
     u, y = locations("u y")
     lag = Module("lag", [Integrate("y", 0, u - y)], inputs=["u"], outputs=["y"])
-    links = [lag.use(f"lag{k}", {"u": f"x{k}", "y": f"x{k + 1}"}) for k in range(LINKS)]
+    links = [lag.use(f"lag{k}", connect={"u": f"x{k}", "y": f"x{k + 1}"}) for k in range(LINKS)]
     net = Net([Hold("x0", 1), *links], until=SECONDS)
     return lambda: simulate(net, rtol=tolerance, atol=tolerance).values[-1, 1:]
 

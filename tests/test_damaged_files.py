@@ -9,7 +9,7 @@ import pytest
 
 import intervals_scenes
 from intervals import IntervalsError, agents, camera
-from intervals.agents.logic import parse_formula
+from intervals.agents.logic.specs import parse_formula
 from intervals.camera import sequence
 
 ROUNDS = 150

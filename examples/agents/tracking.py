@@ -55,7 +55,10 @@ body = Module(
 )
 yard = Module(
     "yard",
-    [Call(["leader_x", "leader_y"], stroll, ["t"]), Noise("wind", every=1, within=(-0.3, 0.3))],
+    [
+        Call(["leader_x", "leader_y"], stroll, inputs=["t"]),
+        Noise("wind", every=1, within=(-0.3, 0.3)),
+    ],
     role="environment",
 )
 net = Net(

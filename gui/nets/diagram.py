@@ -7,8 +7,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from intervals.agents import Diagram
-from intervals.agents.nets.diagram import Node
+from intervals.agents.nets.diagram import Diagram, Node
 from intervals.errors import Place
 
 from .. import theme

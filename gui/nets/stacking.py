@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from intervals.agents import Diagram
-from intervals.agents.nets.diagram import Node, Path
+from intervals.agents.nets.diagram import Diagram, Node, Path
 
 HEADER, PADDING, GAP = 24, 8, 34
 _RANKS = {"controller": 0, "layer": 0, "body": 2, "environment": 3}

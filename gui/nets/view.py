@@ -7,7 +7,7 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QFrame, QScrollArea, QTabWidget
 
 from intervals.agents import Net, parse_net
-from intervals.agents.logic import specifications
+from intervals.agents.logic.specs import specifications
 
 from ..document import Document
 from ..jobs import Job
@@ -77,7 +77,7 @@ class NetView(View):
 
     @staticmethod
     def read(text: str, file: str | None) -> Net:
-        return parse_net(text, file)
+        return parse_net(text, file=file)
 
     def present(self, model: Net) -> None:
         groups = model.scenery.plots or [[name] for name in model.names[:_FIRST_GRAPHS]]
@@ -128,7 +128,9 @@ class NetView(View):
         exports = [
             Export("Trace", _TABLE, trace.save),
             Export(
-                "Figure of the run", _FIGURES, lambda to: trace.plot(to, groups, scenery=scenery)
+                "Figure of the run",
+                _FIGURES,
+                lambda to: trace.plot(to, names=groups, scenery=scenery),
             ),
         ]
         if self.proving is not None and (found := self.proving.found).flowpipe is not None:

@@ -12,7 +12,8 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
-from intervals.agents import COLOURS, Figure
+from intervals.agents import Figure
+from intervals.agents.world.shapes import COLOURS
 
 from .. import theme
 from ..widgets import signal

@@ -15,7 +15,7 @@ from intervals.agents.nets.blocks import (
     TransportDelay,
     UnitDelay,
 )
-from intervals.agents.nets.diagram import Diagram, agent
+from intervals.agents.nets.diagram import agent
 from intervals.agents.nets.formulas import locations
 from intervals.agents.nets.loader import load_net, parse_net
 from intervals.agents.nets.modules import Module
@@ -24,15 +24,13 @@ from intervals.agents.simulation.simulation import Simulation, simulate
 from intervals.agents.trace import Trace
 from intervals.agents.verification import Proof, flowpipe, verify
 from intervals.agents.world.scenery import Figure
-from intervals.agents.world.shapes import COLOURS, Shape, World
+from intervals.agents.world.shapes import Shape, World
 
 __all__ = [
-    "COLOURS",
     "Arbiter",
     "Call",
     "Clock",
     "Compute",
-    "Diagram",
     "Figure",
     "GradientFlow",
     "Hold",

@@ -1,12 +1,12 @@
 """The record of one run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from intervals.errors import ModelError, did_you_mean
 from intervals.files import PathLike
@@ -38,6 +38,7 @@ class Trace:
     times: NDArray[np.float64]
     names: tuple[str, ...]
     values: NDArray[np.float64]
+    _: KW_ONLY
     parameters: Mapping[str, float] = field(default_factory=dict)
     stopped: str | None = None
 
@@ -48,28 +49,6 @@ class Trace:
         if not np.all(np.isfinite(times)) or np.any(times[1:] < times[:-1]):
             raise ModelError("a trace's times must be finite and never decrease")
         vars(self).update(times=times, values=values, names=tuple(self.names))
-
-    @classmethod
-    def of(cls, times: ArrayLike, /, **columns: ArrayLike) -> "Trace":
-        """A trace of measured or made-up data, with one keyword for each column."""
-        table = np.array(list(columns.values()), np.float64).T
-        return cls(np.asarray(times, np.float64), tuple(columns), table)
-
-    @classmethod
-    def of_run(
-        cls,
-        times: NDArray[np.float64],
-        names: tuple[str, ...],
-        values: NDArray[np.float64],
-        parameters: Mapping[str, float],
-        stopped: str | None,
-    ) -> "Trace":
-        """A simulator's trace, which needs no checks and so costs the same however long it is."""
-        trace = cls.__new__(cls)
-        vars(trace).update(
-            times=times, names=names, values=values, parameters=parameters, stopped=stopped
-        )
-        return trace
 
     def __len__(self) -> int:
         return len(self.times)
@@ -120,8 +99,8 @@ class Trace:
     def plot(
         self,
         path: PathLike | None = None,
-        names: Sequence[str | Sequence[str]] | None = None,
         *,
+        names: Sequence[str | Sequence[str]] | None = None,
         scenery: "Scenery | None" = None,
         title: str | None = None,
     ) -> "Figure":
@@ -137,3 +116,17 @@ class Trace:
         names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} locations"
         ending = f"; {self.stopped}" if self.stopped else ""
         return f"<Trace of {names}: {len(self)} rows up to t = {self.end:g}{ending}>"
+
+
+def unchecked_trace(
+    table: NDArray[np.float64],
+    names: tuple[str, ...],
+    parameters: Mapping[str, float],
+    stopped: str | None,
+) -> Trace:
+    """A view of a simulator's rows, time first, which costs the same however many they are."""
+    trace = Trace.__new__(Trace)
+    vars(trace).update(
+        times=table[:, 0], names=names, values=table[:, 1:], parameters=parameters, stopped=stopped
+    )
+    return trace

@@ -84,7 +84,7 @@ def simulate(
     if out is not None:
         result.save(out)
     if plot is not None:
-        result.plot(plot, shown, scenery=net.scenery, title=path.stem)
+        result.plot(plot, names=shown, scenery=net.scenery, title=path.stem)
     written = [each for each in (out, plot) if each is not None]
     verdicts = run.verdicts()
     shown = shown or [name for group in net.scenery.plots for name in group] or list(net.names)

@@ -29,14 +29,15 @@ from intervals.search.preferences.hierarchy import Hierarchy
 class Prefer:
     """A wish at a level: "strong", "medium", "weak", or 1, 2, 3 and so on; see `iv.prefer`."""
 
-    condition: Condition
+    wish: Condition
     level: str | int = "strong"
+    _: KW_ONLY
     weight: float = 1.0
     error: str = "metric"
 
     def read(self, site: Site) -> Preference:
-        with located(site.where(self.condition)):
-            constraint = site.constraint(self.condition)
+        with located(site.where(self.wish)):
+            constraint = site.constraint(self.wish)
             return prefer(constraint, self.level, self.weight, self.error)  # type: ignore[arg-type]
 
 

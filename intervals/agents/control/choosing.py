@@ -7,7 +7,7 @@ import numpy as np
 
 from intervals.agents.nets.blocks import Block
 from intervals.agents.nets.drafting import Site
-from intervals.agents.nets.formulas import Condition, Formula, as_list
+from intervals.agents.nets.formulas import Condition, Formula, listed
 from intervals.agents.nets.names import check_name
 from intervals.agents.nets.reading import free_variables
 from intervals.agents.nets.system import Procedure
@@ -68,7 +68,7 @@ class Chooser(Block):
         for name, formula in self.let.items():
             check_name(name)
             site.names[name] = site.expression(formula)
-        return [site.constraint(each) for each in as_list(self.require)]
+        return [site.constraint(each) for each in listed(self.require)]
 
     def install(
         self,

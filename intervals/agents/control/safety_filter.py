@@ -20,7 +20,7 @@ import numpy as np
 
 from intervals.agents.control.choosing import Chooser, inputs_of, renamed
 from intervals.agents.nets.drafting import Site
-from intervals.agents.nets.formulas import Condition, Formula, as_list
+from intervals.agents.nets.formulas import Condition, Formula, listed
 from intervals.agents.nets.reading import free_variables
 from intervals.engine.function import Function
 from intervals.errors import ModelError
@@ -64,7 +64,7 @@ class SafetyFilter(Chooser):
         fallback, wish = (self.for_each_action(site, each) for each in (self.otherwise, self.wish))
         actions, disturbances = self.actions(site), self.bounded(site, self.disturbances)
         constraints = [_for_all(disturbances, each) for each in self.requirements(site)]
-        rates, kept = self._rates(site), [site.constraint(each) for each in as_list(self.keep)]
+        rates, kept = self._rates(site), [site.constraint(each) for each in listed(self.keep)]
         # A transliteration of something that moves does not stand still, so it is written out.
         known = site.definitions([*rates.values(), *sides(all_of(kept))], keep=list(rates))
         rates = dict(zip(rates, substitute(rates.values(), known), strict=True))

@@ -36,7 +36,7 @@ def _preferences(value: Value) -> list[Prefer]:
             table = item.table("wish", "weight", "error")
             weight = table["weight"].number() if "weight" in table else 1.0
             error = table["error"].choice(*ERRORS) if "error" in table else ERRORS[0]
-            found.append(Prefer(text(table["wish"]), level, weight, error))
+            found.append(Prefer(text(table["wish"]), level, weight=weight, error=error))
     return found
 
 

@@ -9,7 +9,7 @@ Source: Manna and Pnueli's forall-automata, with the time bounds of Zhang and Ma
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from intervals.agents.logic.formulas import Formula, duration, is_temporal
@@ -30,9 +30,10 @@ class State:
 
     kind: str
     to: Mapping[str, Constraint]
+    _: KW_ONLY
     entry: Constraint | None = None
     within: Operand | None = None
-    place: Place | None = field(default=None, kw_only=True, repr=False)
+    place: Place | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -60,14 +61,14 @@ class Automaton:
     >>> from intervals.model.expression import Variable
     >>> near = abs(Variable("T") - 24) <= 1
     >>> moves = {"far": ~near, "near": near}
-    >>> states = {"far": State("bad", moves, ~near), "near": State("stable", moves, near)}
-    >>> Automaton(states, bad_time=6).hopeless
-    frozenset()
+    >>> away, there = State("bad", moves, entry=~near), State("stable", moves, entry=near)
+    >>> settles = Automaton({"far": away, "near": there}, bad_time=6)
     """
 
     states: Mapping[str, State]
+    _: KW_ONLY
     bad_time: Operand | None = None
-    place: Place | None = field(default=None, kw_only=True, repr=False)
+    place: Place | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.states) > MOST_STATES:

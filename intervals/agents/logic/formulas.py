@@ -86,7 +86,7 @@ _DUAL: dict[type[Temporal], type[Temporal]] = {
 }
 
 
-def always(formula: Formula, within: Sequence[Operand] | None = None) -> Formula:
+def always(formula: Formula, *, within: Sequence[Operand] | None = None) -> Formula:
     """`formula` holds at every moment from now on, or in the window `within`.
 
     >>> from intervals.model.expression import Variable
@@ -96,12 +96,12 @@ def always(formula: Formula, within: Sequence[Operand] | None = None) -> Formula
     return Always((as_constraint(formula),), _window(within))
 
 
-def eventually(formula: Formula, within: Sequence[Operand] | None = None) -> Formula:
+def eventually(formula: Formula, *, within: Sequence[Operand] | None = None) -> Formula:
     """`formula` holds at some moment from now on, or in the window `within`."""
     return Eventually((as_constraint(formula),), _window(within))
 
 
-def until(keep: Formula, reach: Formula, within: Sequence[Operand] | None = None) -> Formula:
+def until(keep: Formula, reach: Formula, *, within: Sequence[Operand] | None = None) -> Formula:
     """`reach` holds at some moment, in the window if one is given, and `keep` at all before it."""
     return Until((as_constraint(keep), as_constraint(reach)), _window(within))
 

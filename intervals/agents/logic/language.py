@@ -62,13 +62,13 @@ class _TemporalBuilder(Builder):
     def timed(self, keyword: Token, *children: Node) -> Steps[Formula]:
         window = yield from self._window(children[:-1])
         operator = always if keyword == "always" else eventually
-        return operator((yield from self.constraint(children[-1])), window)
+        return operator((yield from self.constraint(children[-1])), within=window)
 
     def waiting(self, left: Node, _keyword: Token, *children: Node) -> Steps[Formula]:
         self._check_reach(left)
         keep = yield from self.constraint(left)
         window = yield from self._window(children[:-1])
-        return until(keep, (yield from self.constraint(children[-1])), window)
+        return until(keep, (yield from self.constraint(children[-1])), within=window)
 
     def implication(self, left: Node, _arrow: Token, right: Node) -> Steps[Formula]:
         self._check_reach(left)

@@ -90,7 +90,7 @@ def read_condition(value: Value, scope: Mapping[str, Expression]) -> Formula:
 def _automaton(value: Value, scope: Mapping[str, Expression]) -> Automaton:
     table = value.table("states", "bad_time")
     states = {name: _state(each, scope) for name, each in table["states"].entries().items()}
-    return Automaton(states, _time(table.get("bad_time"), scope), place=value.key_place)
+    return Automaton(states, bad_time=_time(table.get("bad_time"), scope), place=value.key_place)
 
 
 def _state(value: Value, scope: Mapping[str, Expression]) -> State:
@@ -99,8 +99,8 @@ def _state(value: Value, scope: Mapping[str, Expression]) -> State:
     return State(
         table["kind"].choice(*KINDS),
         {name: read_condition(each, scope) for name, each in moves.items()},
-        read_condition(table["entry"], scope) if "entry" in table else None,
-        _time(table.get("within"), scope),
+        entry=read_condition(table["entry"], scope) if "entry" in table else None,
+        within=_time(table.get("within"), scope),
         place=value.key_place,
     )
 

@@ -31,7 +31,7 @@ def _events(table: Table) -> list[On]:
         event = item.table("when", "every", "set")
         when = text(event["when"]) if "when" in event else None
         every = formula(event["every"]) if "every" in event else None
-        events.append(On(when, formula(event["set"]), every, place=item.place))
+        events.append(On(when, formula(event["set"]), every=every, place=item.place))
     return events
 
 
@@ -42,14 +42,14 @@ def _compute(name: str, value: Value) -> Block:
 def _integrate(name: str, value: Value) -> Block:
     table = value.table("start", "rate", "on")
     start, rate = ranged(table["start"]), formula(table["rate"])
-    return blocks.Integrate(name, start, rate, _events(table), place=value.key_place)
+    return blocks.Integrate(name, start, rate, on=_events(table), place=value.key_place)
 
 
 def _hold(name: str, value: Value) -> Block:
     if not value.is_table:
         return blocks.Hold(name, ranged(value), place=value.key_place)
     table = value.table("start", "on")
-    return blocks.Hold(name, ranged(table["start"]), _events(table), place=value.key_place)
+    return blocks.Hold(name, ranged(table["start"]), on=_events(table), place=value.key_place)
 
 
 def _clock(name: str, value: Value) -> Block:
@@ -57,13 +57,13 @@ def _clock(name: str, value: Value) -> Block:
         return blocks.Clock(name, formula(value), place=value.key_place)
     table = value.table("period", "offset")
     offset = formula(table["offset"]) if "offset" in table else 0
-    return blocks.Clock(name, formula(table["period"]), offset, place=value.key_place)
+    return blocks.Clock(name, formula(table["period"]), offset=offset, place=value.key_place)
 
 
 def _sample(name: str, value: Value) -> Block:
     table = value.table("of", "every", "start")
     of, every = formula(table["of"]), formula(table["every"])
-    return blocks.Sample(name, of, every, _start(table), place=value.key_place)
+    return blocks.Sample(name, of, every, start=_start(table), place=value.key_place)
 
 
 def _delay(name: str, value: Value) -> Block:
@@ -72,15 +72,16 @@ def _delay(name: str, value: Value) -> Block:
         hint = "'every' makes a unit delay, and 'by' a transport delay."
         raise value.error(f"{value.name} needs one of 'every' and 'by'", hint)
     kind, key = (blocks.TransportDelay, "by") if "by" in table else (blocks.UnitDelay, "every")
-    return kind(
-        name, formula(table["of"]), formula(table[key]), _start(table), place=value.key_place
-    )
+    of, length = formula(table["of"]), formula(table[key])
+    return kind(name, of, length, start=_start(table), place=value.key_place)
 
 
 def _noise(name: str, value: Value) -> Block:
     table = value.table("every", "within", "normal")
     within, normal = (pair(table[key]) if key in table else None for key in ("within", "normal"))
-    return blocks.Noise(name, formula(table["every"]), within, normal, place=value.key_place)
+    return blocks.Noise(
+        name, formula(table["every"]), within=within, normal=normal, place=value.key_place
+    )
 
 
 BLOCK_KINDS: dict[str, Callable[[str, Value], Block]] = {

@@ -7,10 +7,10 @@ parameters; `t` is the time. `every` is a period in seconds or the name of a `Cl
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from intervals.agents.nets.formulas import Condition, Formula, Ranged
+from intervals.agents.nets.formulas import Condition, Formula, Ranged, listed
 from intervals.agents.nets.system import Draw, Event, Lag, Procedure, Update
 from intervals.errors import ModelError, Place
 
@@ -55,17 +55,22 @@ class On:
 
     when: Condition | None = None
     set: Formula | None = None
+    _: KW_ONLY
     every: Formula | None = None
-    place: Place | None = field(default=None, kw_only=True, repr=False)
+    place: Place | None = field(default=None, repr=False)
 
-    def build(self, site: Site, target: Variable) -> None:
-        place = self.place or site.place
-        if self.set is None:
+
+def _add_events(site: Site, target: Variable, events: On | Sequence[On]) -> None:
+    for on in listed(events):
+        if not isinstance(on, On):
+            raise ModelError(f"an event of {target.name} must be an On, not {on!r}")
+        place = on.place or site.place
+        if on.set is None:
             raise ModelError(f"an event of {target.name} needs a value to 'set'", place)
-        value = site.expression(self.set)
-        condition = None if self.when is None else site.condition(self.when)
-        if self.every is not None:
-            site.draft.jumps.append(Update(site.clock(self.every), target, value, condition, place))
+        value = site.expression(on.set)
+        condition = None if on.when is None else site.condition(on.when)
+        if on.every is not None:
+            site.draft.jumps.append(Update(site.clock(on.every), target, value, condition, place))
         elif condition is not None:
             site.draft.events.append(Event(condition, target, value, place))
         else:
@@ -94,12 +99,11 @@ class Integrate(_Single):
 
     start: Ranged
     rate: Formula
-    on: Sequence[On] = ()
+    _: KW_ONLY
+    on: On | Sequence[On] = ()
 
     def build(self, site: Site) -> None:
-        variable = site.state(self.name, self.start, site.expression(self.rate))
-        for event in self.on:
-            event.build(site, variable)
+        _add_events(site, site.state(self.name, self.start, site.expression(self.rate)), self.on)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +114,11 @@ class Hold(_Single):
     """
 
     start: Ranged
-    on: Sequence[On] = ()
+    _: KW_ONLY
+    on: On | Sequence[On] = ()
 
     def build(self, site: Site) -> None:
-        variable = site.state(self.name, self.start)
-        for event in self.on:
-            event.build(site, variable)
+        _add_events(site, site.state(self.name, self.start), self.on)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +129,7 @@ class Clock(_Single):
     """
 
     period: Formula
+    _: KW_ONLY
     offset: Formula = 0
 
     turn = 0
@@ -143,6 +147,7 @@ class Sample(_Single):
 
     of: Formula
     every: Formula
+    _: KW_ONLY
     start: Ranged = 0
 
     def build(self, site: Site) -> None:
@@ -159,6 +164,7 @@ class UnitDelay(_Single):
 
     of: Formula
     every: Formula
+    _: KW_ONLY
     start: Ranged = 0
 
     def build(self, site: Site) -> None:
@@ -177,11 +183,12 @@ class TransportDelay(_Single):
 
     of: Formula
     by: Formula
+    _: KW_ONLY
     start: Ranged = 0
 
     def build(self, site: Site) -> None:
         variable, by = site.variable(self.name), site.duration("a delay", self.by)
-        start = site.start(variable, self.start)
+        start = site.ranged(variable.name, self.start)
         site.draft.lags.append(Lag(variable, site.expression(self.of), by, start, site.place))
 
 
@@ -193,6 +200,7 @@ class Noise(_Single):
     """
 
     every: Formula
+    _: KW_ONLY
     within: Sequence[Formula] | None = None
     normal: Sequence[Formula] | None = None
 
@@ -223,25 +231,25 @@ class Call(Block):
 
     outputs: str | Sequence[str]
     function: Callable[..., Any]
+    _: KW_ONLY
     inputs: Sequence[Formula] = ()
     every: Formula | None = None
     start: Formula = 0
 
     @property
     def writes(self) -> tuple[str, ...]:
-        return (self.outputs,) if isinstance(self.outputs, str) else tuple(self.outputs)
+        return tuple(listed(self.outputs))
 
     def build(self, site: Site) -> None:
         if not callable(self.function):
             raise ModelError(f"a call needs a function, not {self.function!r}")
-        inputs = [self.inputs] if isinstance(self.inputs, str) else self.inputs
         clock = None if self.every is None else site.clock(self.every)
         targets = tuple(
             site.variable(name) if clock is None else site.state(name, self.start)
             for name in self.writes
         )
         name = getattr(self.function, "__name__", type(self.function).__name__)
-        arguments = tuple(map(site.expression, inputs))
+        arguments = tuple(map(site.expression, listed(self.inputs)))
         description = f"the Python function {name}"
         site.draft.immediate.append(
             Procedure(clock, targets, arguments, lambda: self.function, description, site.place)

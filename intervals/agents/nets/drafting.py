@@ -106,12 +106,10 @@ class Site(Reader):
         self.draft.unknowns.append(Variable(name, lo, hi))
         return self.draft.unknowns[-1]
 
-    def start(self, variable: Variable, given: Ranged) -> Expression:
-        return self.ranged(variable.name, given)
-
     def state(self, name: str, start: Ranged, rate: Expression | None = None) -> Variable:
         variable = self.variable(name)
-        self.draft.states[variable] = State(variable, self.start(variable, start), rate, self.place)
+        first = self.ranged(variable.name, start)
+        self.draft.states[variable] = State(variable, first, rate, self.place)
         return variable
 
     def definitions(

@@ -1,10 +1,10 @@
 """What a user may write where a net expects a value, a range or a condition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from intervals.errors import Place
 from intervals.model.constraints import Constraint
@@ -27,8 +27,10 @@ Condition: TypeAlias = Constraint | str | Text
 Ranged: TypeAlias = Formula | Sequence[Formula]
 
 
-def as_list(conditions: Condition | Sequence[Condition]) -> list[Condition]:
-    return [conditions] if isinstance(conditions, Condition) else list(conditions)
+def listed(given: Any) -> list[Any]:
+    """The items of a list, where one item may stand without brackets. Text is one item."""
+    is_many = isinstance(given, Iterable) and not isinstance(given, str | Expression)
+    return list(given) if is_many else [given]
 
 
 def locations(names: str) -> tuple[Variable, ...]:

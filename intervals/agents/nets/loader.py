@@ -28,7 +28,7 @@ def load_net(path: PathLike) -> Net:
     return _net(read_toml(path, "net"))
 
 
-def parse_net(text: str, file: str | None = None) -> Net:
+def parse_net(text: str, *, file: str | None = None) -> Net:
     """Read a net from text, and check it. `file` is the name to give in messages.
 
     >>> parse_net('modules.counter.delay.n = { of = "n + 1", every = 1 }')
@@ -84,12 +84,18 @@ class _ModuleReader:
             for key in (key for key in _DEFINING_KEYS if key in table):
                 raise table[key].error(f"a module that uses a template cannot have '{key}' too")
             template = replace(self._template(table["use"]), place=value.key_place)
-            module = template.use(name, connect, parameters)
+            module = template.use(name, connect=connect, parameters=parameters)
         else:
             inputs, outputs = (names(table.get(key)) for key in ("inputs", "outputs"))
             parts = self._parts(table)
             module = Module(
-                name, parts, inputs, outputs, parameters, connect, place=value.key_place
+                name,
+                parts,
+                inputs=inputs,
+                outputs=outputs,
+                parameters=parameters,
+                connect=connect,
+                place=value.key_place,
             )
         self._open.pop()
         return replace(module, role=table["role"].choice(*ROLES)) if "role" in table else module

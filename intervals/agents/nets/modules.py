@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from intervals.agents.nets.blocks import Block
@@ -23,19 +23,20 @@ class Module:
     gives a port another name outside.
 
     >>> from intervals.agents.nets.blocks import Integrate
-    >>> lag = Module("lag", [Integrate("y", 0, "(u - y)/tau")], ["u"], ["y"], {"tau": 1})
+    >>> lag = Module("lag", [Integrate("y", 0, "(u - y)/tau")], inputs="u", parameters={"tau": 1})
     >>> lag.use("slow", connect={"u": "goal", "y": "x"}, parameters={"tau": 5}).writes
     ('x',)
     """
 
     name: str
     parts: Sequence[Block | Module]
+    _: KW_ONLY
     inputs: Sequence[str] | None = None
     outputs: Sequence[str] | None = None
     parameters: Mapping[str, Ranged] = field(default_factory=dict)
     connect: Mapping[str, str] = field(default_factory=dict)
     role: str | None = None
-    place: Place | None = field(default=None, kw_only=True, repr=False)
+    place: Place | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for part in self.parts:
@@ -48,6 +49,7 @@ class Module:
     def use(
         self,
         name: str,
+        *,
         connect: Mapping[str, str] | None = None,
         parameters: Mapping[str, Ranged] | None = None,
     ) -> Module:

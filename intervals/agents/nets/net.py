@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from intervals.agents.logic.specs import Written, specifications
@@ -40,12 +40,13 @@ class Net:
     """
 
     parts: Sequence[Module | Block]
+    _: KW_ONLY
     parameters: Mapping[str, Ranged] = field(default_factory=dict)
     until: Operand | None = None
     spec: Mapping[str, Written] = field(default_factory=dict)
     world: World = field(default_factory=World)
-    tables: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
-    place: Place | None = field(default=None, kw_only=True)
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    place: Place | None = None
     system: System = field(init=False)
     diagram: Diagram = field(init=False)
     scenery: Scenery = field(init=False)

@@ -5,8 +5,9 @@ import weakref
 from collections.abc import Mapping
 from typing import Unpack
 
-from intervals.agents.logic import Automaton, Formula, Judgement, judge, specifications
+from intervals.agents.logic import Automaton, Judgement, judge
 from intervals.agents.logic.formulas import atoms
+from intervals.agents.logic.specs import specifications
 from intervals.agents.nets.net import Net
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.faults import explain
@@ -23,7 +24,7 @@ from intervals.agents.simulation.options import (
 from intervals.agents.simulation.program import Program
 from intervals.agents.simulation.runner import Runner
 from intervals.agents.simulation.scipy_steps import ScipySteps
-from intervals.agents.trace import Trace
+from intervals.agents.trace import Trace, unchecked_trace
 from intervals.agents.world.scenery import Figure
 from intervals.errors import ModelError, did_you_mean
 from intervals.model.constraints import Comparison
@@ -91,8 +92,7 @@ class Simulation:
         rows = self._runner.machine.rows
         table = rows.table[: rows.filled[0], : 1 + len(self._names)]
         table.flags.writeable = False
-        parameters = self._runner.parameters
-        return Trace.of_run(table[:, 0], self._names, table[:, 1:], parameters, self.stopped)
+        return unchecked_trace(table, self._names, self._runner.parameters, self.stopped)
 
     def step(self, duration: float, **controls: Unpack[Controls]) -> "Simulation":
         """Go on for `duration`."""
@@ -211,15 +211,8 @@ def _end(net: Net, until: float | None) -> float:
 
 def _watched(net: Net) -> list[Comparison]:
     """The comparisons in a net's formulas and automata."""
-    found: list[Comparison] = []
-
-    def note(formula: Formula) -> Formula:
-        found.extend(atoms(formula))
-        return formula
-
-    for spec in specifications(net).values():
-        if isinstance(spec, Automaton):
-            spec.map(note)
-        else:
-            note(spec)
-    return found
+    return [
+        atom
+        for spec in specifications(net).values()
+        for atom in (atoms(*spec.conditions) if isinstance(spec, Automaton) else atoms(spec))
+    ]

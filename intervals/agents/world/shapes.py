@@ -64,7 +64,7 @@ class Shape:
     place: Place | None = field(default=None, repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class World:
     """`shapes` from back to front, seen within `view`: the range of x, and that of y.
 
@@ -73,5 +73,5 @@ class World:
 
     view: Sequence[Sequence[float]] | None = None
     shapes: Sequence[Shape] = ()
-    plots: Sequence[Sequence[str]] = ()
-    place: Place | None = field(default=None, kw_only=True, repr=False)
+    plots: Sequence[str | Sequence[str]] = ()
+    place: Place | None = field(default=None, repr=False)

@@ -46,4 +46,4 @@ def read_world(value: Value) -> World:
     if "view" in table:
         view = [[end.number() for end in side.items(2)] for side in table["view"].items(2)]
     plots = [names(group) or [] for group in one_or_many(table.get("plots"))]
-    return World(view, shapes, plots, place=value.key_place)
+    return World(view=view, shapes=shapes, plots=plots, place=value.key_place)

@@ -34,9 +34,9 @@ def test_a_weak_wish_gets_only_what_the_strong_one_leaves():
 
 
 def test_no_weight_buys_anything_from_a_stronger_level():
-    assert decided(Prefer("u <= 1", 1, 0.01), Prefer("u = x", 2, 1e3))["u"] == pytest.approx(
-        1, abs=1e-4
-    )
+    assert decided(Prefer("u <= 1", 1, weight=0.01), Prefer("u = x", 2, weight=1e3))[
+        "u"
+    ] == pytest.approx(1, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,9 @@ def random_formula(rng, depth, kinds):
         "not": (~p, f"(not {p_text})"),
         "and": (p & q, f"({p_text} and {q_text})"),
         "or": (p | q, f"({p_text} or {q_text})"),
-        "always": (always(p, (a, b)), f"(always[{a},{b}] {p_text})"),
-        "eventually": (eventually(p, (a, b)), f"(eventually[{a},{b}] {p_text})"),
-        "until": (until(p, q, (a, b)), f"({p_text} until[{a},{b}] {q_text})"),
+        "always": (always(p, within=(a, b)), f"(always[{a},{b}] {p_text})"),
+        "eventually": (eventually(p, within=(a, b)), f"(eventually[{a},{b}] {p_text})"),
+        "until": (until(p, q, within=(a, b)), f"({p_text} until[{a},{b}] {q_text})"),
     }[rng.choice(kinds)]
 
 
@@ -77,4 +77,7 @@ def test_the_peers_dense_until_fails_a_step_that_meets_it():
     spec = peer(rtamt.StlDenseTimeSpecification, "(x < 0.5) until[0,1] (x >= 0.5)")
     assert spec.evaluate(["x", [[0, 0], [0.5, 1], [2, 1]]])[0][1] == -0.5
     x = VARIABLES["x"]
-    assert ours(until(x < 0.5, x >= 0.5, (0, 1)), [0, 0.5, 2], {"x": [0, 1, 1]}).robustness == 0.5
+    assert (
+        ours(until(x < 0.5, x >= 0.5, within=(0, 1)), [0, 0.5, 2], {"x": [0, 1, 1]}).robustness
+        == 0.5
+    )

@@ -13,8 +13,11 @@ TIMES, PULSES = [0, 1, 1, 3, 3, 4, 4, 7, 7, 8], {"x": [0, 0, 1, 1, 0, 0, 1, 1, 0
 
 
 def two_states(low, within=None, bad_time=None):
-    states = {"low": State(low, FOLLOW, LOW), "high": State("bad", FOLLOW, HIGH, within)}
-    return Automaton(states, bad_time)
+    states = {
+        "low": State(low, FOLLOW, entry=LOW),
+        "high": State("bad", FOLLOW, entry=HIGH, within=within),
+    }
+    return Automaton(states, bad_time=bad_time)
 
 
 def test_a_state_has_a_time_bound_for_each_stay():
@@ -30,14 +33,14 @@ def test_bad_time_adds_up_across_stable_states_and_not_across_recurrent_ones():
 
 
 def test_a_run_with_no_move_is_rejected():
-    safe = Automaton({"low": State("stable", {"low": LOW}, LOW)})
+    safe = Automaton({"low": State("stable", {"low": LOW}, entry=LOW)})
     assert monitor(safe, [0, 4], {"x": [0, 2]}).violated_at == 2
     assert "no entry condition" in monitor(safe, [0, 1], {"x": 5}).detail
 
 
 def test_a_bad_trap_rejects_and_a_good_one_accepts():
     def ending_in(kind):
-        states = {"low": State("bad", FOLLOW, LOW), "high": State(kind, {"high": TRUE})}
+        states = {"low": State("bad", FOLLOW, entry=LOW), "high": State(kind, {"high": TRUE})}
         return monitor(Automaton(states), TIMES, PULSES).verdict
 
     assert (ending_in("stable"), ending_in("bad")) == ("satisfied", "violated")
@@ -50,12 +53,12 @@ def test_every_run_counts_so_a_guessing_automaton_means_the_formula(seed):
     columns = {"x": rng.uniform(-3, 3, 30)}
     asked, answered = x >= 2, x <= -1
     states = {
-        "idle": State("recurrent", {"idle": TRUE, "waiting": asked}, TRUE),
-        "waiting": State("bad", {"waiting": ~answered, "done": answered}, asked, within=3),
+        "idle": State("recurrent", {"idle": TRUE, "waiting": asked}, entry=TRUE),
+        "waiting": State("bad", {"waiting": ~answered, "done": answered}, entry=asked, within=3),
         "done": State("stable", {"done": TRUE}),
     }
     ours = monitor(Automaton(states), times, columns)
-    formula = monitor(always(implies(asked, eventually(answered, (0, 3)))), times, columns)
+    formula = monitor(always(implies(asked, eventually(answered, within=(0, 3)))), times, columns)
     assert (ours.verdict, ours.violated_at) == (formula.verdict, pytest.approx(formula.violated_at))
 
 
@@ -65,7 +68,7 @@ def test_every_run_counts_so_a_guessing_automaton_means_the_formula(seed):
         (lambda: State("stabel", {}), "Did you mean 'stable'"),
         (lambda: State("bad", {"a": always(LOW)}), "no temporal operator"),
         (lambda: State("bad", {}, within=-1), "not negative"),
-        (lambda: Automaton({"low": State("bad", {"lwo": LOW}, LOW)}), "Did you mean 'low'"),
+        (lambda: Automaton({"low": State("bad", {"lwo": LOW}, entry=LOW)}), "Did you mean 'low'"),
         (lambda: Automaton({"low": State("bad", {"low": LOW})}), "'entry'"),
     ],
 )

@@ -1,6 +1,7 @@
 import pytest
 
-from intervals.agents.logic import monitor, parse_formula
+from intervals.agents.logic import monitor
+from intervals.agents.logic.specs import parse_formula
 from intervals.errors import IntervalsError, Place
 from intervals.model.expression import Variable, as_expression
 

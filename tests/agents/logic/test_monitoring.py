@@ -14,7 +14,7 @@ STEP = ([0, 0.5, 0.5, 1], {"x": [0, 0, 1, 1]})
 
 
 def test_until_holds_across_a_step():
-    judgement = monitor(until(x < 0.5, x >= 0.5, (0, 1)), *STEP)
+    judgement = monitor(until(x < 0.5, x >= 0.5, within=(0, 1)), *STEP)
     assert (judgement.verdict, judgement.robustness) == ("satisfied", 0.5)
 
 
@@ -23,7 +23,7 @@ def test_until_holds_across_a_smooth_crossing():
 
 
 def test_a_run_too_short_to_settle_is_undecided():
-    spec = eventually(x > 1, (0, 5))
+    spec = eventually(x > 1, within=(0, 5))
     short = monitor(spec, [0, 3], {"x": 0})
     assert (short.verdict, short.robustness, short.violated_at) == ("undecided", -1, None)
     assert monitor(spec, [0, 5], {"x": 0}).violated_at == 5
@@ -36,8 +36,8 @@ def test_always_without_an_end_is_never_settled_for_good():
 
 
 def test_a_window_that_opens_at_an_event_sees_only_what_follows_it():
-    assert monitor(always(x == 1, (0.5, 1)), *STEP).verdict == "satisfied"
-    assert monitor(always(x == 0, (0, 0.5)), *STEP).violated_at == 0.5
+    assert monitor(always(x == 1, within=(0.5, 1)), *STEP).verdict == "satisfied"
+    assert monitor(always(x == 0, within=(0, 0.5)), *STEP).violated_at == 0.5
 
 
 def test_the_value_just_before_an_event_counts():
@@ -54,7 +54,9 @@ def test_decimal_deadlines_are_met_exactly():
     columns = {"x": [0, 0, 1, 1, 0, 0], "y": [0, 0, 0, 0, 1, 1]}
 
     def answered(within):
-        return monitor(always(implies(x == 1, eventually(y == 1, (0, within)))), times, columns)
+        return monitor(
+            always(implies(x == 1, eventually(y == 1, within=(0, within)))), times, columns
+        )
 
     assert answered(0.3).verdict == "undecided"
     assert answered(0.29).violated_at == pytest.approx(0.59)
@@ -62,8 +64,8 @@ def test_decimal_deadlines_are_met_exactly():
 
 def test_rounding_at_a_located_event_is_no_violation():
     bounce = ([0, 1, 1, 2], {"x": [1, -1e-15, -1e-15, 1]})
-    assert monitor(always(x >= 0, (0, 2)), *bounce).verdict == "satisfied"
-    assert monitor(always(x > 0, (0, 2)), *bounce).violated_at == 1
+    assert monitor(always(x >= 0, within=(0, 2)), *bounce).verdict == "satisfied"
+    assert monitor(always(x > 0, within=(0, 2)), *bounce).violated_at == 1
 
 
 def test_a_narrow_band_between_two_rows_is_seen():
@@ -75,7 +77,7 @@ def test_a_narrow_band_between_two_rows_is_seen():
 
 def test_the_margin_of_a_sine_wave_is_its_closed_form():
     times = np.linspace(0, 20, 20001)
-    spec = always(eventually(x >= 0, (0, 4)), (0, 10))
+    spec = always(eventually(x >= 0, within=(0, 4)), within=(0, 10))
     margin = monitor(spec, times, {"x": np.sin(times)}).robustness
     assert margin == pytest.approx(-math.cos(2), abs=1e-6)
 
@@ -106,7 +108,7 @@ def test_a_malformed_run_is_refused(times, columns, message):
 @pytest.mark.parametrize("window", [(2, 1), (-1, 1), (0, x), 3])
 def test_a_malformed_window_is_refused(window):
     with pytest.raises(ModelError, match="window"):
-        always(x > 0, window)
+        always(x > 0, within=window)
 
 
 def test_quantifiers_are_refused():

@@ -82,7 +82,7 @@ def test_every_block_is_read_in_the_order_written():
 def test_a_mistake_has_its_file_line_and_cause(old, new, line, words):
     assert old in EVERY_BLOCK
     with pytest.raises(iv.IntervalsError, match=words) as caught:
-        parse_net(EVERY_BLOCK.replace(old, new, 1), "a.toml")
+        parse_net(EVERY_BLOCK.replace(old, new, 1), file="a.toml")
     assert (caught.value.place.file, caught.value.place.line) == ("a.toml", line)
 
 
@@ -113,4 +113,4 @@ def test_the_nets_in_the_manual_run(page):
     texts = [text for text in blocks(ROOT / "docs" / page, "toml") if "[modules." in text]
     assert texts
     for text in texts:
-        assert simulate(parse_net(text, page), 1).stopped is None
+        assert simulate(parse_net(text, file=page), 1).stopped is None

@@ -31,10 +31,15 @@ LAG = Module(
 def test_each_use_of_a_module_has_its_own_state_ports_and_parameters():
     pair = Module(
         "pair",
-        [LAG.use("a", {"y": "between"}), LAG.use("b", {"u": "between"}, {"tau": "2*tau"})],
+        [
+            LAG.use("a", connect={"y": "between"}),
+            LAG.use("b", connect={"u": "between"}, parameters={"tau": "2*tau"}),
+        ],
         outputs=["y"],
     )
-    net = Net([Hold("goal", 1), pair.use("p", {"u": "goal", "y": "out"})], {"tau": 1})
+    net = Net(
+        [Hold("goal", 1), pair.use("p", connect={"u": "goal", "y": "out"})], parameters={"tau": 1}
+    )
     end = simulate(net, 1).at(1)
     assert net.names == ("goal", "p.a.gap", "p.between", "p.b.gap", "out")
     assert end["p.between"] == pytest.approx(1 - 1 / 2.718281828459045)
@@ -42,14 +47,20 @@ def test_each_use_of_a_module_has_its_own_state_ports_and_parameters():
 
 
 def test_a_module_s_own_names_hide_the_net_s_parameters():
-    net = Net([Hold("x", 1), LAG.use("a", {"u": "x"})], {"u": 50, "gap": 60, "tau": 70})
+    net = Net(
+        [Hold("x", 1), LAG.use("a", connect={"u": "x"})], parameters={"u": 50, "gap": 60, "tau": 70}
+    )
     assert simulate(net, 1).at(0)["a.gap"] == 1
 
 
 def test_expressions_and_text_mean_the_same():
     x, k, t = locations("x k t")
-    written = Net([Integrate("x", 1, "-k*x + sin(t)", [On("x <= 0.5", "x + 1")])], {"k": 2})
-    built = Net([Integrate("x", 1, -k * x + iv.sin(t), [On(x <= 0.5, x + 1)])], {"k": 2})
+    written = Net(
+        [Integrate("x", 1, "-k*x + sin(t)", on=[On("x <= 0.5", "x + 1")])], parameters={"k": 2}
+    )
+    built = Net(
+        [Integrate("x", 1, -k * x + iv.sin(t), on=[On(x <= 0.5, x + 1)])], parameters={"k": 2}
+    )
     assert simulate(written, 3).values.tolist() == simulate(built, 3).values.tolist()
 
 
@@ -59,7 +70,7 @@ def test_blocks_may_come_in_any_order_and_chains_may_be_long():
 
 
 def test_a_decimal_in_text_is_exact_and_a_range_is_an_unknown():
-    system = Net([Integrate("x", ("0.1", "k"), "r")], {"k": "0.3", "r": (1, 2)}).system
+    system = Net([Integrate("x", ("0.1", "k"), "r")], parameters={"k": "0.3", "r": (1, 2)}).system
     assert system.parameters["k"].exact * 10 == 3
     assert [(v.name, v.inner) for v in system.unknowns] == [("r", (1, 2)), ("x", (0.1, 0.3))]
 
@@ -73,7 +84,12 @@ def test_a_delay_or_an_integrator_breaks_a_loop(memory):
 
 @pytest.mark.parametrize(
     "link",
-    [Compute("b", "a"), Sample("b", "a", 1), Call("b", abs, ["a"]), Call("b", abs, ["a"], 1)],
+    [
+        Compute("b", "a"),
+        Sample("b", "a", 1),
+        Call("b", abs, inputs=["a"]),
+        Call("b", abs, inputs=["a"], every=1),
+    ],
 )
 def test_an_algebraic_loop_is_refused_with_its_cycle(link):
     with pytest.raises(iv.IntervalsError, match="algebraic loop: a -> b -> c -> a"):
@@ -86,9 +102,12 @@ def test_an_algebraic_loop_is_refused_with_its_cycle(link):
         ([Module("m", [Hold("x", 0)]), Module("n", [Hold("x", 0)])], "'x' has two.*m and module n"),
         ([Module("m", [Compute("y", "sped")]), Hold("speed", 0)], "m reads 'sped'.*mean 'speed'"),
         ([Compute("y", iv.Variable("z"))], "unconnected input: the net reads 'z'"),
-        ([LAG.use("a", {"u": "w"})], "reads 'w' through its port 'u', which nothing writes"),
-        ([LAG.use("a", {"v": "w"})], "module a has no port 'v'"),
-        ([LAG.use("a", {"u": "t"}), Compute("z", "a.gap")], "private to another module"),
+        (
+            [LAG.use("a", connect={"u": "w"})],
+            "reads 'w' through its port 'u', which nothing writes",
+        ),
+        ([LAG.use("a", connect={"v": "w"})], "module a has no port 'v'"),
+        ([LAG.use("a", connect={"u": "t"}), Compute("z", "a.gap")], "private to another module"),
         ([Module("m", [Compute("y", "x")], inputs=[]), Hold("x", 0)], "not among its inputs"),
         ([Module("m", [Hold("x", 0)], outputs=["y"])], "never writes its output 'y'"),
         ([Module("m", [Hold("x", 0)], inputs=["x"])], "writes its own input 'x'"),
@@ -98,8 +117,8 @@ def test_an_algebraic_loop_is_refused_with_its_cycle(link):
         ([Hold("k", 0)], "both a parameter and a location"),
         ([Hold("x", (2, 1))], "range of x is reversed"),
         ([Hold("x", "y"), Hold("y", 0)], "must be known before the run"),
-        ([Hold("x", 0, [On(set=1)])], "needs 'when' or 'every'"),
-        ([Hold("x", 0, [On("forall s in [0, 1]: x > s", 1)])], "cannot have a quantifier"),
+        ([Hold("x", 0, on=[On(set=1)])], "needs 'when' or 'every'"),
+        ([Hold("x", 0, on=[On("forall s in [0, 1]: x > s", 1)])], "cannot have a quantifier"),
         ([Sample("x", 1, 0)], "a period must be .* above 0"),
         ([Sample("x", 1, "k")], "must be one finite number"),
         ([Sample("x", 1, "tock"), Clock("tick", 1)], "no clock 'tock'. Did you mean 'tick'"),
@@ -113,12 +132,12 @@ def test_an_algebraic_loop_is_refused_with_its_cycle(link):
 )
 def test_a_mistake_is_named_before_any_run(parts, words):
     with pytest.raises(iv.IntervalsError, match=words):
-        Net(parts, {"k": (1, 2)})
+        Net(parts, parameters={"k": (1, 2)})
 
 
 def layered(top="middle_report", middle="low_report", low="felt", world="force"):
     layers = [
-        Module("top", [Hold("plan", 1, [On(f"{top} > 1", 0)])]),
+        Module("top", [Hold("plan", 1, on=[On(f"{top} > 1", 0)])]),
         Module("middle", [Compute("goal", "plan"), Compute("middle_report", middle)]),
         Module("low", [Compute("command", "goal"), Compute("low_report", low)]),
     ]

@@ -12,9 +12,9 @@ methods = pytest.mark.parametrize("method", ["explicit", "stiff"])
 def test_a_jump_through_a_delay_fires_its_event_one_delay_later(method):
     net = Net(
         [
-            Hold("x", 0, [On("t >= 0.5", 1)]),
+            Hold("x", 0, on=[On("t >= 0.5", 1)]),
             TransportDelay("y", "x", by=0.1),
-            Hold("heard", 0, [On("y = 1", "t")]),
+            Hold("heard", 0, on=[On("y = 1", "t")]),
         ]
     )
     trace = simulate(net, 1, method=method)
@@ -32,7 +32,7 @@ def test_a_delay_equation_follows_its_closed_form(method):
 
 @pytest.mark.parametrize("source", ["sin(40*t)", "abs(sin(3*t))"])
 def test_a_long_run_replays_a_signal_that_no_state_drives(source):
-    net = Net([TransportDelay("near", source, 0.05), TransportDelay("far", "near", 2.95, 7)])
+    net = Net([TransportDelay("near", source, 0.05), TransportDelay("far", "near", 2.95, start=7)])
     trace = simulate(net, 40)
     late = trace.times[trace.times > 3] - 3
     expected = np.sin(40 * late) if "40" in source else np.abs(np.sin(3 * late))

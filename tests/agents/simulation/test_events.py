@@ -19,7 +19,7 @@ from intervals.agents.simulation.instants import piles_up
 
 
 def firings(condition, until, *parts, **options):
-    trace = simulate(Net([*parts, Hold("n", 0, [On(condition, "n + 1")])]), until, **options)
+    trace = simulate(Net([*parts, Hold("n", 0, on=[On(condition, "n + 1")])]), until, **options)
     assert trace.stopped is None
     return [0.0] * int(trace["n"][0]) + trace.times[1:][np.diff(trace["n"]) > 0].tolist()
 
@@ -90,16 +90,16 @@ def test_an_event_fires_each_time_its_condition_turns_true(condition, times):
 
 
 def test_events_of_one_round_read_before_any_writes():
-    swap = [Hold("a", 1, [On("t >= 1", "b")]), Hold("b", 2, [On("t >= 1", "a")])]
+    swap = [Hold("a", 1, on=[On("t >= 1", "b")]), Hold("b", 2, on=[On("t >= 1", "a")])]
     assert simulate(Net(swap), 2).at(1) == {"a": 2, "b": 1}
 
 
 def test_the_first_of_two_events_on_one_location_wins():
-    assert simulate(Net([Hold("a", 0, [On("t >= 1", 5), On("t >= 1", 6)])]), 2).at(2) == {"a": 5}
+    assert simulate(Net([Hold("a", 0, on=[On("t >= 1", 5), On("t >= 1", 6)])]), 2).at(2) == {"a": 5}
 
 
 def test_a_cascade_settles_in_one_instant_with_two_rows():
-    chain = [Hold(f"a{k}", 0, [On(f"a{k - 1} = 1" if k else "t >= 1", 1)]) for k in range(5)]
+    chain = [Hold(f"a{k}", 0, on=[On(f"a{k - 1} = 1" if k else "t >= 1", 1)]) for k in range(5)]
     trace = simulate(Net(chain), 2)
     assert trace.values[trace.times == 1].tolist() == [[0] * 5, [1] * 5]
 
@@ -110,7 +110,13 @@ def test_a_counter_of_one_unit_delay_runs_without_a_continuous_state():
 
 
 def test_a_unit_delay_gives_what_its_input_was_one_tick_ago():
-    net = Net([UnitDelay("b", "a", 1, -1), UnitDelay("a", "t^2", 1, -2), Sample("s", "t^2", 1)])
+    net = Net(
+        [
+            UnitDelay("b", "a", 1, start=-1),
+            UnitDelay("a", "t^2", 1, start=-2),
+            Sample("s", "t^2", 1),
+        ]
+    )
     assert [list(simulate(net, 3).at(t).values()) for t in range(4)] == [
         [-1, -2, 0],
         [-2, 0, 1],
@@ -129,14 +135,14 @@ def test_clocks_at_several_rates_tick_together_and_samples_pass_through():
 
 
 def test_a_clock_may_start_late_and_a_jump_may_have_a_condition():
-    counts = Hold("n", 0, [On("t > 2", "n + 1", every="tick")])
+    counts = Hold("n", 0, on=[On("t > 2", "n + 1", every="tick")])
     trace = simulate(Net([counts, Clock("tick", period=1, offset="1/4")]), 5)
     assert trace.event_times.tolist() == [2.25, 3.25, 4.25]
 
 
 @pytest.mark.parametrize(("condition", "seen"), [("t >= 1", 1), ("t > 1", 0)])
 def test_events_at_a_tick_come_before_it_and_those_just_after_it_after(condition, seen):
-    net = Net([Hold("x", 0, [On(condition, 1)]), Sample("s", "x", 1)])
+    net = Net([Hold("x", 0, on=[On(condition, 1)]), Sample("s", "x", 1)])
     assert simulate(net, 1.5).at(1.5) == {"x": 1, "s": seen}
 
 
@@ -153,7 +159,7 @@ def test_a_jump_in_a_transliteration_has_its_two_rows():
 )
 def test_a_bouncing_ball_stops_where_its_bounces_pile_up(kept, floor, method):
     height = Integrate("h", floor + 1, "v")
-    speed = Integrate("v", 0, -9.81, [On(f"h <= {floor}", f"-{kept}*v")])
+    speed = Integrate("v", 0, -9.81, on=[On(f"h <= {floor}", f"-{kept}*v")])
     trace = simulate(Net([height, speed]), 100, method=method)
     assert "events pile up" in trace.stopped
     assert "of v" in trace.stopped
@@ -174,12 +180,12 @@ def test_sliding_along_a_switch_stops_the_run():
 
 
 def test_events_that_never_settle_stop_the_run():
-    run = Simulation(Net([Hold("a", 0, [On("a = 0 and t >= 1", 1), On("a = 1", 0)])])).run(2)
+    run = Simulation(Net([Hold("a", 0, on=[On("a = 0 and t >= 1", 1), On("a = 1", 0)])])).run(2)
     assert "at t = 1 (Zeno behaviour): they never settle, as those of a" in run.stopped
 
 
 def test_an_undefined_value_is_never_written():
-    trace = simulate(Net([Hold("a", 0, [On("t >= 1", "1/a")])]), 2)
+    trace = simulate(Net([Hold("a", 0, on=[On("t >= 1", "1/a")])]), 2)
     assert trace.stopped == "the value written to a at t = 1 is undefined or infinite"
     assert trace.at(1) == {"a": 0}
 

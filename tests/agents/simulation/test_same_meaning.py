@@ -23,13 +23,13 @@ def tangle(seed):
 
     def jumps():
         values = ["0", "1", "2", "a + 1", "b + 1", "b", "1 - a"]
-        return [On(condition(), pick(values), pick([None, None, 0.5, 1])) for _ in range(2)]
+        return [On(condition(), pick(values), every=pick([None, None, 0.5, 1])) for _ in range(2)]
 
     rate = pick(["0.77", "a - 0.37", "0.93 - 0.31*x + 0.1*b"])
     return [
-        Integrate("x", pick([0, 0.3, 1]), rate, pick([[], [On(condition(), 0.21)]])),
-        Hold("a", pick([0, 1]), jumps()),
-        Hold("b", 0, jumps()),
+        Integrate("x", pick([0, 0.3, 1]), rate, on=pick([[], [On(condition(), 0.21)]])),
+        Hold("a", pick([0, 1]), on=jumps()),
+        Hold("b", 0, on=jumps()),
         Sample("s", pick(["a + b", "x", "d"]), pick([0.5, 1])),
         UnitDelay("d", pick(["s", "a", "d + b"]), 0.5),
     ]

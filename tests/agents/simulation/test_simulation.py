@@ -26,8 +26,8 @@ METHODS = ["explicit", "stiff"]
 
 def thermostat(start=15):
     room = Integrate("T", start, "-loss*(T - 15) + 5*heat")
-    switch = Hold("heat", 1, [On("T >= 25", 0), On("T <= 23", 1)])
-    return Net([room, switch], {"loss": "0.45"}, until=30)
+    switch = Hold("heat", 1, on=[On("T >= 25", 0), On("T <= 23", 1)])
+    return Net([room, switch], parameters={"loss": "0.45"}, until=30)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -134,7 +134,11 @@ def test_an_undefined_location_that_nothing_needs_is_a_gap_in_the_trace():
 
 
 def test_ranges_take_their_middles_unless_values_are_given():
-    net = Net([Integrate("x", (0, 2), "k"), UnitDelay("n", "n", 1, start=3)], {"k": (1, 3)}, 2)
+    net = Net(
+        [Integrate("x", (0, 2), "k"), UnitDelay("n", "n", 1, start=3)],
+        parameters={"k": (1, 3)},
+        until=2,
+    )
     assert simulate(net).at(2) == pytest.approx({"x": 5, "n": 3})
     trace = simulate(net, values={"x": -1, "k": 1, "n": 7})
     assert (trace.at(2), trace.parameters) == (pytest.approx({"x": 1, "n": 7}), {"k": 1})
@@ -156,7 +160,7 @@ def test_noise_is_seeded_in_its_range_and_unmoved_by_other_noise():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_many_small_steps_give_the_run_that_one_large_step_gives(method):
-    net = Net([*thermostat().parts, UnitDelay("n", "n + 1", 1)], {"loss": 0.45}, 8)
+    net = Net([*thermostat().parts, UnitDelay("n", "n + 1", 1)], parameters={"loss": 0.45}, until=8)
     run = Simulation(net, method=method)
     for _ in range(80):
         run.step(0.1)
@@ -166,7 +170,7 @@ def test_many_small_steps_give_the_run_that_one_large_step_gives(method):
 
 
 def test_a_disturbance_fires_events_and_passes_through_delays():
-    net = Net([*thermostat().parts, TransportDelay("late", "T", 1)], {"loss": 0.45})
+    net = Net([*thermostat().parts, TransportDelay("late", "T", 1)], parameters={"loss": 0.45})
     run = Simulation(net).run(2)
     before = run["T"]
     assert run.set(T=40)["heat"] == 0
@@ -192,7 +196,7 @@ def test_a_stopped_run_can_go_on():
 
 
 def test_a_python_function_may_be_a_rate():
-    net = Net([Call("pull", lambda x: -math.sin(x), ["x"]), Integrate("x", 2, "pull")])
+    net = Net([Call("pull", lambda x: -math.sin(x), inputs=["x"]), Integrate("x", 2, "pull")])
     trace = simulate(net, 5)
     assert trace["x"] == pytest.approx(2 * np.arctan(math.tan(1) * np.exp(-trace.times)), abs=1e-6)
     assert trace["pull"] == pytest.approx(-np.sin(trace["x"]), abs=1e-6)
@@ -200,7 +204,7 @@ def test_a_python_function_may_be_a_rate():
 
 @pytest.mark.parametrize("function", [math.sin, lambda t: float(math.sin(t) > 0.5)])
 def test_each_crossing_of_a_python_function_is_counted_once(function):
-    net = Net([Call("y", function, ["t"]), Hold("n", 0, [On("y >= 0.5", "n + 1")])])
+    net = Net([Call("y", function, inputs=["t"]), Hold("n", 0, on=[On("y >= 0.5", "n + 1")])])
     trace = simulate(net, 20)
     counted = trace.times[1:][np.diff(trace["n"]) > 0]
     assert counted == pytest.approx(math.pi / 6 + 2 * math.pi * np.arange(4), abs=1e-9)
@@ -208,7 +212,10 @@ def test_each_crossing_of_a_python_function_is_counted_once(function):
 
 def test_a_stiff_net_with_a_python_function_ends_in_few_steps():
     net = Net(
-        [Call("pull", lambda x, t: 1e6 * (math.cos(t) - x), ["x", "t"]), Integrate("x", 1, "pull")]
+        [
+            Call("pull", lambda x, t: 1e6 * (math.cos(t) - x), inputs=["x", "t"]),
+            Integrate("x", 1, "pull"),
+        ]
     )
     run = Simulation(net, rtol=1e-6).run(1)
     assert run["x"] == pytest.approx(math.cos(1), abs=1e-5)
@@ -222,7 +229,7 @@ def test_a_clocked_function_runs_once_at_each_tick():
         seen.append(t)
         return len(seen), -t
 
-    trace = simulate(Net([Call(["count", "back"], both, ["t"], every=0.5)]), 2)
+    trace = simulate(Net([Call(["count", "back"], both, inputs=["t"], every=0.5)]), 2)
     assert seen == [0, 0.5, 1, 1.5, 2]
     assert trace.at(1.7) == {"count": 4, "back": -1.5}
 
@@ -237,7 +244,7 @@ def test_a_function_that_returns_the_wrong_thing_is_named(result):
 
 
 def test_a_function_that_raises_ends_the_run():
-    run = Simulation(Net([Call("u", lambda t: 1 / (1 - t), ["t"], every=0.5)]))
+    run = Simulation(Net([Call("u", lambda t: 1 / (1 - t), inputs=["t"], every=0.5)]))
     with pytest.raises(ZeroDivisionError):
         run.run(2)
     assert "ZeroDivisionError at t = 1" in run.run(2).stopped
@@ -272,7 +279,7 @@ def test_a_spec_on_a_conserved_quantity_does_not_slow_the_run():
         (lambda net: Simulation(net).run(2).run(1), "cannot go back"),
         (lambda net: Simulation(net).set(hat=1), "Did you mean 'heat'"),
         (lambda net: Simulation(net).set(loss=1), "no memory"),
-        (lambda net: simulate(Net(net.parts, net.parameters)), "Give 'until'"),
+        (lambda net: simulate(Net(net.parts, parameters=net.parameters)), "Give 'until'"),
         (lambda net: simulate(Net([Hold("x", "ln(-1)")]), 1), "start of x is undefined"),
     ],
 )

@@ -227,7 +227,7 @@ def test_says_what_it_cannot_prove(blocks, words):
 
 
 def test_python_code_is_named():
-    answer = verify(Net([Call("y", math.sin, ["t"])], until=1), "always y < 2")["spec"]
+    answer = verify(Net([Call("y", math.sin, inputs=["t"])], until=1), "always y < 2")["spec"]
     assert str(answer).startswith("undecided: the Python function sin writes y")
 
 
@@ -283,7 +283,7 @@ def test_no_verdict_contradicts_a_run_of_a_random_hybrid_net(seed):
 
 def test_takes_formulas_built_in_python():
     (temperature,) = locations("T")
-    assert verdict(thermostat(), eventually(always(temperature >= 22), (0, 3))) == "proved"
+    assert verdict(thermostat(), eventually(always(temperature >= 22), within=(0, 3))) == "proved"
 
 
 def test_a_stop_proves_nothing_and_keeps_the_flowpipe_so_far():

@@ -150,4 +150,4 @@ def test_an_envelope_covers_every_box():
 
 def test_python_code_has_no_flowpipe():
     with pytest.raises(UnsupportedError, match="the Python function abs"):
-        flowpipe(Net([Call("y", abs, ["t"])], until=1))
+        flowpipe(Net([Call("y", abs, inputs=["t"])], until=1))

@@ -187,14 +187,18 @@ def settles(bad_time):
     near = abs(T - 24) <= "1.01"
     moves = {"far": ~near, "near": near}
     return Automaton(
-        {"far": State("bad", moves, ~near), "near": State("stable", moves, near)}, bad_time
+        {"far": State("bad", moves, entry=~near), "near": State("stable", moves, entry=near)},
+        bad_time=bad_time,
     )
 
 
 def rests(within):
     moves = {"on": heat == 1, "off": heat == 0}
     return Automaton(
-        {"on": State("recurrent", moves, heat == 1), "off": State("bad", moves, None, within)}
+        {
+            "on": State("recurrent", moves, entry=heat == 1),
+            "off": State("bad", moves, entry=None, within=within),
+        }
     )
 
 
@@ -209,7 +213,7 @@ def test_the_rules_of_automata():
 
 def test_a_stable_state_that_is_left_again_is_no_proof():
     moves = {"on": heat == 1, "off": heat == 0}
-    ends = Automaton({"on": State("stable", moves, heat == 1), "off": State("bad", moves)})
+    ends = Automaton({"on": State("stable", moves, entry=heat == 1), "off": State("bad", moves)})
     assert "does not rise" in answer(room(), ends, within=ROOM, liapunov="T").reason
 
 
@@ -235,7 +239,7 @@ def test_a_way_back_to_a_bad_state_that_no_run_takes_does_no_harm():
 
 
 def test_an_invariant_of_a_state_is_checked():
-    safe = Automaton({"fine": State("stable", {"fine": T < 26}, T < 26)})
+    safe = Automaton({"fine": State("stable", {"fine": T < 26}, entry=T < 26)})
     assert answer(room(), safe, within=ROOM).verdict == "proved"
     assert answer(room(), safe, within=ROOM, states={"fine": "T <= 20"}).verdict == "undecided"
 
