@@ -5,8 +5,8 @@ import numbers
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, TypedDict, Unpack
@@ -33,7 +33,11 @@ class Stop(StrEnum):
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a search has come. `partial()` builds the result so far, during the callback."""
+    """How far a search has come, as a `fraction` that is a guess and a count of boxes `examined`.
+
+    For a shot the count is of tries, and for a net of steps or pieces. `partial()` builds the
+    result so far, and must be called during the callback.
+    """
 
     fraction: float
     examined: int
@@ -68,8 +72,7 @@ class Budget:
     """The controls of one running search: it says when to stop, and passes progress on."""
 
     def __init__(self, **controls: Unpack[Controls]) -> None:
-        for name in controls.keys() - Controls.__optional_keys__:
-            raise ModelError(f"unknown option '{name}'", hint=did_you_mean(name, _NAMES))
+        _check_kinds(controls)
         self.controls = controls
         workers = controls.get("workers", 1)
         self.workers = _cores() if workers is None else whole_number("workers", workers)
@@ -77,9 +80,7 @@ class Budget:
         self.memory_limit = _limit(
             "memory_limit", controls.get("memory_limit"), DEFAULT_MEMORY_LIMIT
         )
-        for name in ("checkpoint", "spill"):
-            if not isinstance(path := controls.get(name), str | os.PathLike | None):
-                raise ModelError(f"{name} must be a path, not {path!r}")
+        self.was_cut_short = False
         self._checkpoints = 0
         self._started = clock()
         self._reported = -math.inf
@@ -103,8 +104,12 @@ class Budget:
         return inner
 
     def next_checkpoint(self) -> str | None:
-        """A file for each search under this budget in turn: PATH, then PATH.2, and so on."""
-        if (path := self.controls.get("checkpoint")) is None:
+        """A file for each search under this budget in turn: PATH, then PATH.2, and so on.
+
+        None once a search `was_cut_short`. Resumed, it may end with another result, and the later
+        searches, which start from that, would then find checkpoints that are not theirs.
+        """
+        if (path := self.controls.get("checkpoint")) is None or self.was_cut_short:
             return None
         self._checkpoints += 1
         return os.fspath(path) + (f".{self._checkpoints}" if self._checkpoints > 1 else "")
@@ -132,7 +137,7 @@ class Budget:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Leave the time spent in this block, such as importing, off the clock."""
+        """Leave this block off the clock, for setting up. Compiling is off it anyway."""
         before = clock()
         yield
         self._started += clock() - before
@@ -168,27 +173,43 @@ class _Handler:
             self.outer()
 
 
-_NAMES = sorted(Controls.__optional_keys__)
-
-
 def positive_number(name: str, value: object) -> float:
     """Check an argument such as `eps`."""
-    if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
-        raise ModelError(f"{name} must be a positive number, not {value!r}")
-    return float(value)
+    if isinstance(value, numbers.Real):
+        with suppress(OverflowError):
+            if 0 < float(value) < math.inf:
+                return float(value)
+    raise ModelError(f"{name} must be a positive number, not {value!r:.60}")
 
 
-def whole_number(name: str, value: object) -> int:
+def whole_number(name: str, value: object, least: int = 1) -> int:
     """Check an argument that counts something."""
-    if not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise ModelError(f"{name} must be a whole number from 1, not {value!r}")
+    if not isinstance(value, numbers.Integral) or int(value) < least:
+        raise ModelError(f"{name} must be a whole number from {least}, not {value!r:.60}")
     return int(value)
+
+
+def _check_kinds(controls: Mapping[str, Any]) -> None:
+    """Check the names of the controls, and the values that are no numbers."""
+    for name, value in controls.items():
+        if name not in Controls.__optional_keys__:
+            hint = did_you_mean(name, sorted(Controls.__optional_keys__))
+            raise ModelError(f"unknown option '{name}'", hint=hint)
+        if value is None:
+            continue
+        if name in ("checkpoint", "spill") and not isinstance(value, str | os.PathLike):
+            raise ModelError(f"{name} must be a path, not {value!r:.60}")
+        if name == "progress" and not callable(value):
+            raise ModelError(f"progress must be a function, not {value!r:.60}")
+        if name == "stop" and not hasattr(value, "is_set"):
+            raise ModelError(f"stop must be a threading.Event, not {value!r:.60}")
 
 
 def _limit(name: str, value: float | None, default: float) -> float:
     if value is None:
         return default
-    return value if value in (0, math.inf) else positive_number(name, value)
+    is_extreme = isinstance(value, numbers.Real) and value in (0, math.inf)
+    return value if is_extreme else positive_number(name, value)
 
 
 def _cores() -> int:

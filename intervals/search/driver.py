@@ -29,7 +29,7 @@ class Search(ABC, Generic[Task, Report, Result]):
     """A picklable callable that holds the compiled problem. It releases the GIL in its kernels."""
 
     kernels: tuple[Kernel[..., Any], ...] = ()
-    """The kernels that `work` calls from Python. They are compiled before the clock starts."""
+    """The kernels that `work` calls from Python. They are made ready before the first task."""
 
     workers = 1
     """How many tasks can run at once. The driver keeps it up to date."""
@@ -84,7 +84,7 @@ class Search(ABC, Generic[Task, Report, Result]):
 
 def run(search: Search[Task, Report, Result], budget: Budget) -> Result:
     """Work until no task is left or the budget says to stop."""
-    with budget.paused():
+    with budget.paused():  # reading a checkpoint and reaching a cluster are no part of the search
         session = _Session(search, budget)
         crew = _crew(search, budget)
     with closing(crew), budget.catching_interrupts():
@@ -113,8 +113,8 @@ class _Session(Generic[Task, Report, Result]):
         self.again: list[Task] = []
         self.spill = budget.controls.get("spill")
         self.stores = [each for each in vars(search).values() if isinstance(each, BoxStore)]
-        for store in self.stores:
-            if self.spill is not None:
+        if self.spill is not None:
+            for store in self.stores:
                 store.spill(self.spill)
         self.checkpoint: Checkpoint | None = None
         if (path := budget.next_checkpoint()) is not None:
@@ -126,6 +126,7 @@ class _Session(Generic[Task, Report, Result]):
         with self.budget.paused():
             crew.prepare(lambda: self.budget.reason() in (Stop.INTERRUPT, Stop.REQUEST))
         stopped = self._work()
+        self.budget.was_cut_short |= stopped not in (None, Stop.ENOUGH)
         self.budget.report(self._progress, final=True)
         if self.checkpoint is not None:
             self.checkpoint.save(self._taken(), self.budget.seconds)

@@ -12,14 +12,13 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.graph import postorder
 
 _PACKAGE = Path(__file__).parents[2]
-_SEARCHING = ("arithmetic", "model", "engine", "contractors", "search")
 _WORDING = ("label", "place")  # how and where a constraint was written changes nothing
 
 
 @functools.cache
 def code_version() -> str:
-    """A digest of the sources that a search runs."""
-    files = (file for part in _SEARCHING for file in (_PACKAGE / part).rglob("*.py"))
+    """A digest of the library's sources. All of them count, since any layer may have a search."""
+    files = _PACKAGE.rglob("*.py")
     digests = (hashlib.sha256(file.read_bytes().replace(b"\r", b"")).digest() for file in files)
     return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
 

@@ -80,6 +80,14 @@ def test_each_level_of_a_hierarchy_keeps_its_own_checkpoint(tmp_path):
     assert {"state", "state.2"} <= {path.name for path in tmp_path.iterdir()}
 
 
+def test_a_hierarchy_stopped_as_a_level_ends_resumes(tmp_path, eager_progress):
+    bumpy = bumps()
+    levels = [iv.prefer(bumpy.objective <= -10), iv.prefer(bumpy.variables[0] == 3, "weak")]
+    search = functools.partial(iv.minimize, iv.Problem(bumpy.variables, levels))
+    assert search(checkpoint=tmp_path / "state", **stopping()).stopped
+    assert search(checkpoint=tmp_path / "state").gap_met
+
+
 def test_a_run_that_was_killed_while_saving_resumes(tmp_path, whole):
     script = f"""
         import os, signal, intervals as iv, intervals_scenes
