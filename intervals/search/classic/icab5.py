@@ -19,11 +19,10 @@ from intervals.search.classic.eia4 import EIA4
 from intervals.search.classic.icab3 import ICAb3
 from intervals.search.classic.requirements import Requirement, joined, one_by_one
 from intervals.search.classic.splitting import difference, halve, split
+from intervals.search.pave.method import Goal, Report
 from intervals.search.pave.precision import Precision
-from intervals.search.pave.tasks import Goal, Report
 
 _SHORT = 100  # a step's `breadth` is the boxes in a task, for a margin of this many instructions
-_DEPTH_FIRST_BREADTH = 32
 
 
 class OpenBoxes(NamedTuple):
@@ -66,9 +65,7 @@ class InTurn:
         self.quantified = max((len(c.outer) for c in requirements), default=0)
         self.extended = ~precision.integer & (np.diff(problem.inner_domain)[:, 0] > 0)
         longest = max((len(c.margin.tape.code) for c in requirements), default=0)
-        self.breadth = max(step.breadth * _SHORT // max(longest, _SHORT), 2)
-        if goal.depth_first:
-            self.breadth = min(self.breadth, _DEPTH_FIRST_BREADTH)
+        self.breadth = goal.breadth(step.breadth * _SHORT // max(longest, _SHORT))
 
     def start(self, boxes: Floats3) -> OpenBoxes:
         return self._entering(0, boxes, np.zeros(len(boxes), np.bool_))

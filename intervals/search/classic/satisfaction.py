@@ -63,98 +63,103 @@ def global_satisfaction(c: Requirement, boxes: Floats3, size: int, omega: float)
 
 
 @kernel
-def evaluate_slices(c: Requirement, omega: float, w: Work) -> None:
-    height = len(w.boxes)
+def evaluate_slices(c: Requirement, omega: float, work: Work) -> None:
+    height = len(work.boxes)
     while height:
-        height, count = _take(w, height)
-        _evaluate(c, w, count, False)
+        height, count = _take(work, height)
+        _evaluate(c, work, count, False)
         leaves = 0
         for i in range(count):
-            if _judge(c, w, i, False) == UNKNOWN:
-                if _width(w.taken, i, _widest(w.taken, i)) > omega:
-                    height = _push_halves(w, i, height)
+            if _judge(c, work, i, False) == UNKNOWN:
+                if _width(work.taken, i, _widest(work.taken, i)) > omega:
+                    height = _push_halves(work, i, height)
                 else:
-                    _move(w.taken, w.taken_owners, i, w.taken, w.taken_owners, leaves)
+                    _move(work.taken, work.taken_owners, i, work.taken, work.taken_owners, leaves)
                     leaves += 1
-        _evaluate(c, w, leaves, True)
+        _evaluate(c, work, leaves, True)
         for i in range(leaves):
-            if _judge(c, w, i, True) == TRUE and omega < np.inf:
-                height = _push_halves(w, i, height)
+            if _judge(c, work, i, True) == TRUE and omega < np.inf:
+                height = _push_halves(work, i, height)
             else:
-                _leave_unknown(w, w.taken_owners[i])
+                _leave_unknown(work, work.taken_owners[i])
 
 
 @rule
-def _take(w: Work, height: int) -> tuple[int, int]:
+def _take(work: Work, height: int) -> tuple[int, int]:
     """Fill the lanes from the top of the stack. Return its new height, and the lanes filled."""
     count = 0
-    while height and count < len(w.taken):
+    while height and count < len(work.taken):
         height -= 1
-        box = w.owners[height]
-        w.left[box] -= 1
-        if w.left[box] < 0:
-            _leave_unknown(w, box)
-        elif w.verdict[box] != FALSE:
-            _move(w.slices, w.owners, height, w.taken, w.taken_owners, count)
+        box = work.owners[height]
+        work.left[box] -= 1
+        if work.left[box] < 0:
+            _leave_unknown(work, box)
+        elif work.verdict[box] != FALSE:
+            _move(work.slices, work.owners, height, work.taken, work.taken_owners, count)
             count += 1
     return height, count
 
 
 @kernel
-def _evaluate(c: Requirement, w: Work, count: int, at_middle: bool) -> None:
-    size = w.boxes.shape[1]
+def _evaluate(c: Requirement, work: Work, count: int, at_middle: bool) -> None:
+    size = work.boxes.shape[1]
     for slot, column in enumerate(c.margin.columns):
         for i in range(count):
-            box = w.taken_owners[i]
+            box = work.taken_owners[i]
             if column < size:
-                put(w.lanes.bounds, slot, i, (w.boxes[box, column, 0], w.boxes[box, column, 1]))
+                put(
+                    work.lanes.bounds,
+                    slot,
+                    i,
+                    (work.boxes[box, column, 0], work.boxes[box, column, 1]),
+                )
             else:
-                put(w.lanes.bounds, slot, i, _part(w, i, column - size, at_middle))
-    forward(c.margin.tape, 0, c.margin.stop, w.lanes, count)
+                put(work.lanes.bounds, slot, i, _part(work, i, column - size, at_middle))
+    forward(c.margin.tape, 0, c.margin.stop, work.lanes, count)
 
 
 @rule
-def _part(w: Work, i: int, axis: int, at_middle: bool) -> tuple[float, float]:
-    lo, hi = w.taken[i, axis, 0], w.taken[i, axis, 1]
+def _part(work: Work, i: int, axis: int, at_middle: bool) -> tuple[float, float]:
+    lo, hi = work.taken[i, axis, 0], work.taken[i, axis, 1]
     if at_middle:
         lo = hi = cut((lo, hi), 0.5)
     return lo, hi
 
 
 @rule
-def _judge(c: Requirement, w: Work, i: int, at_middle: bool) -> int:
+def _judge(c: Requirement, work: Work, i: int, at_middle: bool) -> int:
     """The verdict of lane `i`. It is false only on a slice that surely meets the true domain."""
-    value = get(w.lanes.bounds, c.margin.value, i)
+    value = get(work.lanes.bounds, c.margin.value, i)
     if misses(c.fails, value):
         return TRUE
     false = misses(c.holds, value)
     for axis in range(len(c.inner) * false):
-        lo, hi = _part(w, i, axis, at_middle)
+        lo, hi = _part(work, i, axis, at_middle)
         false &= (lo <= c.inner[axis, 1]) & (hi >= c.inner[axis, 0])
     if false:
-        w.verdict[w.taken_owners[i]] = FALSE
+        work.verdict[work.taken_owners[i]] = FALSE
     return FALSE if false else UNKNOWN
 
 
 @kernel
-def _push_halves(w: Work, i: int, height: int) -> int:
-    axis = _widest(w.taken, i)
-    if _width(w.taken, i, axis) > 0.0 and height + 2 <= len(w.owners):
-        lo, hi = w.taken[i, axis, 0], w.taken[i, axis, 1]
+def _push_halves(work: Work, i: int, height: int) -> int:
+    axis = _widest(work.taken, i)
+    if _width(work.taken, i, axis) > 0.0 and height + 2 <= len(work.owners):
+        lo, hi = work.taken[i, axis, 0], work.taken[i, axis, 1]
         middle = cut((lo, hi), 0.5)
         if lo < middle < hi:
             for side in range(2):
-                _move(w.taken, w.taken_owners, i, w.slices, w.owners, height + side)
-                w.slices[height + side, axis, side] = middle
+                _move(work.taken, work.taken_owners, i, work.slices, work.owners, height + side)
+                work.slices[height + side, axis, side] = middle
             return height + 2
-    _leave_unknown(w, w.taken_owners[i])
+    _leave_unknown(work, work.taken_owners[i])
     return height
 
 
 @rule
-def _leave_unknown(w: Work, box: int) -> None:
-    w.verdict[box] = max(w.verdict[box], UNKNOWN)
-    w.left[box] -= _MOST_EVALUATIONS // _PATIENCE
+def _leave_unknown(work: Work, box: int) -> None:
+    work.verdict[box] = max(work.verdict[box], UNKNOWN)
+    work.left[box] -= _MOST_EVALUATIONS // _PATIENCE
 
 
 @rule

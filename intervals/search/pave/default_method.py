@@ -17,12 +17,11 @@ from intervals.contractors.forall.structures import (
 from intervals.engine.lanes import make_lanes
 from intervals.jit import Floats3
 from intervals.search.pave.advance import SWAPS, Workspace, advance
+from intervals.search.pave.method import Goal, Report
 from intervals.search.pave.precision import Precision
-from intervals.search.pave.tasks import Goal, Report
 
 _EFFORT = 10_000_000  # tape instructions times lanes, in one task: a few hundredths of a second
 _BOUNDS_IN_FRONTIER = 1 << 16  # enough to outweigh a task's Python, and still near the cache
-_DEPTH_FIRST_BREADTH = 32
 
 _spaces = threading.local()  # each thread's last workspace: fresh pages cost more than a small run
 
@@ -43,9 +42,7 @@ class DefaultMethod:
     def __call__(self, task: Frontier) -> Report[Frontier]:
         program = self.program
         effort = _EFFORT * len(program.plans) // (3 * len(program.tape.code) + 100) + 1
-        breadth = max(_BOUNDS_IN_FRONTIER // (2 * len(program.integer)), 2)
-        if self.goal.depth_first:
-            breadth = min(breadth, _DEPTH_FIRST_BREADTH)
+        breadth = self.goal.breadth(_BOUNDS_IN_FRONTIER // (2 * len(program.integer)))
         slices = max(min(2 * breadth, effort), len(task.tags))
         space = _workspace(program, max(breadth, len(task.boxes)), slices)
         for source, target in zip(task, space.current, strict=True):

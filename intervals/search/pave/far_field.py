@@ -36,7 +36,7 @@ _RADII = 0.25 ** np.arange(0, 24, 2)
 
 def bounded(problem: Problem, region: Floats2) -> Floats3:
     """No box or one, that holds every solution in `region`."""
-    roots = region[None] if (region[:, 0] <= region[:, 1]).all() else region[None][:0]
+    roots = region[None]
     if np.isfinite(roots).all():
         return roots
     compiled = compile_problem(problem)

@@ -1,24 +1,27 @@
 """`pave`: check the request, choose the method, and run it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from intervals.contractors.forall.compiler import compile_problem
-from intervals.errors import ModelError, did_you_mean
-from intervals.jit import Floats2
+from intervals.errors import checked_choice
+from intervals.jit import Bools, Floats2, Floats3
 from intervals.model.problem import Problem, checked_problem
 from intervals.search.classic.icab5 import eia4, icab3, icab5
 from intervals.search.controls import Budget, Controls, positive_number, whole_number
 from intervals.search.driver import run
-from intervals.search.given import as_boxes
+from intervals.search.given import as_part
 from intervals.search.pave.default_method import DefaultMethod
 from intervals.search.pave.far_field import bounded
+from intervals.search.pave.method import Goal, Method
 from intervals.search.pave.precision import Precision
-from intervals.search.pave.tasks import Goal, Method, PavingSearch
+from intervals.search.pave.search import PavingSearch
 from intervals.search.paving import Paving
+
+Within = ArrayLike | Mapping[Any, Any] | None
 
 ORDERS = ("semi-depth-first", "depth-first")
 
@@ -37,16 +40,17 @@ def pave(
     method: str = "default",
     order: str = "semi-depth-first",
     first: int | None = None,
-    within: ArrayLike | None = None,
+    within: Within = None,
     **controls: Unpack[Controls],
 ) -> Paving:
     """Cover the solutions with inner boxes, which hold nothing else, and boundary boxes.
 
     An undecided box is split until no side is wider than `eps`. `order` is "semi-depth-first",
     which spreads the early boxes out, or "depth-first". With `first`, the search stops at that many
-    inner boxes. `within` is a box, of shape (variables, 2), outside which nothing is paved. The
-    problem's objective and preferences play no part. For `workers`, `time_limit`, `memory_limit`,
-    `progress` and `stop`, see `Controls`; what a limit or Ctrl-C leaves is `pending`.
+    inner boxes. `within` narrows the domain, and the result then speaks only of that part: it is
+    a box of shape (variables, 2), or bounds for some variables by name. The problem's objective
+    and preferences play no part. For `workers`, `time_limit` and the like, see `Controls`; what a
+    limit or Ctrl-C leaves is `pending`.
 
     >>> import intervals as iv
     >>> x, t = iv.Variable("x", 0, 4), iv.Variable("t", 0, 1)
@@ -56,30 +60,28 @@ def pave(
     budget = Budget(**controls)
     goal = Goal(
         positive_number("eps", eps),
-        _choice("order", order, ORDERS) == "depth-first",
+        checked_choice("order", order, ORDERS) == "depth-first",
         Goal.wanted if first is None else min(whole_number("first", first), Goal.wanted),
-        _choice("method", method, METHODS),
+        checked_choice("method", method, METHODS),
     )
-    build = METHODS[goal.method]
-    region = _region(checked_problem(problem), within)
-    with budget.paused():
-        roots = bounded(problem, region)
+    region, meets_domain = _region(checked_problem(problem), within)
     integer = np.array([variable.integer for variable in problem.variables])
-    precision = Precision(goal.eps, integer, np.isinf(roots).sum(axis=(0, 2)) > 0)
-    return run(PavingSearch(problem, build(problem, precision, goal), goal, roots, region), budget)
+    roots = _on_integers(bounded(problem, region), integer) if meets_domain else region[None][:0]
+    precision = Precision(goal.eps, integer, endless=np.isinf(roots).sum(axis=(0, 2)) > 0)
+    chosen = METHODS[goal.method](problem, precision, goal)
+    return run(PavingSearch(problem, chosen, goal, roots, region), budget)
 
 
-def _region(problem: Problem, within: ArrayLike | None) -> Floats2:
+def _region(problem: Problem, within: Within) -> tuple[Floats2, bool]:
+    """The part of the domain that is `within`, and True; or if there is none, `within` itself."""
     domain = problem.domain
-    if within is None:
-        return domain
-    box = as_boxes(within, len(domain))
-    return np.stack([np.maximum(box[:, 0], domain[:, 0]), np.minimum(box[:, 1], domain[:, 1])], 1)
+    box = as_part(within, problem.names, np.full_like(domain, [-np.inf, np.inf]))
+    lo, hi = np.maximum(box[:, 0], domain[:, 0]), np.minimum(box[:, 1], domain[:, 1])
+    return (np.stack([lo, hi], axis=1), True) if (lo <= hi).all() else (box, False)
 
 
-def _choice(name: str, value: str, choices: Iterable[str]) -> str:
-    word = str(value).lower().replace("_", "-")
-    if word not in choices:
-        hint = did_you_mean(word, choices) or f"Choose from {', '.join(choices)}."
-        raise ModelError(f"unknown {name} '{value}'", hint=hint)
-    return word
+def _on_integers(boxes: Floats3, integer: Bools) -> Floats3:
+    """Round the integer axes inward, or a method might prove a box that holds no integer."""
+    inward = np.stack([np.ceil(boxes[..., 0]) + 0.0, np.floor(boxes[..., 1])], axis=2)
+    rounded = np.where(integer[:, None], inward, boxes)
+    return rounded[(rounded[..., 0] <= rounded[..., 1]).all(axis=1)]

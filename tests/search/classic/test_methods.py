@@ -118,6 +118,14 @@ def test_integer_points_are_each_in_one_box(method):
     assert (np.diff(paving.inner)[..., 0] + 1).prod(axis=1).sum() == 12
 
 
+def test_a_part_of_the_domain_is_cut_at_integers(method):
+    between = paved(method, "n in [0, 9]", "integer(n); n >= 0", within=[[0.2, 0.8]])
+    assert between.is_empty
+    constraints = "integer(n); exists t in [0, 1]: n >= t + 2.5"
+    inner = paved(method, "n in [0, 9]", constraints, within=[[0.5, 7.5]]).inner[:, 0]
+    assert (inner.min(), inner.max(), (np.diff(inner) + 1).sum()) == (3, 7, 5)
+
+
 def test_with_no_constraint_the_domain_is_inner(method):
     assert paved(method, "x in [0, 1]", "").inner.tolist() == [[[0, 1]]]
 

@@ -211,10 +211,16 @@ def test_progress_rises_to_one_and_offers_sound_partial_results():
     assert faults("circle1", seen[0][1]) == []
 
 
-def test_within_paves_only_a_part():
-    paving = iv.pave(scene("circle1"), within=[[0, 9], [0, 9]])
-    assert (100 - 5 * math.pi) / 4 in paving.volume
-    assert everything(paving).min() == 0
+@pytest.mark.parametrize(("within", "parts"), [([[0, 9], [0, 9]], 4), ({"x": (0, 9)}, 2)])
+def test_within_paves_only_a_part(within, parts):
+    paving = iv.pave(scene("circle1"), within=within)
+    assert (100 - 5 * math.pi) / parts in paving.volume
+    assert everything(paving)[:, 0].min() == 0
+
+
+def test_a_part_outside_the_domain_is_empty_and_can_be_saved(tmp_path):
+    iv.pave(scene("circle1"), within={"x": (6, 9)}).save(tmp_path / "a.npz")
+    assert iv.load_paving(tmp_path / "a.npz").is_empty
 
 
 @pytest.mark.parametrize(
@@ -226,6 +232,10 @@ def test_within_paves_only_a_part():
         ({"order": "zigzag"}, "depth-first"),
         ({"first": 0}, "first must be"),
         ({"worker": 2}, "Did you mean 'workers'"),
+        ({"eps": 10**400}, "eps must be a positive"),
+        ({"time_limit": "5"}, "time_limit must be"),
+        ({"progress": 5}, "progress must be a function"),
+        ({"stop": True}, "stop must be a threading.Event"),
         ({"within": [[0, 1]]}, "shape"),
     ],
 )

@@ -10,7 +10,7 @@ import threading
 import pytest
 
 import intervals as iv
-from intervals.search.pave import tasks
+from intervals.search.pave import search
 from intervals.search.running import cluster as crew
 from tests.search.running.runs import (
     assert_same_boxes,
@@ -47,7 +47,7 @@ def client():
         distributed.Client(cluster, set_as_default=False) as client,
         pytest.MonkeyPatch.context() as patch,
     ):
-        patch.setattr(tasks, "_CLUSTER_SECONDS", 0.01)
+        patch.setattr(search, "_CLUSTER_SECONDS", 0.01)
         yield client
 
 

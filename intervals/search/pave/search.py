@@ -4,15 +4,16 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Generic
 
 import numpy as np
 
-from intervals.jit import Floats2, Floats3, Kernel
+from intervals.jit import Floats2, Floats3
 from intervals.model.problem import Problem
 from intervals.search.controls import Stop
 from intervals.search.driver import Search
 from intervals.search.exactness import ExactCheck
+from intervals.search.pave.method import Goal, HasBoxes, Method, Report, Task
 from intervals.search.paving import Paving
 from intervals.search.running.store import BoxStore
 
@@ -20,46 +21,6 @@ _QUEUE_BYTES = 64 << 20  # with more than this waiting, any order turns depth-fi
 _THREAD_SECONDS = 0.012  # long enough that threads seldom wait for the interpreter
 _LARGE_TASK = 1000  # boxes
 _CLUSTER_SECONDS = 0.2
-
-
-class HasBoxes(Protocol):
-    """A named tuple of arrays, of which one holds the open boxes."""
-
-    @property
-    def boxes(self) -> Floats3: ...
-    def __iter__(self) -> Any: ...
-
-
-Task = TypeVar("Task", bound=HasBoxes)
-
-
-@dataclass(frozen=True)
-class Goal:
-    """Split down to `eps`, in one order or the other, until `wanted` inner boxes are found."""
-
-    eps: float
-    depth_first: bool = False
-    wanted: int = 2**62
-    method: str = "default"
-
-
-@dataclass(frozen=True, eq=False)
-class Report(Generic[Task]):
-    """What one task found, and the tasks that it left."""
-
-    inner: Floats3
-    boundary: Floats3
-    tasks: list[Task]
-    examined: int
-
-
-class Method(Protocol[Task]):
-    """A way to pave. It works in the floats around the domain; the search clips inner boxes."""
-
-    @property
-    def kernels(self) -> tuple[Kernel[..., Any], ...]: ...
-    def start(self, boxes: Floats3) -> Task: ...
-    def __call__(self, task: Task, /) -> Report[Task]: ...
 
 
 class PavingSearch(Search[Task, Report[Task], Paving]):
@@ -77,7 +38,7 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         self.examined = self.queue_bytes = 0
         self.fraction = 0.0
         self._none = roots[:0]
-        self._loose = [v.inner != v.outer for v in problem.variables]
+        self._has_slivers = any(v.inner != v.outer for v in problem.variables)
         self._exactly = ExactCheck(problem) if any(v.integer for v in problem.variables) else None
         self._push([method.start(roots)] if len(roots) else [])
 
@@ -97,8 +58,8 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
                 np.concatenate([inner, boundary[proved]]),
                 boundary[~(proved | refuted)],
             )
-        if any(self._loose):
-            inner, slivers = clip(inner, self.problem.inner_domain)
+        if self._has_slivers:
+            inner, slivers = _clip(inner, self.problem.inner_domain)
         self.inner.append(inner)
         self.boundary.append(boundary)
         self.boundary.append(slivers)
@@ -115,7 +76,7 @@ class PavingSearch(Search[Task, Report[Task], Paving]):
         return len(self.inner) >= self.goal.wanted
 
     def remote_work(self) -> Callable[[Task], Report[Task]]:
-        return self._lasting(_CLUSTER_SECONDS, True, 0)
+        return self._lasting(_CLUSTER_SECONDS, depth_first=True, least_boxes=0)
 
     def threaded_work(self) -> Callable[[Task], Report[Task]]:
         return self._lasting(_THREAD_SECONDS, self.goal.depth_first, _LARGE_TASK)
@@ -187,7 +148,7 @@ def _size(task: HasBoxes) -> int:
     return sum(array.nbytes for array in task)
 
 
-def clip(boxes: Floats3, inner_domain: Floats2) -> tuple[Floats3, Floats3]:
+def _clip(boxes: Floats3, inner_domain: Floats2) -> tuple[Floats3, Floats3]:
     """Split proved boxes into what surely lies in the domain, and the slivers that may not.
 
     Where a domain's bound is no float, the last float outside it is no solution.
