@@ -52,7 +52,7 @@ from intervals.search.pave.pave import pave
 from intervals.search.paving import Paving, load_paving
 from intervals.search.preferences.hierarchy import Hierarchy
 from intervals.search.preferences.result import Compromise
-from intervals.search.prover import Check, Prover, check, grow
+from intervals.search.prover import Check, Decisions, Prover, check, grow
 from intervals.search.roots import Roots, load_roots, solve
 from intervals.search.verdict import Verdict
 
@@ -64,6 +64,7 @@ __all__ = [
     "Compromise",
     "Conflict",
     "Constraint",
+    "Decisions",
     "Expression",
     "FileError",
     "Function",

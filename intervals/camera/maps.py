@@ -115,8 +115,10 @@ class _Mapping:
     def _paving(self, seconds: float, stopped: Stop | None) -> Paving:
         groups = (self.inner, self.boundary, self.pending, self.domain)
         inner, boundary, pending, domain = (each[..., : self.axes, :] for each in groups)
-        paving = Paving(tuple("xyz"[: self.axes]), inner, boundary, pending, domain, self.eps)
-        return replace(paving, stopped=stopped, seconds=seconds, examined=self.examined)
+        paving = Paving(tuple("xyz"[: self.axes]), inner, boundary, pending, domain=domain)
+        return replace(
+            paving, eps=self.eps, stopped=stopped, seconds=seconds, examined=self.examined
+        )
 
 
 def _halves(boxes: Array) -> Array:

@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from intervals.arithmetic import Interval
-from intervals.errors import ModelError, did_you_mean
+from intervals.errors import ModelError, checked_choice
 from intervals.model.expression import Expression
 from intervals.model.functions import maximum
 from intervals.model.preference import Preference
@@ -41,12 +41,8 @@ class Comparator(StrEnum):
     @classmethod
     def named(cls, name: str) -> Self:
         """The comparator called `name`, in any case, with spaces, hyphens or underscores."""
-        key = re.sub(r"[\s_]+", "-", str(name).strip().lower())
-        for comparator in cls:
-            if key in (comparator, f"{comparator}-better"):
-                return comparator
-        hint = did_you_mean(key, cls) or f"The comparators are {', '.join(cls)}."
-        raise ModelError(f"unknown comparator '{name}'", hint=hint)
+        word = re.sub(r"(?i)(?<!locally)(?<![\s_-])[\s_-]better\s*$", "", str(name))
+        return cls(checked_choice("comparator", word, list(cls)))
 
     def criteria(self, errors: Sequence[Error], weights: Sequence[Any]) -> list[Error]:
         """What one level is judged by. Errors are numbers, arrays, intervals or expressions.

@@ -1,16 +1,17 @@
 """The result of `pave`: boxes that enclose a solution set from within and from without."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from intervals.arithmetic import Interval
 from intervals.arithmetic.rounding import LARGEST, add_down, add_up
 from intervals.arithmetic.sets import Bounds
+from intervals.engine.boxes import check_unrounded
 from intervals.errors import ModelError
 from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
@@ -27,6 +28,7 @@ class Paving(Cover):
     `boundary` boxes were undecided at the width `eps`. `pending` ones were not reached, for the
     reason `stopped`. Each array has the shape (boxes, variables, 2), in the order found, and no
     two boxes share more than a face. `integer` says which variables take whole values only.
+    `domain` is the box that was paved, `examined` counts the boxes tried, and `seconds` their time.
 
     >>> paving = Paving(("x",), inner=[[[0, 1]]], boundary=[[[1, 1.25]]], pending=[])
     >>> paving
@@ -44,6 +46,7 @@ class Paving(Cover):
     inner: Floats3
     boundary: Floats3
     pending: Floats3
+    _: KW_ONLY
     domain: Floats2 = None  # type: ignore[assignment]
     eps: float = 0.0
     stopped: Stop | None = None
@@ -104,25 +107,22 @@ class Paving(Cover):
     def _volumes(self) -> list[Bounds]:
         return [measure.volume(getattr(self, group), self.integer) for group in self._GROUPS]
 
-    def _coordinates(self, points: Any) -> Any:
-        wanted = f"a point needs a number for each of {', '.join(self.names)[:200]}"
-        try:
-            if isinstance(points, Mapping):
-                if points.keys() != set(self.names):
-                    raise ModelError(wanted)
-                points = np.stack(np.broadcast_arrays(*(points[name] for name in self.names)), -1)
-            given = np.asarray(points)
-        except ValueError:
-            raise ModelError(wanted) from None
-        if len(self.names) == 1 and given.shape[-1:] != (1,):
-            given = given[..., None]
-        if given.dtype.kind not in "iuf" or given.shape[-1:] != (len(self.names),):
-            raise ModelError(wanted)
-        if np.isnan(given).any():
-            raise ModelError("a coordinate is NaN")
-        floats = given.astype(np.float64)
-        if (floats != given).any() or (given.dtype.kind != "f" and (abs(floats) >= 2**53).any()):
-            raise ModelError("a coordinate must be exactly a float")
+    def _coordinates(self, points: Any) -> NDArray[np.float64]:
+        wanted = ModelError(f"a point needs a number for each of {', '.join(self.names)[:200]}")
+        if not isinstance(points, Mapping):
+            floats = _exact_floats(points, wanted)
+        elif points.keys() == set(self.names):
+            columns = [_exact_floats(points[name], wanted) for name in self.names]
+            try:
+                floats = np.stack(np.broadcast_arrays(*columns), axis=-1)
+            except ValueError:
+                raise wanted from None
+        else:
+            raise wanted
+        if len(self.names) == 1 and floats.shape[-1:] != (1,):
+            floats = floats[..., None]
+        if floats.shape[-1:] != (len(self.names),):
+            raise wanted
         return floats
 
 
@@ -131,12 +131,27 @@ def load_paving(path: PathLike) -> Paving:
     return Paving._load(path)
 
 
+def _exact_floats(given: ArrayLike, otherwise: ModelError) -> NDArray[np.float64]:
+    try:
+        floats = np.asarray(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise otherwise from None
+    if np.isnan(floats).any():
+        raise ModelError("a coordinate is NaN")
+    check_unrounded(given, floats)
+    return floats
+
+
 def _as_boxes(name: str, given: Any, variables: int) -> Floats3:
-    boxes = np.asarray(given, np.float64)
+    wanted = ModelError(f"{name} must have two bounds for each of the {variables} variables")
+    try:
+        boxes = np.asarray(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise wanted from None
     if boxes.size == 0:
         return np.empty((0, variables, 2))
     if boxes.shape[1:] != (variables, 2):
-        raise ModelError(f"{name} must have two bounds for each of the {variables} variables")
+        raise wanted
     return boxes
 
 

@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 from intervals.contractors.forall.compiler import CompiledProblem, compile_problem
 from intervals.contractors.forall.decide import Outcome, decide
 from intervals.contractors.forall.slices import centre
-from intervals.errors import ModelError, did_you_mean
+from intervals.errors import ModelError
 from intervals.jit import Bools, Floats2, Floats3, Ints
 from intervals.model.constraints import Constraint
 from intervals.model.problem import Problem, checked_problem
-from intervals.search.controls import Budget, Controls
+from intervals.search.controls import Budget, Controls, whole_number
 from intervals.search.exactness import ExactCheck
-from intervals.search.given import as_boxes
+from intervals.search.given import as_boxes, as_part
 from intervals.search.growth import grow_box
 from intervals.search.verdict import Verdict
 
-Where = ArrayLike | Mapping[str, Any]
+Where = ArrayLike | Mapping[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Decisions:
     """For each box: `proved` if it holds only solutions, `refuted` if it holds none.
 
     For the others and the refuted, `constraint` is the index of the constraint that fails or fares
-    worst (else -1), and `witness` holds the values of its quantified variables at which it does.
+    worst (else -1), and `witness` holds the values of its `forall` variables at which it does.
     """
 
     _compiled: CompiledProblem
@@ -37,6 +37,7 @@ class Decisions:
 
     @property
     def proved(self) -> Bools:
+        """Whether each box holds only solutions."""
         return self._outcome.proved
 
     @property
@@ -46,11 +47,13 @@ class Decisions:
 
     @cached_property
     def refuted(self) -> Bools:
+        """Whether each box holds no solution."""
         empty: Bools = np.isnan(self._outcome.kept[:, 0, 0])
         return empty
 
     @cached_property
     def constraint(self) -> Ints:
+        """An index into the problem's constraints, or -1 for a box that is proved."""
         return np.array([*self._compiled.origins, -1])[self._outcome.clause]
 
     @cached_property
@@ -59,13 +62,13 @@ class Decisions:
         most = max((len(each.quantified) for each in self._compiled.statements), default=0)
         values = np.full((len(self.proved), most), np.nan)
         for row in np.flatnonzero(self._outcome.clause >= 0).tolist():
-            found = [value for _, value in self.named_witness(row)]
+            found = [value for _, value in self._named_witness(row)]
             values[row, : len(found)] = found
         return values
 
-    def named_witness(self, row: int) -> list[tuple[str, float]]:
+    def _named_witness(self, row: int) -> list[tuple[str, float]]:
         number = self._outcome.clause[row]
-        if number < 0:
+        if number < 0 or self._compiled.clauses[number].exists:  # no one value refutes `exists`
             return []
         used = self._compiled.clauses[number].quantified
         slices = dict(zip(used, self._outcome.slice[row].tolist(), strict=False))
@@ -116,6 +119,7 @@ class Prover:
         up to `splits` times.
         """
         batch = as_boxes(boxes, len(self._scale), batch=True)
+        splits = whole_number("splits", splits, least=0)
         outcome = decide(self._compiled.program, batch, splits, self._scale)
         rows = np.flatnonzero(~outcome.proved & ~np.isnan(outcome.kept[:, 0, 0]))
         is_point = (batch[rows, :, 0] == batch[rows, :, 1]).all(axis=1)
@@ -126,7 +130,7 @@ class Prover:
         return Decisions(self._compiled, outcome)
 
     def check(self, where: Where, *, splits: int = 8) -> Check:
-        """Judge one point or box, against the domains too."""
+        """Judge one point or box, against the domains too; see `check`."""
         box = self._rounded(self._box(where))
         outer, inner = self.problem.domain, self.problem.inner_domain
         is_point = box[:, 0] == box[:, 1]
@@ -140,7 +144,7 @@ class Prover:
         return Check(
             Verdict.REFUTED if decisions.refuted[0] else Verdict.UNDECIDED,
             self.problem.constraints[index] if index >= 0 else None,
-            dict(decisions.named_witness(0)),
+            dict(decisions._named_witness(0)),
         )
 
     def grow(self, seed: Where, *, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:
@@ -178,14 +182,14 @@ class Prover:
         return box
 
     def _box(self, where: Where) -> Floats2:
-        if isinstance(where, Mapping):
-            names = self.problem.names
-            for name in where.keys() - set(names):
-                raise ModelError(f"unknown variable '{name}'", hint=did_you_mean(str(name), names))
-            for name in set(names) - where.keys():
-                raise ModelError(f"no value is given for {name}")
-            where = [where[name] if np.ndim(where[name]) else [where[name]] * 2 for name in names]
-        return as_boxes(where, len(self._scale))
+        names = self.problem.names
+        if not isinstance(where, Mapping):
+            return as_boxes(where, len(names))
+        box = as_part(where, names, np.tile([-np.inf, np.inf], (len(names), 1)))
+        given = {getattr(key, "name", key) for key in where}
+        if missing := [name for name in names if name not in given]:
+            raise ModelError(f"no value is given for {missing[0]}")
+        return box
 
 
 def check(problem: Problem, where: Where) -> Check:

@@ -28,8 +28,9 @@ def paving():
     odd = [[[-INF, 5e-324], [0.1, 0.1]], [[-0.0, sys.float_info.max], [1e22, INF]]]
     inner = np.concatenate([random_boxes(0, 50), odd])
     domain = [[-INF, INF], [-1, INF]]
-    facts = (0.01, Stop.TIME, 1.5, 77, (False, True))
-    return Paving(('=é,"x"', "$y_lo"), inner, random_boxes(1, 20), odd, domain, *facts)
+    facts = {"eps": 0.01, "stopped": Stop.TIME, "seconds": 1.5, "examined": 77, "domain": domain}
+    names = '=é,"x"', "$y_lo"
+    return Paving(names, inner, random_boxes(1, 20), odd, integer=(False, True), **facts)
 
 
 def exact_volume(boxes):
@@ -98,6 +99,12 @@ def test_a_point_may_be_named_and_must_be_real_and_whole_where_asked():
     for wrong in ([1], [2**53 + 1, 1], [1, math.nan], ["0.1", "2"], {"x": 1}, [[1, 2], [3]]):
         with pytest.raises(ModelError):
             paving.classify(wrong)
+
+
+@pytest.mark.parametrize("point", [[2**53 + 1, 0.5], {"x": 2**53 + 1, "y": 0.5}])
+def test_a_point_is_not_rounded_into_a_box(point):
+    with pytest.raises(ModelError, match="exactly a float"):
+        Paving(("x", "y"), [[[0, 2**53], [0, 1]]], [], []).classify(point)
 
 
 def assert_same(first, second):

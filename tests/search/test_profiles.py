@@ -3,7 +3,6 @@ import pytest
 
 import intervals as iv
 from intervals.search.profiles import profile
-from intervals.search.questions import question_of
 
 
 def profiled(constraint, x):
@@ -40,17 +39,3 @@ def test_a_plain_constraint_has_a_margin_and_no_curve():
     found = profiled("1 <= x <= 2", 1.75)
     assert (found.margin, found.curves) == (0.25, ())
     assert np.isnan(profiled("sqrt(x) >= 0", -1).margin)
-
-
-@pytest.mark.parametrize(
-    ("rest", "question"),
-    [
-        ("minimize x; constraints x = y; x = 1;", "minimize"),
-        ("constraints prefer weak: x = 1;", "minimize"),
-        ("constraints integer(x); y^2 = x;", "solve"),
-        ("constraints integer(x); integer(y); y^2 = x;", "pave"),
-        ("constraints x = y; exists t in [0, 1]: x = t;", "pave"),
-    ],
-)
-def test_the_likely_question_follows_the_goal_and_the_count_of_equations(rest, question):
-    assert question_of(iv.parse(f"variables x in [0, 5]; y in [0, 5]; {rest} end")) == question

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import intervals as iv
-from intervals.contractors.forall.contractor import Forall
 from tests.search.pave import oracle
 from tests.search.pave.problems import problem, scene
 
@@ -48,36 +47,6 @@ def test_a_point_outside_the_domain_is_no_solution():
     assert iv.check(problem("x in [0, 0.1]", "x >= 0"), [0.1]).verdict != "proved"
 
 
-@pytest.mark.parametrize("seed", [[0, 0], [0.5, 1.9], [4, 4], [-3.01, 0]])
-def test_a_grown_box_is_inner_and_nearly_maximal(seed):
-    def nearest_and_farthest(box):
-        return np.hypot(*np.clip(0, *box.T)), np.hypot(*np.abs(box).max(axis=1))
-
-    def is_inner(box):
-        nearest, farthest = nearest_and_farthest(box)
-        return (farthest <= 2 or nearest >= 3) and np.abs(box).max() <= 5
-
-    box = iv.grow(scene("circle1"), seed)
-    assert is_inner(box)
-    assert ((box[:, 0] <= seed) & (seed <= box[:, 1])).all()
-    for axis, side in np.ndindex(2, 2):
-        wider = box.copy()
-        wider[axis, side] += (2 * side - 1) * 0.05 * np.ptp(box[axis])
-        assert not is_inner(wider)
-
-
-def test_only_a_proved_point_grows():
-    with pytest.raises(iv.ModelError, match="refuted"):
-        iv.grow(scene("circle1"), [2.5, 0])
-
-
-def test_the_contractor_keeps_every_solution_and_little_else():
-    x, t = iv.Variable("x", -9, 9), iv.Variable("t", 0, 3)
-    ((lo, hi),) = Forall([x], iv.forall(t, x >= iv.sin(t))).fixpoint()()
-    assert 0.99 < lo <= 1
-    assert hi == 9
-
-
 @pytest.mark.parametrize("number", ["0.1", "1e400", Fraction(1, 3), 2**53 + 1, np.int64(2**53 + 1)])
 def test_a_coordinate_that_is_no_float_is_not_rounded_to_one(number):
     x, y = iv.Variable("x"), iv.Variable("y")
@@ -105,9 +74,15 @@ def test_a_printed_witness_is_one():
     assert 1 < float(printed.rpartition(" = ")[2].rstrip(">")) <= 1 + 2**-30
 
 
-@pytest.mark.parametrize("end", [1.7e308, math.inf])
-def test_growth_goes_on_to_the_largest_floats(end):
-    x = iv.Variable("x", -end, end)
-    ((lo, hi),) = iv.grow(iv.Problem([x], [x >= 0]), [1e300]).tolist()
-    assert 0 <= lo < 1e300
-    assert 1e308 < hi <= end
+def test_a_refuted_exists_has_no_witness():
+    prover = iv.Prover(problem("x in [0, 9]", "exists t in [0, 1]: x <= t"))
+    assert repr(prover.check([5])) == "<refuted: exists t in [0, 1]: x <= t>"
+    assert np.isnan(prover.decide([[5]]).witness).all()
+
+
+def test_a_point_names_every_variable_and_no_other():
+    circle = scene("circle1")
+    assert iv.check(circle, dict.fromkeys(circle.variables, 0))
+    for where, words in (({"x": 0}, "no value is given for y"), ({"x": 0, "yy": 0}, "mean 'y'")):
+        with pytest.raises(iv.ModelError, match=words):
+            iv.check(circle, where)

@@ -1,5 +1,12 @@
 """Work on arrays of boxes, of shape (boxes, variables, 2), for every kind of result.
 
-`measure` gives volumes and hulls, `locate` tests points, `printing` and `storage` write boxes out,
-and `raster` and `picture` draw them. All go chunk by chunk, so an array may be mapped from disk.
+| modules | job |
+|---|---|
+| `cover` | the base of pavings and roots |
+| `measure`, `locate` | volumes and hulls; which boxes hold a point |
+| `printing`, `storage` | boxes as text, and as files |
+| `picture`, `framing`, `artists` | still pictures with Matplotlib |
+| `raster`, `solids`, `resolution` | images that are quick enough to drag, flat and solid |
+
+All go chunk by chunk, so an array may be mapped from disk.
 """

@@ -1,7 +1,7 @@
 """Choose what a picture of boxes shows: its axes, its slice and its limits."""
 
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,6 +82,8 @@ def frame(
     integer: Sequence[bool] = (),
 ) -> Frame:
     """Check a user's choice. The axes are the first two variables not sliced, unless given."""
+    if not isinstance(cut, Mapping | None):
+        raise ModelError(f'a slice is a mapping such as {{"z": 0.5}}, not {cut!r:.60}')
     cuts = {}
     for name, value in (cut or {}).items():
         variable = _variable(names, name)
@@ -89,9 +91,8 @@ def frame(
     if axes is None:
         shown = tuple(k for k in range(len(names)) if k not in cuts)[:2]
     else:
-        shown = tuple(
-            _variable(names, each) for each in ([axes] if isinstance(axes, str) else axes)
-        )
+        several = isinstance(axes, Iterable) and not isinstance(axes, str)
+        shown = tuple(_variable(names, each) for each in (axes if several else [axes]))
     if len(shown) not in (1, 2) or len(set(shown)) < len(shown):
         raise ModelError("a picture needs one variable, or two different ones, as its axes")
     for variable in cuts.keys() & shown:

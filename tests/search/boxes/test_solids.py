@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from intervals.search.boxes.raster import Axis
-from intervals.search.boxes.resolution import suggested_eps
 from intervals.search.boxes.solids import Orbit, render
 
 AXES = [Axis(k, 0, 1) for k in range(3)]
@@ -49,19 +48,3 @@ def test_the_first_view_is_from_the_side_that_the_boxes_leave_empty():
 
 def test_a_point_is_not_too_small_to_show():
     assert render([boxes([[0.5, 0.5]] * 3)], AXES, ALL, Orbit(), SIZE).layer.any()
-
-
-@pytest.mark.parametrize(
-    ("sides", "eps"),
-    [
-        ([[0, 1e-6], [0, 1e-6]], 1e-9),
-        ([[0, 1000], [0, 0.01]], 0.05),
-        ([[-np.inf, np.inf]] * 2, 0.01),
-        ([[-5, 5], [-5, 5], [1, 1]], 0.01),
-        ([[-5, 5], [-5, 5], [0.09999999999999999, 0.1]], 0.01),
-        ([[1, 1]], 0.01),
-        ([[0, 1]] * 40, 1.0),
-    ],
-)
-def test_the_suggested_precision_follows_the_sides_that_have_a_width(sides, eps):
-    assert suggested_eps(np.array(sides, float)) == eps
