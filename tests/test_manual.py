@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import intervals
-from intervals.cli.app import COMMANDS
+from intervals.cli.program import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,7 +1,7 @@
 """The `intervals` command.
 
-Each command is a function in a module of its own, listed in `app.COMMANDS`; `pave` is the pattern.
-Those modules are imported for `--help` too, so each imports its solver inside the function.
+Each command is a function in a module of its own, listed in `program.COMMANDS` and imported only
+when it is asked for; `pave` is the pattern. `app` is the way in and out.
 
 | module | what commands share |
 |---|---|
@@ -9,6 +9,8 @@ Those modules are imported for `--help` too, so each imports its solver inside t
 | `session` | controls for a search, the progress bar and notices |
 | `inputs` | FILE as a path or a scene's name, and outputs checked before the work |
 | `report` | exit statuses, and the summary as text or JSON |
+| `conflicts` | why a problem has no solution |
+| `quantities`, `terminal` | numbers, times and sizes read; plain text written |
 | `failure` | errors, with their source line |
 | `outputs` | `--out` for boxes, and writing them and their picture |
 | `pictures` | `--plot`, `--axes` and `--slice` for boxes |

@@ -6,7 +6,6 @@ import intervals as iv
 from intervals.cli.report import Report
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, counted
-from intervals.search.conflicts import DEFAULT_TIME_LIMIT, explain_empty
 
 _MOST_SHOWN = 20
 _LONGEST_TEXT = 200
@@ -14,6 +13,8 @@ _LONGEST_TEXT = 200
 
 def with_conflict(report: Report, problem: iv.Problem, session: Session) -> Report:
     """The report of a search that proved the constraints empty, with those that conflict."""
+    from intervals.search.conflicts import DEFAULT_TIME_LIMIT, explain_empty  # and so the optimiser
+
     limit = min(session.controls.get("time_limit") or DEFAULT_TIME_LIMIT, DEFAULT_TIME_LIMIT)
     found = explain_empty(problem, time_limit=limit)
     count = len(found.constraints)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from intervals.errors import FileError, Place, did_you_mean
 from intervals.files import read_text
 from intervals.files.atomic import check_writable
 from intervals.files.suffixes import suffix_of
+
+if TYPE_CHECKING:
+    from intervals.model.problem import Problem
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A file, or the name of a ready scene.")]
 
@@ -43,6 +46,13 @@ def check_output(path: Path | None, suffixes: Collection[str], *inputs: Path | N
         check_writable(path)
         if any(each is not None and each.resolve() == path.resolve() for each in inputs):
             raise FileError("this would overwrite a file that the command uses", Place(str(path)))
+
+
+def ignored_goal(problem: "Problem") -> list[str]:
+    """A line for the summary of a command that has no use for an objective or preferences."""
+    if problem.objective is None and not problem.preferences:
+        return []
+    return ["The objective and preferences were ignored: intervals minimize uses them."]
 
 
 def _scene_path(name: str, kind: str) -> Path:

@@ -9,7 +9,7 @@ import intervals as iv
 from intervals.arithmetic.rounding import LARGEST
 from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, Eps, command
 from intervals.cli.conflicts import with_conflict
-from intervals.cli.inputs import File, input_path
+from intervals.cli.inputs import File, ignored_goal, input_path
 from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
@@ -63,7 +63,8 @@ def pave(
     rows = [*_rows(paving), *(("saved", str(each)) for each in written)]
     data = {"file": path, "method": method, **_data(paving), "written": written}
     status = status_of(paving.verdict, paving.stopped)
-    report = Report(status, _headline(paving), [*columns(rows), *_advice(paving)], data)
+    lines = [*columns(rows), *ignored_goal(problem), *_advice(paving)]
+    report = Report(status, _headline(paving), lines, data)
     return with_conflict(report, problem, session) if paving.is_empty else report
 
 
@@ -116,14 +117,13 @@ def _advice(paving: iv.Paving) -> list[str]:
 
 def _data(paving: iv.Paving) -> dict[str, Any]:
     counts = {group: len(getattr(paving, group)) for group in ("inner", "boundary", "pending")}
-    measures, facts = (
-        ("volume", "undecided_volume", "hull"),
-        ("eps", "stopped", "seconds", "examined"),
-    )
+    measures = ("volume", "undecided_volume", "hull")
+    facts = ("eps", "stopped", "seconds", "examined")
     return {
         "verdict": paving.verdict,
         "names": paving.names,
         **counts,
         **{name: None if _is_hurried(paving) else getattr(paving, name) for name in measures},
         **{name: getattr(paving, name) for name in facts},
+        "conflict": None,
     }

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 
 import typer
 
@@ -19,13 +20,17 @@ def positive(text: str) -> float:
     return _quantity(text, {"": 1}, "a positive number, such as 0.01")
 
 
+def not_negative(text: str) -> float:
+    return _quantity(text, {"": 1}, "zero or a positive number, such as 0.01", zero=True)
+
+
 def seconds(text: str) -> float:
     """A time limit.
 
-    >>> seconds("2.5"), seconds("10 min")
-    (2.5, 600.0)
+    >>> seconds("2.5"), seconds("10 min"), seconds("0s")
+    (2.5, 600.0, 0.0)
     """
-    return 0.0 if text == "0" else _quantity(text, _SECONDS, "a time, such as 30, 10min or 2h")
+    return _quantity(text, _SECONDS, "a time, such as 30, 10min or 2h", zero=True)
 
 
 def size(text: str) -> float:
@@ -41,10 +46,10 @@ def size(text: str) -> float:
     return value
 
 
-def _quantity(text: object, units: dict[str, float] | dict[str, int], wanted: str) -> float:
+def _quantity(text: object, units: Mapping[str, float], wanted: str, zero: bool = False) -> float:
     match = re.fullmatch(r"\+?((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?([a-z]*)", _tidy(text))
-    value = float(match[1]) * units.get(match[2], 0) if match else 0
-    if not 0 < value < math.inf:
+    value = float(match[1]) * units.get(match[2], math.nan) if match else math.nan
+    if not (0 < value < math.inf or (zero and value == 0)):
         raise typer.BadParameter(f"{text!r} is not {wanted}.")
     return value
 

@@ -8,7 +8,7 @@ import typer
 import intervals as iv
 from intervals.cli.command import LIMITS, LONG_RUNS, Eps, command
 from intervals.cli.conflicts import with_conflict
-from intervals.cli.inputs import File, input_path
+from intervals.cli.inputs import File, ignored_goal, input_path
 from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
@@ -49,7 +49,7 @@ def solve(
     roots = iv.solve(problem, eps, max_undecided=max_undecided, **session.controls)
     written = write_result(roots, out, plot, path.stem, view)
     rows = [*_rows(roots), *(("saved", str(each)) for each in written)]
-    lines = [*_table(roots), *columns(rows), *_advice(roots, problem)]
+    lines = [*_table(roots), *columns(rows), *ignored_goal(problem), *_advice(roots)]
     verdict = iv.Verdict.UNDECIDED if len(roots.undecided) else roots.verdict
     data = {"file": path, **_data(roots), "written": written}
     report = Report(status_of(verdict, roots.stopped), _headline(roots), lines, data)
@@ -110,22 +110,17 @@ def _labelled(kind: str, boxes: Floats3) -> list[tuple[str, list[list[float]]]]:
     return [(f"{kind} {k}", box) for k, box in enumerate(boxes[:, :_MOST_LINES].tolist(), 1)]
 
 
-def _advice(roots: iv.Roots, problem: iv.Problem) -> list[str]:
-    lines = []
-    if problem.objective is not None or problem.preferences:
-        lines.append("The objective and preferences were ignored: intervals minimize uses them.")
+def _advice(roots: iv.Roots) -> list[str]:
     if not len(roots.undecided):
-        return lines
+        return []
     if (np.abs(roots.undecided) > 1e9).any() and np.isinf(roots.domain).any():
-        lines.append("Some of it lies too far out for floats to decide: give the variables bounds.")
-    elif len(roots.undecided) > len(roots.clusters):
-        lines.append("The solutions seem to form a curve or a region. --plot draws the cover, and")
-        lines.append("--max-undecided refines it. To prove a region's inside, use intervals pave.")
-    else:
-        lines.append(
-            "A cluster may hold any number of roots, such as a multiple root, or one on an edge."
-        )
-    return lines
+        return ["Some of it lies too far out for floats to decide: give the variables bounds."]
+    if len(roots.undecided) > len(roots.clusters):
+        return [
+            "The solutions seem to form a curve or a region. --plot draws the cover, and",
+            "--max-undecided refines it. To prove a region's inside, use intervals pave.",
+        ]
+    return ["A cluster may hold any number of roots, such as a multiple root, or one on an edge."]
 
 
 def _data(roots: iv.Roots) -> dict[str, Any]:
@@ -139,4 +134,5 @@ def _data(roots: iv.Roots) -> dict[str, Any]:
         "roots": roots.certified[:most],
         "clusters": roots.clusters[:most],
         **{name: getattr(roots, name) for name in facts},
+        "conflict": None,
     }

@@ -80,6 +80,8 @@ def test_ctrl_c_does_not_wait_to_measure_a_large_result(command, monkeypatch):
         (["--plot", "a.png", "--axes", "a,bb"], "Did you mean 'b'"),
         (["--plot", "a.png", "--slice", "c"], "--slice z=0.5"),
         (["--plot", "a.png", "--slice", "c=9"], "misses the domain"),
+        (["--out", "a.npz", "--checkpoint", "a.npz"], "would overwrite"),
+        (["--time-limit", "5 days"], "not a time"),
         (["--axes", "a,b"], "Add --plot"),
         (["--eps", "nan"], "not a positive number"),
         (["--memory-limit", "500"], "with its unit"),
