@@ -6,6 +6,8 @@ import numbers
 import re
 from fractions import Fraction
 
+import numpy as np
+
 from intervals.arithmetic.rounding import INF, LARGEST
 from intervals.arithmetic.sets import Bounds
 from intervals.errors import ModelError, ParseError, UnsupportedError
@@ -14,6 +16,35 @@ MAX_DIGITS = 4000
 MAX_EXPONENT = 10_000
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_INFINITIES = {
+    sign + word: value
+    for sign, value in (("", INF), ("+", INF), ("-", -INF))
+    for word in ("inf", "infinity", "oo")
+}
+
+
+def exact_number(given: object) -> int | float | Fraction:
+    """The number that `given` stands for, with no rounding. It may be an infinity or NaN.
+
+    >>> exact_number("0.1"), exact_number(0.1), exact_number("-oo")
+    (Fraction(1, 10), 0.1, -inf)
+    """
+    if isinstance(given, float):
+        return float(given)
+    if isinstance(given, int | numbers.Integral):
+        return int(given)
+    if isinstance(given, str | decimal.Decimal):
+        text = str(given).strip()
+        return _INFINITIES.get(text.lower()) or parse_decimal(text)
+    if isinstance(given, numbers.Rational):
+        return Fraction(int(given.numerator), int(given.denominator))
+    if not isinstance(given, numbers.Real):
+        raise ModelError(f"expected a real number or its decimal text, not {type(given).__name__}")
+    if given == float(given) or given != given:
+        return float(given)
+    if not isinstance(given, np.floating):
+        raise ModelError(f"{given!r} is finer than a float", hint="Give it as a string.")
+    return Fraction(*given.as_integer_ratio())
 
 
 def enclose(value: int | float | Fraction) -> Bounds:
@@ -48,7 +79,7 @@ def parse_decimal(text: str) -> Fraction:
     text = text.strip()
     shown = text if len(text) <= 40 else f"{text[:37]}..."
     if len(text) > MAX_DIGITS:
-        raise UnsupportedError(f"The number {shown} is longer than {MAX_DIGITS} characters")
+        raise UnsupportedError(f"the number {shown} is longer than {MAX_DIGITS} characters")
     match = _DECIMAL.fullmatch(text)
     if match is None:
         raise ParseError(f"{shown!r} is not a decimal number")
@@ -57,7 +88,7 @@ def parse_decimal(text: str) -> Fraction:
     if digits == 0:
         return Fraction(0)
     if abs(power) > MAX_EXPONENT:
-        raise UnsupportedError(f"The exponent of {shown} is beyond ±{MAX_EXPONENT}")
+        raise UnsupportedError(f"the exponent of {shown} is beyond ±{MAX_EXPONENT}")
     power -= len(fraction)
     return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
 
@@ -82,7 +113,7 @@ def format_up(x: float, digits: int = 17) -> str:
 
 def _format(x: float, digits: int, rounding: str) -> str:
     if digits < 1:
-        raise ModelError(f"A number needs at least 1 digit, not {digits}")
+        raise ModelError(f"a number needs at least 1 digit, not {digits}")
     if not math.isfinite(x):
         return str(float(x))
     if x == 0:

@@ -132,7 +132,7 @@ class Interval(IntervalSet):
         return self._apply(exponential.exp, self)
 
     def log(self) -> Self:
-        """The natural logarithms of its positive numbers; also `ln`."""
+        """The natural logarithms of its positive numbers."""
         return self._apply(exponential.log, self)
 
     def sin(self) -> Self:
@@ -194,8 +194,6 @@ class Interval(IntervalSet):
     def ceil(self) -> Self:
         """The whole number at or above."""
         return self._apply(basic.ceil, self)
-
-    ln = log
 
     def atan2(self, x: Operand) -> Self:
         """The angle in (-π, π] of the point (x, self), unless that is the origin."""
@@ -267,9 +265,9 @@ def _whole(n: Operand) -> Any:
         return n
     y = Interval(n)
     if not np.all(_is_whole(y)):
-        raise ModelError(f"The exponent {y:.6} is not a whole number")
+        raise ModelError(f"the exponent {y:.6} is not a whole number")
     if np.any(y.mag > _MAX_WHOLE_POWER):
-        raise UnsupportedError("A whole exponent must be smaller than 2^53")
+        raise UnsupportedError("a whole exponent must be smaller than 2^53")
     return y.lo if y.shape else int(y.lo)
 
 

@@ -27,7 +27,7 @@ class IntervalSet:
     __array_ufunc__ = None  # so that NumPy leaves `array + interval` to us
 
     bounds: tuple[Any, Any]
-    """The raw pair of floats or of read-only arrays. Both are NaN for the empty set."""
+    """The pair of floats, or of read-only arrays, that rules take. Both are NaN if it is empty."""
 
     def __init__(self, lo: Operand, hi: Operand = None) -> None:
         if hi is None and isinstance(lo, IntervalSet):
@@ -44,7 +44,7 @@ class IntervalSet:
 
     @classmethod
     def from_bounds(cls, bounds: tuple[Any, Any]) -> Self:
-        """Wrap what a rule returned, or another interval's `bounds`. They are not checked."""
+        """Wrap a pair such as `bounds`, in which NaNs are the empty set. It is not checked."""
         interval = object.__new__(cls)
         object.__setattr__(interval, "bounds", _frozen(*bounds))
         return interval
@@ -118,16 +118,18 @@ class IntervalSet:
         """Whether it holds a number, taken exactly, or all of another interval."""
         if isinstance(other, float) or (isinstance(other, np.ndarray) and other.dtype == float):
             value: Any = other
+            if self.shape:
+                loops.common_shape(self.bounds[0], value)
             return sets.contains(self.bounds, value)
-        return sets.is_subset(self._coerce(other).bounds, self.bounds)
+        return sets.is_subset(self._matching(other).bounds, self.bounds)
 
     def is_subset(self, other: Operand) -> Any:
         """Whether it lies in `other`."""
-        return sets.is_subset(self.bounds, self._coerce(other).bounds)
+        return sets.is_subset(self.bounds, self._matching(other).bounds)
 
     def is_interior(self, other: Operand) -> Any:
         """Whether it lies in the interior of `other`."""
-        return sets.is_interior(self.bounds, self._coerce(other).bounds)
+        return sets.is_interior(self.bounds, self._matching(other).bounds)
 
     def is_disjoint(self, other: Operand) -> Any:
         """Whether no number is in both."""
@@ -135,11 +137,11 @@ class IntervalSet:
 
     def precedes(self, other: Operand) -> Any:
         """Whether each of its numbers is at most each of `other`."""
-        return self.hi <= self._coerce(other).lo
+        return self.hi <= self._matching(other).lo
 
     def strictly_precedes(self, other: Operand) -> Any:
         """Whether each of its numbers is below each of `other`."""
-        other = self._coerce(other)
+        other = self._matching(other)
         return (self.hi < other.lo) | self.is_empty | other.is_empty
 
     def intersect(self, other: Operand) -> Self:
@@ -165,21 +167,23 @@ class IntervalSet:
     def __eq__(self, other: object) -> Any:
         if not isinstance(other, IntervalSet):
             return NotImplemented
+        other = self._matching(other)
         return (self.lo == other.lo) & (self.hi == other.hi)
 
     def __ne__(self, other: object) -> Any:
         if not isinstance(other, IntervalSet):
             return NotImplemented
+        other = self._matching(other)
         return (self.lo != other.lo) | (self.hi != other.hi)
 
     def __hash__(self) -> int:
         if self.shape:
-            raise TypeError("An array of intervals has no hash")
+            raise TypeError("an array of intervals has no hash")
         return hash((self.lo, self.hi))
 
     def __bool__(self) -> bool:
         if self.shape:
-            raise TypeError("An array of intervals has no truth value; test its is_empty")
+            raise TypeError("an array of intervals has no truth value; test its is_empty")
         return not self.is_empty
 
     @property
@@ -189,22 +193,22 @@ class IntervalSet:
 
     def __len__(self) -> int:
         if not self.shape:
-            raise TypeError("One interval has no length; did you mean its width?")
+            raise TypeError("one interval has no length; did you mean its width?")
         return self.shape[0]
 
     def __getitem__(self, index: Any) -> Self:
         if not self.shape:
-            raise TypeError("One interval has no elements; its bounds are lo and hi")
+            raise TypeError("one interval has no elements; its bounds are lo and hi")
         return self.from_bounds((self.bounds[0][index], self.bounds[1][index]))
 
     def __iter__(self) -> Iterator[Self]:
         return (self[index] for index in range(len(self)))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("An interval cannot be changed")
+        raise AttributeError("an interval cannot be changed")
 
     def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("An interval cannot be changed")
+        raise AttributeError("an interval cannot be changed")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.from_bounds, (self.bounds,)
@@ -234,6 +238,13 @@ class IntervalSet:
 
             return np.array2string(pairs, separator=", ", formatter={"all": element})
         return "[empty]" if lo != lo else f"[{format_down(lo, digits)}, {format_up(hi, digits)}]"
+
+    def _matching(self, other: Operand) -> Self:
+        """The other side of a relation, whose shape must go with this one."""
+        interval = self._coerce(other)
+        if self.shape and interval.shape:
+            loops.common_shape(self.bounds[0], interval.bounds[0])
+        return interval
 
     @classmethod
     def _coerce(cls, value: Operand) -> Self:

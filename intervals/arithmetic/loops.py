@@ -50,11 +50,7 @@ _MODULES = {
 def run(rule: Rule, arguments: Sequence[Any]) -> Any:
     """Apply a rule to each element. An argument is a pair of bounds, or else a plain number."""
     parts = [part for value in arguments for part in (value if type(value) is tuple else [value])]
-    try:
-        shape = np.broadcast_shapes(*(np.shape(part) for part in parts))
-    except ValueError:
-        shapes = " and ".join(dict.fromkeys(str(np.shape(part)) for part in parts))
-        raise ModelError(f"Arrays of shapes {shapes} do not match") from None
+    shape = common_shape(*parts)
     size = math.prod(shape)
     rows = np.empty((len(parts), *shape))
     for index, part in enumerate(parts):
@@ -66,6 +62,16 @@ def run(rule: Rule, arguments: Sequence[Any]) -> Any:
         _loop(rule)(rows.astype(object), out)
     lo, hi = out.reshape(2, *shape)
     return lo if rule.__annotations__["return"] is float else (lo, hi)
+
+
+def common_shape(*arrays: Any) -> tuple[int, ...]:
+    """The shape to which arrays and numbers broadcast."""
+    shapes = [np.shape(array) for array in arrays]
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        shown = " and ".join(dict.fromkeys(map(str, shapes)))
+        raise ModelError(f"arrays of shapes {shown} do not match") from None
 
 
 @functools.cache

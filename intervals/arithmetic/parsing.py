@@ -1,63 +1,39 @@
 """Turn what a user gives as bounds into checked floats, rounded outward."""
 
-import decimal
 import math
-import numbers
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from intervals.arithmetic.exact import enclose, format_down, parse_decimal
+from intervals.arithmetic.exact import enclose, exact_number, format_down
+from intervals.arithmetic.loops import common_shape
 from intervals.arithmetic.rounding import INF
 from intervals.arithmetic.sets import EMPTY, ENTIRE, Bounds
 from intervals.errors import ModelError, ParseError
 
 Array = NDArray[np.float64]
 
-_INFINITIES = {
-    sign + word: value
-    for sign, value in (("", INF), ("+", INF), ("-", -INF))
-    for word in ("inf", "infinity", "oo")
-}
-
-
-def exact_value(bound: object) -> int | float | Fraction:
-    """The number that a bound stands for, with no rounding. It may be an infinity or NaN."""
-    if isinstance(bound, float | int | Fraction):
-        return bound
-    if isinstance(bound, str | decimal.Decimal):
-        text = str(bound).strip()
-        return _INFINITIES.get(text.lower()) or parse_decimal(text)
-    if isinstance(bound, numbers.Integral):
-        return int(bound)
-    if isinstance(bound, np.floating):
-        return Fraction(*bound.as_integer_ratio()) if np.isfinite(bound) else float(bound)
-    raise ModelError(
-        f"A bound must be a real number or its decimal text, not {type(bound).__name__}"
-    )
-
 
 def scalar_bounds(lo: object, hi: object) -> Bounds:
     """The tightest bounds around the numbers from `lo` to `hi`."""
-    least, greatest = exact_value(lo), exact_value(hi)
+    least, greatest = exact_number(lo), exact_number(hi)
     if least != least or greatest != greatest:
-        raise ModelError("A bound is NaN", hint="For the empty set, use Interval.empty().")
+        raise ModelError("a bound is NaN", hint="For the empty set, use Interval.empty().")
     bounds = (
-        float(least) if isinstance(least, float) else enclose(least)[0],
-        float(greatest) if isinstance(greatest, float) else enclose(greatest)[1],
+        least if isinstance(least, float) else enclose(least)[0],
+        greatest if isinstance(greatest, float) else enclose(greatest)[1],
     )
     if least > greatest:
         shown = [_show(bound) for bound in (lo, hi)]
-        raise ModelError(f"The bounds are reversed: {shown[0]} is above {shown[1]}")
+        raise ModelError(f"the bounds are reversed: {shown[0]} is above {shown[1]}")
     if bounds[0] == INF or bounds[1] == -INF:
         raise ModelError(f"[{least}, {greatest}] holds no real number")
     return bounds
 
 
 def _show(bound: object) -> str:
-    value = exact_value(bound)
+    value = exact_number(bound)
     if isinstance(bound, str) or isinstance(value, float):
         return str(bound).strip()[:40]
     return format_down(enclose(value)[0])
@@ -78,10 +54,8 @@ def text_bounds(text: str) -> Bounds:
 def array_bounds(lo: Any, hi: Any) -> tuple[Array, Array]:
     """`scalar_bounds` for each pair of elements, after broadcasting. The arrays are new."""
     lo, hi = _as_array(lo), _as_array(hi)
-    try:
-        lo, hi = np.broadcast_arrays(lo, hi)
-    except ValueError:
-        raise ModelError(f"Bounds of shapes {lo.shape} and {hi.shape} do not match") from None
+    shape = common_shape(lo, hi)
+    lo, hi = np.broadcast_to(lo, shape), np.broadcast_to(hi, shape)
     if _holds_floats(lo) and _holds_floats(hi):
         lo, hi = lo.astype(np.float64), hi.astype(np.float64)
         faulty = ~((lo <= hi) & (lo < INF) & (hi > -INF))
@@ -96,9 +70,9 @@ def array_bounds(lo: Any, hi: Any) -> tuple[Array, Array]:
 def _as_array(bounds: Any) -> NDArray[Any]:
     if isinstance(bounds, np.ndarray):
         if type(bounds) is not np.ndarray and np.ma.is_masked(bounds):
-            raise ModelError("A bound is masked")
+            raise ModelError("a bound is masked")
         return np.asarray(bounds)
-    ragged = ModelError("The rows of an array of bounds differ in length")
+    ragged = ModelError("the rows of an array of bounds differ in length")
     try:
         array = np.array(bounds, dtype=object)  # else a float would round the integers beside it
     except ValueError:

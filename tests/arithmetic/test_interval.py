@@ -31,6 +31,7 @@ TENTH = (math.nextafter(0.1, 0), 0.1)
         (("0.1", INF), (TENTH[0], INF)),
         ((10**400,), (LARGEST, INF)),
         ((np.float32(0.5), np.int64(2**53 + 1)), (0.5, 2**53 + 2)),
+        ((np.float64(1), 10**400), (1, INF)),
         ((np.array(3.0),), (3, 3)),
         ((-pi, pi), (-pi.hi, pi.hi)),
     ],
@@ -139,8 +140,9 @@ def test_arrays_broadcast_and_agree_with_scalars(size):
     assert result.shape == result.mid.shape == (size, 2)
     assert result[-1, 1] == (column[-1, 0] / row[1]).sin()
     assert result[:0].exp().shape == (0, 2)
-    with pytest.raises(ModelError, match="do not match"):
-        row + Interval([1, 2, 3])
+    for operation in (operator.add, operator.eq, Interval.is_subset, Interval.contains):
+        with pytest.raises(ModelError, match="do not match"):
+            operation(row, Interval([1, 2, 3]))
 
 
 def test_the_middle_is_inside_and_the_radius_covers():
