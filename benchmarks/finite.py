@@ -90,7 +90,7 @@ def random_hierarchy(seed: int) -> iv.Problem:
         left = sum(a * x for a, x in zip(factors, chosen, strict=True))
         right = sum(a * rng.randint(1, 10) for a in factors)
         wish = rng.choice([left == right, left == right, left <= right, left > right])
-        preferences.append(iv.prefer(wish, level, rng.randint(1, 9), "boolean"))
+        preferences.append(iv.prefer(wish, level, weight=rng.randint(1, 9), error="boolean"))
     return iv.Problem(xs, preferences)
 
 

@@ -136,5 +136,5 @@ def as_path(value: Any) -> Path:
 def formula(value: str | float | Expression, place: Place | None = None) -> Expression:
     """One coordinate, from text in the problem language or from a number."""
     if isinstance(value, str):
-        return parse_expression(value, {"t": TIME}, place)
+        return parse_expression(value, {"t": TIME}, place=place)
     return as_expression(value)

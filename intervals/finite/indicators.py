@@ -34,11 +34,12 @@ from intervals.finite.tables import Matrix, fits_a_matrix
 from intervals.model.clauses import conditions
 from intervals.model.constraints import And, Comparison, Constraint, Or, all_of
 from intervals.model.derivatives import ONE, ZERO
-from intervals.model.exact import ExactPoint, is_whole
+from intervals.model.exact import ExactPoint
 from intervals.model.expression import Expression, Variable
 from intervals.model.functions import chi, maximum, minimum
 from intervals.model.graph import variables_of
 from intervals.model.preference import Preference
+from intervals.model.spacing import is_whole
 from intervals.model.statements import statements
 
 MOST_INDICATORS = 1024  # a variable with more values than this has none

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeGuard
 
 from intervals.errors import ModelError, Place
 from intervals.model.operations import Op
@@ -28,10 +28,12 @@ class Constraint:
 
     label: str | None = field(default=None, kw_only=True)
     place: Place | None = field(default=None, kw_only=True)
+    _was_tested: ClassVar[bool] = False
 
-    def labelled(self, label: str, place: Place | None = None) -> Self:
+    def labelled(self, label: str, *, place: Place | None = None) -> Self:
         """The same constraint, called `label` in messages."""
-        return replace(self, label=label, place=place)
+        as_constraint(self)
+        return replace(self, label=str(label), place=place)
 
     def __and__(self, other: Constraint) -> Constraint:
         return all_of([self, other])
@@ -40,13 +42,10 @@ class Constraint:
         return any_of([self, other])
 
     def __invert__(self) -> Constraint:
-        return Not(self)
+        return Not(as_constraint(self))
 
     def __bool__(self) -> bool:
-        raise ModelError(
-            "a constraint is not true or false by itself",
-            hint="Use & | ~ for and, or, not; write a <= x <= b as (a <= x) & (x <= b).",
-        )
+        raise _no_truth_value()
 
     def __repr__(self) -> str:
         from intervals.model.printing import constraint_text
@@ -66,10 +65,12 @@ class Comparison(Constraint):
     right: Expression
 
     def __bool__(self) -> bool:
-        # Python's containers compare with ==, so `x in [x, y]` has to work for variables.
-        if self.relation in ("=", "!=") and self.left.op is self.right.op is Op.VARIABLE:
-            return (self.left is self.right) == (self.relation == "=")
-        return super().__bool__()
+        if self.relation != "=" or not self.left.op is self.right.op is Op.VARIABLE:
+            return super().__bool__()
+        # Python's containers compare with ==, so `x in [x, y]` has to work for variables. But
+        # `x == y == z` asks too, and then gives this half alone: so it is a constraint no more.
+        vars(self)["_was_tested"] = True
+        return self.left is self.right
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,8 +124,10 @@ def exists(
 def as_constraint(value: object) -> Constraint:
     """Check that `value` is a constraint; a list of them is their conjunction."""
     if isinstance(value, Constraint):
+        if value._was_tested:
+            raise _no_truth_value()
         return value
-    if isinstance(value, Iterable) and not isinstance(value, str):
+    if _is_list(value):
         return all_of(value)
     raise ModelError(f"expected a constraint, such as x <= 1, not {value!r}")
 
@@ -133,13 +136,28 @@ def variable_tuple(variables: object) -> tuple[Variable, ...]:
     """Flatten a variable, or nested sequences of them."""
     if getattr(variables, "op", None) is Op.VARIABLE:
         return (variables,)  # type: ignore[return-value]
-    if isinstance(variables, Iterable) and not isinstance(variables, str):
+    if _is_list(variables):
         return tuple(variable for item in variables for variable in variable_tuple(item))
     raise ModelError(f"expected a Variable, not {variables!r}")
 
 
 def _joined(kind: type[And] | type[Or], parts: Iterable[Constraint]) -> Constraint:
+    if not _is_list(parts):
+        raise ModelError(f"expected a list of constraints, not {parts!r}")
     flat: list[Constraint] = []
     for part in map(as_constraint, parts):
         flat.extend(part.parts if isinstance(part, kind) and not part.label else [part])
     return flat[0] if len(flat) == 1 else kind(tuple(flat))
+
+
+def _is_list(value: object) -> TypeGuard[Iterable[Any]]:
+    scalar = isinstance(value, str) or getattr(value, "shape", None) == ()
+    return isinstance(value, Iterable) and not scalar
+
+
+def _no_truth_value() -> ModelError:
+    return ModelError(
+        "a constraint is not true or false by itself",
+        hint="Use & | ~ for and, or, not; write a <= x <= b as (a <= x) & (x <= b). "
+        "To tell two variables apart, use 'is'.",
+    )

@@ -6,21 +6,30 @@ A derivative is valid where its function raises no hazard (see `hazards`). At a 
 
 from collections.abc import Callable, Iterable, Sequence
 
-from intervals.model.expression import Expression, Variable, apply, as_expression
+from intervals.errors import ModelError
+from intervals.model.constraints import variable_tuple
+from intervals.model.expression import Expression, Operand, Variable, apply, as_expression
 from intervals.model.graph import postorder
 from intervals.model.operations import Op
 
 ZERO, ONE, MINUS_ONE, TWO = map(as_expression, (0, 1, -1, 2))
 
 
-def derivative(expression: Expression, variable: Variable) -> Expression:
+def derivative(expression: Operand, variable: Variable) -> Expression:
     """The partial derivative with respect to `variable`.
+
+    It is that only where the expression is defined and has no jump, though it may have a value
+    elsewhere. At a kink, its enclosure holds the slopes on both sides.
 
     >>> x = Variable("x")
     >>> derivative(x**3 - 2 * x, x)
     3*x^2 - 2
     """
-    return directional([expression], {variable: ONE})[0]
+    if not isinstance(variable, Variable):
+        raise ModelError(
+            f"expected a Variable, not {variable!r}", hint="For several, use gradient."
+        )
+    return directional([as_expression(expression)], {variable: ONE})[0]
 
 
 def directional(
@@ -46,10 +55,10 @@ def directional(
     return [slopes.get(expression, ZERO) for expression in expressions]
 
 
-def gradient(expression: Expression, variables: Iterable[Variable]) -> list[Expression]:
+def gradient(expression: Operand, variables: Iterable[Variable]) -> list[Expression]:
     """The partial derivatives, together a few times the expression's size (reverse mode)."""
-    variables = list(variables)
-    partials = sparse_gradient(expression, set(variables))
+    variables = variable_tuple(variables)
+    partials = sparse_gradient(as_expression(expression), set(variables))
     return [partials.get(variable, ZERO) for variable in variables]
 
 
@@ -91,9 +100,17 @@ def _times(a: Expression, b: Expression) -> Expression:
     """The product, with signs moved outwards, where a sum can absorb them."""
     if a is ONE or b is ONE:
         return b if a is ONE else a
-    if a.op is Op.NEG:
-        return _negative(_times(a.args[0], b))
-    return _negative(_times(a, b.args[0])) if b.op is Op.NEG else apply(Op.MUL, a, b)
+    (a, first), (b, second) = _unsigned(a), _unsigned(b)
+    product = b if a is ONE else a if b is ONE else apply(Op.MUL, a, b)
+    return _negative(product) if first != second else product
+
+
+def _unsigned(a: Expression) -> tuple[Expression, bool]:
+    """`a` without the minus signs before it, and whether they negate it."""
+    negated = False
+    while a.op is Op.NEG:
+        a, negated = a.args[0], not negated
+    return a, negated
 
 
 def _chain(node: Expression, index: int, factor: Expression) -> Expression:
@@ -138,7 +155,10 @@ def _power_slope(base: Expression, exponent: Expression) -> Expression:
     assert isinstance(exponent.exact, int)
     if exponent.exact in (0, 1):
         return exponent if exponent.exact == 0 else ONE
-    return exponent * (base if exponent.exact == 2 else base ** (exponent.exact - 1))
+    if exponent.exact == 2:
+        return exponent * base
+    # Not `**`, whose limit on exponents is for users: a slope may pass it.
+    return exponent * apply(Op.POWI, base, as_expression(exponent.exact - 1))
 
 
 _CHOICES = (Op.MIN, Op.MAX, Op.EITHER)

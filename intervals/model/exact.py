@@ -1,7 +1,8 @@
 """Judge a constraint at one point in rational arithmetic.
 
 Intervals cannot show that 0.1*x + 0.2*y = 0.5 holds at (1, 2), because no float is 0.1. Here each
-value is kept as a fraction for as long as it is one, and as an interval from there on.
+value is kept as a fraction for as long as it is one, and as an interval from there on. This takes
+one point at a time, in Python; `spacing` instead rewrites a comparison for kernels to decide.
 """
 
 import math
@@ -20,8 +21,6 @@ from intervals.model.operations import Op
 Value = Rational | Bounds
 
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, "=": {0}, ">=": {0, 1}, ">": {1}, "!=": {-1, 1}}
-_ROUNDING = (Op.FLOOR, Op.CEIL, Op.SIGN)
-_KEEPING_WHOLE = (Op.ADD, Op.SUB, Op.MUL, Op.NEG, Op.ABS, Op.MIN, Op.MAX, Op.CHI, Op.POWI)
 
 
 class ExactPoint:
@@ -77,23 +76,6 @@ class ExactPoint:
         return known[expression]
 
 
-def is_whole(expression: Expression) -> bool:
-    """Whether its form shows that the expression is an integer wherever its variables allow."""
-    whole: set[Expression] = set()
-    for node in postorder([expression]):
-        if isinstance(node, Variable):
-            found = node.integer
-        elif node.bounds is not None:
-            found = isinstance(node.exact, int)
-        else:
-            inverts = node.op is Op.POWI and (node.args[1].exact or 0) < 0
-            keeps = node.op in _KEEPING_WHOLE and not inverts and whole.issuperset(node.args)
-            found = keeps or node.op in _ROUNDING
-        if found:
-            whole.add(node)
-    return expression in whole
-
-
 def _joined(truths: Iterable[bool | None], decisive: bool) -> bool | None:
     result: bool | None = not decisive
     for truth in truths:
@@ -109,9 +91,11 @@ def _applied(op: Op, arguments: list[Value | None]) -> Value | None:
     if len(values) < len(arguments):
         return None
     if len(rationals) == len(values):
-        if op is Op.POW and rationals[0] > 0 and rationals[1].denominator == 1:
-            op = Op.POWI
-        exact = _square_root(*rationals) if op is Op.SQRT else exact_value(op, rationals)
+        whole_power = op is Op.POW and rationals[0] > 0 and rationals[1].denominator == 1
+        if op is Op.SQRT:
+            exact = _square_root(*rationals)
+        else:
+            exact = exact_value(Op.POWI if whole_power else op, rationals)
         if exact is not None:
             return exact
     bounds = [x if isinstance(x, tuple) else enclose(x) for x in values]

@@ -6,12 +6,12 @@ import math
 import numbers
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from intervals.arithmetic import Interval, pi
-from intervals.arithmetic.exact import enclose, parse_decimal
+from intervals.arithmetic.exact import enclose, exact_number
 from intervals.arithmetic.sets import Bounds, is_empty
-from intervals.errors import ModelError
+from intervals.errors import ModelError, UnsupportedError
 from intervals.model.constraints import Comparison
 from intervals.model.folding import Rational, enclosure, exact_value
 from intervals.model.operations import Op
@@ -25,7 +25,7 @@ MOST_EXPONENT = 2**31
 def _arithmetic(op: Op, reflected: bool = False) -> Callable[[Expression, Operand], Expression]:
     def method(self: Expression, other: Operand) -> Expression:
         if not isinstance(other, _OPERANDS):
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         left, right = self, as_expression(other)
         return apply(op, right, left) if reflected else apply(op, left, right)
 
@@ -35,7 +35,7 @@ def _arithmetic(op: Op, reflected: bool = False) -> Callable[[Expression, Operan
 def _comparing(relation: str) -> Callable[[Expression, Operand], Comparison]:
     def method(self: Expression, other: Operand) -> Comparison:
         if not isinstance(other, _OPERANDS):
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         return Comparison(self, relation, as_expression(other))
 
     return method
@@ -44,16 +44,17 @@ def _comparing(relation: str) -> Callable[[Expression, Operand], Comparison]:
 class Expression:
     """A real function of some variables. Build one with operators and `iv.sin` and its like.
 
-    Comparing two gives a constraint. A node that depends on no variable and surely has a value
-    carries an enclosure of it in `bounds`, and the value itself in `exact` if that is rational.
+    Comparing two gives a constraint. `float` gives the value of one that has no variable.
 
     >>> x = Variable("x", -1, 1)
     >>> (x + 1) ** 2 / 3 >= "0.1"
     (x + 1)^2/3 >= 0.1
     """
 
+    # These are the library's own. A node that depends on no variable and surely has a value
+    # carries an enclosure of it in `bounds`, and the value itself in `exact` if that is rational.
     __slots__ = ("args", "bounds", "exact", "op")
-    __array_priority__ = 100
+    __array_priority__ = 100  # so that NumPy's scalars leave `number + expression` to us
 
     def __init__(
         self,
@@ -102,18 +103,18 @@ class Expression:
 
 
 class Variable(Expression):
-    """A named unknown between `lo` and `hi`, which are numbers, decimal strings or constants.
+    """An unknown called `name`, between `lo` and `hi`: numbers, decimal strings or constants.
 
-    A bound may be no float, so there are two domains: `domain` holds the true one, and `inner`
-    is the pair of floats that surely lie within it (reversed if no float does). `ends` has
-    each true bound that is rational, and otherwise None. `ordered` is false if the bounds are so
-    close that they may be reversed.
+    An `integer` one takes whole values only.
 
-    >>> Variable("k", "0.1", 2).inner
-    (0.1, 2.0)
+    >>> print(Variable("k", "0.1", 2).domain)
+    [0.099999999999999991, 2]
     """
 
-    __slots__ = ("ends", "inner", "integer", "name", "ordered", "outer")
+    # A bound may be no float, so the library keeps three domains: `outer` has the floats around the
+    # true one, `inner` those that surely lie within it (reversed if no float does), and `ends`
+    # each true bound that is rational, and otherwise None.
+    __slots__ = ("ends", "inner", "integer", "name", "outer")
 
     def __init__(
         self, name: str, lo: Operand = -math.inf, hi: Operand = math.inf, *, integer: bool = False
@@ -123,17 +124,21 @@ class Variable(Expression):
             raise ModelError(f"a variable's name must be some text, not {name!r}")
         self.name = name
         self.integer = integer
-        (low, exact_low), (high, exact_high) = _domain_bound(name, lo), _domain_bound(name, hi)
-        crossed = exact_low is not None and exact_high is not None and exact_low > exact_high
-        known = exact_low is not None and exact_high is not None
-        if crossed or low[0] > high[1] or low[0] == math.inf or high[1] == -math.inf:
+        first, last = _domain_end(name, lo), _domain_end(name, hi)
+        if is_reversed(first, last) or first.bounds[0] == math.inf or last.bounds[1] == -math.inf:
             raise ModelError(
                 f"the domain of {name} is reversed: [{lo}, {hi}]", hint=f"Write [{hi}, {lo}]."
             )
-        self.ends = (exact_low, exact_high)
-        self.ordered = known or low[1] <= high[0] or _are_alike(lo, hi)
-        self.outer: Bounds = (low[0], high[1])
-        self.inner: Bounds = (low[1], high[0])
+        self.ends = (first.exact, last.exact)
+        self.outer: Bounds = (first.bounds[0], last.bounds[1])
+        self.inner: Bounds = (first.bounds[1], last.bounds[0])
+        known = None not in self.ends
+        # Quantifiers, and any proof that a solution exists, take it that no domain is empty.
+        if self.inner[0] > self.inner[1] and not known and not _are_alike(lo, hi):
+            raise UnsupportedError(
+                f"the bounds of {name} are too close to tell that its domain is not empty",
+                hint="For a single value, write both bounds alike.",
+            )
         if integer:
             self.inner = _integers_within(self.inner)
             small = max(map(abs, self.outer)) < 2**53
@@ -143,18 +148,26 @@ class Variable(Expression):
 
     @property
     def domain(self) -> Interval:
+        """The least interval around its values."""
         return Interval.from_bounds(self.outer)
 
     def copy(self) -> Variable:
         """Another variable with the same name and domain."""
         twin = Variable(self.name, integer=self.integer)
         twin.outer, twin.inner, twin.ends = self.outer, self.inner, self.ends
-        twin.ordered = self.ordered
         return twin
 
 
+class Endpoint(NamedTuple):
+    """What is known of one end of a domain or of an interval, which may be infinite."""
+
+    bounds: Bounds
+    exact: Rational | None = None
+
+
 Operand: TypeAlias = Expression | Interval | float | Fraction | Decimal | str
-_OPERANDS = (Expression, Interval, numbers.Real, Decimal, str)
+_NUMBERS = (float, int, numbers.Real, Decimal, str)
+_OPERANDS = (Expression, Interval, *_NUMBERS)
 _PI = Expression(Op.CONSTANT, (), pi.bounds)
 
 
@@ -175,7 +188,7 @@ def apply(op: Op, *args: Expression) -> Expression:
     """The node that applies `op` to `args`. A power whose exponent is an integer becomes `POWI`."""
     if op is Op.POW and isinstance(exponent := args[1].exact, int):
         if abs(exponent) > MOST_EXPONENT:
-            raise ModelError(f"an integer exponent may be at most {MOST_EXPONENT}")
+            raise ModelError(f"an integer exponent may be at most {MOST_EXPONENT:,} in size")
         op = Op.POWI
     for argument in args:
         if argument.bounds is None:
@@ -189,20 +202,22 @@ def apply(op: Op, *args: Expression) -> Expression:
     return Expression(op, args, bounds, _rational(bounds[0]) if bounds and pinned else None)
 
 
-def _rational(value: Any) -> Rational:
-    if isinstance(value, numbers.Integral):
-        return int(value)
-    if isinstance(value, str | Decimal):
-        exact = parse_decimal(str(value))
-    elif isinstance(value, numbers.Rational):
-        exact = Fraction(int(value.numerator), int(value.denominator))
-    elif isinstance(value, numbers.Real) and math.isfinite(value):
-        if value != float(value):
-            raise ModelError(f"{value!r} is finer than a float", hint="Give it as a string.")
-        exact = Fraction(float(value))
-    else:
-        raise ModelError(f"expected an expression or a finite number, not {value!r}")
-    return exact.numerator if exact.denominator == 1 else exact
+def is_reversed(lo: Endpoint, hi: Endpoint) -> bool:
+    """Whether `lo` is surely above `hi`."""
+    if lo.exact is not None and hi.exact is not None:
+        return lo.exact > hi.exact
+    return lo.bounds[0] > hi.bounds[1]
+
+
+def _rational(value: object) -> Rational:
+    if not isinstance(value, _OPERANDS):
+        raise ModelError(f"expected an expression or a number, not {value!r}")
+    number = exact_number(value)
+    if isinstance(number, float):
+        if not math.isfinite(number):
+            raise ModelError(f"expected an expression or a finite number, not {value!r}")
+        number = Fraction(number)
+    return number.numerator if number.denominator == 1 else number
 
 
 def _interval_constant(value: Interval) -> Expression:
@@ -212,18 +227,27 @@ def _interval_constant(value: Interval) -> Expression:
     return as_expression(lo) if lo == hi else Expression(Op.CONSTANT, (), (lo, hi))
 
 
-def _domain_bound(name: str, value: Operand) -> tuple[Bounds, Rational | None]:
-    if isinstance(value, float) and math.isinf(value):
-        return (value, value), None
-    bound = as_expression(value)
-    if bound.bounds is None:
-        raise ModelError(f"a bound of {name} must be a constant with a value, not {bound!r}")
-    return bound.bounds, bound.exact
+def _domain_end(name: str, value: Operand) -> Endpoint:
+    if isinstance(value, _NUMBERS) and abs(number := exact_number(value)) == math.inf:
+        return Endpoint((float(number), float(number)))
+    constant = as_expression(value)
+    if constant.bounds is None:
+        raise ModelError(f"a bound of {name} must be a constant with a value, not {constant!r}")
+    return Endpoint(constant.bounds, constant.exact)
 
 
 def _are_alike(lo: Operand, hi: Operand) -> bool:
-    """Whether two bounds are one number because they are written alike, as in [pi/2, pi/2]."""
-    return repr(lo) == repr(hi)
+    """Whether two bounds are one number because they are built alike, as in [pi/2, pi/2]."""
+    pairs = [(as_expression(lo), as_expression(hi))]
+    seen: dict[Expression, Expression] = {}
+    while pairs:
+        a, b = pairs.pop()
+        if (a.bounds, a.exact) != (b.bounds, b.exact) or (a.exact is None and a.op is not b.op):
+            return False
+        if a.exact is None and seen.get(a) is not b:
+            seen[a] = b
+            pairs.extend(zip(a.args, b.args, strict=True))
+    return True
 
 
 def _integers_within(bounds: Bounds) -> Bounds:

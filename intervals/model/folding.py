@@ -8,7 +8,7 @@ from typing import Any
 
 from intervals.arithmetic import basic, exponential, hyperbolic, trigonometric
 from intervals.arithmetic import inverse_trigonometric as inverse
-from intervals.arithmetic.sets import Bounds, is_empty
+from intervals.arithmetic.sets import Bounds, hull, is_empty
 from intervals.model import hazards
 from intervals.model.operations import Op
 
@@ -62,6 +62,7 @@ _ENCLOSURES: dict[Op, Callable[..., Bounds]] = {
     Op.MAX: basic.maximum,
     Op.FLOOR: basic.floor,
     Op.CEIL: basic.ceil,
+    Op.CHI: lambda a, b, c: b if a[1] <= 0 else c if a[0] > 0 else hull(b, c),
 }
 
 _HAZARDS: dict[Op, Callable[..., int]] = {

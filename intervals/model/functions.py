@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any, Protocol, overload
 
 from intervals.arithmetic import Interval
-from intervals.errors import ModelError
+from intervals.errors import ModelError, counted
 from intervals.model.expression import Expression, Operand, apply, as_expression
 from intervals.model.operations import Op
 from intervals.model.vectors import Vector
@@ -57,7 +57,7 @@ def _function(op: Op, summary: str, arity: int = 1) -> Any:
         if op in (Op.MIN, Op.MAX) and len(args) > arity:
             return functools.reduce(function, args)
         if len(args) != arity:
-            raise ModelError(f"{name} takes {arity} argument{'s' * (arity > 1)}, not {len(args)}")
+            raise ModelError(f"{name} takes {counted(arity, 'argument')}, not {len(args)}")
         return _evaluate(op, *args)
 
     function.__name__ = function.__qualname__ = name

@@ -34,7 +34,11 @@ def variables_of(*roots: Expression) -> list[Variable]:
 
 
 def substitute(roots: Iterable[Expression], values: Mapping[Variable, Operand]) -> list[Expression]:
-    """The expressions with each variable in `values` replaced. What they shared stays shared."""
+    """The expressions with each variable in `values` replaced. What they shared stays shared.
+
+    A power whose exponent becomes a whole number turns into the integer power, and so gains values
+    at negative bases.
+    """
     roots = list(roots)
     images: dict[Expression, Expression] = {v: as_expression(x) for v, x in values.items()}
     for node in postorder(roots, known=images):

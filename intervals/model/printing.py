@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from intervals.arithmetic import Interval, pi
-from intervals.arithmetic.exact import enclose
+from intervals.arithmetic.exact import enclose, format_down, format_up
 from intervals.model.constraints import And, Comparison, Constraint, Not, Or, Quantified
 from intervals.model.expression import Expression, Variable
 from intervals.model.folding import Rational
@@ -39,6 +39,7 @@ def expression_text(expression: Expression) -> str:
 
 
 def constraint_text(constraint: Constraint) -> str:
+    """The constraint, whatever its label."""
     match constraint:
         case Comparison(left, relation, right):
             return f"{left!r} {relation} {right!r}"
@@ -49,15 +50,15 @@ def constraint_text(constraint: Constraint) -> str:
         case Not(part):
             return f"not ({part!r})"
     assert isinstance(constraint, Quantified)
-    ranges = ", ".join(f"{v.name} in {_domain_text(v)}" for v in constraint.variables)
+    ranges = ", ".join(map(_binder_text, constraint.variables))
     return f"{'exists' if constraint.exists else 'forall'} {ranges}: {constraint.body!r}"
 
 
-def _domain_text(variable: Variable) -> str:
-    lo, hi = variable.ends
-    if lo is None or hi is None:
-        return str(variable.domain)
-    return f"[{_rational_text(lo)}, {_rational_text(hi)}]"
+def _binder_text(variable: Variable) -> str:
+    (lo, hi), (below, above) = variable.ends, variable.outer
+    first = format_down(below) if lo is None else _rational_text(lo)
+    last = format_up(above) if hi is None else _rational_text(hi)
+    return f"{'integer ' if variable.integer else ''}{variable.name} in [{first}, {last}]"
 
 
 def _bracketed(part: Constraint) -> str:

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from intervals.errors import IntervalsError, ModelError, UnsupportedError
+from intervals.errors import IntervalsError, ModelError, UnsupportedError, counted
 from intervals.jit import Floats2
 from intervals.model.constraints import Constraint, as_constraint, variable_tuple
 from intervals.model.expression import Expression, Operand, Variable, as_expression
@@ -22,8 +22,8 @@ MOST_VARIABLES = 100_000
 class Problem:
     """Unknowns and the constraints that they must all meet.
 
-    `constraints` may hold preferences too. Give `minimize` or `maximize` for an objective.
-    `statements[i]` is `constraints[i]` in normal form.
+    Preferences may be listed among the constraints, and are then found in `preferences`. Give
+    `minimize` or `maximize` for an `objective`; `maximizing` says which it was.
 
     >>> x, y = Variable("x", -1, 1), Variable("y", -1, 1)
     >>> Problem([x, y], [x**2 + y**2 <= 1], maximize=x + y)
@@ -35,7 +35,8 @@ class Problem:
     preferences: tuple[Preference, ...]
     objective: Expression | None
     maximizing: bool
-    statements: tuple[tuple[Statement, ...], ...] = field(repr=False)
+    # For the searches: `statements[i]` is `constraints[i]` in normal form.
+    statements: tuple[tuple[Statement, ...], ...]
 
     def __init__(
         self,
@@ -67,6 +68,7 @@ class Problem:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the variables, in the order of a box's sides."""
         return tuple(variable.name for variable in self.variables)
 
     @property
@@ -82,7 +84,7 @@ class Problem:
     def __repr__(self) -> str:
         names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} variables"
         counts = {"constraint": len(self.constraints), "preference": len(self.preferences)}
-        parts = [f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
+        parts = [counted(count, what) for what, count in counts.items() if count]
         if self.objective is not None:
             parts.append(f"{'maximize' if self.maximizing else 'minimize'} {self.objective!r}")
         return f"<Problem in {names}: {', '.join(parts) or 'no constraint'}>"
@@ -98,12 +100,17 @@ def checked_problem(problem: object) -> Problem:
     return problem
 
 
+def check_variable_count(count: int) -> None:
+    """Refuse more variables than a problem may have, before they are made."""
+    if count > MOST_VARIABLES:
+        raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES:,} variables")
+
+
 def _checked_variables(given: object) -> tuple[Variable, ...]:
     variables = variable_tuple(given)
     if not variables:
         raise ModelError("a problem needs at least one variable")
-    if len(variables) > MOST_VARIABLES:
-        raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES} variables")
+    check_variable_count(len(variables))
     name, count = Counter(variable.name for variable in variables).most_common(1)[0]
     if count > 1:
         raise ModelError(f"two variables are called {name}")

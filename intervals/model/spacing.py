@@ -1,6 +1,6 @@
-"""Give comparisons of integer variables a margin that rounding cannot blur.
+"""How far apart an expression's values lie, and from that a margin that rounding cannot blur.
 
-On the integer points of their domains, a rational function of such variables is a fraction whose
+On the integer points of their domains, a rational function of integer variables is a fraction whose
 denominator has a bound D. So it is zero, or at least 1/D from zero, and `g <= 0` says exactly what
 `g <= 1/(2D)` says. Intervals can decide the second at points where they cannot decide the first.
 """
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
 from intervals.model.exact import ExactPoint
 from intervals.model.expression import Expression, Variable
-from intervals.model.graph import postorder, variables_of
+from intervals.model.graph import postorder
 from intervals.model.operations import Op
 from intervals.model.statements import Statement
 
@@ -28,6 +28,9 @@ class _Denominator(NamedTuple):
     most: int = 1
 
 
+_WHOLE = _Denominator()
+
+
 def spaced(statement: Statement) -> Statement:
     """A statement that means the same wherever the integer variables are whole and in range.
 
@@ -38,12 +41,22 @@ def spaced(statement: Statement) -> Statement:
     return replace(statement, body=_spaced(statement.body))
 
 
+def is_whole(expression: Expression) -> bool:
+    """Whether its form shows that the expression is an integer wherever its variables allow.
+
+    >>> n, x = Variable("n", integer=True), Variable("x")
+    >>> is_whole(n**3 - 2 * n), is_whole(n / 2), is_whole(x)
+    (True, False, False)
+    """
+    return _denominator(expression) == _WHOLE
+
+
 def _spaced(body: Constraint) -> Constraint:
     if isinstance(body, And | Or):
         return (all_of if isinstance(body, And) else any_of)(map(_spaced, body.parts))
     assert isinstance(body, Comparison)
     value = body.left - body.right
-    if (found := _denominator(value)) is None or found == (1, 1):
+    if (found := _denominator(value)) is None or found == _WHOLE:
         return body
     gap = Fraction(1, 2 * found.factor * found.most)
     if body.relation in ("=", "!="):
@@ -53,17 +66,14 @@ def _spaced(body: Constraint) -> Constraint:
 
 
 def _denominator(expression: Expression) -> _Denominator | None:
-    variables = variables_of(expression)
-    if not all(variable.integer for variable in variables):
-        return None
-    ranges = ExactPoint({variable: variable.outer for variable in variables})
+    nodes = postorder([expression])
+    ranges = ExactPoint({node: node.outer for node in nodes if isinstance(node, Variable)})
     known: dict[Expression, _Denominator] = {}
-    for node in postorder([expression]):
+    for node in nodes:
         found = _of_node(node, known, ranges)
-        if found is None or found.factor * found.most > _FINEST:
-            return None
-        known[node] = found
-    return known[expression]
+        if found is not None and found.factor * found.most <= _FINEST:
+            known[node] = found
+    return known.get(expression)
 
 
 def _of_node(
@@ -71,23 +81,30 @@ def _of_node(
 ) -> _Denominator | None:
     if node.bounds is not None:
         return None if node.exact is None else _Denominator(node.exact.denominator)
-    if isinstance(node, Variable) or node.op in (Op.FLOOR, Op.CEIL, Op.SIGN):
-        return _Denominator()
+    if isinstance(node, Variable):
+        return _WHOLE if node.integer else None
+    if node.op in (Op.FLOOR, Op.CEIL, Op.SIGN):
+        return _WHOLE
+    if not all(argument in known for argument in node.args):
+        return None
     parts = [known[argument] for argument in node.args]
     if node.op in _LIKE_A_SUM:
         return _Denominator(math.lcm(*(p.factor for p in parts)), math.prod(p.most for p in parts))
+    if node.op is Op.MUL:
+        return _product(parts)
     if node.op is Op.DIV:
-        factors = [parts[0], _of_reciprocal(node.args[1], parts[1], ranges)]
-    elif node.op is Op.POWI and abs(power := int(node.args[1].exact or 0)) <= 64:
+        reciprocal = _of_reciprocal(node.args[1], parts[1], ranges)
+        return None if reciprocal is None else _product([parts[0], reciprocal])
+    if node.op is Op.POWI:
+        power = int(node.args[1].exact or 0)
         base = parts[0] if power >= 0 else _of_reciprocal(node.args[0], parts[0], ranges)
-        factors = [base] * abs(power)
-    elif node.op is Op.MUL:
-        factors = [*parts]
-    else:
-        return None
-    listed = [each for each in factors if each is not None]
-    product = _Denominator(math.prod(p.factor for p in listed), math.prod(p.most for p in listed))
-    return product if len(listed) == len(factors) else None
+        # By 64 factors, a denominator other than 1 has passed _FINEST.
+        return None if base is None else _product([base] * min(abs(power), 64))
+    return None
+
+
+def _product(factors: list[_Denominator]) -> _Denominator:
+    return _Denominator(math.prod(f.factor for f in factors), math.prod(f.most for f in factors))
 
 
 def _of_reciprocal(node: Expression, own: _Denominator, ranges: ExactPoint) -> _Denominator | None:

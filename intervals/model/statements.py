@@ -57,11 +57,6 @@ def _without_not(constraint: Constraint, negated: bool) -> Constraint:
     exists = constraint.exists != negated
     body = _without_not(constraint.body, negated)
     for variable in constraint.variables:
-        if not variable.ordered:
-            raise UnsupportedError(
-                f"the bounds of {variable.name} are too close to tell that its domain is not empty",
-                hint="For a single value, write both bounds alike.",
-            )
         if variable.integer:
             values = _values(variable)
             if len(values) * len(list(comparisons(body))) > MOST_COMPARISONS:

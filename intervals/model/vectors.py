@@ -11,11 +11,11 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 
 from intervals.arithmetic import Interval
-from intervals.errors import ModelError, UnsupportedError
+from intervals.errors import ModelError
 from intervals.model.constraints import Constraint, all_of, any_of
 from intervals.model.expression import Expression, Operand, Variable, apply, as_expression
 from intervals.model.operations import Op
-from intervals.model.problem import MOST_VARIABLES
+from intervals.model.problem import check_variable_count
 
 Operands: TypeAlias = Operand | Iterable[Operand]
 
@@ -153,10 +153,11 @@ def vector(
 
     Each bound is one number, or one for each component.
     """
+    if not isinstance(name, str) or not name:
+        raise ModelError(f"a vector's name must be some text, not {name!r}")
     if not isinstance(size, int | np.integer) or size < 1:
         raise ModelError(f"the size of {name} must be a whole number from 1, not {size!r}")
-    if size > MOST_VARIABLES:
-        raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES} variables")
+    check_variable_count(size)
     bounds = enumerate(zip(_spread(lo, size), _spread(hi, size), strict=True))
     return Vector(Variable(f"{name}[{index}]", *pair, integer=integer) for index, pair in bounds)
 

@@ -29,7 +29,12 @@ def thesis_example():
     weak = [(x + y != 2, 0.8), (y == 2, 0.5), (x + y + z < 5, 0.6)]
     levels = [("strong", strong), ("weak", weak)]
     return iv.Problem(
-        xs, [iv.prefer(c, level, w, "boolean") for level, group in levels for c, w in group]
+        xs,
+        [
+            iv.prefer(c, level, weight=w, error="boolean")
+            for level, group in levels
+            for c, w in group
+        ],
     )
 
 
@@ -49,7 +54,11 @@ def random_preference(rng, xs):
     else:
         constraint, meaning = random_constraint(rng, xs)
         error, kind = lambda p: int(not meaning(p)), "boolean"
-    return iv.prefer(constraint, level, float(weight), kind), (level, Fraction(weight), error)
+    return iv.prefer(constraint, level, weight=float(weight), error=kind), (
+        level,
+        Fraction(weight),
+        error,
+    )
 
 
 def undominated(points, wishes, comparator):

@@ -50,6 +50,26 @@ def test_the_slope_at_a_kink_holds_both_sides(kinked):
         assert lo <= -1 < 1 <= hi
 
 
+def test_the_extreme_powers_have_slopes():
+    assert repr(iv.derivative(X ** -(2**31), X)) == "-2147483648*x^(-2147483649)"
+    with pytest.raises(iv.ModelError, match="at most"):
+        _ = X ** (2**31 + 1)
+
+
+def test_a_long_run_of_signs_does_not_overflow_the_stack():
+    negated = X
+    for _ in range(5001):
+        negated = -negated
+    assert repr(iv.derivative(negated * iv.sin(Y), Y)) == "-(x*cos(y))"
+
+
+def test_only_a_variable_is_differentiated_by():
+    assert iv.derivative(3, X).exact == 0
+    for mistake in (lambda: iv.derivative(X, 2 * X), lambda: iv.gradient(X, [1])):
+        with pytest.raises(iv.ModelError, match="expected a Variable"):
+            mistake()
+
+
 def test_a_directional_derivative_follows_the_rates():
     (rate,) = directional([X * Y], {X: Y, Y: -X})
     assert value(rate, {X: 2, Y: 3}) == 3 * 3 - 2 * 2

@@ -70,9 +70,49 @@ def test_a_reversed_domain_is_refused(bounds):
         iv.Variable("x", *bounds)
 
 
-def test_pythons_chained_comparison_is_refused_and_not_half_kept():
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        "variables x in [pi, 3.14159265358979323];",
+        "variables x; constraints exists t in [pi, 3.14159265358979323]: x <= t; end",
+        "variables x; constraints exists t in [pi*a, pi*0.1]: x <= t; end",
+    ],
+)
+def test_a_domain_that_may_be_empty_is_refused(declaration):
+    with pytest.raises(iv.UnsupportedError, match="too close"):
+        iv.parse(f"constants a = 1; {declaration}", constants={"a": 0.1})
+
+
+def test_bounds_that_are_built_alike_are_one_value():
+    assert iv.Variable("t", iv.pi / 2, iv.pi / 2).domain == iv.pi / 2
+    (t,) = iv.parse("variables t in [sqrt(2)/0.1, sqrt(2)/(1/10)];").variables
+    assert 0 < t.domain.width < 1e-13
+
+
+def test_an_infinite_bound_may_be_written_as_for_an_interval():
+    assert iv.Variable("x", "-oo", np.float32("inf")).domain.is_entire
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda z: 0 <= X <= 1,
+        lambda z: X == Y == z,
+        lambda z: X != Y != z,
+        lambda z: X == Y and z <= 1,
+        lambda z: ~(X == Y == z),
+        lambda z: (X == Y == z).labelled("all alike"),
+    ],
+)
+def test_pythons_chains_and_connectives_are_refused_and_not_half_kept(mistake):
+    z = iv.Variable("z")
     with pytest.raises(iv.ModelError, match="& "):
-        _ = 0 <= X <= 1
+        iv.Problem([X, Y, z], [mistake(z)])
+
+
+def test_a_variable_is_found_in_a_list():
+    assert [X, Y].index(Y) == 1
+    assert X not in [Y]
 
 
 def test_functions_of_numbers_give_intervals():

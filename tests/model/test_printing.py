@@ -56,3 +56,5 @@ def test_a_float_prints_as_it_was_typed():
 def test_a_quantified_domain_prints_its_own_bounds():
     t = iv.Variable("t", "0.1", Fraction(1, 3))
     assert repr(iv.forall(t, X >= t)) == "forall t in [0.1, 1/3]: x >= t"
+    k = iv.Variable("k", "0.1", math.inf, integer=True)
+    assert repr(iv.forall(k, X >= k)) == "forall integer k in [0.1, inf]: x >= k"

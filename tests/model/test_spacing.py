@@ -6,7 +6,7 @@ from fractions import Fraction
 import intervals as iv
 from intervals.model.exact import ExactPoint
 from intervals.model.expression import as_expression
-from intervals.model.spacing import spaced
+from intervals.model.spacing import is_whole, spaced
 from intervals.model.statements import Statement
 
 STEPS = [operator.add, operator.sub, operator.mul, operator.truediv, iv.max]
@@ -35,3 +35,15 @@ def test_a_spaced_comparison_has_the_same_integer_solutions():
             point = ExactPoint({x: a, y: b})
             assert point.satisfies(other) is point.satisfies(body), (body, a, b)
     assert changed > 80
+
+
+def test_what_is_called_whole_is_whole_at_every_point():
+    rng = random.Random(2)
+    x, y = iv.Variable("x", -1, 1, integer=True), iv.Variable("y", -3, 4, integer=True)
+    leaves = [x, y, iv.floor(iv.sqrt(abs(y))), *map(as_expression, ("0.5", 1, 3))]
+    whole = [e for _ in range(200) if is_whole(e := random_expression(rng, leaves, 2))]
+    for a, b in itertools.product(range(-1, 2), range(-3, 5)):
+        values = map(ExactPoint({x: a, y: b}).value, whole)
+        assert all(value is None or value.denominator == 1 for value in values)
+    assert 40 < len(whole) < 160
+    assert is_whole(iv.floor(iv.Variable("real")) ** 100 - y)

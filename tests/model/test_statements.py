@@ -94,6 +94,9 @@ def test_mixed_quantifiers_are_refused_by_name(constraint, words):
         (lambda: iv.Problem([X], minimize=X, maximize=X), "one objective"),
         (lambda: iv.prefer(X <= 1, "strnog"), "Did you mean 'strong'"),
         (lambda: iv.prefer(X <= 1, weight=0), "positive"),
+        (lambda: iv.prefer(X <= 1, error="metrc"), "Did you mean 'metric'"),
+        (lambda: iv.Preference(3), "expected a constraint"),
+        (lambda: iv.all_of(X <= 1), "a list of constraints"),
     ],
 )
 def test_a_problem_that_makes_no_sense_is_refused(make, words):
@@ -105,10 +108,3 @@ def test_nested_quantifiers_over_integers_are_limited_together():
     i, j, k = (iv.Variable(name, 1, 1000, integer=True) for name in "ijk")
     with pytest.raises(iv.UnsupportedError, match="comparisons"):
         statements(iv.forall([i, j, k], X >= i + j + k))
-
-
-def test_a_quantified_domain_that_may_be_empty_is_refused():
-    text = "variables x in [0, 4]; constraints exists t in [pi, {}]: x <= t; end"
-    with pytest.raises(iv.IntervalsError, match="too close"):
-        iv.parse(text.format("3.14159265358979323"))
-    assert iv.check(iv.parse(text.format("pi")), [2])

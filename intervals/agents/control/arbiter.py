@@ -38,7 +38,7 @@ class Prefer:
     def read(self, site: Site) -> Preference:
         with located(site.where(self.wish)):
             constraint = site.constraint(self.wish)
-            return prefer(constraint, self.level, self.weight, self.error)  # type: ignore[arg-type]
+            return prefer(constraint, self.level, weight=self.weight, error=self.error)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ def read_formula(text: str, scope: Mapping[str, Any], place: Place | None) -> Fo
         formula = builder.run(builder.constraint(tree), tree)
     except ParseError as error:
         raise _mistyped_operator(source, scope) or error from None
-    return formula.labelled(source.label(tree), source.place(tree))
+    return formula.labelled(source.label(tree), place=source.place(tree))
 
 
 def _mistyped_operator(source: Source, scope: Mapping[str, Any]) -> ParseError | None:

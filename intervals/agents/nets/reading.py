@@ -87,9 +87,9 @@ class Reader(Mapping[str, Expression]):
     def where(self, formula: object) -> Place | None:
         return (formula.place if isinstance(formula, Text) else None) or self.place
 
-    def _parsed(self, parse: Callable[[str, "Reader", Place | None], T], text: str | Text) -> T:
+    def _parsed(self, parse: Callable[..., T], text: str | Text) -> T:
         try:
-            return parse(str(text), self, self.where(text) or Place())
+            return parse(str(text), self, place=self.where(text) or Place())
         except ParseError as error:
             if self._missed is None or error.message != f"unknown name '{self._missed}'":
                 raise

@@ -64,7 +64,7 @@ def raw_check(text: str, scene: Scene, place: Place | None) -> Check:
         raise UnsupportedError("a raw rule may name at most 8 actors and props")
     names = [*_CAMERA, *(f"{word}.{key}" for word in owners for key in _FIELDS)]
     scope = {name: Variable(name) for name in names}
-    constraint = parse_constraint(text, scope, place)
+    constraint = parse_constraint(text, scope, place=place)
     if any(statement.quantified for statement in statements(constraint)):
         hint = "It already holds for all t in its span."
         raise UnsupportedError("a raw rule may not have quantifiers", hint=hint)

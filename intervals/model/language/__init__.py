@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from intervals.model.language.grammar import Grammar
     from intervals.model.language.source import Node, Source
 
-__all__ = ["Constant", "list_constants", "load", "parse", "parse_constraint", "parse_expression"]
+__all__ = ["load", "parse", "parse_constraint", "parse_expression"]
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,9 @@ def parse(
     """
     from intervals.model.language.reader import read_problem
 
+    overrides = _by_name("constants", {} if constants is None else constants)
     with _collector_paused():
-        return read_problem(*_parsed("problem", text, Place(file, 1, 1)), constants or {})
+        return read_problem(*_parsed("problem", text, Place(file, 1, 1)), overrides)
 
 
 def load(path: PathLike, *, constants: Mapping[str, Any] | None = None) -> Problem:
@@ -58,7 +59,9 @@ def load(path: PathLike, *, constants: Mapping[str, Any] | None = None) -> Probl
     return parse(read_text(path), constants=constants, file=os.fspath(path))
 
 
-def parse_expression(text: str, scope: Mapping[str, Any], place: Place | None = None) -> Expression:
+def parse_expression(
+    text: str, scope: Mapping[str, Any], *, place: Place | None = None
+) -> Expression:
     """Read one expression over the names in `scope`. The text's first character is at `place`.
 
     >>> from intervals.model.expression import Variable
@@ -68,18 +71,20 @@ def parse_expression(text: str, scope: Mapping[str, Any], place: Place | None = 
     from intervals.model.language.builder import Builder
 
     source, tree = _parsed("formula", text, place)
-    builder = Builder(source, scope)
+    builder = Builder(source, _by_name("scope", scope))
     return builder.run(builder.scalar(tree), tree)
 
 
-def parse_constraint(text: str, scope: Mapping[str, Any], place: Place | None = None) -> Constraint:
+def parse_constraint(
+    text: str, scope: Mapping[str, Any], *, place: Place | None = None
+) -> Constraint:
     """Read one constraint, and label it with its text; see `parse_expression`."""
     from intervals.model.language.builder import Builder
 
     source, tree = _parsed("formula", text, place)
-    builder = Builder(source, scope)
+    builder = Builder(source, _by_name("scope", scope))
     constraint = builder.run(builder.constraint(tree), tree)
-    return constraint.labelled(source.label(tree), source.place(tree))
+    return constraint.labelled(source.label(tree), place=source.place(tree))
 
 
 def list_constants(text: str) -> list[Constant]:
@@ -95,6 +100,12 @@ def list_constants(text: str) -> list[Constant]:
         Constant(name.value, value, source.span(node), source.place(name))
         for name, value, node in scalar_constants(source, tree)
     ]
+
+
+def _by_name(what: str, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    if not isinstance(values, Mapping):
+        raise ModelError(f"{what} is a dict from names to values, not {type(values).__name__}")
+    return values
 
 
 def _parsed(start: str, text: str, origin: Place | None) -> tuple[Source, Node]:

@@ -1,5 +1,6 @@
 """Build constraints from their syntax. A language that extends the grammar extends `Builder`."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -16,7 +17,7 @@ from intervals.model.language.matrices import Shape, Value
 from intervals.model.language.ranges import End, ends, within
 from intervals.model.language.source import Node
 from intervals.model.language.walker import Steps, parts
-from intervals.model.problem import MOST_VARIABLES
+from intervals.model.problem import check_variable_count
 
 MOST_LOGIC_DEPTH = 100  # what reads a constraint later recurses over its connectives
 
@@ -90,9 +91,11 @@ class Builder(ExpressionBuilder):
         self.scope = outside
         return (forall if keyword == "forall" else exists)(variables, body)
 
-    def binder(self, name: Token, shape: Node, *domain: Node) -> Steps[Value]:
+    def binder(self, *children: Any) -> Steps[Value]:
+        *integer, name, shape = children[:-2]
         self.check_new(name)
-        self.scope[name.value] = value = yield from self.unknowns(name, shape, domain, Variable)
+        make = functools.partial(Variable, integer=bool(integer))
+        self.scope[name.value] = value = yield from self.unknowns(name, shape, children[-2:], make)
         return value
 
     def shape(self, *children: Node) -> Steps[Shape]:
@@ -116,8 +119,7 @@ class Builder(ExpressionBuilder):
         """The variables that `name[dimensions] in domain` declares."""
         shape = yield dimensions
         count = math.prod(shape)
-        if count > MOST_VARIABLES:
-            raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES:,} variables")
+        check_variable_count(count)
         bounds: list[tuple[End, End]] = [(-math.inf, math.inf)] * count
         if domain:
             bounds = [*map(ends, (yield from self._domains(domain[-1], shape)))]

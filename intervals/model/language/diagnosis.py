@@ -4,7 +4,7 @@ import unicodedata
 
 from lark import Token
 
-from intervals.errors import IntervalsError, ParseError, UnsupportedError, did_you_mean
+from intervals.errors import IntervalsError, ParseError, UnsupportedError, did_you_mean, listed
 from intervals.model.language.library import FUNCTIONS
 from intervals.model.language.source import Source
 
@@ -35,7 +35,7 @@ def syntax_error(source: Source, read: list[Token], expected: set[str]) -> Inter
     for rule in (_misplaced_word, _foreign_symbol, _missing_separator, _unbalanced):
         if error := rule(source, before, found, expected):
             return error
-    message = f"expected {_listed(expected)}, but {_shown(source, found)}"
+    message = f"expected {_choices(expected)}, but {_shown(source, found)}"
     return ParseError(message, source.place(found), _hint(before, found, expected))
 
 
@@ -74,7 +74,7 @@ def _foreign_symbol(
     shown = source.quote(found)
     if not (found.isascii() and found.isprintable()):
         shown = f"U+{ord(found[0]):04X} ({unicodedata.name(found[0], 'unnamed').lower()})"
-    hint = _FOREIGN.get(found, f"Here comes {_listed(expected)}.")
+    hint = _FOREIGN.get(found, f"Here comes {_choices(expected)}.")
     return ParseError(f"the character {shown} has no meaning here", source.place(found), hint)
 
 
@@ -144,7 +144,7 @@ def _shown(source: Source, token: Token) -> str:
     return "the text ends" if token.type == "$END" else f"found {source.quote(token)}"
 
 
-def _listed(expected: set[str]) -> str:
+def _choices(expected: set[str]) -> str:
     """The choices in a few words: all that may start a value count as one, as do the operators."""
     rest, names = set(expected), []
     if {"NUMBER", "("} <= rest:
@@ -155,4 +155,4 @@ def _listed(expected: set[str]) -> str:
         rest -= {"and", "or"}
         names.append("an operator")
     names += sorted(_WORDS.get(each, f"'{each}'") for each in rest)
-    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return listed(names, "or")

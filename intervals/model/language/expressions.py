@@ -11,7 +11,7 @@ import numpy as np
 from lark import Token, Tree
 
 from intervals.arithmetic import pi
-from intervals.errors import ModelError, ParseError, UnsupportedError, did_you_mean
+from intervals.errors import ModelError, ParseError, UnsupportedError, counted, did_you_mean
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, as_expression
 from intervals.model.language import matrices
@@ -187,8 +187,8 @@ class ExpressionBuilder(Walker):
         return as_expression(0) if total is None else total
 
     def _called(self, function: Function, name: Node, arguments: tuple[Node, ...]) -> Steps[Any]:
-        if function.arity not in (None, len(arguments)):
-            takes = f"{function.arity} argument{'s' * (function.arity != 1)}"
+        if function.arity is not None and function.arity != len(arguments):
+            takes = counted(function.arity, "argument")
             raise ModelError(f"{self.source.quote(name)} takes {takes}, not {len(arguments)}")
         values = []
         for argument in arguments:

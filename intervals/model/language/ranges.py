@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from intervals.errors import ModelError, UnsupportedError
 from intervals.model.constraints import Constraint, all_of
-from intervals.model.expression import Expression, apply
+from intervals.model.expression import Endpoint, Expression, apply, is_reversed
 from intervals.model.operations import Op
 
 End: TypeAlias = Expression | float  # the float is an infinity
@@ -22,10 +22,9 @@ class Range(Expression):
     __slots__ = ("ends",)
 
     def __init__(self, lo: End, hi: End) -> None:
-        (least, _), (_, greatest) = _bounds(lo), _bounds(hi)
-        exact = [end.exact for end in (lo, hi) if isinstance(end, Expression)]
-        crossed = len(exact) == 2 and None not in exact and exact[0] > exact[1]  # type: ignore[operator]
-        if crossed or least > greatest:
+        first, last = _bound(lo), _bound(hi)
+        least, greatest = first.bounds[0], last.bounds[1]
+        if is_reversed(first, last):
             shown = [repr(end).replace("inf", "oo") for end in (lo, hi)]
             raise ModelError(
                 f"the interval [{shown[0]}, {shown[1]}] is reversed",
@@ -33,9 +32,8 @@ class Range(Expression):
             )
         if least == math.inf or greatest == -math.inf:
             raise ModelError("this interval holds no real number", hint="The line is [-oo, oo].")
-        super().__init__(Op.CONSTANT, (), (least, greatest))
-        if len(exact) == 2 and exact[0] == exact[1]:
-            self.exact = exact[0]
+        exact = first.exact if first.exact == last.exact else None
+        super().__init__(Op.CONSTANT, (), (least, greatest), exact)
         self.ends = (lo, hi)
 
 
@@ -73,7 +71,13 @@ def within(value: Expression, interval: Expression) -> Constraint:
     return all_of(parts or [0 * value <= 1])  # on the whole line, it need only be defined
 
 
+def independent(value: Expression) -> Expression:
+    """A constant with the same ends that, if it is an interval, may be another of its numbers."""
+    return Range(*ends(value)) if holds_range(value) else value
+
+
 def holds_range(value: Expression) -> bool:
+    """Whether a constant depends on an interval that is more than one number."""
     stack, seen = [value], set()
     while stack:
         node = stack.pop()
@@ -85,12 +89,12 @@ def holds_range(value: Expression) -> bool:
     return False
 
 
-def _bounds(end: End) -> tuple[float, float]:
+def _bound(end: End) -> Endpoint:
     if isinstance(end, float):
-        return end, end
+        return Endpoint((end, end))
     if end.bounds is None:
         raise ModelError(
             f"an end of an interval must be a constant with a value, not {end!r}",
             hint="To bound by a variable, compare: a <= x <= b.",
         )
-    return end.bounds
+    return Endpoint(end.bounds, end.exact)

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from lark import Token, Tree
 
-from intervals.errors import ModelError, ParseError, UnsupportedError, did_you_mean
+from intervals.errors import ModelError, ParseError, did_you_mean
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.language import matrices
 from intervals.model.language.builder import Builder
 from intervals.model.language.library import FUNCTIONS, defined_function
 from intervals.model.language.matrices import Value
-from intervals.model.language.ranges import End, holds_range
+from intervals.model.language.ranges import End, holds_range, independent
 from intervals.model.language.source import Node, Source
 from intervals.model.language.walker import Steps, is_rule, parts
-from intervals.model.preference import LEVELS, Preference, prefer
-from intervals.model.problem import MOST_VARIABLES, Problem
+from intervals.model.preference import LEVELS, Error, Preference, prefer
+from intervals.model.problem import Problem, check_variable_count
 
 
 def read_problem(source: Source, tree: Node, overrides: Mapping[str, Any]) -> Problem:
@@ -59,7 +59,7 @@ class Reader(Builder):
         self._labels: dict[int, str] = {}
 
     def problem(self, *children: Node) -> Steps[Problem]:
-        yield from self.constants(*children)
+        yield from self._each(*children)
         for name in self._overrides.keys() - self._constants.keys():
             hint = did_you_mean(str(name), self._constants)
             raise ModelError(f"the problem has no constant '{name}' to set", hint=hint)
@@ -71,12 +71,12 @@ class Reader(Builder):
             raise self.unknown(token)
         return Problem(self._variables, self._statements, **self._objective)
 
-    def constants(self, *children: Node) -> Steps[None]:
+    def _each(self, *children: Node) -> Steps[None]:
         for child in children:
             if isinstance(child, Tree):
                 yield child
 
-    variables = constraints = constants
+    constants = variables = constraints = _each
 
     def constant(self, *children: Any) -> Steps[Value]:
         name, dimensions, _, node = children[-4:]
@@ -88,6 +88,8 @@ class Reader(Builder):
         items = matrices.fitted(value, shape)
         if any(item.bounds is None for item in items):
             raise ModelError(f"the constant '{name}' has no value: {items[0]!r} may be undefined")
+        if isinstance(value, Expression) and len(items) > 1:
+            items = [independent(item) for item in items]
         self.scope[name.value] = self._constants[name.value] = matrices.shaped(items, shape)
         return self._constants[name.value]
 
@@ -98,8 +100,7 @@ class Reader(Builder):
         self.check_new(name)
         self.scope[name.value] = value = yield from self.unknowns(name, shape, domain, make)
         self._variables += matrices.entries(value)
-        if len(self._variables) > MOST_VARIABLES:
-            raise UnsupportedError(f"a problem may have at most {MOST_VARIABLES:,} variables")
+        check_variable_count(len(self._variables))
 
     def function(self, _keyword: Token, name: Token, *children: Node) -> Steps[None]:
         self.check_new(name)
@@ -154,10 +155,8 @@ class Reader(Builder):
             hint = did_you_mean(level, LEVELS) or "Write strong, medium, weak or a number from 1."
             raise ParseError(f"unknown level '{level}'", self.source.place(level), hint)
         constraint = yield from self._labelled(node)
-        boolean = "boolean" in options
-        self._statements.append(
-            prefer(constraint, rank, weight, "boolean" if boolean else "metric")
-        )
+        error: Error = "boolean" if "boolean" in options else "metric"
+        self._statements.append(prefer(constraint, rank, weight=weight, error=error))
 
     def weight(self, _keyword: Token, node: Node) -> Steps[float]:
         weight = yield from self.scalar(node)
@@ -175,7 +174,7 @@ class Reader(Builder):
             self._labels[id(node)] = self.source.label(node)
         counters = ", ".join(f"{name} = {count}" for name, count in self.counters.items())
         label = self._labels[id(node)] + (f" (for {counters})" if counters else "")
-        return constraint.labelled(label, self.source.place(node))
+        return constraint.labelled(label, place=self.source.place(node))
 
     def _is_definition(self, node: Node) -> bool:
         """Whether this is `name = value` with a new name, which then stands for the value."""

@@ -18,11 +18,11 @@ from intervals.engine.function import Function
 from intervals.jit import Floats2, Floats3
 from intervals.model.clauses import margin
 from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
-from intervals.model.exact import is_whole
 from intervals.model.expression import Expression, Variable
 from intervals.model.graph import variables_of
 from intervals.model.preference import Preference
 from intervals.model.problem import Problem
+from intervals.model.spacing import is_whole
 from intervals.model.statements import Statement, statements
 from intervals.search.controls import Budget
 from intervals.search.minima.optimizer import Optimizer

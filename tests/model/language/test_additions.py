@@ -24,12 +24,21 @@ SCOPE = {"x": X, "y": Y}
         ),
         ("(forall t in [0, 1]: x > t) or y > 0", "(forall t in [0, 1]: x > t) or y > 0"),
         ("forall p[2] in [0, 1]: x > p(2)", "forall p(1) in [0, 1], p(2) in [0, 1]: x > p(2)"),
+        ("exists integer k in [1, 3]: x = k", "exists integer k in [1, 3]: x = k"),
         ("∀t∈[0,\u00a0∞]: x² − 2×y ≥ 1e−3·π", "forall t in [0, inf]: x^2 - 2*y >= 0.001*pi"),
         ("¬(x ≠ y) ∨ √(x) ≤ y⁻¹", "not (x != y) or sqrt(x) <= y^(-1)"),
     ],
 )
 def test_connectives_bind_as_in_logic(text, expected):
     assert repr(parse_constraint(text, SCOPE)) == expected
+
+
+def test_a_quantifier_may_range_over_integers():
+    body = "forall t in [0, 1], INTEGER k in [0.5, 2]: integer(x*k) or x > t"
+    (statements,) = iv.parse(f"variables x; constraints {body} end").statements
+    assert [repr(each.body) for each in statements] == [
+        f"floor(x*{k}) = x*{k} or x > t" for k in (1, 2)
+    ]
 
 
 def test_preferences_have_levels_weights_and_errors():
@@ -84,7 +93,7 @@ def test_a_scope_may_hold_dotted_names_numbers_and_vectors():
 )
 def test_an_error_is_placed_within_the_enclosing_file(text, place, expected):
     with pytest.raises(iv.ParseError) as caught:
-        parse_expression(text, SCOPE, place)
+        parse_expression(text, SCOPE, place=place)
     assert caught.value.place == expected
 
 
@@ -103,7 +112,9 @@ def test_an_override_reaches_what_depends_on_it():
     assert problem.objective.exact == Fraction(1, 10)
 
 
-@pytest.mark.parametrize("constants", [{"rr": 1}, {"r": "x"}, {"r": [1, 2]}, {"r": X}, {"c": []}])
+@pytest.mark.parametrize(
+    "constants", [{"rr": 1}, {"r": "x"}, {"r": [1, 2]}, {"r": X}, {"c": []}, [1]]
+)
 def test_a_wrong_override_is_refused(constants):
     with pytest.raises(iv.IntervalsError):
         iv.parse(SLIDERS, constants=constants)

@@ -117,6 +117,19 @@ def test_an_interval_constant_is_one_unknown_number():
     assert (objective.bounds, objective.exact) == ((2, 3), None)
 
 
+@pytest.mark.parametrize("interval", ["[-1, 1]", "2*[0, 1] - 1"])
+def test_an_interval_that_fills_a_vector_is_another_number_in_each_entry(interval):
+    text = f"constants c[2] in {interval}; variables x; minimize (x*c(1))*(x*c(2))"
+    problem = iv.parse(text)
+    product = iv.Function(problem.variables, [problem.objective])
+    assert product.enclose([[1, 1]]).bounds.tolist() == [[-1, 1]]
+
+
+def test_a_choice_between_irrational_constants_is_a_constant():
+    problem = iv.parse("constants c = chi(-pi, pi, 0); variables x in [0, c];")
+    assert problem.domain.tolist() == [[0, iv.pi.hi]]
+
+
 def test_integer_marks_variables_and_adds_no_constraint():
     problem = iv.parse(
         "variables x[3] in [0.5, 3.5]; minimize x(1); "

@@ -72,7 +72,7 @@ def test_integer_hierarchies_agree_with_brute_force(comparator):
         )
         wishes = [
             iv.prefer(
-                int(p) * x + int(q) * y == int(t), int(k), int(w), "boolean" if b else "metric"
+                int(p) * x + int(q) * y == int(t), k, weight=w, error="boolean" if b else "metric"
             )
             for (p, q), t, k, w, b in zip(rows, targets, levels, weights, boolean, strict=True)
         ]
