@@ -27,6 +27,7 @@ _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,']*( \d{3}[\d.,]*)*([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\d)", re.ASCII)
+_SEVERAL = re.compile(r"\d ?[\t;|]|\d,? +[-\d]|,[^,]*,|^[^.]*\.[^,]*,.*\.")
 _HEADING = re.compile(r"(.*?) ?(?:[(\[]([^][()]*)[)\]])?", re.DOTALL)
 _UNIT_CELL = re.compile(
     r"-?|[(\[].*[)\]]|m?s|sec(ond)?s?|[cmk]?m|met(er|re)s?|ft|in|deg(rees?)?|rad", re.IGNORECASE
@@ -185,7 +186,7 @@ def _rows(text: str, delimiter: str, file: str | None) -> Iterator[Row]:
 def _is_comment(row: Row) -> bool:
     """A spreadsheet's error, such as #DIV/0!, starts a row of data and not a comment."""
     is_error = _CELL_ERROR.fullmatch(row.cells[0]) and _count_numbers(row) > 0
-    return row.cells[0].startswith("#") and not is_error
+    return row.cells[0].startswith(("#", "```")) and not is_error
 
 
 def _count_numbers(row: Row) -> int:
@@ -213,12 +214,18 @@ def _delimiter(text: str) -> str:
         first = _first_numbers(rows)
         if first is None:
             return -len(sample), False
-        cells = (cell for row in rows[first:] for cell in row.cells)
-        broken = sum(bool(re.search(r"\d ?[\t;|]|\d,? +[-\d]|,.*,|\..*,.*\.", c)) for c in cells)
+        broken = any(_is_several(cell) for row in rows[first:] for cell in row.cells)
         fits = first > 0 and len(rows[first - 1].cells) == len(rows[first].cells)
-        return 2 * (_count_numbers(rows[first]) > 1) + 2 * fits - 3 * (broken > 0), delimiter == ","
+        return 2 * (_count_numbers(rows[first]) > 1) + 2 * fits - 3 * broken, delimiter == ","
 
     return max(_DELIMITERS, key=merit)
+
+
+def _is_several(cell: str) -> bool:
+    """Whether a cell looks like several numbers, and not like one with its thousands set apart."""
+    grouped = _GROUPED.match(cell)
+    is_one = grouped and re.fullmatch(r"([.,]\d+)?", cell[grouped.end() :])
+    return not is_one and bool(_SEVERAL.search(cell))
 
 
 def _header(above: list[Row], first: Row, default_names: Sequence[str], file: str | None) -> Row:

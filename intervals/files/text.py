@@ -112,5 +112,11 @@ def _encoding(data: bytes) -> str:
 
 
 def _refuse_binary(text: str, file: str | None) -> None:
-    if _CONTROL.search(text):
+    """A few control characters in much text were pasted, or left by an export: say where."""
+    if (first := _CONTROL.search(text)) is None:
+        return
+    sample = text[first.start() : first.start() + 1000]
+    if len(_CONTROL.findall(sample)) > 4 + len(sample) // 50:
         raise FileError("this is a binary file, not plain text", Place(file), _SAVE_AGAIN)
+    cause = f"there is an invisible control character here, U+{ord(first[0]):04X}"
+    raise FileError(cause, place_at(text, first.start(), file), "Delete it.")

@@ -15,18 +15,23 @@ from intervals.errors import ParseError, Place, UnsupportedError
 from intervals.files.symbols import DOUBLE_QUOTES, INVISIBLE, SINGLE_QUOTES, plain, rewrite
 
 MOST_DEPTH = 32
+MOST_NAMES = 100_000
 
+_TEXT = r"""\"\"\"(?:\\[\s\S]|[^\\])*?\"{3,5} | \'\'\'[\s\S]*?'{3,5}
+    | "(?:\\.|[^"\\\n])*+"(?![^\W\d]) | '[^'\n]*+'"""
+# Plain spaces are no token. A row of plain numbers is one, as long files are mostly such rows.
 _TOKEN = re.compile(
-    rf"""(?P<space>(?:[^\S\n]|[{INVISIBLE}])+)
+    rf"""(?P<row>\[[-+0-9.eE ]++,[-+0-9.eE ,]*+\])
+    | (?P<mark>[][{{}}=,.\n])
+    | (?P<space>(?:[^\S\n \t]|[{INVISIBLE}])+)
     | (?P<comment>\#.*)
-    | (?P<text>\"\"\"(?:\\[\s\S]|[^\\])*?\"{{3,5}} | '''[\s\S]*?'{{3,5}}
-        | "(?:\\.|[^"\\\n])*+"(?![^\W\d]) | '[^'\n]*+')
+    | (?P<text>{_TEXT})
     | (?P<curly>["{DOUBLE_QUOTES}](?:\\.|[^"{DOUBLE_QUOTES}\\\n])*+["{DOUBLE_QUOTES}]
         | ['{SINGLE_QUOTES}][^\n]{{0,1000}}?['{SINGLE_QUOTES}](?!\w))
-    | (?P<mark>[][{{}}=,.\n])
     | (?P<word>[^][{{}}=,.\#\s]+)""",
     re.VERBOSE,
 )
+_NAME = re.compile(rf"\#.* | \\. | ({_TEXT} | \b[^\W\d][\w-]*)", re.VERBOSE)
 _WORDS = {"true": "true", "false": "false", "inf": "inf", "nan": "nan", "oo": "inf"}
 _HINTS = (
     (r"^\s*```", "Remove the lines of backticks that came with the copied text."),
@@ -60,13 +65,21 @@ class Numeral:
     text: str
 
 
-@dataclass
+@dataclass(slots=True)
 class Span:
     """Where a value starts, where its key does, and the same for the values within it."""
 
     start: int
     key_start: int
     within: dict[str | int, "Span"] = field(default_factory=dict)
+    row: str = ""
+    """Its text, if it is a row of numbers. Those are located on demand."""
+
+    def part(self, key: str | int) -> "Span":
+        if self.row and not self.within:
+            starts = (self.start + each.start() for each in re.finditer(r"[^][, ]+", self.row))
+            self.within = {index: Span(start, start) for index, start in enumerate(starts)}
+        return self.within.get(key, self)
 
 
 class TomlSource:
@@ -76,6 +89,9 @@ class TomlSource:
         self.text = text
         self.file = file
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
+        if sum(map(bool, _NAME.findall(text))) > MOST_NAMES:
+            message = f"a file may have at most {MOST_NAMES:,} keys and texts"
+            raise UnsupportedError(message, Place(file))
         tokens = _tokens(text)
         self._strict = rewrite(text, ((each.start, each.end, each.strict) for each in tokens))
         tokens = [each for each in tokens if each.kind not in ("space", "comment")]
@@ -94,15 +110,15 @@ class TomlSource:
         return Place(self.file, line, offset - self._line_starts[line - 1] + 1)
 
     def _check_depth(self, tokens: list[Token]) -> None:
-        dots = [0]  # for each open bracket, the dots of the key being read
+        opened, depth = [1], 1  # the depth just inside each open bracket; and now, dots included
         for token in tokens:
             if token.kind in ("[", "{"):
-                dots.append(0)
-            elif token.kind in ("]", "}") and len(dots) > 1:
-                dots.pop()
+                opened.append(depth := depth + 1)
+            elif token.kind in ("]", "}") and len(opened) > 1:
+                depth = opened.pop() - 1
             elif token.kind in (".", ",", "\n"):
-                dots[-1] = dots[-1] + 1 if token.kind == "." else 0
-            if len(dots) + sum(dots) > MOST_DEPTH:
+                depth = depth + 1 if token.kind == "." else opened[-1]
+            if depth > MOST_DEPTH:
                 message = f"tables and arrays may nest at most {MOST_DEPTH} deep"
                 raise UnsupportedError(message, self.place(token.start))
 
@@ -156,16 +172,18 @@ def _tokens(text: str) -> list[Token]:
 
 def _strict_spelling(kind: str, text: str, in_key: bool) -> str:
     if kind == "space":
-        return text if not text.strip(" \t") else " "
+        return " "
     if kind == "curly":
         quote = plain(text[0]).text
         return quote + text[1:-1].replace(quote, "’") + quote
     if kind != "word":
         return text
+    if in_key and text.isascii():
+        return text
     if in_key:
         word = "".join(each if each.isalnum() else plain(each).text for each in text)
         return word if word.isascii() else f'"{word}"'
-    word = plain(text).text
+    word = text if text.isascii() else plain(text).text
     unsigned = word.lstrip("+-")
     return word.removesuffix(unsigned) + _WORDS.get(unsigned.lower(), unsigned)
 
@@ -220,7 +238,9 @@ class _Locator:
             return
         first = self._waiting.pop()
         span.start = first.start
-        if first.kind == "{":
+        if first.kind == "row":
+            span.row = first.strict
+        elif first.kind == "{":
             while self._waiting and not self._accept("}"):
                 self._pair(span)
         elif first.kind == "[":

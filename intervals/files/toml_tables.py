@@ -37,6 +37,7 @@ MOST_BYTES = 4_000_000
 MOST_DIGITS = 1000
 
 _KEYS_OF_KIND = {"shot": ("camera", "actors", "shot"), "net": ("modules", "spec", "until")}
+_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9]\d{3}")
 _ESCAPED = re.compile(r"(\\\s*\n\s*)|\\u\w{4}|\\U\w{8}|\\x\w\w|\\?.", re.DOTALL)
 
 
@@ -91,12 +92,11 @@ class Value:
     def decimal(self, infinite: bool = False) -> str:
         """A number's exact text, such as '0.1', for `Interval` or an expression."""
         if not self.is_number:
-            quoted = self.is_text and re.fullmatch(r"[-+]?[\d.]+", self._item)
-            raise self.mismatch("a number", "Leave out the quotes." if quoted else None)
+            raise self._no_number("a number")
         text = self._numeral().replace("_", "").removeprefix("+")
         if "nan" in text or ("inf" in text and not infinite):
             raise self.mismatch("a number" if infinite else "a finite number")
-        too_long = len(text) > MOST_DIGITS or re.search(r"[eE][-+]?0*[1-9]\d{3}", text)
+        too_long = len(text) > MOST_DIGITS or _HUGE_EXPONENT.search(text)
         if too_long or (math.isinf(float(text)) and "inf" not in text):
             raise self.error(f"{self.name} is beyond the range of floating-point numbers")
         return text
@@ -111,7 +111,7 @@ class Value:
 
     def integer(self) -> int:
         if not self.is_number or self.exact().denominator != 1:
-            raise self.mismatch("a whole number")
+            raise self._no_number("a whole number")
         return int(self.exact())
 
     def boolean(self) -> bool:
@@ -177,11 +177,15 @@ class Value:
             values[key] = replace(value, name=value.name.removesuffix(written) + key)
         return Table(self, values)
 
+    def _no_number(self, wanted: str) -> ParseError:
+        quoted = self.is_text and re.fullmatch(r"[-+]?[\d.]+", self._item)
+        return self.mismatch(wanted, "Leave out the quotes." if quoted else None)
+
     def _numeral(self) -> str:
         return self._item.text if isinstance(self._item, Numeral) else str(Decimal(self._item))
 
     def _child(self, name: str, key: str | int, item: object) -> "Value":
-        return Value(name, item, self._span.within.get(key, self._span), self._source)
+        return Value(name, item, self._span.part(key), self._source)
 
     def _description(self) -> str:
         if self.is_array:

@@ -26,6 +26,7 @@ def test_accents_are_composed():
     ("data", "cause"),
     [
         (bytes(range(256)), "binary"),
+        (b"x = 1\n// \x1b[1mbold\x1b[0m", "f:2:4: .* control character here, U.001B"),
         (b"PK\x03\x04abc", "Word"),
         (b"{\\rtf1 x}", "rich text"),
         ("é\n".encode() + "aé".encode("cp1252"), "f:2:2: this character is not valid UTF-8"),

@@ -82,6 +82,7 @@ def test_a_word_processors_changes_are_survived():
         ("1e-999999999", "exact", "range"),
         ("true", "number", "a must be a number, not true"),
         ('"3"', "number", "Leave out the quotes"),
+        ('"3"', "integer", "Leave out the quotes"),
         ("1.5", "integer", "whole number"),
         ("1", "boolean", "true or false"),
         ("[1]", "text", "not an array of 1"),
@@ -123,6 +124,22 @@ def test_a_mistake_gets_its_place_and_cause(text, message):
 def test_future_formats_and_deep_nesting_are_refused(text):
     with pytest.raises(UnsupportedError):
         parse_toml(text)
+
+
+def test_too_many_keys_are_refused_before_any_is_parsed(monkeypatch):
+    monkeypatch.setattr("tomllib.loads", pytest.fail)
+    with pytest.raises(UnsupportedError, match="at most 100,000 keys"):
+        parse_toml("".join(f"p{k}.box = [0, 1]\n" for k in range(50_001)))
+
+
+def test_comments_and_numbers_do_not_count_as_keys(monkeypatch):
+    monkeypatch.setattr("intervals.files.toml_source.MOST_NAMES", 1)
+    items = value_of("[1e-3, -2.5,  30,]  # many more words").items()
+    assert [(item.number(), item.place.column) for item in items] == [
+        (1e-3, 6),
+        (-2.5, 12),
+        (30, 19),
+    ]
 
 
 def test_the_kind_is_stated_or_inferred():
