@@ -25,7 +25,7 @@ MOST_LINES = 500_000
 
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
-_NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,']*( \d{3}[\d.,]*)*([eE][-+]?\d+)?", re.ASCII)
+_NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,']*+( \d{3}[\d.,]*+)*([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\d)", re.ASCII)
 _SEVERAL = re.compile(r"\d ?[\t;|]|\d,? +[-\d]|,[^,]*,|^[^.]*\.[^,]*,.*\.")
 _HEADING = re.compile(r"(.*?) ?(?:[(\[]([^][()]*)[)\]])?", re.DOTALL)
@@ -105,7 +105,7 @@ class CsvTable:
             else:
                 text = cell.replace(grouped[1], "")
         text = text.replace(",", ".").removeprefix("+")
-        if _NUMBER.fullmatch(text) and len(text) <= 1000 and math.isfinite(float(text)):
+        if len(text) <= 1000 and _NUMBER.fullmatch(text) and math.isfinite(float(text)):
             return text
         what = f"'{cell[:40]}' is not a finite number" if cell else "a number is missing"
         raise ParseError(f"{what} in column '{self.names[index]}'", Place(self.file, row.line))

@@ -47,6 +47,7 @@ def test_tables_read_the_same_however_they_were_saved(text):
         ("t,x\n0,1,5\n1,2,5", "line 2: this row has 3 cells.*semicolons"),
         ("t,x\n0,1\n1,", "line 3: a number is missing in column 'x'"),
         ("t,x\n0,oops\n1,2", "line 2: 'oops' is not a finite number"),
+        pytest.param("t,x\n0," + "1" * 90_000 + "x", "line 2: '111", id="a long cell"),
         ("t,x\n0,1\n1,nan", "line 3: 'nan'"),
         ("x,t\n0,1\n#DIV/0!,2", "line 3: '#DIV/0!'"),
         ("t,x (cm)\n0,1", "is in cm, and must be in m"),
