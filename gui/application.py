@@ -15,10 +15,11 @@ from intervals.errors import FileError, IntervalsError, Place, did_you_mean
 from intervals.files.atomic import check_writable
 from intervals.files.suffixes import suffix_of
 
-from . import dialogs, theme
+from . import theme
 from .collector import Collector
 from .document import Document
 from .exporting import PICTURE_FORMATS, save_image
+from .messages import explained
 from .page import Page
 from .window import Window
 
@@ -128,7 +129,7 @@ def _outlive_faults(window: Window) -> None:
     """PyQt aborts on an exception in a slot, unless there is a hook."""
 
     def hook(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
-        window.note(dialogs.explained(error))
+        window.note(explained(error))
 
     sys.excepthook = hook
 

@@ -143,9 +143,8 @@ class Commands:
             action = sure(self.export_menu.addAction(f"{literal(export.title)}…"))
             action.triggered.connect(lambda _, export=export: self._window.export(export))
         if not exports:
-            sure(self.export_menu.addAction("There is no result for this text yet")).setEnabled(
-                False
-            )
+            excuse = sure(self.export_menu.addAction("There is no result for this text yet"))
+            excuse.setEnabled(False)
 
     def _list_recent(self) -> None:
         self.recent_menu.clear()

@@ -1,29 +1,14 @@
-"""The questions that the application asks, and the words for its errors."""
+"""The questions that the application asks."""
 
-import re
-import traceback
 from collections.abc import Mapping
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from intervals.errors import IntervalsError
-
 from .widgets import sure
 
 _Role = QMessageBox.ButtonRole
-
-
-def explained(error: BaseException) -> str:
-    """An error's cause and hint, without its place. A fault of ours goes to the terminal too."""
-    if isinstance(error, IntervalsError):
-        cause = re.sub(r"^(a(?= )|[a-z]{2,}(?= [a-z']))", lambda m: m[0].title(), error.message)
-        return f"{cause.rstrip('.')}. {error.hint or ''}".strip()
-    if isinstance(error, MemoryError):
-        return "There is not enough memory."
-    traceback.print_exception(error)
-    return f"A fault in Intervals itself: {type(error).__name__}: {error}"
 
 
 def tell(parent: QWidget, headline: str, detail: str) -> None:

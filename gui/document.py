@@ -3,13 +3,14 @@
 import itertools
 import re
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from intervals.errors import IntervalsError
 from intervals.files import read_text, write_text
 from intervals.files.toml_tables import kind_of, parse_toml
+
+from .signals import Signal
 
 TYPING = "typing"
 _TYPING_PAUSE = 1.0
@@ -52,13 +53,13 @@ class Document:
         self.kind = kind
         self.path = path
         self.is_copy = is_copy
+        self.changed = Signal()  # after each change of the text, and after saving
         self.stamp = next(_stamps)
         self.gesture: object = None
         self.saved_text: str | None = text
         self._edited = 0.0
         self._undo: list[Splice] = []
         self._redo: list[Splice] = []
-        self._observers: list[Callable[[], None]] = []
 
     @classmethod
     def open(cls, path: Path, is_copy: bool = False) -> "Document":
@@ -91,10 +92,6 @@ class Document:
     def can_redo(self) -> bool:
         return bool(self._redo)
 
-    def observe(self, observer: Callable[[], None]) -> None:
-        """Call `observer` after each change of the text, and after saving."""
-        self._observers.append(observer)
-
     def edit(self, text: str, gesture: object = None) -> None:
         """Replace the text. Edits with the same `gesture` undo as one, until `end_gesture`."""
         if text == self.text:
@@ -123,7 +120,7 @@ class Document:
         write_text(path, self.text)
         self.path, self.is_copy, self.saved_text = path.absolute(), False, self.text
         self.end_gesture()
-        self._announce()
+        self.changed.emit()
 
     def differs_on_disk(self) -> bool:
         """Whether another program has changed the file since it was read or saved."""
@@ -151,11 +148,7 @@ class Document:
 
     def _become(self, text: str) -> None:
         self.text, self.stamp = text, next(_stamps)
-        self._announce()
-
-    def _announce(self) -> None:
-        for observer in list(self._observers):
-            observer()
+        self.changed.emit()
 
 
 def kind_of_text(text: str, otherwise: str) -> str:

@@ -25,7 +25,7 @@ from intervals.files.text import normalise
 from . import theme
 from .document import TYPING, Document, Splice
 from .highlighting import Highlighter
-from .view import Mark
+from .messages import Mark, Tone
 from .widgets import as_parent, sure, tip
 from .wrapping import LEADING, HangingLayout
 
@@ -61,7 +61,7 @@ class Editor(QPlainTextEdit):
         self.blockCountChanged.connect(self._fit_gutter)
         self.updateRequest.connect(lambda *_: self._gutter.update())
         self.textChanged.connect(self._typed)
-        source.observe(self._mirror)
+        source.changed.connect(self._mirror)
 
     def retheme(self) -> None:
         self._mirroring = True
@@ -81,7 +81,7 @@ class Editor(QPlainTextEdit):
     def placed_marks(self) -> list[Mark]:
         return [mark for mark in (*self.marks, self.error) if mark and mark.place.line]
 
-    def lines_in_view(self) -> Iterator[tuple[int, QRectF, theme.Tone | None]]:
+    def lines_in_view(self) -> Iterator[tuple[int, QRectF, Tone | None]]:
         """Each line's number and area, and the tone of its mark."""
         tones = {
             min(mark.place.line or 0, self.blockCount()): mark.tone for mark in self.placed_marks()

@@ -1,6 +1,7 @@
-"""Carry out an `Export`: ask where, and write off the UI thread."""
+"""What a view offers to save, and the saving of pictures."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,21 +12,34 @@ from intervals.errors import FileError, Place
 from intervals.files import atomic_writer
 from intervals.files.suffixes import suffix_of
 
-from .view import Export
-
 PICTURE_FORMATS = {".png": "PNG picture", ".jpg": "JPEG picture"}
+FIGURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}
+TABLE_FORMATS = {".csv": "Table"}
 
 
-def writer_of(export: Export) -> Callable[[Path], object]:
-    """What writes the export as it is now. Call this on the UI thread, and the result on any."""
-    write = partial(save_image, export.picture()) if export.picture else export.write
-    assert write is not None
+@dataclass(frozen=True)
+class Export:
+    """An entry of the Export menu. `formats` maps each suffix to its name, the usual one first.
 
-    def checked(path: Path) -> object:
-        suffix_of(path, export.formats)
-        return write(path)
+    `write` runs off the UI thread, so it holds its data and touches no widget. With `picture` in
+    its place, the window calls that on the UI thread and saves the image.
+    """
 
-    return checked
+    title: str
+    formats: dict[str, str]
+    write: Callable[[Path], object] | None = None
+    picture: Callable[[], QImage] | None = None
+
+    def writer(self) -> Callable[[Path], object]:
+        """What writes it as it is now. Call this on the UI thread, and the result on any."""
+        write = partial(save_image, self.picture()) if self.picture else self.write
+        assert write is not None
+
+        def checked(path: Path) -> object:
+            suffix_of(path, self.formats)
+            return write(path)
+
+        return checked
 
 
 def save_image(image: QImage, path: Path) -> None:

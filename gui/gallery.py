@@ -11,7 +11,6 @@ from PyQt6.QtGui import (
     QPainter,
     QPainterPath,
     QPaintEvent,
-    QPen,
     QPixmap,
     QResizeEvent,
 )
@@ -21,6 +20,7 @@ import intervals_scenes
 
 from . import theme
 from .icons import paint_icon
+from .painting import pen, write
 from .widgets import Elided, button, clear, column, frame, label, row, signal, sure, tip
 
 SECTIONS = {
@@ -57,7 +57,7 @@ class Gallery(QScrollArea):
         self.cards = [Card(scene) for scene in scenes]
         self.more = {kind: button("", self._arrange) for kind in SECTIONS}
         for card in self.cards:
-            card.clicked.connect(partial(self._choose, card))
+            card.clicked.connect(lambda _, path=card.scene.path: self.scene_chosen.emit(path))
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search the scenes")
         self.search.setClearButtonEnabled(True)
@@ -87,9 +87,6 @@ class Gallery(QScrollArea):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._arrange()
-
-    def _choose(self, card: "Card") -> None:
-        self.scene_chosen.emit(card.scene.path)
 
     def _section(self, kind: str) -> QWidget:
         title, about = SECTIONS[kind]
@@ -150,9 +147,7 @@ class Card(QAbstractButton):
             painter.setClipping(False)
             self._paint_words(painter, top.bottom() + 9)
             lit = self.underMouse() or self.hasFocus()
-            painter.strokePath(
-                outline, QPen(QColor(colours.accent if lit else colours.line), 1 + lit)
-            )
+            painter.strokePath(outline, pen(colours.accent if lit else colours.line, 1 + lit))
 
     def _paint_picture(self, painter: QPainter, area: QRectF) -> None:
         colours = theme.current()
@@ -179,20 +174,10 @@ class Card(QAbstractButton):
         first = 1
         while first < len(words) and metrics.horizontalAdvance(" ".join(words[: first + 1])) < room:
             first += 1
-        painter.setPen(QColor(colours.muted))
         for index, part in enumerate((words[:first], words[first:]), 1):
-            self._paint_line(
-                painter, " ".join(part), QRectF(12, top + 3 + index * line, room, line)
-            )
+            area = QRectF(12, top + 3 + index * line, room, line)
+            write(painter, area, " ".join(part), colours.muted)
         font = self.font()
         font.setWeight(QFont.Weight.DemiBold)
         painter.setFont(font)
-        painter.setPen(QColor(colours.text))
-        self._paint_line(painter, self.scene.title, QRectF(12, top, room, line))
-
-    @staticmethod
-    def _paint_line(painter: QPainter, text: str, area: QRectF) -> None:
-        shown = painter.fontMetrics().elidedText(
-            text, Qt.TextElideMode.ElideRight, int(area.width())
-        )
-        painter.drawText(area, Qt.AlignmentFlag.AlignLeft, shown)
+        write(painter, QRectF(12, top, room, line), self.scene.title, colours.text)

@@ -1,4 +1,6 @@
-"""Line icons, drawn in the theme's colour whenever they are painted."""
+"""Line icons, in the colours of whichever theme is current."""
+
+from functools import lru_cache
 
 from PyQt6.QtCore import QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QIcon, QIconEngine, QPainter, QPixmap
@@ -63,12 +65,20 @@ class _Engine(QIconEngine):
         self, painter: QPainter | None, rect: QRect, mode: QIcon.Mode, _: QIcon.State
     ) -> None:
         assert painter is not None
-        shade = "pending" if mode is QIcon.Mode.Disabled else self._shade
-        paint_icon(painter, self._name, QRectF(rect), getattr(theme.current(), shade))
+        paint_icon(painter, self._name, QRectF(rect), self._colour(mode))
 
-    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
-        pixmap = QPixmap(size)
-        pixmap.fill(Qt.GlobalColor.transparent)
-        with QPainter(pixmap) as painter:
-            self.paint(painter, pixmap.rect(), mode, state)
-        return pixmap
+    def pixmap(self, size: QSize, mode: QIcon.Mode, _: QIcon.State) -> QPixmap:
+        return _pixmap(self._name, size.width(), size.height(), self._colour(mode))
+
+    def _colour(self, mode: QIcon.Mode) -> str:
+        shade = "pending" if mode is QIcon.Mode.Disabled else self._shade
+        return str(getattr(theme.current(), shade))
+
+
+@lru_cache(256)
+def _pixmap(name: str, width: int, height: int, colour: str) -> QPixmap:
+    pixmap = QPixmap(width, height)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        paint_icon(painter, name, QRectF(pixmap.rect()), colour)
+    return pixmap

@@ -2,21 +2,22 @@
 
 from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QWidget
 
 from intervals.errors import IntervalsError, Place
 
-from .dialogs import explained
+from .courier import runner_for
 from .document import TYPING, Document, kind_of_text
 from .editor import Editor
-from .exporting import PICTURE_FORMATS
+from .exporting import PICTURE_FORMATS, Export
 from .finder import Finder
 from .jobs import Runner
+from .messages import Mark, explained
 from .status import StatusStrip, Veil
-from .view import Courier, Export, Mark, View, view_class
-from .widgets import button, column, frame, label, row, signal, splitter, sure
+from .view import View, view_class
+from .widgets import button, column, delayed, frame, label, row, signal, splitter, sure
 
 _TYPING_DELAY_MS = 30
 _COMPILING = "Compiling for this machine. This happens only the first time."
@@ -26,7 +27,7 @@ class Page(QWidget):
     """`error` is what keeps the current text from having a result, if anything does."""
 
     export_asked = signal(Export)
-    activity_changed = signal()
+    busy_changed = signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -36,17 +37,15 @@ class Page(QWidget):
         self.finder = Finder(self.editor)
         self.status = StatusStrip()
         self._model: Any = None
-        self._is_divided = False
+        self._is_divided = self._is_busy = False
         self._seen = self._shown = 0  # the stamps of the text last noticed, and of the view
-        self._reader = Runner(Courier(self).post, self._fail)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._read)
+        self._reader = runner_for(self, self._fail)
+        self._timer = delayed(self, 0, self._read)
         self._lay_out()
         self.view = self._new_view()
         self.status.stop.clicked.connect(self.stop)
         self.status.again.clicked.connect(self.run_again)
-        document.observe(self._changed)
+        document.changed.connect(self._changed)
         self._changed()
 
     @property
@@ -61,8 +60,10 @@ class Page(QWidget):
     def exports(self) -> list[Export]:
         if not self.is_current:
             return []
-        picture = Export("Picture of the view", PICTURE_FORMATS, None, self._picture)
-        return [*self.view.exports(), picture]
+        whole = Export(
+            "Picture of the view", PICTURE_FORMATS, picture=lambda: self.view.grab().toImage()
+        )
+        return [*self.view.exports(), whole]
 
     def stop(self) -> None:
         self.view.jobs.stop()
@@ -164,7 +165,9 @@ class Page(QWidget):
     def _show_activity(self) -> None:
         activity = self.view.jobs.activity
         self.status.show_activity(activity)
-        self.activity_changed.emit()
+        if self._is_busy != (activity is not None):
+            self._is_busy = activity is not None
+            self.busy_changed.emit()
         if activity is not None and not self.is_current:
             self.veil.draw(_COMPILING if activity.compiling else "Working…")
 
@@ -200,6 +203,3 @@ class Page(QWidget):
     def _export_if_current(self, export: Export) -> None:
         if self.is_current:
             self.export_asked.emit(export)
-
-    def _picture(self) -> Any:
-        return self.view.grab().toImage()

@@ -50,8 +50,7 @@ def check_qt(needs_display: bool) -> None:
 
 def absent_packages(x11: bool) -> list[str]:
     """The Debian packages that Qt needs and lacks here, for the set-up scripts."""
-    needed = ALWAYS | FOR_X11 if x11 else ALWAYS
-    return [needed[name] for name in needed if sys.platform == "linux" and not _loads(name)]
+    return list(_absent(ALWAYS | FOR_X11 if x11 else ALWAYS).values())
 
 
 def _platform(needs_display: bool) -> str:
@@ -80,15 +79,16 @@ def _has_x_display() -> bool:
 
 
 def _missing(libraries: dict[str, str]) -> UnsupportedError | None:
-    absent = [name for name in libraries if sys.platform == "linux" and not _loads(name)]
-    if not absent:
+    if not (absent := _absent(libraries)):
         return None
-    hint = (
-        f"On Debian or Ubuntu: sudo apt-get install {' '.join(map(libraries.__getitem__, absent))}"
-    )
-    return UnsupportedError(
-        f"Qt needs system libraries that are missing: {', '.join(absent)}", hint=hint
-    )
+    message = f"Qt needs system libraries that are missing: {', '.join(absent)}"
+    hint = f"On Debian or Ubuntu: sudo apt-get install {' '.join(absent.values())}"
+    return UnsupportedError(message, hint=hint)
+
+
+def _absent(libraries: dict[str, str]) -> dict[str, str]:
+    is_linux = sys.platform == "linux"
+    return {name: package for name, package in libraries.items() if is_linux and not _loads(name)}
 
 
 def _loads(library: str) -> bool:

@@ -1,12 +1,13 @@
 """Above a view: the answer, the progress and Stop. Over it: a veil while it is out of date."""
 
-from PyQt6.QtCore import QEvent, QObject, QRectF, Qt, QTimer
+from PyQt6.QtCore import QEvent, QObject, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from . import theme
 from .jobs import Activity
-from .widgets import SIGNS, Elided, as_parent, button, label, row, set_role, tip
+from .messages import SIGNS
+from .widgets import Elided, as_parent, button, delayed, label, row, set_role, tip
 
 _PROGRESS_AFTER_MS = 150
 _VEIL_AFTER_MS = 300
@@ -29,9 +30,7 @@ class StatusStrip(QFrame):
         self.setLayout(row(*parts, margin=(12, 0), gap=8))
         self.setProperty("role", "bar")
         self.setFixedHeight(self.stop.sizeHint().height() + 14)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(lambda: self._show_working(True))
+        self._timer = delayed(self, _PROGRESS_AFTER_MS, lambda: self._show_working(True))
         self._show_working(False)
 
     def say(self, headline: str, tone: str) -> None:
@@ -48,7 +47,7 @@ class StatusStrip(QFrame):
             self._show_working(False)
         else:
             if not self._timer.isActive():
-                self._timer.start(_PROGRESS_AFTER_MS)
+                self._timer.start()
             self.detail.setText(_described(activity))
             self.stop.setEnabled(not activity.stopping)
             self.bar.setRange(0, 0 if activity.fraction is None else 1000)
@@ -74,20 +73,19 @@ class Veil(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(as_parent(parent))
         self.reason = ""
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._fall)
+        self._timer = delayed(self, _VEIL_AFTER_MS, self._fall)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.hide()
         parent.installEventFilter(self)
 
     def draw(self, reason: str, at_once: bool = False) -> None:
-        self.reason = reason
-        self.update()
+        if reason != self.reason:  # all that lies under the veil is repainted with it
+            self.reason = reason
+            self.update()
         if at_once:
             self._fall()
         elif not self._timer.isActive():
-            self._timer.start(_VEIL_AFTER_MS)
+            self._timer.start()
 
     def lift(self) -> None:
         self._timer.stop()

@@ -5,14 +5,14 @@ its sign and its word too.
 """
 
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from importlib import resources
 from string import Template
-from typing import Literal
 
 from PyQt6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PyQt6.QtWidgets import QApplication
 
-Tone = Literal["good", "bad", "unsure", "muted"]
+from .messages import Tone
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,9 @@ def current() -> Theme:
     return _current
 
 
+@lru_cache(1024)
 def colour(name: str, alpha: float = 1.0) -> QColor:
-    """A colour such as `current().accent`, with an opacity."""
+    """A colour such as `current().accent`, with an opacity. It is shared: do not change it."""
     result = QColor(name)
     result.setAlphaF(alpha)
     return result

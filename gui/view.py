@@ -13,51 +13,27 @@ The life of a view:
 A view changes the file only through `self.document.edit`. It never calls a kernel on the UI
 thread before a job has called it: the first call may compile, or wait for one that does.
 
-To build with: `widgets`, `icons`, `plots`, `theme.current()` and `toml_edit`.
+To build with: `widgets`, `fields`, `playback`, `painting`, `theme.current()` and `toml_edit`.
 """
 
 import importlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from PyQt6.QtCore import QObject, Qt
 from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QWidget
 
 from intervals.errors import Place
 
+from .courier import runner_for
 from .document import Document
+from .exporting import Export
 from .jobs import Runner
-from .theme import Tone
-from .widgets import as_parent, signal
+from .messages import Mark, Tone
+from .widgets import signal
 
-VIEWS = {"problem": ".problems:ProblemView", "shot": ".shots:ShotView", "net": ".nets:NetView"}
-"""For each kind of file, the module and the class of its view. They are imported when needed."""
-
-
-@dataclass(frozen=True)
-class Export:
-    """An entry of the Export menu. `formats` maps each suffix to its name: {".csv": "Table"}.
-
-    `write` runs off the UI thread, so it holds its data and touches no widget. With `picture` in
-    its place, the window calls that on the UI thread and saves the image.
-    """
-
-    title: str
-    formats: dict[str, str]
-    write: Callable[[Path], object] | None = None
-    picture: Callable[[], QImage] | None = None
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A line of the text to tint, with a note for its tooltip."""
-
-    place: Place
-    note: str = ""
-    tone: Tone = "bad"
+VIEWS = {"problem": "ProblemView", "shot": "ShotView", "net": "NetView"}
+"""The class for each kind of file. That of a shot is in `shots/view.py`, and so on."""
 
 
 class View(QWidget):
@@ -110,7 +86,7 @@ class View(QWidget):
 
     def new_runner(self) -> Runner:
         """A runner for side work, with no progress bar. An edit cancels its job too."""
-        self.runners.append(Runner(Courier(self).post, self.failed.emit))
+        self.runners.append(runner_for(self, self.failed.emit))
         return self.runners[-1]
 
     def say(self, headline: str, tone: Tone = "muted") -> None:
@@ -134,26 +110,6 @@ class View(QWidget):
         self.export_asked.emit(export)
 
 
-class Courier(QObject):
-    """Passes calls from any thread to the UI thread, for as long as its parent lives."""
-
-    _posted = signal(object)
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(as_parent(parent))
-        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
-
-    def post(self, call: Callable[[], None]) -> None:
-        try:
-            self._posted.emit(call)
-        except RuntimeError:  # the parent has been deleted
-            return
-
-    def _call(self, call: Callable[[], None]) -> None:
-        call()
-
-
 def view_class(kind: str) -> type[View]:
-    module, _, name = VIEWS[kind].partition(":")
-    found: type[View] = getattr(importlib.import_module(module, __package__), name)
+    found: type[View] = getattr(importlib.import_module(f".{kind}s.view", __package__), VIEWS[kind])
     return found

@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from PyQt6.QtCore import QSize, Qt, pyqtSignal
-from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtCore import QObject, QSize, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QSplitter,
     QToolButton,
@@ -21,12 +22,18 @@ from PyQt6.QtWidgets import (
 )
 
 from .icons import icon
+from .painting import elided
 
 T = TypeVar("T")
 Part = QWidget | QLayout | int | None
 """In a row or a column, a number is a gap in pixels, and None is a stretch."""
 
-SIGNS = {"good": "✓", "bad": "✕", "unsure": "?", "muted": ""}
+ARROWS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
 
 
 def sure(value: T | None) -> T:
@@ -44,6 +51,20 @@ def signal(*types: type) -> Any:
 def as_parent(widget: object) -> Any:
     """For `super().__init__(as_parent(widget))`: the stubs want a parent of the same class."""
     return widget
+
+
+def delayed(parent: QObject, milliseconds: int, call: Callable[[], object]) -> QTimer:
+    """A timer that calls once, this long after its last `start`."""
+    timer = QTimer(as_parent(parent))
+    timer.setSingleShot(True)
+    timer.setInterval(milliseconds)
+    timer.timeout.connect(call)
+    return timer
+
+
+def wheel_zoom(event: QWheelEvent | None) -> float:
+    """The factor by which a turn of the wheel enlarges."""
+    return 1.0015 ** sure(event).angleDelta().y()
 
 
 def tip(text: str) -> str:
@@ -86,9 +107,7 @@ class Elided(QLabel):
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         area = self.contentsRect()
-        shown = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideRight, area.width()
-        )
+        shown = elided(self, self.text(), area.width())
         self.setToolTip("" if shown == self.text() else tip(self.text()))
         with QPainter(self) as painter:
             painter.drawText(area, self.alignment(), shown)
@@ -141,6 +160,13 @@ def splitter(*widgets: QWidget, vertical: bool = False) -> QSplitter:
     result.setChildrenCollapsible(False)
     for widget in widgets:
         result.addWidget(widget)
+    return result
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    result = QScrollArea()
+    result.setWidget(content)
+    result.setWidgetResizable(True)
     return result
 
 

@@ -1,6 +1,5 @@
 """The main window: the gallery or one document, and the care that no work is lost."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -12,15 +11,17 @@ from intervals.errors import IntervalsError
 
 from . import dialogs, theme
 from .commands import Commands
+from .courier import runner_for
 from .document import Document
-from .exporting import writer_of
+from .exporting import Export
 from .gallery import Gallery
 from .icons import icon
 from .jobs import Runner
+from .messages import explained
 from .page import Page
 from .storage import Orphan, Recovery, Settings
-from .view import Courier, Export, view_class
-from .widgets import Elided, button, clear, column, frame, row, sure, tool
+from .view import view_class
+from .widgets import Elided, button, clear, column, delayed, frame, row, sure, tool
 
 _KEEP_AFTER_MS = 700
 _NOTE_MS = 5000
@@ -32,10 +33,10 @@ class Window(QMainWindow):
         self.settings = Settings()
         self.recovery = Recovery()
         self.page: Page | None = None
-        self.writer = Runner(Courier(self).post, partial(self._complain, "Nothing was exported."))
+        self.writer = runner_for(self, partial(self._complain, "Nothing was exported."))
         self._ending: list[Runner] = []
-        self._keeper = Runner(Courier(self).post, self._warn_unkept)
-        self._keep_timer = self._timer(_KEEP_AFTER_MS, self._keep_unsaved)
+        self._keeper = runner_for(self, self._warn_unkept)
+        self._keep_timer = delayed(self, _KEEP_AFTER_MS, self._keep_unsaved)
         theme.apply(theme.THEMES.get(str(self.settings.value("theme")), _system_theme()))
         self.gallery = Gallery()
         self.gallery.scene_chosen.connect(partial(self.open, is_copy=True))
@@ -72,8 +73,8 @@ class Window(QMainWindow):
         self._drop_page()
         self.page = page
         page.export_asked.connect(self.export)
-        page.activity_changed.connect(self.commands.refresh)
-        document.observe(self._edited)
+        page.busy_changed.connect(self.commands.refresh)
+        document.changed.connect(self._edited)
         self._stack.addWidget(page)
         self._stack.setCurrentWidget(page)
         page.editor.setFocus()
@@ -105,7 +106,7 @@ class Window(QMainWindow):
         return path is not None and self._save_to(path)
 
     def export(self, export: Export) -> None:
-        write = writer_of(export)
+        write = export.writer()
         name = Path(sure(self.page).document.name).stem + next(iter(export.formats))
         if path := dialogs.file_to_write(self, export.title, self._folder() / name, export.formats):
             self.settings.setValue("folder", str(path.parent))
@@ -167,7 +168,7 @@ class Window(QMainWindow):
         self.offers = column(gap=1)
         self.footnote = Elided()
         self._footer = frame("notice", row(self.footnote, margin=(12, 6)))
-        self._note_timer = self._timer(_NOTE_MS, self._footer.hide)
+        self._note_timer = delayed(self, _NOTE_MS, self._footer.hide)
         parts = column(self.commands.bar, self.offers, self._stack, self._footer, gap=0)
         parts.setStretch(2, 1)
         self.setCentralWidget(frame("panel", parts))
@@ -177,13 +178,6 @@ class Window(QMainWindow):
         self.resize(1280, 800)
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
-
-    def _timer(self, milliseconds: int, call: Callable[[], None]) -> QTimer:
-        timer = QTimer(self)
-        timer.setSingleShot(True)
-        timer.setInterval(milliseconds)
-        timer.timeout.connect(call)
-        return timer
 
     def _edited(self) -> None:
         if not self._keep_timer.isActive():
@@ -272,7 +266,7 @@ class Window(QMainWindow):
 
     def _complain(self, headline: str, error: Exception) -> None:
         self._footer.hide()
-        dialogs.tell(self, headline, dialogs.explained(error))
+        dialogs.tell(self, headline, explained(error))
 
 
 def _system_theme() -> theme.Theme:

@@ -1,5 +1,1 @@
 """The view of a net: its world, its diagram, its traces and its specs."""
-
-from .view import NetView
-
-__all__ = ["NetView"]

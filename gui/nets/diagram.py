@@ -4,22 +4,20 @@ import math
 from collections.abc import Mapping
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
+from PyQt6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from intervals.agents.nets.diagram import Diagram, Node
 from intervals.errors import Place
 
 from .. import theme
+from ..painting import RIGHT, paint_arrowhead, pen, write
 from ..widgets import signal, tip
-from .arrows import draw_head
 from .stacking import GAP, HEADER, PADDING, Link, Slot, links, stack
 
 _CELL_WIDTH, _VALUE_WIDTH, _CELL_HEIGHT, _LANE = 140, 44, 18, 17
 _MOST_LANES = 8
 _HUES = {"constraint": 0, "report": 1, "action": 2, "reaction": 3}
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class DiagramCanvas(QWidget):
@@ -73,9 +71,7 @@ class DiagramCanvas(QWidget):
                 if self.area_of(slot).intersects(QRectF(event.rect())):
                     self._draw_module(painter, slot)
             for link in self._links:
-                hue = _HUES.get(link.kind)
-                colour = QColor(theme.current().muted if hue is None else theme.current().nth(hue))
-                painter.setPen(QPen(colour, 1.4))
+                painter.setPen(pen(_shade(link), 1.4))
                 (self._draw_aside if link.lane else self._draw_between)(painter, link)
 
     def _arrange(self) -> None:
@@ -106,30 +102,30 @@ class DiagramCanvas(QWidget):
         painter.drawRoundedRect(area, 6, 6)
         is_own = slot.is_card and slot.depth == len(slot.node.path) > 0  # inside its own frame
         head = QRectF(area.left() + PADDING, area.top(), area.width() - 2 * PADDING, HEADER)
-        painter.setPen(QColor(colours.muted))
         if slot.node.role not in (None, _title(slot.node)) and not is_own:
-            painter.drawText(head, _RIGHT, slot.node.role)
+            write(painter, head, str(slot.node.role), colours.muted, RIGHT)
         font = self.font()
         font.setBold(not is_own)
         painter.setFont(font)
-        painter.setPen(QColor(colours.text if slot.is_card and not is_own else colours.muted))
-        self._write(
-            painter, head.adjusted(0, 0, -80, 0), "own blocks" if is_own else _title(slot.node)
-        )
+        title = "own blocks" if is_own else _title(slot.node)
+        shade = colours.text if slot.is_card and not is_own else colours.muted
+        write(painter, head.adjusted(0, 0, -80, 0), title, shade)
         painter.setFont(self.font())
-        count = self._columns(slot.depth)
+        if slot.is_card:
+            self._draw_values(painter, slot, head)
+
+    def _draw_values(self, painter: QPainter, slot: Slot, head: QRectF) -> None:
+        colours, count = theme.current(), self._columns(slot.depth)
         width = (head.width() + 2 * PADDING) / count
-        for index, name in enumerate(_written(slot.node) if slot.is_card else ()):
-            corner = head.bottomLeft() + QPointF(
-                index % count * width, index // count * _CELL_HEIGHT
-            )
-            cell = QRectF(corner.x(), corner.y(), min(width - PADDING, 140), _CELL_HEIGHT)
-            value = f"{round(self.values[name], 9) + 0.0:.3g}" if name in self.values else ""
-            painter.setPen(QColor(colours.text))
-            painter.drawText(cell.adjusted(cell.width() - _VALUE_WIDTH, 0, 20, 0), _LEFT, value)
-            painter.setPen(QColor(colours.muted))
-            room = cell.adjusted(0, 0, -_VALUE_WIDTH - 8, 0)
-            self._write(painter, room, name.rpartition(".")[2], _RIGHT)
+        room = min(width - PADDING, _CELL_WIDTH) - _VALUE_WIDTH
+        for index, name in enumerate(_written(slot.node)):
+            line, place = divmod(index, count)
+            left, top = head.left() + place * width, head.bottom() + line * _CELL_HEIGHT
+            cell = QRectF(left, top, room - 8, _CELL_HEIGHT)
+            write(painter, cell, name.rpartition(".")[2], colours.muted, RIGHT)
+            if name in self.values:
+                cell = QRectF(left + room, top, _VALUE_WIDTH + 20, _CELL_HEIGHT)
+                write(painter, cell, f"{round(self.values[name], 9) + 0.0:.3g}", colours.text)
 
     def _draw_between(self, painter: QPainter, link: Link) -> None:
         """Down on the left, and up on the right."""
@@ -140,9 +136,10 @@ class DiagramCanvas(QWidget):
         ends = QPointF(x, upper.bottom), QPointF(x, lower.top)
         tail, head = ends if down else ends[::-1]
         painter.drawLine(tail, head)
-        draw_head(painter, tail, head, painter.pen().color())
+        paint_arrowhead(painter, tail, head, painter.pen().color())
         closing = max(upper.depth - lower.depth, 0) * PADDING
-        self._write(painter, QRectF(x + 7, upper.bottom + closing, 0.7 * half, GAP), _label(link))
+        beside = QRectF(x + 7, upper.bottom + closing, 0.7 * half, GAP)
+        write(painter, beside, _label(link), _shade(link))
 
     def _draw_aside(self, painter: QPainter, link: Link) -> None:
         lane = (link.lane - 1) % _MOST_LANES + 1
@@ -152,20 +149,13 @@ class DiagramCanvas(QWidget):
         corners = [(source.right(), leaves), (x, leaves), (x, enters), (target.right(), enters)]
         points = [QPointF(*corner) for corner in corners]
         painter.drawPolyline(QPolygonF(points))
-        draw_head(painter, points[2], points[3], painter.pen().color())
+        paint_arrowhead(painter, points[2], points[3], painter.pen().color())
         painter.save()
         painter.translate(x, max(leaves, enters))
         painter.rotate(-90)
-        self._write(painter, QRectF(6, -_LANE, abs(leaves - enters) - 12, _LANE), _label(link))
+        beside = QRectF(6, -_LANE, abs(leaves - enters) - 12, _LANE)
+        write(painter, beside, _label(link), _shade(link))
         painter.restore()
-
-    def _write(
-        self, painter: QPainter, area: QRectF, text: str, side: Qt.AlignmentFlag = _LEFT
-    ) -> None:
-        shown = painter.fontMetrics().elidedText(
-            text, Qt.TextElideMode.ElideRight, int(area.width())
-        )
-        painter.drawText(area, side, shown)
 
 
 def _title(node: Node) -> str:
@@ -174,6 +164,11 @@ def _title(node: Node) -> str:
 
 def _written(node: Node) -> list[str]:
     return [name for placed in node.blocks for name in placed.writes]
+
+
+def _shade(link: Link) -> str:
+    colours = theme.current()
+    return colours.nth(_HUES[link.kind]) if link.kind in _HUES else colours.muted
 
 
 def _label(link: Link) -> str:

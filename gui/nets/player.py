@@ -1,51 +1,36 @@
 """Turn play, seek and drag into jobs that bring frames, one job at a time."""
 
-import time
 from collections.abc import Callable
 
-from PyQt6.QtCore import QObject, QTimer
+from PyQt6.QtCore import QObject
 
 from ..jobs import Job, Runner
-from ..widgets import as_parent, signal
+from ..playback import Playback
+from ..widgets import signal
 from .run import Frame, Run
 
-_FRAME_MS = 25
 _LONGEST_TICK = 0.1  # seconds: a net too slow for its speed is played as fast as it goes
 _STEPS = 200  # in a run
 
 
-class Player(QObject):
+class Player(Playback):
     """`duration` is the run's own, and grows when a drag leaves too little time to recover."""
 
     framed = signal(Frame)
-    changed = signal()
 
-    def __init__(
-        self,
-        parent: QObject,
-        jobs: Runner,
-        names: Callable[[], list[str]],
-        speed: Callable[[], float],
-    ) -> None:
-        super().__init__(as_parent(parent))
+    def __init__(self, parent: QObject, jobs: Runner, names: Callable[[], list[str]]) -> None:
+        super().__init__(parent, self._run_on)
         self.run: Run | None = None
         self.frame: Frame | None = None
         self.duration = 1.0
-        self._jobs, self._names, self._speed = jobs, names, speed
-        self._moment = self._ticked = 0.0
+        self.speed = 1.0  # units of the net's time in each second
+        self._jobs, self._names = jobs, names
+        self._moment = self._owed = 0.0
         self._restarts = self._is_due = False
         self._drag: tuple[str, float, float] | None = None
-        self._timer = QTimer(self)
-        self._timer.setInterval(_FRAME_MS)
-        self._timer.timeout.connect(self._tick)
-
-    @property
-    def is_playing(self) -> bool:
-        return self._timer.isActive()
 
     def load(self, run: Run | None, frame: Frame | None) -> None:
-        self._timer.stop()
-        self.changed.emit()
+        super().pause()
         self._jobs.cancel()
         self.run, self._drag, self._restarts, self._is_due = run, None, False, False
         if run is not None and frame is not None:
@@ -55,14 +40,13 @@ class Player(QObject):
     def toggle(self) -> None:
         if self.is_playing:
             self.pause()
-        elif self.frame is not None:
+        elif self.run is not None:
             if self._moment >= self.duration or self._has_failed():
                 self.rewind()
-            self._play()
+            self.play()
 
     def pause(self) -> None:
-        self._timer.stop()
-        self.changed.emit()
+        super().pause()
         self.refresh()
 
     def rewind(self) -> None:
@@ -82,7 +66,7 @@ class Player(QObject):
         if self.run is not None:
             self._drag = shape, x, y
             self.duration = max(self.duration, self._moment + self.run.duration / 2)
-            self._play()
+            self.play()
             self.refresh()
 
     def refresh(self) -> None:
@@ -103,16 +87,11 @@ class Player(QObject):
 
         self._jobs.start(work, self._receive)
 
-    def _play(self) -> None:
-        if self.run is not None and not self.is_playing:
-            self._ticked = time.monotonic()
-            self._timer.start()
-            self.changed.emit()
-
-    def _tick(self) -> None:
+    def _run_on(self, seconds: float) -> None:
+        self._owed = min(self._owed + seconds, _LONGEST_TICK)
         if not self._jobs.is_busy:
-            before, self._ticked = self._ticked, time.monotonic()
-            self._go(self._moment + min(self._ticked - before, _LONGEST_TICK) * self._speed())
+            owed, self._owed = self._owed, 0.0
+            self._go(self._moment + owed * self.speed)
 
     def _go(self, moment: float) -> None:
         self._moment = min(moment, self.duration)

@@ -18,7 +18,7 @@ _BINS = 240
 
 @dataclass(frozen=True)
 class Proving:
-    """`bands` has rows of time, least and greatest for each location. `run` breaks a spec."""
+    """`bands` has rows of start, end, least and most for each location. `run` breaks a spec."""
 
     found: Verification
     bands: Mapping[str, Points]
@@ -37,8 +37,8 @@ def prove(net: Net, job: Job) -> Proving:
     if (pipe := found.flowpipe) is not None and pipe.until > 0:
         for name in pipe.names:
             edges, hull = pipe.envelope(name, _BINS)
-            rows = np.column_stack([np.repeat(edges, 2)[1:-1], np.repeat(hull, 2, axis=0)])
-            bands[name] = rows[np.isfinite(rows).all(axis=1)]
+            rows = np.column_stack([edges[:-1], edges[1:], hull])
+            bands[name] = rows[hull[:, 0] <= hull[:, 1]]
     run = None
     if (example := found.counterexample) is not None:
         run = Run(net, values=example.values, seed=example.seed)

@@ -47,6 +47,8 @@ class Run:
         self._drags: list[tuple[float, str, float, float]] = []
         self._verdicts: Mapping[str, Judgement] = {}
         self._next_judging = 0.0
+        self._summarised: object = None
+        self._curves: Mapping[str, Points] = {}
 
     @property
     def can_go_on(self) -> bool:
@@ -77,22 +79,30 @@ class Run:
         figures = scenery.figures(trace, moment) if scenery.view else []
         last = int(trace.times.searchsorted(moment, side="right"))
         rows = slice((last - 1) % (stride := last // _MOST_POINTS + 1), last, stride)
-        started = time.monotonic()
-        if not hurried or started >= self._next_judging:
-            self._verdicts = self.simulation.verdicts()
-            self._next_judging = started + (time.monotonic() - started) / _SHARE_OF_JUDGING
+        self._summarise(list(names), hurried)
         return Frame(
             moment,
             trace.end,
             trace.at(moment),
             figures,
             {each.name: scenery.trail(each.name, trace, rows) for each in figures if each.trail},
-            {name: thinned(trace.times, trace[name]) for name in names},
+            self._curves,
             self._verdicts,
             None if self.can_go_on else trace.stopped,
             bool(self._drags),
             trace,
         )
+
+    def _summarise(self, names: list[str], hurried: bool) -> None:
+        """The curves stay the same object while the run does, which spares painting them again."""
+        trace = self.simulation.trace
+        if self._summarised != (state := (len(trace.times), trace.end, len(self._drags), names)):
+            self._summarised = state
+            self._curves = {name: thinned(trace.times, trace[name]) for name in names}
+        started = time.monotonic()
+        if not hurried or started >= self._next_judging:
+            self._verdicts = self.simulation.verdicts()
+            self._next_judging = started + (time.monotonic() - started) / _SHARE_OF_JUDGING
 
 
 def thinned(times: Points, values: Points) -> Points:

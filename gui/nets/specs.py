@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Mapping
 
-from PyQt6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
+from PyQt6.QtWidgets import QLabel, QWidget
 
 from intervals.agents.logic import Judgement
 from intervals.agents.verification import Verification
 
-from ..theme import Tone
-from ..widgets import SIGNS, button, clear, column, frame, label, row, set_role
-
-TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
+from ..messages import SIGNS, TONES
+from ..widgets import button, clear, column, frame, label, row, scrolling, set_role
 
 
 class Specs(QWidget):
@@ -21,10 +19,7 @@ class Specs(QWidget):
         self.verify = button("Verify", verify, "check", primary=True)
         self.verify.setToolTip("Prove the specs for every start and parameter in range")
         self._rows = column(margin=10, gap=2)
-        area = QScrollArea()
-        area.setWidgetResizable(True)
-        area.setFrameShape(QFrame.Shape.NoFrame)
-        area.setWidget(frame("panel", self._rows))
+        area = scrolling(frame("panel", self._rows))
         bar = frame("bar", row(label("Specs", "heading"), None, self.verify, margin=(10, 3)))
         self.setLayout(column(bar, area, gap=0))
 

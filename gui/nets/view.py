@@ -4,29 +4,28 @@ import math
 from dataclasses import replace
 
 from PyQt6.QtGui import QImage
-from PyQt6.QtWidgets import QFrame, QScrollArea, QTabWidget
+from PyQt6.QtWidgets import QTabWidget
 
 from intervals.agents import Net, parse_net
-from intervals.agents.logic.specs import specifications
 
 from ..document import Document
+from ..exporting import FIGURE_FORMATS, TABLE_FORMATS, Export
 from ..jobs import Job
-from ..view import Export, View
-from ..widgets import column, splitter
+from ..messages import TONES
+from ..view import View
+from ..widgets import column, scrolling, splitter
 from .controls import Controls
 from .diagram import DiagramCanvas
 from .player import Player
 from .proving import Proving, prove
 from .run import Frame, Run
-from .specs import TONES, Specs
+from .specs import Specs
 from .traces import Traces
 from .world import WorldCanvas
 
-_TABLE = {".csv": "Table"}
-_FIGURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}
 _FIRST_GRAPHS = 4
 
-STARTER = """\
+_STARTER = """\
 # A cart that is steered to a mark. Drag the cart, or press Verify.
 format = 1
 kind = "net"
@@ -53,26 +52,19 @@ box.cart = { at = ["x", 0.35], size = [1, 0.6], drag = true }
 
 
 class NetView(View):
-    starter = STARTER
+    starter = _STARTER
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.net: Net | None = None
         self.proving: Proving | None = None
         self.world, self.diagram, self.traces = WorldCanvas(), DiagramCanvas(), Traces()
-        self.specs, self.controls = Specs(self.verify), Controls()
-        self.player = Player(
-            self, self.new_runner(), lambda: self.traces.names, lambda: self.controls.speed
-        )
+        self.player = Player(self, self.new_runner(), lambda: self.traces.names)
+        self.specs, self.controls = Specs(self.verify), Controls(self.player)
         self._lay_out()
         self.world.dragged.connect(self.player.drag)
         self.diagram.chosen.connect(self.reveal)
         self.traces.regrouped.connect(self.player.refresh)
-        self.controls.toggled.connect(self.player.toggle)
-        self.controls.stepped.connect(self.player.step)
-        self.controls.rewound.connect(self.player.rewind)
-        self.controls.sought.connect(self.player.seek)
-        self.player.changed.connect(lambda: self.controls.show_playing(self.player.is_playing))
         self.player.framed.connect(self._show)
 
     @staticmethod
@@ -96,7 +88,7 @@ class NetView(View):
             self.tabs.setTabVisible(0, model.scenery.view is not None)
             self.diagram.show_diagram(model.diagram)
             self.traces.offer(model.names, groups)
-            self.specs.offer(list(specifications(model)))
+            self.specs.offer(list(result[1].verdicts))
             self.player.load(*result)
 
         self.jobs.start(work, done, title="Simulating")
@@ -116,28 +108,25 @@ class NetView(View):
     def outdate(self) -> None:
         self.player.load(None, None)
 
-    def retheme(self) -> None:
-        self.traces.rebuild()
-        self.player.refresh()
-
     def exports(self) -> list[Export]:
         if self.net is None or self.player.frame is None:
             return []
-        live, scenery, groups = self.player.frame.trace, self.net.scenery, self.traces.groups
+        live, scenery = self.player.frame.trace, self.net.scenery
+        groups = [list(group) for group in self.traces.graphs.groups]
         trace = replace(live, times=live.times.copy(), values=live.values.copy())
         exports = [
-            Export("Trace", _TABLE, trace.save),
+            Export("Trace", TABLE_FORMATS, trace.save),
             Export(
                 "Figure of the run",
-                _FIGURES,
+                FIGURE_FORMATS,
                 lambda to: trace.plot(to, names=groups, scenery=scenery),
             ),
         ]
         if self.proving is not None and (found := self.proving.found).flowpipe is not None:
             names = [name for name in self.traces.names if name in found.flowpipe.names]
             exports += [
-                Export("Flowpipe", _TABLE, found.flowpipe.save),
-                Export("Figure of the flowpipe", _FIGURES, lambda to: found.plot(to, names)),
+                Export("Flowpipe", TABLE_FORMATS, found.flowpipe.save),
+                Export("Figure of the flowpipe", FIGURE_FORMATS, lambda to: found.plot(to, names)),
             ]
         return exports
 
@@ -151,13 +140,9 @@ class NetView(View):
         return portrait.grab().toImage()
 
     def _lay_out(self) -> None:
-        scrolling = QScrollArea()
-        scrolling.setWidgetResizable(True)
-        scrolling.setFrameShape(QFrame.Shape.NoFrame)
-        scrolling.setWidget(self.diagram)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.world, "World")
-        self.tabs.addTab(scrolling, "Diagram")
+        self.tabs.addTab(scrolling(self.diagram), "Diagram")
         left = splitter(self.tabs, self.specs, vertical=True)
         left.setSizes([6800, 3200])
         halves = splitter(left, self.traces)
@@ -176,7 +161,7 @@ class NetView(View):
     def _show(self, frame: Frame) -> None:
         self.world.show_frame(frame)
         self.diagram.show_values(frame.values)
-        self.traces.show_frame(frame, self.player.duration)
+        self.traces.graphs.show_frame(frame, self.player.duration)
         self.specs.show_verdicts(frame.verdicts)
         self.controls.show_time(frame.time, self.player.duration)
         self._sum_up(frame)

@@ -6,7 +6,6 @@ from PyQt6.QtGui import (
     QPainter,
     QPainterPath,
     QPaintEvent,
-    QPen,
     QPolygonF,
     QTransform,
 )
@@ -16,8 +15,8 @@ from intervals.agents import Figure
 from intervals.agents.world.shapes import COLOURS
 
 from .. import theme
+from ..painting import paint_arrowhead, pen, polygon
 from ..widgets import signal
-from .arrows import draw_head
 from .run import Frame, Points
 
 Extent = tuple[tuple[float, float], tuple[float, float]]
@@ -58,7 +57,7 @@ class WorldCanvas(QWidget):
                 return
             for figure in self.shown.figures:
                 if figure.name in self.shown.trails:
-                    painter.setPen(QPen(theme.colour(_shade(figure), 0.55), 1))
+                    painter.setPen(pen(_shade(figure), alpha=0.55))
                     painter.drawPolyline(self._polygon(self.shown.trails[figure.name]))
                 self._draw(painter, figure)
             movable = [figure.name for figure in self.shown.figures if figure.drags]
@@ -97,7 +96,7 @@ class WorldCanvas(QWidget):
         return self.to_screen().map(QPointF(*figure.at))
 
     def _polygon(self, points: Points) -> QPolygonF:
-        return self.to_screen().map(QPolygonF([QPointF(x, y) for x, y in points.tolist()]))
+        return self.to_screen().map(polygon(points))
 
     def _outline(self, figure: Figure) -> QPainterPath:
         path = QPainterPath()
@@ -115,10 +114,10 @@ class WorldCanvas(QWidget):
         if figure.fill:
             painter.fillPath(outline, colour)
         else:
-            painter.strokePath(outline, QPen(colour, 2, cap=Qt.PenCapStyle.RoundCap))
+            painter.strokePath(outline, pen(_shade(figure), 2, figure.opacity))
         if figure.kind == "arrow":
             shaft = self._polygon(figure.points[-2:])
-            draw_head(painter, shaft.first(), shaft.last(), colour)
+            paint_arrowhead(painter, shaft.first(), shaft.last(), colour)
         if figure.text:
             painter.setPen(colour if figure.kind == "text" else theme.colour(theme.current().text))
             area = QRectF(0, 0, 400, 40)

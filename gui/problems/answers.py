@@ -12,21 +12,20 @@ from pathlib import Path
 import intervals as iv
 from intervals.arithmetic.exact import format_up
 from intervals.arithmetic.rounding import LARGEST
-from intervals.cli.terminal import counted, duration
+from intervals.cli.terminal import duration
+from intervals.errors import counted
 from intervals.jit import Floats3
 from intervals.search.boxes.framing import Frame
 from intervals.search.boxes.raster import Axis
 from intervals.search.boxes.storage import SavedBoxes, save_boxes
 
-from ..theme import Tone
-from ..view import Mark
+from ..messages import TONES, Mark, Tone
 
 MOST_AXES = 200
 
 Result = iv.Paving | iv.Roots | iv.Minimum
 Fact = tuple[str, str]
 
-TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
 _MOST_LISTED = 12
 _VAST = "infinite, or above 1e308"
 _NEARBY = 10.0
@@ -88,9 +87,8 @@ def answer_of(problem: iv.Problem, result: Result, is_final: bool = True) -> Ans
 def with_conflict(answer: Answer, found: iv.Conflict[iv.Constraint]) -> Answer:
     """The answer that there is no solution, with the constraints that are to blame."""
     places = [each.place for each in found.constraints if each.place]
-    note = "This cannot hold" + (
-        " together with the other marked lines." * (len(places) > 1) or "."
-    )
+    others = " together with the other marked lines" if len(places) > 1 else ""
+    note = f"This cannot hold{others}."
     lines = sorted({place.line or 0 for place in places})
     listed = ", ".join(map(str, lines[:_MOST_LISTED])) + ", …" * (len(lines) > _MOST_LISTED)
     blame = f"Lines {listed} conflict." if len(lines) > 1 else f"Line {listed} cannot hold."

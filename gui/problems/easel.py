@@ -1,19 +1,19 @@
-"""What the flat view and the solid one share: images made off the UI thread, and markers."""
+"""Images of boxes, made off the UI thread, and the markers that are painted over them."""
 
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt, QTimer
-from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PyQt6.QtCore import QPointF
+from PyQt6.QtGui import QColor, QPainter
 from PyQt6.QtWidgets import QWidget
 
 from intervals.jit import Bools, Floats2
 
 from .. import theme
-from ..jobs import Runner
-from ..view import Courier
-from ..widgets import as_parent
+from ..courier import runner_for
+from ..painting import paint_diamond, pen
+from ..widgets import delayed
 from .answers import Layer
 
 T = TypeVar("T")
@@ -37,17 +37,15 @@ class Easel(Generic[T]):
     ) -> None:
         self.picture: T | None = None
         self.count = 0
-        self.runner = Runner(Courier(widget).post, failed)
+        self.runner = runner_for(widget, failed)
         self._widget, self._order = widget, order
         self._is_behind = False
-        self._patience = QTimer(as_parent(widget))
-        self._patience.setSingleShot(True)
-        self._patience.timeout.connect(widget.update)
+        self._patience = delayed(widget, _PATIENCE_MS, widget.update)
 
     def renew(self) -> None:
         """The widget is repainted with the new picture or, if that is slow, with the old one."""
         if not self._patience.isActive():
-            self._patience.start(_PATIENCE_MS)
+            self._patience.start()
         self._is_behind = self.runner.is_busy
         if not self._is_behind and (work := self._order()) is not None:
             self.runner.start(lambda _: work(), self._hang)
@@ -93,7 +91,7 @@ class Markers:
             paint_marker(painter, QPointF(*pixels[index]), radius, index < self.proved)
         painter.setOpacity(1.0)
         if self.selected is not None and seen[self.selected]:
-            painter.setPen(QPen(QColor(colours.text), 2))
+            painter.setPen(pen(colours.text, 2))
             painter.setBrush(theme.colour(colours.accent, 0.15))
             painter.drawEllipse(QPointF(*pixels[self.selected]), 11, 11)
 
@@ -104,21 +102,11 @@ class Markers:
         return int(near[distances[near].argmin()]) if len(near) else None
 
 
-def paint_caption(painter: QPainter, area: QRectF, caption: str) -> None:
-    """Large words in the middle of an empty plot."""
-    font = painter.font()
-    font.setPixelSize(max(round(area.width() / 14), 1))
-    painter.setFont(font)
-    painter.setPen(QColor(theme.current().muted))
-    painter.drawText(area, Qt.AlignmentFlag.AlignCenter, caption)
-
-
 def paint_marker(painter: QPainter, at: QPointF, radius: float, proved: bool) -> None:
     colours = theme.current()
-    painter.setPen(QPen(QColor(colours.canvas), radius / 3.5))
+    painter.setPen(pen(colours.canvas, radius / 3.5))
     painter.setBrush(QColor(colours.accent if proved else colours.boundary))
     if proved:
         painter.drawEllipse(at, radius, radius)
     else:
-        corners = ((1, 0), (0, 1), (-1, 0), (0, -1))
-        painter.drawPolygon(QPolygonF([at + QPointF(*each) * 1.35 * radius for each in corners]))
+        paint_diamond(painter, at, 1.35 * radius)

@@ -3,27 +3,23 @@
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtGui import QImage
-
 import intervals as iv
 from intervals.search.boxes import picture
 from intervals.search.boxes.framing import frame
 
-from ..exporting import PICTURE_FORMATS
-from ..view import Export
+from ..exporting import FIGURE_FORMATS, PICTURE_FORMATS, TABLE_FORMATS, Export
 from .answers import Answer
-from .choices import AxesBar
+from .axes import AxesBar
+from .canvas import Canvas
 from .plane import Plane
 from .solving import Detail
-from .space import Space
 
-_DATA = {".csv": "Table", ".npz": "NumPy arrays", ".json": "JSON"}
-_FIGURES = {".svg": "SVG drawing", ".pdf": "PDF drawing", ".png": "PNG picture"}
+_DATA = {**TABLE_FORMATS, ".npz": "NumPy arrays", ".json": "JSON"}
 _COLOURS = {"inner": picture.PROVED, "boundary": picture.UNDECIDED, "pending": picture.PENDING}
 
 
 def exports_of(
-    problem: iv.Problem, answer: Answer, detail: Detail | None, axes: AxesBar, canvas: Plane | Space
+    problem: iv.Problem, answer: Answer, detail: Detail | None, axes: AxesBar, canvas: Canvas
 ) -> list[Export]:
     what = {iv.Paving: "Boxes", iv.Roots: "Roots"}.get(type(answer.result), "Optimum")
     exports = [Export(what, _DATA, answer.save)]
@@ -32,18 +28,8 @@ def exports_of(
     if isinstance(canvas, Plane):
         cut = {problem.names[k]: float(decimal) for k, decimal in axes.held.items()}
         draw = partial(_draw, problem, answer, axes.shown, cut)
-        exports.append(Export("Figure for print", _FIGURES, draw))
-    return [
-        *exports,
-        Export("Picture of the plot", PICTURE_FORMATS, None, partial(shot_of, canvas)),
-    ]
-
-
-def shot_of(canvas: Plane | Space) -> QImage:
-    canvas.tools.hide()
-    image = canvas.grab().toImage()
-    canvas.tools.show()
-    return image
+        exports.append(Export("Figure for print", FIGURE_FORMATS, draw))
+    return [*exports, Export("Picture of the plot", PICTURE_FORMATS, picture=canvas.picture)]
 
 
 def _draw(

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFormLayout, QLabel, QScrollArea, QWidget
 
-from ..widgets import column, frame, label
+from ..widgets import column, delayed, frame, label
 from .answers import Fact
 
 
@@ -19,12 +19,13 @@ class Inspector(QScrollArea):
         self.setWidget(frame("panel", column(*self.sections.values(), None, gap=0)))
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroller = delayed(self, 30, self._scroll)
         self.setMinimumWidth(21 * self.fontMetrics().height())
 
     def bring_up(self, title: str) -> None:
         """Scroll just enough to show the start of a section, once it has been laid out."""
         self._wanted = self.sections[title]
-        QTimer.singleShot(30, self._scroll)
+        self._scroller.start()
 
     def _scroll(self) -> None:
         self.ensureVisible(0, self._wanted.y() + min(self._wanted.height(), 200), 0, 0)

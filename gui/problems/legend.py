@@ -1,21 +1,16 @@
-"""Below the plot: the legend, whose entries hide their boxes, and the replay of the search."""
+"""Below the plot: the legend, whose entries hide their boxes."""
 
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from .. import theme
-from ..icons import icon
-from ..widgets import label, row, signal, sure, tip, tool
+from ..widgets import row, signal, sure, tip
 from .answers import Layer
 from .easel import paint_marker
 from .pictures import shade_of
-from .sliders import Slider
-
-_STEPS = 240
-_STEP_MS = 25
 
 
 class Legend(QWidget):
@@ -94,59 +89,3 @@ class _Entry(QAbstractButton):
             painter.drawText(
                 self.rect().adjusted(19, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self.text()
             )
-
-
-class Replay(QWidget):
-    """Shows the boxes in the order found. It starts slowly, since the first are the largest."""
-
-    changed = signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.play = tool("play", "Replay the order in which the boxes were found", self._toggle)
-        self.slider = Slider()
-        self.slider.setAccessibleName("Replay")
-        self.slider.setRange(0, _STEPS)
-        self.slider.setValue(_STEPS)
-        self.slider.valueChanged.connect(self._moved)
-        self.slider.sliderPressed.connect(self._pause)
-        self.caption = label("Replay", "muted")
-        self.caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("first 000,000 found"))
-        self._timer = QTimer(self)
-        self._timer.timeout.connect(lambda: self.slider.setValue(self.slider.value() + 1))
-        self._total = 0
-        self.setLayout(row(self.play, self.slider, self.caption))
-
-    @property
-    def count(self) -> int | None:
-        """How many boxes to show, or None for the whole result."""
-        share = self.slider.value() / _STEPS
-        return None if share == 1 else min(round(self._total * share**3 + 40 * share), self._total)
-
-    def reset(self, total: int) -> None:
-        self._total = total
-        self._pause()
-        self.slider.blockSignals(True)
-        self.slider.setValue(_STEPS)
-        self.slider.blockSignals(False)
-        self.caption.setText("Replay")
-        self.setEnabled(total > 0)
-
-    def _toggle(self) -> None:
-        if self._timer.isActive():
-            self._pause()
-            return
-        if self.count is None:
-            self.slider.setValue(0)
-        self._timer.start(_STEP_MS)
-        self.play.setIcon(icon("pause"))
-
-    def _pause(self) -> None:
-        self._timer.stop()
-        self.play.setIcon(icon("play"))
-
-    def _moved(self) -> None:
-        if self.count is None:
-            self._pause()
-        self.caption.setText("Replay" if self.count is None else f"first {self.count:,} found")
-        self.changed.emit()

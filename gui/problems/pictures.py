@@ -48,14 +48,6 @@ def shade_of(layer: Layer, colours: Theme) -> QColor:
     return QColor(colours.nth(shade) if isinstance(shade, int) else getattr(colours, shade))
 
 
-def load_kernels(variables: int) -> None:
-    """Paint a trifle, so that a first compilation happens in the job that shows its progress."""
-    box, axes = np.tile([0.0, 1.0], (1, 3, 1)), [Axis(k, 0, 1) for k in range(3)]
-    raster.rasterise([box], View(axes[0], axes[1]), 8, 8)
-    if variables > 2:
-        solids.render([box], axes, np.empty((0, 2)), solids.Orbit(), (8, 8))
-
-
 def flat_image(sheet: Sheet, across: Axis, up: Axis, size: Size, colours: Theme) -> QImage:
     """Its first row is at the start of the `up` axis."""
     view, labels = View(across, up, sheet.cut), np.zeros(size[::-1], np.uint8)

@@ -1,5 +1,6 @@
 """Boxes on two axes: drag to pan, scroll to zoom, click to ask about a point."""
 
+import html
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,49 +8,39 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPoint, QPointF, QRectF, QSizeF, Qt
-from PyQt6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPen, QResizeEvent
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtGui import QColor, QImage, QPainter, QResizeEvent
 
 from intervals.jit import Floats2
 from intervals.search.boxes.raster import Axis
 from intervals.search.profiles import Graph
 
-from .. import plots, theme
-from ..widgets import column, signal, sure
-from .easel import Easel, Markers, paint_caption
-from .navigation import arrow_of, zoom_by_key, zoom_tools
-from .pictures import Sheet, flat_image
+from .. import theme
+from ..painting import elided, paint_curve, pen
+from ..widgets import column, signal
+from .canvas import Canvas
+from .pictures import flat_image
 from .ruler import Ruler
 
 _NO_AXIS = Axis(-1, -1.0, 1.0)
 _FARTHEST = 1e100
+_SIDES = ("left", "bottom")
 _Picture = tuple[QImage, Axis, Axis]
 
 
-class Plane(QWidget):
+class Plane(Canvas):
     """`clicked` gives a decimal for each axis, with as many digits as a pixel deserves."""
 
     clicked = signal(list)
-    marker_clicked = signal(int)
     moved = signal()
-    failed = signal(Exception)
 
     def __init__(self) -> None:
-        super().__init__()
-        self.sheet, self.markers = Sheet(), Markers()
+        plot = _new_plot()
+        super().__init__("Plot of the boxes", plot.viewport())
+        self.plot = plot
         self.pin: tuple[Sequence[float], str] | None = None
         self.was_moved = False
         self._home = (_NO_AXIS, _NO_AXIS)
         self._domain: Floats2 = np.empty((0, 2))
-        self.plot = plots.new_plot(axisItems={side: Ruler(side) for side in ("left", "bottom")})
-        self.plot.setAntialiasing(False)
-        self.plot.setViewportUpdateMode(
-            self.plot.ViewportUpdateMode.NoViewportUpdate
-        )  # the easel's
-        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.plot.getPlotItem().setContentsMargins(2, 10, 10, 2)
-        self.surface = self.plot.viewport()
-        self.easel: Easel[_Picture] = Easel(self.surface, self._order, self.failed.emit)
         self._box = self.plot.getViewBox()
         self._box.setLimits(xMin=-_FARTHEST, xMax=_FARTHEST, yMin=-_FARTHEST, yMax=_FARTHEST)
         self._box.disableAutoRange()
@@ -59,9 +50,6 @@ class Plane(QWidget):
         self._box.sigRangeChangedManually.connect(self._note_moved)
         self.plot.scene().sigMouseClicked.connect(self._click)
         self.setLayout(column(self.plot))
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setAccessibleName("Plot of the boxes")
-        self.tools = zoom_tools(self, self.zoom, self.go_home)
 
     def set_axes(self, axes: Sequence[Axis], names: Sequence[str], domain: Floats2) -> None:
         """Take these as home. The view goes there, unless it was moved and shows the same."""
@@ -73,15 +61,11 @@ class Plane(QWidget):
             self.easel.wipe()
         for side, axis in (("bottom", across), ("left", up)):
             self.plot.getAxis(side).is_whole = axis.margin > 0
-            plots.name_axis(self.plot, side, names[axis.variable])
+            self.plot.setLabel(side, html.escape(names[axis.variable]))  # it reads HTML
             self.plot.showAxis(side, axis.variable >= 0)
         self._box.setMouseEnabled(True, up.variable >= 0)
         if not same or (is_new and not self.was_moved):
             self.go_home()
-
-    def show_sheet(self, sheet: Sheet, markers: Markers) -> None:
-        self.sheet, self.markers = sheet, markers
-        self.easel.renew()
 
     def axes(self) -> tuple[Axis, Axis]:
         """What is in view."""
@@ -100,6 +84,11 @@ class Plane(QWidget):
         self._box.scaleBy((1 / factor, 1 / factor if self._home[1].variable >= 0 else 1))
         self._note_moved()
 
+    def nudge(self, across: int, up: int) -> None:
+        wide, high = ((axis.end - axis.start) * (axis.variable >= 0) for axis in self.axes())
+        self._box.translateBy((across * wide / 10, up * high / 10))
+        self._note_moved()
+
     def position_of(self, x: float, y: float = 0.0) -> QPoint:
         """Where a point is on the `surface`."""
         return QPointF(*self._pixels(np.array([[x, y]]))[0]).toPoint()
@@ -116,22 +105,13 @@ class Plane(QWidget):
         return image
 
     def retheme(self) -> None:
-        plots.dress(self.plot)
-        self.easel.renew()
+        _dress(self.plot)
+        super().retheme()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
-        self.tools.move(self.width() - self.tools.width() - 18, 18)
+        super().resizeEvent(event)
         if not self.was_moved:
             self.go_home()
-
-    def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        across, up = self.axes()
-        if step := arrow_of(sure(event)):
-            wide, high = across.end - across.start, (up.end - up.start) * (up.variable >= 0)
-            self._box.translateBy((step[0] * wide / 10, step[1] * high / 10))
-            self._note_moved()
-        elif not zoom_by_key(sure(event), self.zoom, self.go_home):
-            super().keyPressEvent(event)
 
     def _note_moved(self) -> None:
         self.was_moved = True
@@ -189,7 +169,7 @@ class Plane(QWidget):
         for index, graph in enumerate(self.sheet.graphs):
             self._paint_graph(painter, graph, index)
         self.markers.paint(painter, self._on_axes(self.markers.centres))
-        paint_caption(painter, area, self.sheet.caption)
+        self._paint_caption(painter, area)
         if self.pin is not None:
             _paint_pin(painter, QPointF(*self._on_axes(np.array([self.pin[0]]))[0]), self.pin[1])
 
@@ -201,9 +181,9 @@ class Plane(QWidget):
         heights = np.where(np.abs(heights) <= 1.3 * reach, 0.85 * heights / (reach or 1), np.nan)
         xs, ys = self._pixels(np.stack([graph.at, heights], axis=1)).T
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(theme.current().nth(index + 2)), 2))
-        painter.drawPath(pg.arrayToQPath(xs, ys, connect="finite"))
-        name = self.fontMetrics().elidedText(graph.label, Qt.TextElideMode.ElideRight, 320)
+        painter.setPen(pen(theme.current().nth(index + 2), 2))
+        paint_curve(painter, xs, ys)
+        name = elided(self, graph.label, 320)
         painter.drawText(self._area().topLeft() + QPointF(10, 18 * (index + 1)), name)
 
     def _domain_area(self) -> QRectF:
@@ -240,6 +220,26 @@ class Plane(QWidget):
         self.clicked.emit([_decimal(axis, share) for axis, share in pairs if axis.variable >= 0])
 
 
+def _new_plot() -> Any:
+    plot = pg.PlotWidget(enableMenu=False, axisItems={side: Ruler(side) for side in _SIDES})
+    plot.hideButtons()
+    plot.setViewportUpdateMode(plot.ViewportUpdateMode.NoViewportUpdate)  # the easel says when
+    plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    plot.getPlotItem().setContentsMargins(2, 10, 10, 2)
+    _dress(plot)
+    return plot
+
+
+def _dress(plot: Any) -> None:
+    colours = theme.current()
+    plot.setBackground(colours.canvas)
+    for axis in map(plot.getAxis, _SIDES):
+        axis.setPen(colours.line)
+        axis.setTickPen(theme.colour(colours.muted, 0.6))
+        axis.setTextPen(colours.muted)
+        axis.enableAutoSIPrefix(False)
+
+
 def _decimal(axis: Axis, share: float) -> str:
     span = axis.end - axis.start
     digits = 0 if axis.margin else math.ceil(-math.log10(span / 500))
@@ -248,7 +248,7 @@ def _decimal(axis: Axis, share: float) -> str:
 
 def _paint_pin(painter: QPainter, at: QPointF, shade: str) -> None:
     colours = theme.current()
-    painter.setPen(QPen(QColor(colours.text), 2))
+    painter.setPen(pen(colours.text, 2))
     painter.setBrush(QColor(colours.canvas))
     painter.drawEllipse(at, 7.5, 7.5)
     painter.setPen(Qt.PenStyle.NoPen)

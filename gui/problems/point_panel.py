@@ -1,26 +1,25 @@
 """The clicked point: whether it is a solution, and a card for each constraint."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QAbstractButton, QWidget
 
 from intervals.errors import Place
 from intervals.search.profiles import Curve, Profile
 
 from .. import theme
-from ..widgets import SIGNS, clear, column, label, set_role, signal, tip
-from .answers import TONES
+from ..messages import SIGNS, TONES
+from ..painting import CENTRE, LEFT, RIGHT, paint_curve, pen, smaller, write
+from ..widgets import clear, column, label, set_role, signal, tip
 from .probing import Probe
 
 _PLOT_HEIGHT = 74
 _MOST_PLOTS = 4
 _MOST_NAMED = 8
-_Align = Qt.AlignmentFlag
 
 
 class PointPanel(QWidget):
@@ -107,13 +106,11 @@ class ConstraintCard(QAbstractButton):
                 (str(self.profile.constraint), colours.muted),
             )
             for index, (text, shade) in enumerate(lines):
-                painter.setPen(QColor(shade))
-                metrics = self.fontMetrics()
-                shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 18)
-                painter.drawText(9, 7 + metrics.ascent() + index * (metrics.height() + 2), shown)
-            font = self.font()
-            font.setPointSizeF(font.pointSizeF() * 0.88)
-            painter.setFont(font)
+                height = self.fontMetrics().height() + 2
+                write(
+                    painter, QRectF(9, 6 + index * height, self.width() - 18, height), text, shade
+                )
+            painter.setFont(smaller(self.font()))
             for index, curves in enumerate(self.plots.values()):
                 top = self._top + index * _PLOT_HEIGHT
                 _paint_plot(painter, QRectF(22, top, self.width() - 32, _PLOT_HEIGHT - 22), curves)
@@ -128,19 +125,20 @@ def _paint_plot(painter: QPainter, area: QRectF, curves: Sequence[Curve]) -> Non
     painter.fillRect(below, theme.colour(colours.bad, 0.13))
     painter.setPen(QColor(colours.muted))
     painter.drawLine(below.topLeft(), below.topRight())
-    painter.drawText(QRectF(area.left() - 16, zero - 8, 12, 16), _Align.AlignCenter, "0")
+    painter.drawText(QRectF(area.left() - 16, zero - 8, 12, 16), CENTRE, "0")
     foot = QRectF(area.left(), area.bottom() + 2, area.width(), 16)
-    for text, side in _captions(start, end, curves[0].variable):
-        painter.drawText(foot, side, text)
+    captions = (f"{start:.3g}", f"margin along {curves[0].variable}", f"{end:.3g}")
+    for text, side in zip(captions, (LEFT, CENTRE, RIGHT), strict=True):
+        write(painter, foot, text, colours.muted, side)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for curve in curves:
         xs = area.left() + (curve.at - start) / (end - start or 1) * area.width()
         ys = zero - np.clip(curve.margin, lo, hi) / (hi - lo) * area.height()
-        painter.setPen(QPen(QColor(colours.accent), 1.6))
-        painter.drawPath(pg.arrayToQPath(xs, ys, connect="finite"))
+        painter.setPen(pen(colours.accent, 1.6))
+        paint_curve(painter, xs, ys)
         failing = np.where(curve.margin < 0, ys, np.where(np.isnan(ys), area.bottom(), np.nan))
-        painter.setPen(QPen(QColor(colours.bad), 2.4))
-        painter.drawPath(pg.arrayToQPath(xs, failing, connect="finite"))
+        painter.setPen(pen(colours.bad, 2.4))
+        paint_curve(painter, xs, failing)
 
 
 def _heights(curves: Sequence[Curve]) -> tuple[float, float]:
@@ -150,9 +148,3 @@ def _heights(curves: Sequence[Curve]) -> tuple[float, float]:
     lo, hi = float(finite.min(initial=0)), float(finite.max(initial=0))
     room = (hi - lo) / 7 or 1.0
     return min(lo * 1.05, -room), max(hi * 1.05, room)
-
-
-def _captions(start: float, end: float, name: str) -> Iterator[tuple[str, Qt.AlignmentFlag]]:
-    yield f"{start:.3g}", _Align.AlignLeft
-    yield f"margin along {name}", _Align.AlignHCenter
-    yield f"{end:.3g}", _Align.AlignRight

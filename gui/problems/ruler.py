@@ -1,10 +1,11 @@
 """An axis with one level of ticks, and all the digits that a deep zoom needs."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
 import pyqtgraph as pg
+
+from ..painting import round_step
 
 _LEAST_GAP = 48  # pixels
 _DIGIT = 8
@@ -27,10 +28,10 @@ class Ruler(pg.AxisItem):  # type: ignore[misc]
             return []
         pixel = span / max(pixels, 1)
         least = max(_LEAST_GAP * pixel, float(self.is_whole), far * 1e-15)
-        exponents = itertools.count(math.floor(math.log10(least)))
-        spacings = (k * 10.0**exponent for exponent in exponents for k in (1, 2, 5))
-        fits = (each for each in spacings if each >= max(least, self._room(far, each) * pixel))
-        return [(next(fits), 0)]
+        spacing = round_step(least)
+        while spacing < self._room(far, spacing) * pixel:
+            spacing = round_step(1.5 * spacing)
+        return [(spacing, 0)]
 
     def tickStrings(self, values: Sequence[float], _: float, spacing: float) -> list[str]:
         digits = math.ceil(-math.log10(spacing)) + 1

@@ -5,13 +5,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QMouseEvent, QWheelEvent
-from PyQt6.QtWidgets import QLineEdit, QSlider, QWidget
+from PyQt6.QtCore import QSignalBlocker, Qt
+from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from intervals.model.language import Constant
 
 from ..document import Document
+from ..fields import Slider
+from ..painting import elided, round_step
 from ..widgets import clear, column, label, row, signal, sure, tip
 
 MOST_SLIDERS = 16
@@ -31,8 +32,7 @@ class Scale:
         size = min(abs(value), 1e300)
         if size < 1e-300:
             return Scale(-5, 5, whole)
-        power = 10.0 ** math.floor(math.log10(size))
-        end = next(k * power for k in (2, 5, 10, 20) if k * power >= 2 * size)
+        end = round_step(2 * size)
         return Scale(int(whole), end, whole) if value > 0 else Scale(-end, 0, whole)
 
     @property
@@ -52,12 +52,11 @@ class ValueSlider(QWidget):
     def __init__(self, name: str, value: float, scale: Scale) -> None:
         super().__init__()
         self.scale, self.text = scale, ""
-        self.slider, self.field = Slider(), QLineEdit()
-        self.slider.setAccessibleName(name)
+        self.slider, self.field = Slider(name), QLineEdit()
         self.field.setAccessibleName(f"Value of {name}")
         self.field.setFixedWidth(62)
         self.field.setAlignment(Qt.AlignmentFlag.AlignRight)
-        title = label(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 62))
+        title = label(elided(self, name, 62))
         title.setFixedWidth(62)
         title.setToolTip(tip(name))
         self.setLayout(row(title, self.slider, self.field))
@@ -68,10 +67,10 @@ class ValueSlider(QWidget):
 
     def show_value(self, value: float, scale: Scale) -> None:
         self.scale, self.text = scale, _decimal(value)
-        self.slider.blockSignals(True)
-        self.slider.setRange(0, max(math.floor(scale.hi / scale.step + 1e-9) - self._first(), 0))
-        self.slider.setValue(min(max(round(value / scale.step) - self._first(), 0), 10_000))
-        self.slider.blockSignals(False)
+        last = max(math.floor(scale.hi / scale.step + 1e-9) - self._first(), 0)
+        with QSignalBlocker(self.slider):
+            self.slider.setRange(0, last)
+            self.slider.setValue(min(max(round(value / scale.step) - self._first(), 0), last))
         self.field.setText(self.text)
         self.field.setCursorPosition(0)
 
@@ -91,29 +90,6 @@ class ValueSlider(QWidget):
         self.show_value(round(value) if self.scale.whole else value, self.scale)
         self.changed.emit(self.text)
         self.released.emit()
-
-
-class Slider(QSlider):
-    """Jumps to a click, and leaves the wheel to the panel that scrolls around it."""
-
-    def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Horizontal)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-
-    def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        self.setSliderDown(True)
-        self.mouseMoveEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        if self.isSliderDown():
-            share = (sure(event).position().x() - 7) / max(self.width() - 14, 1)
-            self.setValue(round(min(max(share, 0), 1) * self.maximum()))
-
-    def mouseReleaseEvent(self, _: QMouseEvent | None) -> None:
-        self.setSliderDown(False)
-
-    def wheelEvent(self, event: QWheelEvent | None) -> None:
-        sure(event).ignore()
 
 
 class Constants(QWidget):

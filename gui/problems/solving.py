@@ -8,6 +8,8 @@ import numpy as np
 import intervals as iv
 from intervals import finite
 from intervals.jit import Floats2
+from intervals.search.boxes import raster, solids
+from intervals.search.boxes.raster import Axis
 from intervals.search.boxes.resolution import suggested_eps
 from intervals.search.conflicts import explain_empty
 from intervals.search.controls import Controls
@@ -16,13 +18,13 @@ from intervals.search.questions import Question
 
 from ..jobs import Job
 from .answers import Answer, Layer, Result, answer_of, layers_of, with_conflict
-from .pictures import load_kernels
 
 _MEMORY_LIMIT = 1e9
 _DETAIL_SECONDS = 4.0
 _BACKDROP_SECONDS = 1.5
 _MOST_FOR_BACKDROP = 6  # variables
-_MOST_CURVES = 6
+_CURVE_SHADES = (2, 3, 4, 1, 5, 6)  # the first of the series is too like a root's marker
+_MOST_CURVES = len(_CURVE_SHADES)
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Detail:
 
 
 def solve(problem: iv.Problem, options: Options, job: Job) -> Answer:
-    load_kernels(len(problem.names))
+    _load_painters(len(problem.names))
 
     def so_far(result: Result | finite.Solutions) -> Answer:
         return answer_of(problem, _as_boxes(result), is_final=False)
@@ -99,6 +101,14 @@ def detail(
     return Detail(region, layers, None, tuple(lines), level if abs(level) < 1e100 else 0.0)
 
 
+def _load_painters(variables: int) -> None:
+    """Paint a trifle, so that a first compilation happens in the job that shows its progress."""
+    box, axes = np.tile([0.0, 1.0], (1, 3, 1)), [Axis(k, 0, 1) for k in range(3)]
+    raster.rasterise([box], raster.View(axes[0], axes[1]), 8, 8)
+    if variables > 2:
+        solids.render([box], axes, np.empty((0, 2)), solids.Orbit(), (8, 8))
+
+
 def _feasible(paving: iv.Paving) -> tuple[Layer, ...]:
     inner, edge, _ = layers_of(paving)
     inner = replace(inner, label="feasible", shade="selection")
@@ -109,12 +119,8 @@ def _curve(alone: iv.Problem, index: int, eps: float, region: Floats2, limits: C
     (constraint,) = alone.constraints
     paving = iv.pave(alone, eps, within=region, **limits)
     name = f"line {constraint.place.line}" if constraint.place else "constraint"
-    return Layer(
-        name,
-        paving.boundary[: None if paving.is_complete else 0],
-        (2, 3, 4, 1, 5, 6)[index],
-        str(constraint),
-    )
+    boxes = paving.boundary[: None if paving.is_complete else 0]
+    return Layer(name, boxes, _CURVE_SHADES[index], str(constraint))
 
 
 def _as_boxes(result: Result | finite.Solutions) -> Result:

@@ -1,6 +1,5 @@
 """Boxes on three axes, as solids: drag to orbit, scroll to zoom."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,11 +8,9 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import (
     QColor,
     QImage,
-    QKeyEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPolygonF,
     QResizeEvent,
     QWheelEvent,
 )
@@ -24,42 +21,32 @@ from intervals.search.boxes.raster import Axis
 from intervals.search.boxes.solids import Orbit
 
 from .. import theme
-from ..widgets import signal, sure
-from .easel import Easel, Markers, paint_caption
-from .navigation import arrow_of, zoom_by_key, zoom_tools
-from .pictures import Sheet, solid_image
+from ..painting import CENTRE, polygon, write
+from ..widgets import sure, wheel_zoom
+from .canvas import Canvas
+from .pictures import solid_image
 
 _Picture = tuple[QImage, Orbit]
 _DEGREES_A_PIXEL = 0.45
+_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+_QUARTERS = np.concatenate([_SQUARE + corner for corner in np.ndindex(4, 4)]) / 4
 
 
-class Space(QWidget):
-    marker_clicked = signal(int)
-    failed = signal(Exception)
-
+class Space(Canvas):
     def __init__(self) -> None:
-        super().__init__()
-        self.sheet, self.markers, self.orbit = Sheet(), Markers(), Orbit()
-        self.surface = self
-        self.easel: Easel[_Picture] = Easel(self, self._order, self.failed.emit)
+        super().__init__("Solid view of the boxes")
+        self.orbit = Orbit()
         self._axes: Sequence[Axis] = ()
         self._names: Sequence[str] = ()
         self._held: QPointF | None = None
         self._home: Orbit | None = None
-        self.tools = zoom_tools(self, self.zoom, self.go_home)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setAccessibleName("Solid view of the boxes")
 
     def set_axes(self, axes: Sequence[Axis], names: Sequence[str], _: Floats2) -> None:
         if [axis.variable for axis in axes] != [axis.variable for axis in self._axes]:
             self.easel.wipe()
             self._home = None
         self._axes, self._names = axes, names
-
-    def show_sheet(self, sheet: Sheet, markers: Markers) -> None:
-        self.sheet, self.markers = sheet, markers
-        self.easel.renew()
 
     def face(self, boxes: Floats3) -> None:
         """Take as home the side from which these show best, if these axes have none yet."""
@@ -72,6 +59,9 @@ class Space(QWidget):
     def zoom(self, factor: float) -> None:
         self._look(replace(self.orbit, zoom=min(max(self.orbit.zoom * factor, 0.4), 12)))
 
+    def nudge(self, across: int, up: int) -> None:
+        self._turn(-10 * across, -10 * up)
+
     def portrait(self) -> QImage:
         """The cube on a wide canvas."""
         side = round(1.6 * self.orbit.scale(self.width(), self.height()))
@@ -81,9 +71,6 @@ class Space(QWidget):
             corner = image.rect().center() - self.rect().center()
             self.render(painter, corner, flags=QWidget.RenderFlag.DrawWindowBackground)
         return image
-
-    def retheme(self) -> None:
-        self.easel.renew()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         self._held = sure(event).position()
@@ -99,16 +86,10 @@ class Space(QWidget):
         self._held = None
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
-        self.zoom(1.0015 ** sure(event).angleDelta().y())
+        self.zoom(wheel_zoom(event))
 
-    def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        if step := arrow_of(sure(event)):
-            self._turn(-10 * step[0], -10 * step[1])
-        elif not zoom_by_key(sure(event), self.zoom, self.go_home):
-            super().keyPressEvent(event)
-
-    def resizeEvent(self, _: QResizeEvent | None) -> None:
-        self.tools.move(self.width() - self.tools.width() - 18, 18)
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
         self.easel.renew()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
@@ -122,7 +103,7 @@ class Space(QWidget):
                 for k in range(3):
                     self._paint_labels(painter, orbit, k)
                 self.markers.paint(painter, self._marker_pixels(orbit))
-                paint_caption(painter, QRectF(self.rect()), self.sheet.caption)
+                self._paint_caption(painter, QRectF(self.rect()))
 
     def _turn(self, round_by: float, up_by: float) -> None:
         elevation = min(max(self.orbit.elevation + up_by, -90), 90)
@@ -140,10 +121,6 @@ class Space(QWidget):
         pixels = size.width(), size.height()
         return lambda: (solid_image(sheet, axes, orbit, pixels, colours), orbit)
 
-    def _points(self, orbit: Orbit, *points: object) -> list[QPointF]:
-        pixels = orbit.project(np.array(points, float), self.width(), self.height())
-        return [QPointF(x, y) for x, y in pixels.tolist()]
-
     def _marker_pixels(self, orbit: Orbit) -> Floats2:
         if not len(self.markers.centres):
             return np.empty((0, 2))
@@ -157,17 +134,17 @@ class Space(QWidget):
         painter.setPen(QColor(colours.line))
         painter.setBrush(QColor(colours.window))
         for k, far in enumerate(orbit.basis[2] > 0):
-            for a, b in itertools.product(range(4), repeat=2):
-                square = ((a, b), (a + 1, b), (a + 1, b + 1), (a, b + 1))
-                corners = (np.insert(np.divide(each, 4), k, far) for each in square)
-                painter.drawPolygon(QPolygonF(self._points(orbit, *corners)))
+            corners = np.insert(_QUARTERS, k, far, axis=1)
+            for square in orbit.project(corners, self.width(), self.height()).reshape(-1, 4, 2):
+                painter.drawPolygon(polygon(square))
 
     def _paint_labels(self, painter: QPainter, orbit: Orbit, k: int) -> None:
         """Along the lowest edge that runs with axis k, or for the upright axis, the leftmost."""
         colours, axis = theme.current(), self._axes[k]
         outward = -orbit.basis[0] if k == 2 else orbit.basis[1]
         edge = [np.where(np.arange(3) == k, share, outward > 0) for share in (0.04, 0.5, 0.96)]
-        start, middle, end = self._points(orbit, *edge)
+        pixels = orbit.project(np.array(edge, float), self.width(), self.height())
+        start, middle, end = (QPointF(x, y) for x, y in pixels.tolist())
         away = middle - QRectF(self.rect()).center()
         away /= max(np.hypot(away.x(), away.y()), 1)
         if (end - start).manhattanLength() < 60:
@@ -177,6 +154,4 @@ class Space(QWidget):
             (end + away * 18, f"{axis.end - axis.margin:.4g}", colours.muted),
             (middle + away * 26, self._names[axis.variable], colours.text),
         ):
-            painter.setPen(QColor(shade))
-            place = QRectF(at.x() - 60, at.y() - 12, 120, 24)
-            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
+            write(painter, QRectF(at.x() - 60, at.y() - 12, 120, 24), text, shade, CENTRE)

@@ -9,7 +9,8 @@ from PyQt6.QtWidgets import QApplication, QTableView
 from intervals.search.boxes.printing import range_text
 
 from .. import theme
-from ..widgets import SIGNS, signal, sure, tip
+from ..messages import SIGNS, Tone
+from ..widgets import signal, sure, tip
 from .answers import Layer
 
 _Role = Qt.ItemDataRole
@@ -91,7 +92,7 @@ class _Points(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: int = 0) -> object:
         layer, row = self._locate(index.row())
-        tone: theme.Tone = "good" if layer.shade == "inner" else "unsure"
+        tone: Tone = "good" if layer.shade == "inner" else "unsure"
         if index.column() == 0:
             return {
                 _Role.DisplayRole: f"{SIGNS[tone]} {layer.label}",

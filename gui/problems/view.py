@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QImage
 
 import intervals as iv
@@ -14,18 +13,23 @@ from intervals.model.language import Constant, list_constants
 from intervals.search.questions import Question, question_of
 
 from ..document import Document
-from ..view import Export, Mark, View
-from ..widgets import column, frame, row, splitter, sure
-from .answers import TONES, Answer, Layer
-from .choices import AxesBar, SearchPanel
+from ..exporting import Export
+from ..messages import TONES, Mark
+from ..view import View
+from ..widgets import column, delayed, frame, row, splitter, sure
+from .answers import Answer, Layer
+from .axes import AxesBar
+from .canvas import Canvas
 from .easel import Markers
 from .exports import exports_of
 from .inspector import Facts, Inspector
-from .legend import Legend, Replay
+from .legend import Legend
 from .pictures import Sheet
 from .plane import Plane
 from .point_panel import PointPanel, outcome_of
 from .probing import Probe, probe
+from .replay import Replay
+from .search_panel import SearchPanel
 from .sliders import Constants
 from .solving import Detail, detail, solve
 from .space import Space
@@ -69,9 +73,7 @@ class ProblemView(View):
         self._clicked: dict[int, str] = {}
         self._is_click_new = False
         self._refiner, self._prober = self.new_runner(), self.new_runner()
-        self._refine_timer = QTimer(self)
-        self._refine_timer.setSingleShot(True)
-        self._refine_timer.setInterval(_REFINE_AFTER_MS)
+        self._refine_timer = delayed(self, _REFINE_AFTER_MS, self._refine)
         self._lay_out()
         self._connect()
 
@@ -111,7 +113,7 @@ class ProblemView(View):
         return self.canvas.portrait()
 
     @property
-    def canvas(self) -> Plane | Space:
+    def canvas(self) -> Canvas:
         return self.space if len(self.axes.shown) == 3 else self.plane
 
     def _lay_out(self) -> None:
@@ -141,7 +143,6 @@ class ProblemView(View):
         self.plane.clicked.connect(self._ask_about)
         self.point.line_chosen.connect(self.reveal)
         self.table.chosen.connect(self._select)
-        self._refine_timer.timeout.connect(self._refine)
         for canvas in (self.plane, self.space):
             canvas.marker_clicked.connect(self.table.selectRow)
             canvas.failed.connect(self.failed)

@@ -1,5 +1,1 @@
 """The view of a shot or a sequence: a plan and an elevation, the camera's view, and a timeline."""
-
-from .view import ShotView
-
-__all__ = ["ShotView"]

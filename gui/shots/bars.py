@@ -7,11 +7,11 @@ from PyQt6.QtWidgets import QFrame, QToolButton, QWidget
 
 from intervals.camera.settings import MOVES
 
+from ..fields import Choice, Number
 from ..toml_edit import with_value
 from ..widgets import row, tool
 from . import edits
 from .desk import Desk
-from .fields import Choice, Number
 
 _HEIGHT = 40
 _ZOOMS = ((14, 24), (18, 35), (24, 85), (35, 65), (50, 135), (70, 200), (14, 200))
@@ -37,13 +37,7 @@ class CameraBar(QFrame):
         self.lenses = Choice("Lens", self._set_lens)
         self.aspects = Choice("Aspect", self._set_aspect)
         self.duration = Number("Duration", "s", (0.1, 600), 0.5, self._set_duration)
-        parts = (
-            self.moves,
-            self.lenses,
-            self.aspects,
-            self.duration,
-        )
-        _dress(self, *parts, None)
+        _dress(self, self.moves, self.lenses, self.aspects, self.duration, None)
         for choice in (self.moves, self.lenses, self.aspects):
             choice.setMinimumWidth(60)
         desk.changed.connect(self._refresh)

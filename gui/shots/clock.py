@@ -1,40 +1,17 @@
-"""Play and pause, in real time and in a loop."""
+"""Move the playhead: in real time and in a loop, or frame by frame."""
 
-import time
+from PyQt6.QtCore import QObject
 
-from PyQt6.QtCore import QObject, Qt, QTimer
-
-from ..widgets import signal
+from ..playback import Playback
 from .desk import Desk
 
-_TICK_MS = 28
 
-
-class Clock(QObject):
-    toggled = signal()
-
-    def __init__(self, desk: Desk) -> None:
-        super().__init__()
+class Clock(Playback):
+    def __init__(self, parent: QObject, desk: Desk) -> None:
+        super().__init__(parent, self._run_on)
         self.desk = desk
         self.fps = 24
-        self._ticked = 0.0
-        self._timer = QTimer(self)
-        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
-
-    def toggle(self) -> None:
-        self.desk.is_playing = not self.desk.is_playing
-        if self.desk.is_playing:
-            self._ticked = time.monotonic()
-            self._timer.start(_TICK_MS)
-        else:
-            self._timer.stop()
-        self.toggled.emit()
-        self.desk.time_changed.emit()
-
-    def pause(self) -> None:
-        if self.desk.is_playing:
-            self.toggle()
+        self.toggled.connect(self._tell_desk)
 
     def go_to(self, moment: float) -> None:
         self.pause()
@@ -44,6 +21,10 @@ class Clock(QObject):
         start = self.desk.script.span[0]
         self.go_to(start + (round((self.desk.time - start) * self.fps) + frames) / self.fps)
 
-    def _tick(self) -> None:
-        (start, end), before, self._ticked = self.desk.script.span, self._ticked, time.monotonic()
-        self.desk.seek(start + (self.desk.time - start + self._ticked - before) % (end - start))
+    def _run_on(self, seconds: float) -> None:
+        start, end = self.desk.script.span
+        self.desk.seek(start + (self.desk.time - start + seconds) % (end - start))
+
+    def _tell_desk(self) -> None:
+        self.desk.is_playing = self.is_playing
+        self.desk.time_changed.emit()

@@ -1,24 +1,22 @@
-"""What the panels share: the script, its outcome, the time and the selection, and their edits."""
+"""What the panels share and edit: the script, its outcome, the time, the selection. No Qt here."""
 
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from PyQt6.QtCore import QObject
 
 from intervals.camera import Actor, Prop, Rule, Scene, Shot, Take, blocking
 from intervals.camera.bodies import Body
 from intervals.camera.rules.drafts import Draft
 from intervals.errors import IntervalsError
-from intervals.search.paving import Paving
 
-from ..dialogs import explained
 from ..document import Document
+from ..messages import explained
+from ..signals import Signal
 from ..toml_edit import with_value, with_values, without
-from ..widgets import signal
 from . import edits
-from .outcome import Array, Beat, Card, Outcome, unsolved
+from .outcome import Array, Beat, Card, Ground, Outcome, unsolved
 from .script import Address, Script
 
 BOUNDS = "camera"
@@ -35,32 +33,17 @@ class Selection:
     beat: int | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Ground:
-    """Where the camera may stand at one height: at a `time` or, with none, for the whole shot."""
-
-    shot: Shot
-    paving: Paving
-    time: float | None
-    height: float
-
-
-class Desk(QObject):
+class Desk:
     """A drag changes `scene` as it goes, and the text once, when it ends.
 
     From an edit or a drag until the next script, `is_stale` is set: the panels then show no
     verdict, and the last take only as an earlier one.
     """
 
-    changed = signal()
-    presented = signal()
-    selected = signal()
-    time_changed = signal()
-    ground_changed = signal()
-    noted = signal(str)
-
     def __init__(self, document: Document, script: Script) -> None:
-        super().__init__()
+        self.changed, self.presented, self.selected = Signal(), Signal(), Signal()
+        self.time_changed, self.ground_changed = Signal(), Signal()
+        self.noted = Signal()  # with words for the user
         self.document, self.script, self.outcome = document, script, unsolved(script)
         self.scene = self._written = script.scene
         self.time = script.span[0]
@@ -87,7 +70,7 @@ class Desk(QObject):
         self._bounds, self.is_stale, self.is_dragging = None, False, False
         titles = dict(enumerate([shot.title for shot in beat] for beat in script.shots))
         self.pinned = {k: name for k, name in self.pinned.items() if name in titles.get(k, ())}
-        self.time = float(np.clip(self.time, *script.span))
+        self.time = script.nearest(self.time)
         if not script.is_sequence:
             self._viewed = {}
         if not self._exists(self.selection):
@@ -156,7 +139,7 @@ class Desk(QObject):
         self.changed.emit()
 
     def seek(self, time: float) -> None:
-        beat, self.time = self.beat_index, float(np.clip(time, *self.script.span))
+        beat, self.time = self.beat_index, self.script.nearest(time)
         if beat != self.beat_index:
             self.changed.emit()
         self.time_changed.emit()

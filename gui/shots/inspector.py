@@ -17,11 +17,12 @@ from intervals.camera.pictures.figures import colour_of
 from intervals.camera.rules.drafts import GROUPS, Draft
 from intervals.camera.rules.phrases import Slot
 
+from ..fields import Choice, Names, Number
+from ..painting import elided
 from ..toml_edit import with_value
 from ..widgets import Elided, button, clear, frame, label, row, signal, sure, tip
 from .desk import BOUNDS, Desk
 from .edits import STRENGTHS
-from .fields import Choice, Names, Number
 from .script import Address
 from .stage import next_key_time
 
@@ -223,7 +224,7 @@ class Inspector(QScrollArea):
 
 def _name(text: str, role: str = "strong") -> QWidget:
     result = label("", role)
-    result.setText(result.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 260))
+    result.setText(elided(result, text, 260))
     return result
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from intervals.camera import blocking
@@ -13,16 +13,18 @@ from intervals.camera.bodies import Body
 from intervals.camera.pictures.figures import colour_of
 
 from .. import theme
-from ..widgets import SIGNS, sure, tip
+from ..messages import SIGNS
+from ..painting import CENTRE, RIGHT, Backdrop, paint_diamond, pen, polygon, smaller, write
+from ..widgets import sure, tip
 from .clock import Clock
 from .desk import Desk, Selection
-from .outcome import Lane
+from .outcome import Array, Lane
 from .ruler import Ruler, Scale
 from .script import Address
-from .sheet import CENTRE, RIGHT, diamond, pen, polygon, smaller, write
 
 ROW = 22
 _REACH = 6
+_HATCHED = Qt.BrushStyle.BDiagPattern
 _MOST_ACTORS = 4  # with a row while they are not selected
 
 
@@ -50,7 +52,7 @@ class Lanes(QWidget):
         self.desk, self.clock, self.ruler = desk, clock, ruler
         self.rows: list[Body | RuleRow] = []
         self._drag: _Drag | Literal["time"] | None = None
-        self._still: tuple[object, QPixmap] = (None, QPixmap())
+        self._still = Backdrop(self, self._paint_rows)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName("Rules and keys")
@@ -63,19 +65,9 @@ class Lanes(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         """Only the playhead is drawn anew as it plays."""
-        seen, ratio = (
-            self.visibleRegion().boundingRect() | sure(event).rect(),
-            self.devicePixelRatioF(),
-        )
-        key = (seen, theme.current(), ratio, self.ruler.scale)
-        if self._still[0] != key:
-            self._still = key, QPixmap(seen.size() * ratio)
-            self._still[1].setDevicePixelRatio(ratio)
-            with QPainter(self._still[1]) as painter:
-                painter.translate(-seen.topLeft())
-                self._paint_rows(painter, QRectF(seen))
+        seen = self.visibleRegion().boundingRect() | sure(event).rect()
         with QPainter(self) as painter:
-            painter.drawPixmap(seen.topLeft(), self._still[1])
+            self._still.draw(painter, seen, self.ruler.scale)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             x = self.ruler.scale.x(self.desk.time)
             painter.setPen(pen(theme.current().text, 1.5))
@@ -98,7 +90,7 @@ class Lanes(QWidget):
         at, drag = sure(event).position(), self._drag
         time = self.ruler.scale.time(at.x())
         if drag is None:
-            self._hover(at, time)
+            self._hover(at)
         elif isinstance(drag, _Drag):
             self._pull(drag, time)
         else:
@@ -121,9 +113,8 @@ class Lanes(QWidget):
             *self._rule_rows(),
             *(b for b in desk.scene.bodies if b.name in names and b.moves),
         ]
-        self._still = (None, QPixmap())
         self.setMinimumHeight(ROW * len(self.rows) + 6)
-        self.update()
+        self._still.renew()
 
     def _rule_rows(self) -> list[RuleRow]:
         """A rule that the text does not state, such as the bounds, has a row if at fault."""
@@ -158,15 +149,14 @@ class Lanes(QWidget):
             self._changed()
         else:
             rows = blocking.keys_of(drag.row)
-            before, _, after = np.pad(rows[:, 0], 1, constant_values=(-np.inf, np.inf))[
-                drag.part :
-            ][:3]
+            times = [-np.inf, *rows[:, 0].tolist(), np.inf]
+            before, after = times[drag.part], times[drag.part + 2]
             if after - before > 0.02:
                 rows[drag.part, 0] = time = min(max(time, before + 0.01), after - 0.01)
             self.desk.reshape(blocking.with_keys(drag.row, rows))
         self.desk.seek(time)
 
-    def _hover(self, at: QPointF, time: float) -> None:
+    def _hover(self, at: QPointF) -> None:
         row, words = self._row_at(at), ""
         shape = Qt.CursorShape.SizeHorCursor if self._grabbed(at) else Qt.CursorShape.ArrowCursor
         self.setCursor(shape)
@@ -179,7 +169,6 @@ class Lanes(QWidget):
         desk, colours, scale = self.desk, theme.current(), self.ruler.scale
         painter.fillRect(seen, QColor(colours.canvas))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(self.font())
         for index, row in enumerate(self.rows):
             area = QRectF(0, 3 + ROW * index, self.width(), ROW)
             if area.intersects(seen) and isinstance(row, RuleRow):
@@ -191,10 +180,8 @@ class Lanes(QWidget):
             write(painter, below, "No rules yet. Choose one from Add rule.", colours.muted, CENTRE)
         if desk.card.trouble is not None and not desk.is_stale:
             left, right = map(scale.x, desk.card.trouble)
-            band, shade = (
-                QRectF(left - 3, -1, right - left + 6, self.height() + 2),
-                colours.tone(desk.card.tone),
-            )
+            band = QRectF(left - 3, -1, right - left + 6, self.height() + 2)
+            shade = colours.tone(desk.card.tone)
             painter.setPen(pen(shade, dashed=desk.card.tone != "bad"))
             painter.setBrush(theme.colour(shade, 0.16))
             painter.drawRect(band)
@@ -206,13 +193,9 @@ class Lanes(QWidget):
             painter.fillRect(area, QColor(colours.selection))
         elif tone in ("bad", "unsure"):
             painter.fillRect(area, theme.colour(colours.tone(tone), 0.14))
-        write(
-            painter, QRectF(8, area.top(), 18, ROW), SIGNS[tone] or "–", colours.tone(tone), CENTRE
-        )
-        words, tag = (
-            QRectF(30, area.top(), scale.left - 42, ROW),
-            "" if rule.required else rule.strength,
-        )
+        sign = QRectF(8, area.top(), 18, ROW)
+        write(painter, sign, SIGNS[tone] or "–", colours.tone(tone), CENTRE)
+        words, tag = _name_area(scale, area), "" if rule.required else rule.strength
         painter.setFont(smaller(self.font()))
         write(painter, words, tag, colours.muted, RIGHT)
         words.setWidth(words.width() - painter.fontMetrics().horizontalAdvance(tag + " "))
@@ -235,12 +218,7 @@ class Lanes(QWidget):
         is_chosen = desk.selection.body == body.name
         if is_chosen:
             painter.fillRect(area, QColor(colours.selection))
-        write(
-            painter,
-            QRectF(30, area.top(), scale.left - 42, ROW),
-            f"keys of {body.name}",
-            colours.text,
-        )
+        write(painter, _name_area(scale, area), f"keys of {body.name}", colours.text)
         painter.setPen(pen(shade, 1.5))
         painter.setBrush(QColor(shade))
         painter.drawEllipse(QPointF(17, y), 3.5, 3.5)
@@ -251,7 +229,7 @@ class Lanes(QWidget):
             is_lit = is_chosen and index == desk.selection.key
             painter.setBrush(QColor(shade if is_lit else colours.canvas))
             if scale.start <= time <= scale.end:
-                diamond(painter, QPointF(scale.x(time), y), 5)
+                paint_diamond(painter, QPointF(scale.x(time), y), 5)
 
 
 def _times(row: Body | RuleRow) -> list[float]:
@@ -264,6 +242,10 @@ def _dragged_span(drag: _Drag) -> tuple[float, float]:
     ends = _times(drag.row)
     ends[drag.part] = ends[drag.part] if drag.time is None else drag.time
     return min(ends), max(ends)
+
+
+def _name_area(scale: Scale, row: QRectF) -> QRectF:
+    return QRectF(30, row.top(), scale.left - 42, ROW)
 
 
 def _bar(scale: Scale, row: QRectF, span: tuple[float, float]) -> QRectF:
@@ -283,17 +265,17 @@ def _paint_bar(painter: QPainter, bar: QRectF, lane: Lane, broken: str) -> None:
     if lane.margins is None:
         return
     margins = np.nan_to_num(lane.margins, nan=-1).clip(-1, 1)
-    xs = np.linspace(bar.left() + 0.5, bar.right() - 0.5, len(margins))
     painter.setPen(Qt.PenStyle.NoPen)
-    for heights, brushes in (
-        (np.sqrt(margins.clip(0)), [QBrush(theme.colour(shade, 0.55))]),
-        (
-            margins < 0,
-            [QBrush(theme.colour(broken, 0.2)), QBrush(QColor(broken), Qt.BrushStyle.BDiagPattern)],
-        ),
-    ):
-        top = np.column_stack([xs, bar.bottom() - heights * bar.height()])
-        shape = polygon(np.vstack([[xs[0], bar.bottom()], top, [xs[-1], bar.bottom()]]))
-        for brush in brushes if heights.any() else ():
+    painter.setBrush(theme.colour(shade, 0.55))
+    painter.drawPolygon(_filled(bar, np.sqrt(margins.clip(0))))
+    if margins.min() < 0:
+        for brush in (QBrush(theme.colour(broken, 0.2)), QBrush(QColor(broken), _HATCHED)):
             painter.setBrush(brush)
-            painter.drawPolygon(shape)
+            painter.drawPolygon(_filled(bar, np.where(margins < 0, 1.0, 0.0)))
+
+
+def _filled(bar: QRectF, shares: Array) -> QPolygonF:
+    """The part of a bar below these shares of its height, which are evenly spaced along it."""
+    left, right, foot = bar.left() + 0.5, bar.right() - 0.5, bar.bottom()
+    top = np.column_stack([np.linspace(left, right, len(shares)), foot - shares * bar.height()])
+    return polygon(np.vstack([[left, foot], top, [right, foot]]))

@@ -11,21 +11,17 @@ from numpy.typing import NDArray
 
 from intervals.camera import Conflict, Failure, Rule, Shooting, Shot, Take, render
 from intervals.camera.sequence import Cut, Option, Plan, Sequence, Trial
+from intervals.errors import counted
+from intervals.search.paving import Paving
 from intervals.search.verdict import Verdict
 
-from ..theme import Tone
+from ..messages import TONES, Tone
 from .script import Script
 
 Array = NDArray[np.float64]
-Pixels = NDArray[np.uint8]
 
 _SAMPLES = 120
 _THUMBNAIL_WIDTH = 160
-_TONES: dict[Verdict, Tone] = {
-    Verdict.PROVED: "good",
-    Verdict.REFUTED: "bad",
-    Verdict.UNDECIDED: "unsure",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +49,7 @@ class Card:
     note: str = ""
     take: Take | None = None
     route: Array = field(default_factory=lambda: np.empty((0, 3)))
-    picture: Pixels | None = None
+    picture: NDArray[np.uint8] | None = None
     trouble: tuple[float, float] | None = None
 
 
@@ -79,6 +75,16 @@ class Outcome:
     plan: Plan | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Where the camera may stand at one height: at a `time` or, with none, for the whole shot."""
+
+    shot: Shot
+    paving: Paving
+    time: float | None
+    height: float
+
+
 def unsolved(script: Script) -> Outcome:
     """The rules and their spans, with nothing said of them."""
     subject = script.subject
@@ -87,9 +93,8 @@ def unsolved(script: Script) -> Outcome:
         Beat(name, tuple(map(_blank, shots)))
         for name, shots in zip(names, script.shots, strict=True)
     )
-    return Outcome(
-        f"Looking for {'an edit' if script.is_sequence else 'a take'}…", "muted", (*beats,)
-    )
+    sought = "an edit" if script.is_sequence else "a take"
+    return Outcome(f"Looking for {sought}…", "muted", tuple(beats))
 
 
 class Reporter:
@@ -99,19 +104,19 @@ class Reporter:
         self._unsolved = unsolved(script)
         self._cards: dict[Take, Card] = {}
 
-    def of_shooting(self, shooting: Shooting, final: bool = False) -> Outcome:
+    def of_shooting(self, shooting: Shooting, *, final: bool = False) -> Outcome:
         if shooting.takes:
             numbered = enumerate(shooting.takes, start=1)
             cards = tuple(replace(self._proved(take), title=f"Take {n}") for n, take in numbered)
             return Outcome(_proved_headline(shooting), "good", (Beat("", cards, 0),))
         if not final:
             return self._unsolved
-        tone = _TONES[shooting.verdict]
+        tone = TONES[shooting.verdict]
         card = _drawn(shooting.closest) if shooting.closest else _blank(shooting.shot)
         card = _faulted(replace(card, title="Closest try"), shooting.conflict, shooting.failure)
         return Outcome(_stopped(shooting) + str(shooting), tone, (Beat("", (card,)),))
 
-    def of_plan(self, plan: Plan, final: bool = False) -> Outcome:
+    def of_plan(self, plan: Plan, *, final: bool = False) -> Outcome:
         beats = []
         for index, (beat, trials) in enumerate(zip(self._unsolved.beats, plan.trials, strict=True)):
             option = plan.chosen[index] if plan.chosen else None
@@ -121,7 +126,7 @@ class Reporter:
         if not final:
             return replace(self._unsolved, beats=tuple(beats))
         headline = _edit_headline(plan) if plan.chosen else _stopped(plan) + str(plan)
-        return Outcome(headline, _TONES[plan.verdict], tuple(beats), plan.cuts, plan)
+        return Outcome(headline, TONES[plan.verdict], tuple(beats), plan.cuts, plan)
 
     def _of_trial(self, trial: Trial, chosen: Option | None, final: bool) -> Card:
         if trial.options:
@@ -143,7 +148,7 @@ class Reporter:
                 for lane in card.lanes
             )
             count = sum(rule.text in met for rule in wished)
-            note = f"Proved, with {count} of {_counted(len(wished), 'preference')}"
+            note = f"Proved, with {count} of {counted(len(wished), 'preference')}"
             self._cards[take] = replace(
                 card, lanes=lanes, tone="good", note=note if wished else "Proved"
             )
@@ -189,18 +194,14 @@ def _faulted(card: Card, conflict: Conflict | None, failure: Failure | None) -> 
 def _proved_headline(shooting: Shooting) -> str:
     count = len(shooting.takes)
     keep = "keeps" if count == 1 else "keep"
-    return f"Proved: {_counted(count, 'take')} {keep} every required rule at every instant."
+    return f"Proved: {counted(count, 'take')} {keep} every required rule at every instant."
 
 
 def _edit_headline(plan: Plan) -> str:
-    parts = _counted(len(plan.chosen), "beat"), _counted(len(plan.cuts), "cut")
-    set_ups = _counted(max(plan.set_ups), "set-up")
+    parts = counted(len(plan.chosen), "beat"), counted(len(plan.cuts), "cut")
+    set_ups = counted(max(plan.set_ups), "set-up")
     return f"Proved: an edit of {parts[0]}, with {parts[1]} and {set_ups}."
 
 
 def _stopped(result: Shooting | Plan) -> str:
     return "Stopped early. " if result.stopped and result.verdict is Verdict.UNDECIDED else ""
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"

@@ -7,11 +7,12 @@ from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, 
 from PyQt6.QtWidgets import QWidget
 
 from .. import theme
-from ..widgets import SIGNS, sure, tip
+from ..messages import SIGNS, Tone
+from ..painting import CENTRE, pen, pill, round_step, smaller, ticks, write
+from ..widgets import sure, tip
 from .clock import Clock
 from .desk import Desk, Selection
 from .outcome import Beat
-from .sheet import CENTRE, pen, pill, round_step, smaller, ticks, write
 
 RULER_HEIGHT = 36
 _BEATS_HEIGHT = 42
@@ -183,7 +184,7 @@ class Ruler(QWidget):
             )
 
 
-def _verdict(beat: Beat) -> tuple[str, theme.Tone]:
+def _verdict(beat: Beat) -> tuple[str, Tone]:
     """The shot chosen for a beat, or else what is known of its candidates."""
     tones = [card.tone for card in beat.cards]
     if beat.chosen is not None:

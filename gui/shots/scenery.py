@@ -15,22 +15,20 @@ from intervals.camera.optics import view_corners
 from intervals.camera.pictures.figures import colour_of, footprint
 
 from .. import theme
-from .desk import Ground
-from .outcome import Array
-from .sheet import (
+from ..painting import (
     CENTRE,
-    FRONT,
     LEFT,
-    PLAN,
-    SIDE,
-    Sheet,
-    diamond,
+    elided,
+    paint_boxes,
+    paint_diamond,
     pen,
     pill,
     round_step,
     ticks,
     write,
 )
+from .outcome import Array, Ground
+from .sheet import FRONT, PLAN, SIDE, Sheet
 
 _SMALLEST_ACTOR = 5.5  # pixels of radius
 _NO_PEN, _NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
@@ -93,19 +91,13 @@ def paint_metres(painter: QPainter, sheet: Sheet) -> None:
 
 def paint_ground(painter: QPainter, sheet: Sheet, ground: Ground) -> None:
     colours, paving = theme.current(), ground.paving
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.setPen(_NO_PEN)
     open_boxes = np.concatenate([paving.boundary, paving.pending])
-    for boxes, shade, alpha in (
-        (open_boxes, colours.boundary, 0.2),
-        (paving.inner, colours.inner, 0.5),
+    for boxes, fill in (
+        (open_boxes, theme.colour(colours.boundary, 0.2)),
+        (paving.inner, theme.colour(colours.inner, 0.5)),
     ):
-        corners = np.round(sheet.pixels(np.swapaxes(boxes, 1, 2))).reshape(-1, 4).tolist()
-        fill = theme.colour(shade, alpha)
-        for left, bottom, right, top in corners:
-            painter.fillRect(QRectF(left, top, right - left, bottom - top), fill)
-    painter.restore()
+        corners = sheet.pixels(np.swapaxes(boxes, 1, 2)).reshape(-1, 4)  # left, bottom, right, top
+        paint_boxes(painter, corners[:, [0, 3, 2, 1]], fill)
 
 
 def paint_bounds(painter: QPainter, sheet: Sheet, bounds: Body) -> None:
@@ -121,16 +113,15 @@ def paint_route(painter: QPainter, sheet: Sheet, route: Array, colour: str, keye
     painter.setPen(pen(colour, 1.4))
     painter.setBrush(QColor(theme.current().canvas))
     for point in route if keyed else ():
-        diamond(painter, sheet.point(point), 4)
+        paint_diamond(painter, sheet.point(point), 4)
 
 
 def paint_body(painter: QPainter, sheet: Sheet, scene: Scene, body: Body, time: float) -> None:
     colour = colour_of(scene, body)
     if not isinstance(body, Actor):
         painter.setPen(pen(theme.current().text, alpha=0.4))
-        alpha = (0.75 if sheet.axes == PLAN else 0.24) * (
-            0.55 if theme.current() is theme.DARK else 1
-        )
+        alpha = 0.75 if sheet.axes == PLAN else 0.24
+        alpha *= 0.55 if theme.current() is theme.DARK else 1
         painter.setBrush(theme.colour(colour, alpha))
         painter.drawPolygon(outline(sheet, body, time))
         return
@@ -155,7 +146,7 @@ def paint_names(painter: QPainter, sheet: Sheet, bodies: Iterable[Body], time: f
     boxes = {body: outline(sheet, body, time).boundingRect() for body in bodies}
     taken = list(boxes.values())
     for body, box in boxes.items():
-        name = metrics.elidedText(body.name, Qt.TextElideMode.ElideRight, 110)
+        name = elided(painter, body.name, 110)
         area = QRectF(0, 0, metrics.horizontalAdvance(name) + 14, metrics.height() + 4)
         reach = max(box.height() / 2, _SMALLEST_ACTOR) + area.height() / 2 + 5
         places = (

@@ -47,6 +47,11 @@ class Script:
         every = (rule for beat in self.shots for shot in beat for rule in shot.rules)
         return {self.addresses[r.place]: r for r in every if r.place in self.addresses}
 
+    def nearest(self, time: float) -> float:
+        """The time within the span that is nearest to this one."""
+        start, end = self.span
+        return float(min(max(time, start), end))
+
     def can_move(self, body: Body) -> bool:
         return body.name in (self.keyable if isinstance(body, Actor) else self.places)
 

@@ -1,20 +1,18 @@
-"""Between metres and pixels, for a plan or an elevation; and what painted panels share."""
+"""Between metres and pixels, for a plan or an elevation."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+from PyQt6.QtCore import QPointF, QRectF
+from PyQt6.QtGui import QPolygonF
 
-from .. import theme
-from .outcome import Array, Pixels
+from ..painting import polygon, round_step
+from .outcome import Array
 
 PLAN, FRONT, SIDE = (0, 1), (0, 2), (1, 2)
-LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-CENTRE = Qt.AlignmentFlag.AlignCenter
+
+_FAR = 1e6  # pixels
 
 
 @dataclass(frozen=True)
@@ -42,10 +40,15 @@ class Sheet:
         given = np.asarray(points, float)
         flat = given[..., list(self.axes)] if given.shape[-1] == 3 else given
         scaled = (flat - self.centre) * [self.scale, -self.scale]
-        return np.asarray(np.clip(scaled + np.array([self.width, self.height]) / 2, -1e6, 1e6))
+        return np.asarray(scaled + np.array([self.width / 2, self.height / 2])).clip(-_FAR, _FAR)
 
     def point(self, point: ArrayLike) -> QPointF:
-        return QPointF(*self.pixels(point).tolist())
+        """As `pixels`, for one point: plain floats are ten times as quick."""
+        given = np.asarray(point, float).tolist()
+        across, up = (given[self.axes[0]], given[self.axes[1]]) if len(given) == 3 else given
+        x = self.width / 2 + (across - self.centre[0]) * self.scale
+        y = self.height / 2 - (up - self.centre[1]) * self.scale
+        return QPointF(min(max(x, -_FAR), _FAR), min(max(y, -_FAR), _FAR))
 
     def polygon(self, points: ArrayLike) -> QPolygonF:
         return polygon(self.pixels(points))
@@ -76,68 +79,3 @@ class Sheet:
     def zoomed(self, factor: float, about: QPointF) -> "Sheet":
         closer = replace(self, scale=min(max(self.scale * factor, 0.005), 2000))
         return closer.panned(about - closer.point(self.metres(about)))
-
-
-def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10 and so on, at any power of ten, that is at least this."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(each * power for each in (1, 2, 5, 10) if each * power >= least)
-
-
-def ticks(low: float, high: float, step: float) -> list[float]:
-    return [round(n * step, 9) for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-
-
-def polygon(pixels: Array) -> QPolygonF:
-    return QPolygonF([QPointF(x, y) for x, y in pixels.tolist()])
-
-
-def diamond(painter: QPainter, at: QPointF, size: float) -> None:
-    corners = ((size, 0), (0, size), (-size, 0), (0, -size))
-    painter.drawPolygon(QPolygonF([at + QPointF(*corner) for corner in corners]))
-
-
-def pen(colour: str, width: float = 1, alpha: float = 1, dashed: bool = False) -> QPen:
-    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(theme.colour(colour, alpha), width, style, Qt.PenCapStyle.RoundCap)
-
-
-def smaller(font: QFont, bold: bool = False) -> QFont:
-    result = QFont(font)
-    result.setPointSizeF(font.pointSizeF() * 0.88)
-    result.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
-    return result
-
-
-def write(
-    painter: QPainter, area: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT
-) -> None:
-    """One line of plain text, cut short if it does not fit."""
-    shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
-    painter.setPen(QColor(colour))
-    painter.drawText(area, align, shown)
-
-
-def pill(painter: QPainter, at: QPointF, text: str, ink: str, paper: QColor) -> QRectF:
-    """A word on a rounded ground, with its top left corner `at` a point."""
-    metrics = painter.fontMetrics()
-    area = QRectF(at.x(), at.y(), metrics.horizontalAdvance(text) + 14, metrics.height() + 4)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(paper)
-    painter.drawRoundedRect(area, 5, 5)
-    write(painter, area, text, ink, CENTRE)
-    return area
-
-
-def image_of(pixels: Pixels) -> QImage:
-    height, width, _ = pixels.shape
-    shared = QImage(pixels.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888)
-    return shared.convertToFormat(QImage.Format.Format_RGB32)
-
-
-def letterboxed(area: QRectF, aspect: float) -> QRectF:
-    """The largest rectangle of this aspect in the middle of an area."""
-    width = max(min(area.width(), area.height() * aspect), 1)
-    frame = QRectF(0, 0, width, width / aspect)
-    frame.moveCenter(area.center())
-    return QRectF(frame.toRect())

@@ -10,7 +10,6 @@ from PyQt6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPixmap,
     QResizeEvent,
     QWheelEvent,
 )
@@ -21,22 +20,17 @@ from intervals.camera.bodies import Body
 from intervals.errors import IntervalsError
 
 from .. import theme
-from ..widgets import sure, tip
+from ..painting import Backdrop, paint_diamond, pen, pill, smaller
+from ..widgets import ARROWS, sure, tip, wheel_zoom
 from . import scenery
 from .desk import BOUNDS, Desk, Selection
 from .drawing import action_of, paint_moving, paint_still
 from .grips import Grip, grip_at, handles, mark, measure
 from .outcome import Array
-from .sheet import PLAN, Sheet, diamond, pen, pill, smaller
+from .sheet import PLAN, Sheet
 
 _Cursor = Qt.CursorShape
 _CURSORS = {"size": _Cursor.SizeFDiagCursor, "turn": _Cursor.PointingHandCursor}
-_NUDGES: dict[int, tuple[int, int]] = {
-    Qt.Key.Key_Left: (-1, 0),
-    Qt.Key.Key_Right: (1, 0),
-    Qt.Key.Key_Up: (0, 1),
-    Qt.Key.Key_Down: (0, -1),
-}
 _SLACK = 4  # pixels that a click may slip
 
 
@@ -47,8 +41,7 @@ class Stage(QWidget):
         super().__init__()
         self.desk, self.sheet = desk, Sheet(axes)
         self._follows = True
-        self._still: tuple[object, QPixmap] = (None, QPixmap())
-        self._version = 0
+        self._still = Backdrop(self, lambda painter, _: paint_still(painter, self.sheet, desk))
         self._grip: Grip | None = None
         self._pressed: QPointF | None = None
         self._pointer: QPointF | None = None  # during a drag
@@ -57,9 +50,9 @@ class Stage(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 80)
         self.setAccessibleName("Plan" if axes == PLAN else "Elevation")
-        desk.changed.connect(self._changed)
+        desk.changed.connect(self._still.renew)
         if axes == PLAN:
-            desk.ground_changed.connect(self._changed)
+            desk.ground_changed.connect(self._still.renew)
         desk.presented.connect(self._presented)
         desk.selected.connect(self._selected)
         desk.time_changed.connect(self.update)
@@ -76,17 +69,10 @@ class Stage(QWidget):
             self.fit()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
-        desk, ratio = self.desk, self.devicePixelRatioF()
-        key = (self._version, self.sheet, theme.current(), ratio, desk.is_playing)
-        if self._still[0] != key:
-            self._still = key, QPixmap(self.size() * ratio)
-            self._still[1].setDevicePixelRatio(ratio)
-            with QPainter(self._still[1]) as painter:
-                painter.setFont(smaller(self.font()))
-                paint_still(painter, self.sheet, desk)
+        desk = self.desk
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._still[1])
             painter.setFont(smaller(self.font()))
+            self._still.draw(painter, self.rect(), self.sheet, desk.is_playing)
             paint_moving(painter, self.sheet, desk)
             self._paint_selection(painter)
             if self.sheet.axes == PLAN and (ground := desk.shown_ground):
@@ -143,12 +129,12 @@ class Stage(QWidget):
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if self._pressed is None:
-            factor = 1.0015 ** sure(event).angleDelta().y()
-            self.sheet, self._follows = self.sheet.zoomed(factor, sure(event).position()), False
+            self.sheet = self.sheet.zoomed(wheel_zoom(event), sure(event).position())
+            self._follows = False
             self.update()
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        desk, nudge = self.desk, _NUDGES.get(sure(event).key())
+        desk, nudge = self.desk, ARROWS.get(sure(event).key())
         body = desk.body(desk.selection.body)
         if nudge is None or body is None or not desk.script.can_move(body):
             sure(event).ignore()
@@ -162,10 +148,6 @@ class Stage(QWidget):
             desk.reshape(blocking.keyed(body, time, point + step, time))
         self._follows = False
         desk.commit(body.name, (self, desk.selection))
-
-    def _changed(self) -> None:
-        self._version += 1
-        self.update()
 
     def _selected(self) -> None:
         if self.desk.tool is not None and self.sheet.axes == PLAN:
@@ -227,7 +209,7 @@ class Stage(QWidget):
                 painter.drawRect(QRectF(at.x() - 3, at.y() - 3, 6, 6))
         if desk.selection.key is not None:
             painter.setBrush(QColor(colours.accent))
-            diamond(painter, sheet.point(blocking.keys_of(body)[desk.selection.key, 1:]), 5)
+            paint_diamond(painter, sheet.point(blocking.keys_of(body)[desk.selection.key, 1:]), 5)
         if self._grip is not None and self._pointer is not None:
             words = measure(self._grip, body, desk.time)
             room = self.width() - painter.fontMetrics().horizontalAdvance(words) - 18

@@ -1,16 +1,15 @@
 """The takes of a shot, or the candidates of a beat, as thumbnails."""
 
-from functools import partial
-
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QAbstractButton, QScrollArea
 
 from .. import theme
-from ..widgets import SIGNS, clear, frame, row, sure, tip
+from ..messages import SIGNS
+from ..painting import CENTRE, RIGHT, image_of, letterboxed, pen, pill, smaller, write
+from ..widgets import clear, frame, row, sure, tip
 from .desk import Desk
 from .outcome import Card
-from .sheet import CENTRE, RIGHT, image_of, letterboxed, pen, pill, smaller, write
 
 _GAP, _MARGIN, _NARROWEST = 6, 8, 64
 _VERDICTS = {"bad": "impossible", "unsure": "none found", "muted": "…", "good": ""}
@@ -39,15 +38,12 @@ class Takes(QScrollArea):
             clear(self._row)
             self.thumbnails = [Thumbnail() for _ in beat.cards]
             for index, thumbnail in enumerate(self.thumbnails):
-                thumbnail.clicked.connect(partial(self._choose, index))
+                thumbnail.clicked.connect(lambda _, index=index: desk.view_card(index))
                 self._row.addWidget(thumbnail)
             self._fit()
         for index, (thumbnail, card) in enumerate(zip(self.thumbnails, beat.cards, strict=True)):
             is_in_edit = desk.script.is_sequence and index == beat.chosen
             thumbnail.show_card(card, card is desk.card, is_in_edit, desk.is_stale)
-
-    def _choose(self, index: int) -> None:
-        self.desk.view_card(index)
 
     def _fit(self) -> None:
         height = self.height() - 2 * _MARGIN
@@ -102,17 +98,11 @@ class Thumbnail(QAbstractButton):
             write(painter, area, _VERDICTS[card.tone], colours.tone(card.tone), CENTRE)
             return
         image = image_of(card.picture)
-        painter.drawImage(
-            area, image, letterboxed(QRectF(image.rect()), area.width() / area.height())
-        )
+        middle = letterboxed(QRectF(image.rect()), area.width() / area.height())
+        painter.drawImage(area, image, middle)
         if self._is_in_edit:
-            pill(
-                painter,
-                area.topLeft() + QPointF(3, 3),
-                "in edit",
-                colours.canvas,
-                QColor(colours.accent),
-            )
+            corner = area.topLeft() + QPointF(3, 3)
+            pill(painter, corner, "in edit", colours.canvas, QColor(colours.accent))
 
     def _paint_caption(self, painter: QPainter, card: Card, area: QRectF) -> None:
         colours, area = theme.current(), area.adjusted(5, 0, -4, 0)

@@ -1,20 +1,19 @@
 """The timeline: its buttons, its ruler and its rows."""
 
-from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QMenu, QScrollArea, QWidget
+from PyQt6.QtWidgets import QMenu, QWidget
 
 from intervals.camera import Actor
 from intervals.camera.bodies import Body
 from intervals.camera.rules.phrases import PHRASES, Phrase
 
-from ..icons import icon
-from ..widgets import button, column, label, literal, row, sure, tip, tool
+from ..fields import Choice
+from ..playback import play_button
+from ..widgets import button, column, label, literal, row, scrolling, sure, tip, tool
 from .clock import Clock
 from .desk import Desk
-from .fields import Choice
 from .lanes import ROW, Lanes, RuleRow
 from .ruler import RULER_HEIGHT, Ruler
 
@@ -27,7 +26,7 @@ class Timeline(QWidget):
         self.desk = desk
         self.ruler = Ruler(desk, clock)
         self.lanes = Lanes(desk, clock, self.ruler)
-        self.play = tool("play", "Play or pause (Space)", clock.toggle)
+        self.play = play_button(clock, "Play or pause (Space)")
         rewind = tool("rewind", "Go to the start (Home)", lambda: clock.go_to(desk.script.span[0]))
         self.time = label(role="strong")
         self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("000.00 s") + 2)
@@ -46,15 +45,10 @@ class Timeline(QWidget):
         )
         transport.setFixedSize(transport.sizeHint().width(), RULER_HEIGHT)
         self.ruler.reserved = transport.width() + 12
-        self._scroller = QScrollArea()
-        self._scroller.setWidget(self.lanes)
-        self._scroller.setWidgetResizable(True)
+        self._scroller = scrolling(self.lanes)
         self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroller.setMinimumHeight(2 * ROW)
         self.setLayout(column(self.ruler, self._scroller, gap=0))
-        clock.toggled.connect(
-            lambda: self.play.setIcon(icon("pause" if desk.is_playing else "play"))
-        )
         for signal in (desk.time_changed, desk.presented):
             signal.connect(self._show_time)
 
@@ -87,7 +81,7 @@ class Timeline(QWidget):
                 action = sure(topics[phrase.topic].addAction(literal(text)))
                 action.setToolTip(tip(phrase.meaning))
                 action.setEnabled(is_possible)
-                action.triggered.connect(partial(self._add, text))
+                action.triggered.connect(lambda _, text=text: self.desk.add_rule(text))
 
     def _offers(self, phrase: Phrase) -> list[tuple[str, bool]]:
         """A phrase with one choice in it is offered with each."""
@@ -102,6 +96,3 @@ class Timeline(QWidget):
         choices = [slot for slot in phrase.slots if slot.choices]
         variants = [{choices[0].name: c} for c in choices[0].choices] if len(choices) == 1 else [{}]
         return [(phrase.write(**given, **each), len(names) >= len(gaps)) for each in variants]
-
-    def _add(self, text: str) -> None:
-        self.desk.add_rule(text)

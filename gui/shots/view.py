@@ -1,32 +1,35 @@
 """The view of a shot or a sequence: its panels, and the work that feeds them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QHideEvent, QImage, QKeyEvent, QResizeEvent
 
 from intervals.camera import Take, export, sequence, storyboard
+from intervals.errors import counted
 
+from ..courier import Courier
 from ..document import Document
-from ..exporting import PICTURE_FORMATS
-from ..view import Courier, Export, Mark, View
-from ..widgets import button, column, frame, row, splitter, sure, tip
+from ..exporting import FIGURE_FORMATS, PICTURE_FORMATS, Export
+from ..fields import Choice
+from ..messages import Mark
+from ..view import View
+from ..widgets import button, column, delayed, frame, row, splitter, sure, tip
 from . import scenery, work
 from .bars import CameraBar, ToolBar
 from .clock import Clock
-from .desk import Desk, Ground, Selection
+from .desk import Desk, Selection
 from .drawing import action_of
-from .fields import Choice
 from .inspector import Inspector
-from .outcome import Outcome
-from .poster import poster
+from .outcome import Ground, Outcome
 from .script import Script, read_script
 from .sheet import FRONT, PLAN, SIDE
 from .stage import Stage
+from .stills import poster, save_frame
 from .takes import Takes
 from .timeline import Timeline
 from .viewfinder import Viewfinder
@@ -59,7 +62,6 @@ _CAMERA_FORMATS = {
     ".chan": "Nuke channels",
     ".csv": "Table of frames",
 }
-_BOARD_FORMATS = {".png": "PNG picture", ".pdf": "PDF document", ".svg": "SVG drawing"}
 _ELEVATIONS = {"Front": FRONT, "Side": SIDE}
 _MAP_AFTER_MS = 150
 
@@ -71,7 +73,7 @@ class ShotView(View):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.desk = desk = Desk(document, read_script(_STARTER, None))
-        self.clock = Clock(desk)
+        self.clock = Clock(self, desk)
         self.camera_bar, self.tool_bar = CameraBar(desk), ToolBar(desk)
         self.viewfinder, self.takes = Viewfinder(desk, self.failed.emit), Takes(desk)
         self.plan, self.elevation = Stage(desk, PLAN), Stage(desk, FRONT)
@@ -80,9 +82,7 @@ class ShotView(View):
         self._mapper, self._courier = self.new_runner(), Courier(self)
         self._mapped: object = None
         self._is_divided = False
-        self._map_timer = QTimer(self)
-        self._map_timer.setSingleShot(True)
-        self._map_timer.timeout.connect(self._map)
+        self._map_timer = delayed(self, _MAP_AFTER_MS, self._map)
         self._lay_out()
         self._connect()
 
@@ -114,14 +114,11 @@ class ShotView(View):
         if not takes:
             return ()
         board = partial(sequence.storyboard, plan) if plan else partial(storyboard, takes)
+        still = partial(save_frame, takes[self.desk.beat_index], self.desk.time)
         return (
             Export("Camera", _CAMERA_FORMATS, partial(self._write, takes, self.clock.fps)),
-            Export("Storyboard", _BOARD_FORMATS, board),
-            Export(
-                "Frame",
-                PICTURE_FORMATS,
-                partial(work.still, takes[self.desk.beat_index], self.desk.time),
-            ),
+            Export("Storyboard", FIGURE_FORMATS, board),
+            Export("Frame", PICTURE_FORMATS, still),
         )
 
     def is_ready(self) -> bool:
@@ -132,7 +129,7 @@ class ShotView(View):
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         clock, (start, end), key = self.clock, self.desk.script.span, Qt.Key
-        commands = {
+        commands: dict[int, Callable[[], None]] = {
             key.Key_Space: clock.toggle,
             key.Key_Left: partial(clock.step, -1),
             key.Key_Right: partial(clock.step, 1),
@@ -142,14 +139,14 @@ class ShotView(View):
             key.Key_Backspace: self.desk.delete,
             key.Key_Escape: partial(self.desk.select, Selection()),
         }
-        commands.get(sure(event).key(), sure(event).ignore)()  # type: ignore[call-overload]
+        commands.get(sure(event).key(), sure(event).ignore)()
 
-    def event(self, event: object) -> bool:
+    def event(self, event: QEvent | None) -> bool:
         """Escape puts a tool down before it means Stop."""
         if isinstance(event, QKeyEvent) and event.type() == QKeyEvent.Type.ShortcutOverride:
             event.setAccepted(event.key() == Qt.Key.Key_Escape and self.desk.tool is not None)
             return event.isAccepted()
-        return super().event(event)  # type: ignore[arg-type]
+        return super().event(event)
 
     def hideEvent(self, _: QHideEvent | None) -> None:
         self.clock.pause()
@@ -211,7 +208,7 @@ class ShotView(View):
 
     def _announce(self) -> None:
         outcome, pins = self.desk.outcome, len(self.desk.pinned)
-        proviso = f"With {pins} beat{'s' * (pins > 1)} pinned. " if pins else ""
+        proviso = f"With {counted(pins, 'beat')} pinned. " if pins else ""
         if self.desk.is_dragging:
             self.say("Let go to solve again.")
         elif not self.desk.is_stale:
@@ -247,7 +244,7 @@ class ShotView(View):
             self._mapped = None
             self._show_map(None)
         elif not (self.desk.is_stale or self.desk.is_playing or self.jobs.is_busy):
-            self._map_timer.start(_MAP_AFTER_MS)
+            self._map_timer.start()
 
     def _map(self) -> None:
         """For a camera that stands and has a take, the map is of the whole shot; else, of now."""

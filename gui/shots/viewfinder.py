@@ -1,30 +1,32 @@
 """The view through the camera, with thirds guides.
 
-Pictures are rendered on a thread of their own. While the time or the scene is changing they are as
-large as can be made in one frame's time; at rest, one sharp picture follows.
+Pictures are rendered on a thread of their own. Unlike a problem's easel it has two qualities: while
+the time or the scene is changing, pictures are as large as can be made in one frame's time; at
+rest, one sharp picture follows.
 """
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from intervals.camera import Scene, render
 
 from .. import theme
-from ..jobs import Runner
-from ..view import Courier
-from ..widgets import SIGNS, signal
+from ..courier import runner_for
+from ..messages import SIGNS
+from ..painting import CENTRE, RIGHT, image_of, letterboxed, pen, pill, smaller, write
+from ..widgets import delayed, signal
 from .desk import Desk
-from .sheet import CENTRE, RIGHT, image_of, letterboxed, pen, pill, smaller, write
+from .outcome import Array
 
 _FRAME_SECONDS = 1 / 40
 _REST_MS = 140
 _MOST_RAYS = 2_400_000
-_BLACK, _PALE, _DIM = "#0e1013", "#e4e8ee", "#98a2b0"
+_BLACK, _PALE, _DIM = "#0e1013", theme.DARK.text, theme.DARK.muted  # in either theme
 _FOOT = 22
 
 
@@ -56,14 +58,12 @@ class Viewfinder(QWidget):
     def __init__(self, desk: Desk, failed: Callable[[Exception], None]) -> None:
         super().__init__()
         self.desk = desk
-        self.runner = Runner(Courier(self).post, failed)
+        self.runner = runner_for(self, failed)
         self.image = QImage()
         self._frame: _Frame | None = None  # what `image` shows
         self._is_sharp = False
         self._quick_width = 420.0
-        self._rest = QTimer(self)
-        self._rest.setSingleShot(True)
-        self._rest.timeout.connect(self._sharpen)
+        self._rest = delayed(self, _REST_MS, self._sharpen)
         self.setMinimumSize(240, 150)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -83,7 +83,7 @@ class Viewfinder(QWidget):
             self._frame, self.image = None, QImage()
         elif wanted == self._frame:
             if not self._is_sharp and not self.runner.is_busy:
-                self._rest.start(_REST_MS)
+                self._rest.start()
         elif not self.runner.is_busy:
             self._rest.stop()
             self._render(wanted, replace(wanted, width=min(wanted.width, int(self._quick_width))))
@@ -105,14 +105,7 @@ class Viewfinder(QWidget):
                 self._paint_thirds(painter, frame)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if pose is not None:
-                foot = QRectF(frame.left(), frame.bottom(), frame.width(), _FOOT)
-                foot = (
-                    foot if foot.width() > 380 else QRectF(8, foot.top(), self.width() - 16, _FOOT)
-                )
-                optics = f"{pose[6]:.0f} mm    {pose[2]:.2f} m high    tilt {round(pose[4]):d}°"
-                write(painter, foot, optics, _DIM, RIGHT)
-                foot.setWidth(foot.width() - painter.fontMetrics().horizontalAdvance(optics) - 12)
-                write(painter, foot, self._slate(is_current), _PALE)
+                self._paint_foot(painter, frame, pose, is_current)
             self._paint_verdict(painter, frame, pose is not None, is_current)
 
     def _wanted(self) -> _Frame | None:
@@ -147,13 +140,18 @@ class Viewfinder(QWidget):
         room = QRectF(self.rect()).adjusted(8, 8, -8, -_FOOT)
         return letterboxed(room, self.desk.shot.camera.aspect)
 
-    def _slate(self, is_current: bool) -> str:
+    def _paint_foot(self, painter: QPainter, frame: QRectF, pose: Array, is_current: bool) -> None:
+        """Under the picture: what it is of, and the optics."""
         desk, card = self.desk, self.desk.card
-        if not is_current:
-            return ""
-        if desk.script.is_sequence:
-            return f"{desk.beat.name}: {card.title}"
-        return f"{card.title}: {card.shot.camera.move}"
+        across = frame if frame.width() > 380 else QRectF(self.rect()).adjusted(8, 0, -8, 0)
+        foot = QRectF(across.left(), frame.bottom(), across.width(), _FOOT)
+        optics = f"{pose[6]:.0f} mm    {pose[2]:.2f} m high    tilt {round(pose[4]):d}°"
+        write(painter, foot, optics, _DIM, RIGHT)
+        foot.setWidth(foot.width() - painter.fontMetrics().horizontalAdvance(optics) - 12)
+        if is_current and desk.script.is_sequence:
+            write(painter, foot, f"{desk.beat.name}: {card.title}", _PALE)
+        elif is_current:
+            write(painter, foot, f"{card.title}: {card.shot.camera.move}", _PALE)
 
     @staticmethod
     def _paint_thirds(painter: QPainter, frame: QRectF) -> None:

@@ -144,9 +144,7 @@ def test_a_card_shows_its_scenes_picture_or_else_the_sign_of_its_kind(user):
 
 
 def test_escape_stops_a_search(user):
-    field = user.open_text(DISC).search.eps
-    QTest.keyClicks(field, "1e-9")
-    QTest.keyClick(field, Qt.Key.Key_Return)
+    user.enter(user.open_text(DISC).search.eps, "1e-9")
     user.wait(lambda: user.headline.startswith("So far"))
     user.press("Esc")
     user.wait()

@@ -44,11 +44,10 @@ class User:
         self.wait()
         return self.view
 
-    def open_text(self, text, name="problem.mbx", wait=True):
+    def open_text(self, text, name="problem.mbx"):
         (self.folder / name).write_text(text, encoding="utf-8")
         self.window.open(self.folder / name)
-        if wait:
-            self.wait()
+        self.wait()
         return self.view
 
     def click(self, widget, at=None):
@@ -78,6 +77,21 @@ class User:
         editor.setTextCursor(editor.document().find(old))
         assert editor.textCursor().selectedText() == old
         QTest.keyClicks(editor, new) if new else QTest.keyClick(editor, Qt.Key.Key_Delete)
+
+    def pick(self, choice, text):
+        """Open a drop-down list, and go to an entry by the arrow keys."""
+        self.click(choice)
+        listing = choice.view()
+        QTest.keyClick(listing, Qt.Key.Key_Home)
+        assert choice.findText(text) >= 0
+        for _ in range(choice.findText(text)):
+            QTest.keyClick(listing, Qt.Key.Key_Down)
+        QTest.keyClick(listing, Qt.Key.Key_Return)
+
+    def enter(self, field, text):
+        field.selectAll()
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
 
     def choose(self, menu, title):
         """Click the entry of an open menu that starts with `title`."""

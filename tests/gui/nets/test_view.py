@@ -6,9 +6,9 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtTest import QTest
 
 from intervals.agents import load_net
-from intervals_gui.nets import NetView
 from intervals_gui.nets.run import thinned
 from intervals_gui.nets.stacking import links, stack
+from intervals_gui.nets.view import NetView
 from intervals_scenes import catalogue
 
 CART = NetView.starter
@@ -27,7 +27,7 @@ def test_watch_verify_and_export_the_thermostat(user):
     user.wait()
     assert "3 proved" in user.headline
     assert view.specs.on_all_runs["comfort"].text().startswith("✓ proved")
-    _, lo, hi = view.traces.bands["T"][0]
+    *_, lo, hi = view.traces.graphs.bands["T"][0]
     assert lo <= 14 < 16 <= hi
 
     with user.export("Trace", "trace.csv").open(newline="") as stream:
@@ -62,7 +62,7 @@ def test_a_dragged_cart_recovers_and_the_proof_is_no_longer_the_headline(user):
     user.wait()
     user.drag(view.world, on_screen(view, 3, 0.35), on_screen(view, 0, 0.35))
     user.wait(lambda: view.player.frame.values["x"] < 1)
-    view.controls.speeds.setCurrentText("30×")
+    user.pick(view.controls.speeds, "30×")
     user.wait(lambda: not view.player.is_playing and view.is_ready())
     assert view.player.frame.values["x"] == pytest.approx(3, abs=0.1)
     assert view.player.frame.trace.event_times[0] == pytest.approx(9)
@@ -87,7 +87,7 @@ def test_an_edit_forgets_the_proof(user):
     user.retype("2*(3 - x)", "2*(4 - x)")
     user.wait()
     assert user.headline == "This run breaks arrives."
-    assert view.traces.bands == {}
+    assert view.traces.graphs.bands == {}
     assert view.specs.on_all_runs["arrives"].text() == ""
 
 
@@ -102,7 +102,7 @@ def test_a_location_can_be_added_to_the_traces(user):
     view.traces.menu.popup(QPoint())
     user.choose(view.traces.menu, "warming")
     user.wait()
-    assert view.traces.curves["warming"].getData()[1].max() == 5
+    assert view.traces.graphs.curves["warming"][:, 1].max() == 5
 
 
 def test_a_click_on_a_module_goes_to_its_text(user):

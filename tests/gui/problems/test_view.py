@@ -3,8 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPoint, Qt
-from PyQt6.QtTest import QTest
+from PyQt6.QtCore import QPoint
 
 import intervals as iv
 from intervals_gui.theme import LIGHT
@@ -20,19 +19,6 @@ def painted(plane, x, y=0.0):
     image, at = plane.surface.grab().toImage(), plane.position_of(x, y)
     near = (image.pixelColor(at + QPoint(i, j)).name() for i in range(-2, 3) for j in range(-2, 3))
     return LIGHT.inner in near
-
-
-def enter(user, field, text):
-    field.selectAll()
-    QTest.keyClicks(field, text)
-    QTest.keyClick(field, Qt.Key.Key_Return)
-
-
-def pick(user, choice, title):
-    while choice.currentText() != title:
-        is_below = choice.findText(title) > choice.currentIndex()
-        QTest.keyClick(choice, Qt.Key.Key_Down if is_below else Qt.Key.Key_Up)
-    user.wait()
 
 
 def ask_about(user, x, y=0.0):
@@ -62,7 +48,7 @@ def test_a_slider_edits_the_text_keeps_its_comments_and_undoes_in_one_step(user)
     assert list(view.constants.sliders) == ["r", "c"]
     slider = view.constants.sliders["r"].slider
     user.drag(slider, slider.rect().center(), QPoint(slider.width() * 3 // 4, 9))
-    enter(user, view.constants.sliders["c"].field, "0")
+    user.enter(view.constants.sliders["c"].field, "0")
     user.wait()
     radius = view.constants.sliders["r"].text
     assert 1.4 < float(radius) < 1.7
@@ -75,7 +61,7 @@ def test_a_slider_edits_the_text_keeps_its_comments_and_undoes_in_one_step(user)
 
 def test_boxes_show_as_they_arrive_and_stop_keeps_them(user):
     view = user.open_text(DISC)
-    enter(user, view.search.eps, "1e-9")
+    user.enter(view.search.eps, "1e-9")
     user.wait(lambda: not view.answer.is_final and len(view.answer.result.inner))
     assert user.headline.startswith("So far")
     user.click("Stop")
@@ -154,13 +140,15 @@ def test_a_solids_boundary_shows_on_request_or_when_it_is_all_there_is(user):
 def test_any_two_axes_as_a_projection_or_a_slice(user):
     view = user.open_text(BALL)
     user.click("2D")
-    pick(user, view.axes.choices[0], "z")
-    pick(user, view.axes.choices[1], "y")
+    user.pick(view.axes.choices[0], "z")
+    user.wait()
+    user.pick(view.axes.choices[1], "y")
+    user.wait()
     assert view.axes.shown == [2, 1]
     assert painted(view.plane, 0.6, 0)
     assert "A solution" in ask_about(user, -0.6, 0).verdict.text()
     user.click("Slice")
-    enter(user, view.axes.sliders[0].field, "0.1")
+    user.enter(view.axes.sliders[0].field, "0.1")
     user.wait()
     assert painted(view.plane, 0.41, 0)
     assert not painted(view.plane, 0.46, 0)
@@ -169,10 +157,11 @@ def test_any_two_axes_as_a_projection_or_a_slice(user):
 
 def test_replay_shows_that_the_orders_differ(user):
     view = user.open_text(DISC)
-    enter(user, view.search.eps, "0.001")
+    user.enter(view.search.eps, "0.001")
     spreads = []
     for order in ("Semi-depth-first", "Depth-first"):
-        pick(user, view.search.order, order)
+        user.pick(view.search.order, order)
+        user.wait()
         user.click(view.replay.slider, QPoint(view.replay.slider.width() * 2 // 3, 9))
         (layer,) = view.plane.sheet.layers
         assert 0 < len(layer.boxes) < len(view.answer.result.inner)
@@ -186,7 +175,8 @@ def test_replay_shows_that_the_orders_differ(user):
 def test_a_classical_method_can_be_chosen(user):
     view = user.open_text(DISC)
     examined = view.answer.result.examined
-    pick(user, view.search.method, "EIA4")
+    user.pick(view.search.method, "EIA4")
+    user.wait()
     assert math.pi in view.answer.result.volume
     assert view.answer.result.examined != examined
 
@@ -220,7 +210,8 @@ def test_preferences_are_weighed_as_chosen_and_those_not_met_are_marked(user):
     view = user.open_text(f"variables x in [-20, 20]; constraints{wishes} end")
     assert view.answer.result["x"] == pytest.approx(2, abs=1e-3)
     assert [mark.place.line for mark in user.page.editor.marks] == [2, 4]
-    pick(user, view.search.comparator, "Worst case")
+    user.pick(view.search.comparator, "Worst case")
+    user.wait()
     assert view.answer.result["x"] == pytest.approx(5, abs=1e-3)
 
 

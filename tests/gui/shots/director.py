@@ -1,6 +1,6 @@
 """What a person does to the view of a shot, in its own terms: metres, seconds and rules."""
 
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import QPoint
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QWidget
 
@@ -39,17 +39,6 @@ def field(user, name):
     QTest.qWait(1)  # a new field is shown when its layout has run
     widgets = user.view.findChildren(QWidget)
     return next(each for each in widgets if each.accessibleName() == name and each.isVisible())
-
-
-def pick(user, choice, text):
-    """Open a drop-down list, and go to an entry by the arrow keys."""
-    user.click(choice)
-    listing = choice.view()
-    QTest.keyClick(listing, Qt.Key.Key_Home)
-    assert choice.findText(text) >= 0
-    for _ in range(choice.findText(text)):
-        QTest.keyClick(listing, Qt.Key.Key_Down)
-    QTest.keyClick(listing, Qt.Key.Key_Return)
 
 
 def add_rule(user, topic, rule):

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPoint
 
 from intervals.camera import read_track
 from intervals_gui.shots import work
-from tests.gui.shots.director import field, pick
+from tests.gui.shots.director import field
 
 TEXT = """\
 kind = "shot"
@@ -57,10 +57,10 @@ def test_the_edit_is_exported_with_its_cut_whatever_candidate_is_on_view(user, v
 
 def test_a_pinned_beat_keeps_its_shot_and_the_headline_says_so(user, view):
     click_beat(user, 0)
-    pick(user, field(user, "Shot"), "side")
+    user.pick(field(user, "Shot"), "side")
     user.wait()
     assert view.desk.outcome.plan.chosen[0].name == "side"
-    pick(user, field(user, "Shot"), "aloft")
+    user.pick(field(user, "Shot"), "aloft")
     user.wait()
     assert user.headline.startswith("With 1 beat pinned. Impossible")
     assert not view.exports()
@@ -76,7 +76,7 @@ def test_a_cut_is_dragged_to_another_time(user, view):
 
 def test_the_menus_change_the_shot_and_the_beat_on_view(user, view):
     click_beat(user, 1)
-    pick(user, view.camera_bar.lenses, "50 mm")
+    user.pick(view.camera_bar.lenses, "50 mm")
     view.camera_bar.duration.setFocus()
     user.press("Up")
     user.wait(lambda: not view.desk.is_stale)

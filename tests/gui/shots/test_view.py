@@ -16,7 +16,6 @@ from tests.gui.shots.director import (
     add_rule,
     field,
     on_row,
-    pick,
     pixel,
     rule_rows,
     shot_of,
@@ -56,8 +55,8 @@ def test_a_shot_is_made_from_a_new_file_with_no_typing_and_exported(user):
     user.wait(lambda: not view.desk.is_stale)
     user.click(view.plan, pixel(view.plan, -6, 5))
     add_rule(user, "Obstacles", "camera 0.5 m clear")
-    pick(user, view.camera_bar.moves, "dolly")
-    pick(user, view.camera_bar.lenses, "35 mm")
+    user.pick(view.camera_bar.moves, "dolly")
+    user.pick(view.camera_bar.lenses, "35 mm")
     user.wait()
     assert user.headline.startswith("Proved")
     shot = shot_of(user)
@@ -65,7 +64,7 @@ def test_a_shot_is_made_from_a_new_file_with_no_typing_and_exported(user):
     assert [*shot.require] == ["ana in frame", "ben in frame", "camera 0.5 m clear of everything"]
     keys = [[0, -2, 1.5, 0], [6, 2, 1.5, 0]]
     assert blocking.keys_of(shot.scene["ben"]) == pytest.approx(np.array(keys), abs=0.15)
-    pick(user, view.timeline.rate, "30 fps")
+    user.pick(view.timeline.rate, "30 fps")
     with user.answering(path := user.folder / "camera.csv"):
         user.click("Export the camera")
     user.wait(lambda: not user.window.writer.is_busy)
@@ -134,8 +133,8 @@ def test_a_rule_is_changed_word_by_word_and_its_span_by_its_bar(user, view):
 
     add_rule(user, "Size", "ana in long shot")
     settled()
-    pick(user, field(user, "Size"), "full shot")
-    pick(user, field(user, "Strength"), "weak")
+    user.pick(field(user, "Size"), "full shot")
+    user.pick(field(user, "Strength"), "weak")
     settled()
     row = rule_rows(user)["ana in full shot"]
     user.drag(view.timeline.lanes, on_row(user, row, 4), on_row(user, row, 2))

@@ -1,47 +1,26 @@
-"""What the user chooses: the axes and the slice, and how to search."""
+"""Above the plot: the choice of the axes, and of the slice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QStandardItemModel, QWheelEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
     QButtonGroup,
-    QComboBox,
-    QFormLayout,
     QFrame,
-    QLineEdit,
     QWidget,
 )
 
 import intervals as iv
 from intervals.jit import Floats2
 from intervals.search.boxes.raster import Axis
-from intervals.search.questions import Question
 
+from ..fields import Choice
 from ..widgets import button, clear, column, label, row, signal, sure, tip
 from .answers import MOST_AXES, Answer
-from .sliders import MOST_SLIDERS, Scale, ValueSlider, number_in
-from .solving import Options
+from .sliders import MOST_SLIDERS, Scale, ValueSlider
 
-_QUESTIONS = {"All solutions": "pave", "Roots": "solve", "The optimum": "minimize"}
-_METHODS = {"Default": "default", "EIA4": "eia4", "ICAb3": "icab3", "ICAb5": "icab5"}
-_ORDERS = {"Semi-depth-first": "semi-depth-first", "Depth-first": "depth-first"}
-
-
-class Choice(QComboBox):
-    """`activated` tells of the user's changes. The wheel is left to the panel around it."""
-
-    def __init__(self, name: str, items: Mapping[str, str] | None = None) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        for title, value in (items or {}).items():
-            self.addItem(title, value)
-
-    def wheelEvent(self, event: QWheelEvent | None) -> None:
-        sure(event).ignore()
+_PLACES = ("Across", "Up", "Third axis")
 
 
 class AxesBar(QFrame):
@@ -54,7 +33,7 @@ class AxesBar(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.choices = [Choice(name) for name in ("Across", "Up", "Third axis")]
+        self.choices = [Choice(name, partial(self._choose, k)) for k, name in enumerate(_PLACES)]
         self.sliders: dict[int, ValueSlider] = {}
         self.cuts = QWidget()
         self.cuts.setLayout(column(gap=4))
@@ -71,11 +50,9 @@ class AxesBar(QFrame):
             ("Projection", "Show the solutions for any value of the other variables"),
             ("Slice", "Hold the other variables at the values of their sliders"),
         )
-        for place, choice in enumerate(self.choices):
-            choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        for choice in self.choices:
             choice.setMinimumWidth(56)
             choice.setMaximumWidth(130)
-            choice.activated.connect(lambda variable, place=place: self._choose(place, variable))
         modes = row(self.project, self.slice, 10, self.flat, self.solid, gap=2)
         self.setLayout(row(label("Axes", "muted"), *self.choices, None, modes, margin=(12, 6)))
         self.setProperty("role", "bar")
@@ -128,7 +105,8 @@ class AxesBar(QFrame):
             group.addButton(side)
         return buttons
 
-    def _choose(self, place: int, variable: int) -> None:
+    def _choose(self, place: int, name: str) -> None:
+        variable = self._names.index(name)
         if variable in self._order:
             self._order[self._order.index(variable)] = self._order[place]
         self._order[place] = variable
@@ -174,90 +152,3 @@ def _first_axes(limits: Sequence[Axis]) -> list[int]:
     """Up to three variables in their order. Of more, the widest come first."""
     widths = [float(f"{axis.end - axis.start:.1g}") * (len(limits) > 3) for axis in limits]
     return sorted(range(len(limits)), key=lambda k: -widths[k])[:3]
-
-
-class SearchPanel(QWidget):
-    changed = signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.question = Choice("Find", _QUESTIONS)
-        self.method = Choice("Method", _METHODS)
-        self.method.setToolTip(tip("The other three are Benhamou and Goualard's, and slower."))
-        self.order = Choice("Order", _ORDERS)
-        self.order.setToolTip(tip("Replay shows the difference."))
-        names = {each.value.replace("-", " ").capitalize(): each.value for each in iv.Comparator}
-        self.comparator = Choice("Weigh by", names)
-        self.comparator.setCurrentIndex(self.comparator.findData(Options.comparator))
-        self.eps = _Tolerance(
-            "Precision", "automatic", "An undecided box is split down to this width"
-        )
-        self.gap = _Tolerance(
-            "Gap", "0.001", "How wide the optimum's bounds may be, as a share of it"
-        )
-        self._likely: Question | None = None
-        self._has_wishes = False
-        self._form = QFormLayout(self)
-        self._form.setContentsMargins(0, 0, 0, 0)
-        for field in (self.question, self.method, self.order, self.comparator, self.eps, self.gap):
-            title = label(field.accessibleName(), "muted")
-            title.setMinimumWidth(68)
-            self._form.addRow(title, field)
-        for choice in (self.question, self.method, self.order, self.comparator):
-            choice.activated.connect(self._chosen)
-        self.eps.changed.connect(self.changed)
-        self.gap.changed.connect(self.changed)
-
-    @property
-    def options(self) -> Options:
-        question, method, order = (
-            c.currentData() for c in (self.question, self.method, self.order)
-        )
-        comparator = self.comparator.currentData()
-        return Options(question, method, order, self.eps.value, self.gap.value, comparator)
-
-    def suit(self, problem: iv.Problem, likely: Question) -> None:
-        """The user's question stands until an edit makes another one likely."""
-        if likely != self._likely:
-            self._likely = likely
-            self.question.setCurrentIndex(self.question.findData(likely))
-        self._has_wishes = bool(problem.preferences)
-        items = self.question.model()
-        assert isinstance(items, QStandardItemModel)
-        sure(items.item(self.question.findData("minimize"))).setEnabled(likely == "minimize")
-        self._show_fields()
-
-    def _show_fields(self) -> None:
-        question = self.question.currentData()
-        self._form.setRowVisible(self.method, question == "pave")
-        self._form.setRowVisible(self.order, question == "pave")
-        self._form.setRowVisible(self.eps, question != "minimize")
-        self._form.setRowVisible(self.gap, question == "minimize")
-        self._form.setRowVisible(self.comparator, question == "minimize" and self._has_wishes)
-
-    def _chosen(self) -> None:
-        self._show_fields()
-        self.changed.emit()
-
-
-class _Tolerance(QLineEdit):
-    """A positive number, or None while it is left empty."""
-
-    changed = signal()
-
-    def __init__(self, name: str, default: str, purpose: str) -> None:
-        super().__init__()
-        self.value: float | None = None
-        self.setAccessibleName(name)
-        self.setPlaceholderText(default)
-        self.setToolTip(tip(purpose))
-        self.editingFinished.connect(self._typed)
-
-    def _typed(self) -> None:
-        number = number_in(self.text())
-        value = number if number is not None and number > 0 else None
-        if value is None:
-            self.clear()
-        if value != self.value:
-            self.value = value
-            self.changed.emit()

@@ -1,24 +1,28 @@
-"""Menus and numbers that show a value of the text, and report only what the user changes."""
+"""Menus, numbers and sliders. Each shows a value, and reports only what the user changes."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QMenu, QPushButton
+from PyQt6.QtCore import QSignalBlocker, QSize, Qt
+from PyQt6.QtGui import QMouseEvent, QWheelEvent
+from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QMenu, QPushButton, QSlider
 
-from ..widgets import literal, sure, tip
+from .painting import elided
+from .widgets import literal, sure, tip
 
 _MOST_NAMES = 150
+_WIDEST_CHOICE = 200
 
 
 class Choice(QComboBox):
+    """The wheel is left to the panel that scrolls around it."""
+
     def __init__(self, purpose: str, chosen: Callable[[str], object]) -> None:
         super().__init__()
         self.setAccessibleName(purpose)
         self.setToolTip(tip(purpose))
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setMaxVisibleItems(24)
-        self.setMaximumWidth(200)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.textActivated.connect(chosen)
 
@@ -30,6 +34,15 @@ class Choice(QComboBox):
             self.addItems(listed)
         self.setCurrentIndex(listed.index(current))
         return self
+
+    def sizeHint(self) -> QSize:
+        return super().sizeHint().boundedTo(QSize(_WIDEST_CHOICE, 1000))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        sure(event).ignore()
 
 
 class Number(QDoubleSpinBox):
@@ -97,7 +110,36 @@ class Names(QPushButton):
 
     def _show(self) -> None:
         words = " and ".join(self._ticked)
-        shown = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, 170)
+        shown = elided(self, words, 170)
         self.setText(f"{literal(shown)}  ▾")
         for name, entry in self._entries.items():
             entry.setChecked(name in self._ticked)
+
+
+class Slider(QSlider):
+    """Jumps to a click, and leaves the wheel to the panel that scrolls around it."""
+
+    def __init__(self, purpose: str, last: int = 0) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setAccessibleName(purpose)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setRange(0, last)
+
+    def show_position(self, position: int) -> None:
+        with QSignalBlocker(self):
+            self.setValue(position)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        self.setSliderDown(True)
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if self.isSliderDown():
+            share = (sure(event).position().x() - 7) / max(self.width() - 14, 1)
+            self.setValue(round(min(max(share, 0), 1) * self.maximum()))
+
+    def mouseReleaseEvent(self, _: QMouseEvent | None) -> None:
+        self.setSliderDown(False)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        sure(event).ignore()

@@ -1,4 +1,6 @@
-"""A shot's picture for the gallery: a frame through the camera, with the plan in its corner."""
+"""Single pictures of a shot: a frame to export, and the poster for the gallery."""
+
+from pathlib import Path
 
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QImage, QPainter, QPainterPath
@@ -6,17 +8,25 @@ from PyQt6.QtGui import QColor, QImage, QPainter, QPainterPath
 from intervals.camera import Take, render
 
 from .. import theme
+from ..exporting import save_image
+from ..painting import image_of, pen
 from .desk import Desk
 from .drawing import action_of, paint_moving, paint_still
-from .sheet import PLAN, Sheet, image_of, pen
+from .sheet import PLAN, Sheet
 
 _WHOLE = QRectF(0, 0, 480, 300)
 _INSET = QRectF(300, 178, 170, 112)
 _DENSITY = 2
+_FRAME_SIZE = 1920
+
+
+def save_frame(take: Take, time: float, path: Path) -> None:
+    aspect = take.shot.camera.aspect
+    save_image(_seen(take, time, round(_FRAME_SIZE * min(aspect, 1)), aspect), path)
 
 
 def poster(desk: Desk) -> QImage:
-    """Of a long edit, it is four of its shots. With no camera to look through, it is the plan."""
+    """A frame with the plan in its corner; of a long edit, four frames; with no take, the plan."""
     image = QImage((_WHOLE.size() * _DENSITY).toSize(), QImage.Format.Format_RGB32)
     image.fill(QColor(theme.current().canvas))
     takes = list({take.shot.title: take for take in desk.takes}.values())
@@ -35,13 +45,14 @@ def poster(desk: Desk) -> QImage:
     return image
 
 
+def _seen(take: Take, time: float, width: int, aspect: float) -> QImage:
+    return image_of(render(take.shot.scene, take.poses(time), time, width=width, aspect=aspect))
+
+
 def _paint_frame(painter: QPainter, area: QRectF, take: Take) -> float:
     """Say the time that is shown."""
     time, width = take.start + 0.75 * take.shot.duration, round(_DENSITY * area.width())
-    pixels = render(
-        take.shot.scene, take.poses(time), time, width=width, aspect=area.width() / area.height()
-    )
-    painter.drawImage(area, image_of(pixels))
+    painter.drawImage(area, _seen(take, time, width, area.width() / area.height()))
     return time
 
 

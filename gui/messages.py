@@ -1,0 +1,33 @@
+"""How every view tells of a verdict or an error. No Qt here."""
+
+import re
+import traceback
+from dataclasses import dataclass
+from typing import Literal
+
+from intervals.errors import IntervalsError, Place
+
+Tone = Literal["good", "bad", "unsure", "muted"]
+
+TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "unsure"}
+SIGNS = {"good": "✓", "bad": "✕", "unsure": "?", "muted": ""}
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A line of the text to tint, with a note for its tooltip."""
+
+    place: Place
+    note: str = ""
+    tone: Tone = "bad"
+
+
+def explained(error: BaseException) -> str:
+    """An error's cause and hint, without its place. A fault of ours goes to the terminal too."""
+    if isinstance(error, IntervalsError):
+        cause = re.sub(r"^(a(?= )|[a-z]{2,}(?= [a-z']))", lambda m: m[0].title(), error.message)
+        return f"{cause.rstrip('.')}. {error.hint or ''}".strip()
+    if isinstance(error, MemoryError):
+        return "There is not enough memory."
+    traceback.print_exception(error)
+    return f"A fault in Intervals itself: {type(error).__name__}: {error}"

@@ -1,0 +1,97 @@
+"""What the flat view and the solid one share: the easel, the markers, the buttons and the keys."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QImage, QKeyEvent, QPainter, QResizeEvent
+from PyQt6.QtWidgets import QWidget
+
+from intervals.jit import Floats2
+from intervals.search.boxes.raster import Axis
+
+from .. import theme
+from ..painting import CENTRE, write
+from ..widgets import ARROWS, as_parent, column, frame, signal, sure, tool
+from .easel import Easel, Markers
+from .pictures import Sheet
+
+_ZOOM = 1.6
+
+
+class Canvas(QWidget):
+    """`surface` is the widget that is painted on: the canvas itself, unless one is given."""
+
+    marker_clicked = signal(int)
+    failed = signal(Exception)
+
+    def __init__(self, name: str, surface: QWidget | None = None) -> None:
+        super().__init__()
+        self.sheet, self.markers = Sheet(), Markers()
+        self.surface = surface or self
+        self.easel: Easel[Any] = Easel(self.surface, self._order, self.failed.emit)
+        closer = tool("plus", "Zoom in (+)", lambda: self.zoom(_ZOOM))
+        farther = tool("minus", "Zoom out (-)", lambda: self.zoom(1 / _ZOOM))
+        home = tool("fit", "Show all (0)", self.go_home)
+        self._tools = frame("card", column(closer, farther, home, margin=2, gap=0))
+        self._tools.setParent(as_parent(self))
+        self._tools.adjustSize()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName(name)
+
+    def set_axes(self, axes: Sequence[Axis], names: Sequence[str], domain: Floats2) -> None:
+        raise NotImplementedError
+
+    def go_home(self) -> None:
+        raise NotImplementedError
+
+    def zoom(self, factor: float) -> None:
+        raise NotImplementedError
+
+    def nudge(self, across: int, up: int) -> None:
+        """What an arrow key does."""
+        raise NotImplementedError
+
+    def portrait(self) -> QImage:
+        """The picture for the gallery."""
+        raise NotImplementedError
+
+    def show_sheet(self, sheet: Sheet, markers: Markers) -> None:
+        self.sheet, self.markers = sheet, markers
+        self.easel.renew()
+
+    def picture(self) -> QImage:
+        """What is on screen, less the buttons."""
+        self._tools.hide()
+        image = self.grab().toImage()
+        self._tools.show()
+        return image
+
+    def retheme(self) -> None:
+        self.easel.renew()
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self._tools.move(self.width() - self._tools.width() - 18, 18)
+        self._tools.raise_()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        typed = sure(event).text()
+        if step := ARROWS.get(sure(event).key()):
+            self.nudge(*step)
+        elif typed in ("+", "=", "-"):
+            self.zoom(1 / _ZOOM if typed == "-" else _ZOOM)
+        elif typed == "0":
+            self.go_home()
+        else:
+            super().keyPressEvent(event)
+
+    def _order(self) -> Callable[[], object] | None:
+        """The work of making a picture of what is in view, for the easel."""
+        raise NotImplementedError
+
+    def _paint_caption(self, painter: QPainter, area: QRectF) -> None:
+        """Large words in the middle of an empty plot."""
+        font = painter.font()
+        font.setPixelSize(max(round(area.width() / 14), 1))
+        painter.setFont(font)
+        write(painter, area, self.sheet.caption, theme.current().muted, CENTRE)
