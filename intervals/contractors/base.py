@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from intervals.engine.boxes import exact_floats
 from intervals.errors import ModelError
 from intervals.jit import Floats3
 from intervals.model.constraints import variable_tuple
@@ -83,10 +84,7 @@ class Contractor(ABC):
 
     def _checked(self, boxes: ArrayLike) -> NDArray[np.float64]:
         expected = f"expected boxes as numbers of shape (..., {len(self.variables)}, 2)"
-        try:
-            array = np.array(boxes, dtype=np.float64, order="C")
-        except (TypeError, ValueError, OverflowError):
-            raise ModelError(expected) from None
+        array = exact_floats(boxes, expected)
         if array.shape[-2:] != (len(self.variables), 2):
             raise ModelError(f"{expected}, not {array.shape}")
         if (array[..., 0] > array[..., 1]).any():

@@ -10,6 +10,16 @@ from intervals.errors import ModelError
 from intervals.model.expression import as_expression
 
 
+def exact_floats(given: ArrayLike, expected: str) -> NDArray[np.float64]:
+    """A new C array of exactly these numbers. `expected` is the message if they make no array."""
+    try:
+        floats = np.array(given, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(expected) from None
+    check_unrounded(given, floats)
+    return floats
+
+
 def check_unrounded(given: ArrayLike, floats: NDArray[np.float64]) -> None:
     """Refuse numbers that became other numbers in `floats`: a proof would be about those."""
     if getattr(given, "dtype", None) is floats.dtype:

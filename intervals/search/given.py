@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from intervals.engine.boxes import check_bounds, check_unrounded
+from intervals.arithmetic import Interval
+from intervals.engine.boxes import check_bounds, exact_floats
 from intervals.errors import ModelError, did_you_mean
 
 
@@ -17,11 +18,7 @@ def as_boxes(given: ArrayLike, variables: int, batch: bool = False) -> NDArray[n
     """
     shape = f"({'count, ' * batch}{variables}"
     expected = f"expected points of shape {shape}) or boxes of shape {shape}, 2)"
-    try:
-        boxes = np.array(given, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise ModelError(expected) from None
-    check_unrounded(given, boxes)
+    boxes = exact_floats(given, expected)
     if boxes.shape[batch:] == (variables,):
         boxes = boxes[..., None].repeat(2, axis=-1)
     if boxes.shape[batch:] != (variables, 2):
@@ -41,9 +38,16 @@ def as_part(
         for key, value in given.items():
             if (name := str(getattr(key, "name", key))) not in sides:
                 raise ModelError(f"unknown variable '{name}'", hint=did_you_mean(name, names))
-            sides[name] = value if np.ndim(value) else (value, value)
+            sides[name] = _side(value)
         given = list(sides.values())
     box = as_boxes(given, len(names))
     for j in np.flatnonzero((box[:, 0] > domain[:, 1]) | (box[:, 1] < domain[:, 0])).tolist():
         raise ModelError(f"{names[j]} is given {box[j].tolist()}, outside {domain[j].tolist()}")
     return box
+
+
+def _side(value: Any) -> Any:
+    """A pair of bounds, from a pair, an `Interval` or one number."""
+    if isinstance(value, Interval):
+        return value.lo, value.hi
+    return value if isinstance(value, list | tuple) or np.ndim(value) else (value, value)

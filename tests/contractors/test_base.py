@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -53,6 +54,8 @@ def test_a_fixpoint_stops_by_its_ratio_or_its_rounds():
         lambda: Within(0, 1)([0, 1]),
         lambda: Within(0, 1)([[2, 1]]),
         lambda: Within(0, 1)("box"),
+        lambda: Within(0, 1)([[Fraction(1, 3), 1]]),
+        lambda: Within(0, 1)([["0.1", 1]]),
         lambda: Within(0, 1).fixpoint(ratio=2),
         lambda: Within(0, 1).fixpoint(rounds=0),
         lambda: Within(0, 1) & Within(0, 1, iv.Variable("y")),
