@@ -1,7 +1,7 @@
-"""What pavings and roots share: proved, undecided and pending boxes that hold every solution."""
+"""What results share: groups of boxes that are saved, and that together hold every solution."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -17,16 +17,62 @@ from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 
 
-class Cover(Pictured):
-    """The base of a dataclass with the fields below, and one for each of `_GROUPS` and `_FACTS`."""
+class Stored(Pictured):
+    """Gives `save` to a dataclass with a field for each of `_GROUPS` and `_FACTS`."""
 
     _KIND: ClassVar[str]  # what a saved file says that it holds
-    _GROUPS: ClassVar[tuple[str, str, str]]  # proved, undecided, pending
+    _GROUPS: ClassVar[tuple[str, ...]]
     _INWARD: ClassVar[tuple[str, ...]] = ()  # the groups that hold only solutions
     _FACTS: ClassVar[dict[str, Callable[[Any], float]]]  # the numbers saved, and their types
 
-    pending: Floats3
     stopped: Stop | None
+
+    def save(self, path: PathLike) -> None:
+        """Write a `.npz`, `.csv` or `.json` file. As text, bounds round to the safe side."""
+        groups = {"domain": self.domain[None], **self._groups}
+        saved = SavedBoxes(self._KIND, self.names, groups, self._about())
+        save_boxes(path, saved, inward=self._INWARD)
+
+    @property
+    def _groups(self) -> dict[str, Floats3]:
+        return {name: getattr(self, name) for name in self._GROUPS}
+
+    def _about(self) -> dict[str, Any]:
+        return {
+            **{name: number(getattr(self, name)) for name, number in self._FACTS.items()},
+            "stopped": self.stopped,
+            "integer": [k for k, whole in enumerate(self.integer) if whole],
+        }
+
+    @classmethod
+    def _load(cls, path: PathLike) -> Self:
+        saved = load_boxes(path, cls._KIND, cls._GROUPS, optional=["domain"])
+        about = saved.about
+        try:
+            (domain,) = saved.groups.get("domain", [[[-math.inf, math.inf]] * len(saved.names)])
+            whole = set(about.get("integer", ()))
+            fields = {
+                **{name: saved.groups[name] for name in cls._GROUPS},
+                **{name: number(about.get(name, 0)) for name, number in cls._FACTS.items()},
+                "names": saved.names,
+                "domain": np.asarray(domain),
+                "stopped": Stop(about["stopped"]) if about.get("stopped") else None,
+                "integer": tuple(k in whole for k in range(len(saved.names))),
+            }
+            return cls._restored(fields, about)
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise ParseError(f"this result is damaged: {error}"[:200], Place(str(path))) from None
+
+    @classmethod
+    def _restored(cls, fields: dict[str, Any], about: Mapping[str, Any]) -> Self:
+        """The result with these fields. One that adds to `_about` reads its additions here."""
+        return cls(**fields)
+
+
+class Cover(Stored):
+    """The base of pavings and roots, whose `_GROUPS` are proved, undecided and pending boxes."""
+
+    pending: Floats3
 
     @property
     def verdict(self) -> Verdict:
@@ -50,42 +96,9 @@ class Cover(Pictured):
         """A box around every solution, with shape (variables, 2); None if there is none."""
         return measure.hull(*self._groups.values())
 
-    def save(self, path: PathLike) -> None:
-        """Write a `.npz`, `.csv` or `.json` file. As text, bounds round to the safe side."""
-        about = {
-            **{name: number(getattr(self, name)) for name, number in self._FACTS.items()},
-            "stopped": self.stopped,
-            "integer": [k for k, whole in enumerate(self.integer) if whole],
-        }
-        groups = {"domain": self.domain[None], **self._groups}
-        save_boxes(path, SavedBoxes(self._KIND, self.names, groups, about), inward=self._INWARD)
-
-    @property
-    def _groups(self) -> dict[str, Floats3]:
-        return {name: getattr(self, name) for name in self._GROUPS}
-
     def _text(self, if_empty: str, *remarks: str) -> str:
         names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} variables"
         counts = (f"{len(boxes):,} {name}" for name, boxes in self._groups.items() if len(boxes))
         parts = [", ".join(counts), *remarks, f"stopped: {self.stopped}" if self.stopped else ""]
         what = if_empty if self.is_empty else "; ".join(filter(None, parts))
         return f"<{type(self).__name__} in {names}: {what}>"
-
-    @classmethod
-    def _load(cls, path: PathLike) -> Self:
-        saved = load_boxes(path, cls._KIND, cls._GROUPS, optional=["domain"])
-        about = saved.about
-        try:
-            (domain,) = saved.groups.get("domain", [[[-math.inf, math.inf]] * len(saved.names)])
-            whole = set(about.get("integer", ()))
-            fields = {
-                **{name: saved.groups[name] for name in cls._GROUPS},
-                **{name: number(about.get(name, 0)) for name, number in cls._FACTS.items()},
-                "names": saved.names,
-                "domain": np.asarray(domain),
-                "stopped": Stop(about["stopped"]) if about.get("stopped") else None,
-                "integer": tuple(k in whole for k in range(len(saved.names))),
-            }
-            return cls(**fields)
-        except (TypeError, ValueError, OverflowError) as error:
-            raise ParseError(f"this result is damaged: {error}"[:200], Place(str(path))) from None
