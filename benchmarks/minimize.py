@@ -91,7 +91,7 @@ def hierarchies() -> None:
     wishes = [iv.prefer(0.6 * u + 0.8 * v <= limit), iv.prefer(u == a, 2), iv.prefer(v == b, 2)]
     problem, rows = iv.Problem([u, v, a, b, limit], [u**2 + v**2 <= 1, *wishes]), []
     for comparator in ("weighted-sum", "worst-case", "least-squares"):
-        hierarchy, times = iv.Hierarchy(problem, comparator), []
+        hierarchy, times = iv.Hierarchy(problem, comparator=comparator), []
         for values in np.random.default_rng(0).uniform(-1.5, 1.5, (201, 3)):
             started = time.process_time()
             best = hierarchy.solve(dict(zip(("a", "b", "limit"), values, strict=True)))

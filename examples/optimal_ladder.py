@@ -14,7 +14,8 @@ fits = iv.forall(angle, length * sine * cosine <= first * cosine + second * sine
 fits = fits.labelled("the ladder clears the corner")
 variables = [length, first, second]
 
-longest = iv.minimize(iv.Problem(variables, [fits, first == 1, second == 2], maximize=length), 1e-6)
+corner = iv.Problem(variables, [fits, first == 1, second == 2], maximize=length)
+longest = iv.maximize(corner, rel_gap=1e-6)
 print(f"Between corridors of 1 m and 2 m, the longest ladder is {longest.value:.7} m.")
 print(f"The closed form gives {(1 + 2 ** (2 / 3)) ** 1.5:.7} m.")
 
@@ -23,8 +24,9 @@ wishes = [
     iv.prefer(first <= 1.2, "weak"),
     iv.prefer(second <= 1.5, "weak"),
 ]
+plan = iv.Problem(variables, [fits, *wishes])
 for comparator in ("weighted-sum", "worst-case"):
-    best = iv.compromise(iv.Problem(variables, [fits, *wishes]), comparator, rel_gap=1e-4)
+    best = iv.compromise(plan, comparator=comparator, rel_gap=1e-4)
     print(f"By {comparator}, a 4.5 m ladder needs {best[first]:.3f} m and {best[second]:.3f} m.")
 
 demands = [fits, first >= 1, length >= 6, first + second <= 4, second <= 2.5]

@@ -46,7 +46,7 @@ from intervals.model.vectors import Vector, vector
 from intervals.search.comparators import Comparator
 from intervals.search.conflicts import Conflict, conflict
 from intervals.search.controls import Progress, Stop
-from intervals.search.minima.result import Minimum
+from intervals.search.minima.result import Minimum, load_minimum
 from intervals.search.optimisation import compromise, maximize, minimize
 from intervals.search.pave.pave import pave
 from intervals.search.paving import Paving, load_paving
@@ -112,6 +112,7 @@ __all__ = [
     "grow",
     "ln",
     "load",
+    "load_minimum",
     "load_paving",
     "load_roots",
     "log",

@@ -61,7 +61,7 @@ def solve(problem: iv.Problem, options: Options, job: Job) -> Answer:
         result: Result = iv.solve(problem, options.eps or 1e-8, **controls)
     elif options.question == "minimize":
         result = iv.minimize(
-            problem, options.gap or 1e-3, comparator=options.comparator, **controls
+            problem, rel_gap=options.gap or 1e-3, comparator=options.comparator, **controls
         )
     else:
         result = _pave(problem, options, controls)

@@ -10,6 +10,8 @@ from intervals.cli import quantities
 from intervals.cli.command import LIMITS, LONG_RUNS, command
 from intervals.cli.conflicts import line_of, shortened, with_conflict
 from intervals.cli.inputs import File, input_path
+from intervals.cli.outputs import Out, check_out, write_result
+from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, counted, duration
@@ -37,7 +39,7 @@ def minimize(
     rel_gap: Annotated[float, _option("GAP", "Stop at this width, relative to the value.")] = 1e-3,
     abs_gap: Annotated[float, _option("GAP", "Or at this absolute width.")] = 1e-7,
     equation_tolerance: Annotated[
-        float, _option("TOL", "Relax equations by this, if no exact solution can be proved.")
+        float, _option("TOL", "Relax equations by this, if the best points cannot be proved exact.")
     ] = 1e-8,
     comparator: Annotated[
         str, typer.Option(metavar="NAME", help=f"For preferences: {', '.join(iv.Comparator)}.")
@@ -50,21 +52,34 @@ def minimize(
             help="The width of the boxes that cover the locally-better solutions.",
         ),
     ] = None,
+    out: Out = None,
+    plot: Plot = None,
+    axes: Axes = None,
+    slices: Slice = None,
 ) -> Report:
     """Find a problem's global optimum, or best meet its preferences.
 
     The optimum is enclosed, and the point that is shown is proved feasible.
     """
     path = input_path(file, "problem")
+    check_out(out, path, session)
     problem = iv.load(path)
     if problem.objective is None and not problem.preferences:
         hint = f"Add a minimize or a prefer statement, or try: intervals pave {file}"
         raise ModelError("the problem has nothing to minimise", Place(str(path)), hint)
+    view = picture_options(problem, plot, axes, slices)
     best = iv.minimize(
-        problem, rel_gap, abs_gap, equation_tolerance=equation_tolerance, comparator=comparator,
-        eps=eps, **session.controls,
-    )  # fmt: skip
-    lines, data = columns(_rows(best, problem)), {"file": path, **_data(best)}
+        problem,
+        rel_gap=rel_gap,
+        abs_gap=abs_gap,
+        equation_tolerance=equation_tolerance,
+        comparator=comparator,
+        eps=eps,
+        **session.controls,
+    )
+    written = write_result(best, out, plot, path.stem, view)
+    lines = columns([*_rows(best, problem), *(("saved", str(each)) for each in written)])
+    data = {"file": path, **_data(best), "written": written}
     if isinstance(best, iv.Compromise) and best.errors:
         lines += _preference_lines(best, problem)
         data.update(_preference_data(best, problem))
@@ -124,8 +139,8 @@ def _advice(best: iv.Minimum) -> list[str]:
     lines = []
     if best.equation_tolerance:
         lines.append(
-            "No exact solution of the equations could be proved. All this holds with each "
-            f"relaxed by {best.equation_tolerance:g}."
+            "The best points could not be proved to meet the equations exactly. All this holds "
+            f"with each relaxed by {best.equation_tolerance:g}."
         )
     if best.verdict is iv.Verdict.UNDECIDED and not (best.stopped or best.seems_unbounded):
         unbounded = best.hull is not None and abs(best.hull).max() == math.inf

@@ -1,9 +1,18 @@
 """Walks over expression graphs. None recurses, so a sum of any length is safe."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from intervals.model.constraints import And, Comparison, Constraint, Not, Or, Quantified
+from intervals.model.constraints import (
+    And,
+    Comparison,
+    Constraint,
+    Not,
+    Or,
+    Quantified,
+    all_of,
+    any_of,
+)
 from intervals.model.expression import Expression, Operand, Variable, apply, as_expression
 
 
@@ -86,3 +95,12 @@ def substitute_in(constraint: Constraint, values: Mapping[Variable, Operand]) ->
         )
 
     return rebuild(constraint)
+
+
+def map_comparisons(body: Constraint, change: Callable[[Comparison], Constraint]) -> Constraint:
+    """A statement's body, of `and` and `or`, with each comparison replaced by its `change`."""
+    if isinstance(body, And | Or):
+        join = all_of if isinstance(body, And) else any_of
+        return join(map_comparisons(part, change) for part in body.parts)
+    assert isinstance(body, Comparison)
+    return change(body)

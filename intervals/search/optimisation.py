@@ -12,16 +12,16 @@ from intervals.search.controls import Budget, Controls, positive_number
 from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.result import Minimum
 from intervals.search.minima.settings import Settings
-from intervals.search.preferences.hierarchy import Hierarchy
 from intervals.search.preferences.result import Compromise
+from intervals.search.preferences.stages import Stages
 from intervals.search.preferences.undominated import cover
 
 
 def minimize(
     problem: Problem,
+    *,
     rel_gap: float = 1e-3,
     abs_gap: float = 1e-7,
-    *,
     equation_tolerance: float = 1e-8,
     comparator: str = Comparator.WEIGHTED_SUM,
     eps: float | None = None,
@@ -31,8 +31,8 @@ def minimize(
 
     The search ends when the enclosure is narrower than `abs_gap`, or than `rel_gap` of its size.
     An objective that the problem says to maximize is maximised. Equations are relaxed by
-    `equation_tolerance` only if no exact solution can be proved, and never if it is 0. A problem
-    with preferences goes to `compromise`, with `comparator` and `eps`.
+    `equation_tolerance` only if the best points cannot be proved exact, and never if it is 0. A
+    problem with preferences is solved as by `compromise`, with `comparator` and `eps`.
 
     >>> import intervals as iv
     >>> x, y = iv.Variable("x", -2, 2), iv.Variable("y", -2, 2)
@@ -40,28 +40,15 @@ def minimize(
     >>> -2 in best.value, round(best["x"], 6)
     (True, -1.0)
     """
-    if checked_problem(problem).preferences:
-        return compromise(
-            problem, comparator, rel_gap=rel_gap, abs_gap=abs_gap,
-            equation_tolerance=equation_tolerance, eps=eps, **controls,
-        )  # fmt: skip
-    Comparator.named(comparator)
-    if problem.objective is None:
-        raise ModelError(
-            "the problem has nothing to minimise",
-            hint="Give it an objective, with minimize or maximize, or some preferences.",
-        )
-    settings, budget = Settings(rel_gap, abs_gap, equation_tolerance), Budget(**controls)
-    statements = chain.from_iterable(problem.statements)
-    optimizer = Optimizer(problem.variables, problem.objective, statements, problem.maximizing)
-    return optimizer.run(settings, budget)
+    settings = Settings(rel_gap, abs_gap, equation_tolerance)
+    return _optimum(checked_problem(problem), settings, comparator, eps, controls)
 
 
 def maximize(
     problem: Problem,
+    *,
     rel_gap: float = 1e-3,
     abs_gap: float = 1e-7,
-    *,
     equation_tolerance: float = 1e-8,
     comparator: str = Comparator.WEIGHTED_SUM,
     eps: float | None = None,
@@ -71,16 +58,14 @@ def maximize(
     if checked_problem(problem).objective is not None and not problem.maximizing:
         items: list[Constraint | Preference] = [*problem.constraints, *problem.preferences]
         problem = Problem(problem.variables, items, maximize=problem.objective)
-    return minimize(
-        problem, rel_gap, abs_gap, equation_tolerance=equation_tolerance, comparator=comparator,
-        eps=eps, **controls,
-    )  # fmt: skip
+    settings = Settings(rel_gap, abs_gap, equation_tolerance)
+    return _optimum(problem, settings, comparator, eps, controls)
 
 
 def compromise(
     problem: Problem,
-    comparator: str = Comparator.WEIGHTED_SUM,
     *,
+    comparator: str = Comparator.WEIGHTED_SUM,
     rel_gap: float = 1e-6,
     abs_gap: float = 1e-7,
     equation_tolerance: float = 1e-8,
@@ -96,15 +81,40 @@ def compromise(
     >>> import intervals as iv
     >>> x = iv.Variable("x", -20, 20)
     >>> wishes = iv.Problem([x], [iv.prefer(x == 0), iv.prefer(x == 2), iv.prefer(x == 10)])
-    >>> [round(compromise(wishes, name)["x"], 4) for name in ("worst-case", "least-squares")]
-    [5.0, 4.0]
+    >>> round(compromise(wishes, comparator="least-squares")["x"], 4)
+    4.0
     """
-    eps = None if eps is None else positive_number("eps", eps)
-    hierarchy = Hierarchy(
-        problem, comparator, rel_gap=rel_gap, abs_gap=abs_gap,
-        equation_tolerance=equation_tolerance, polish=True,
-    )  # fmt: skip
-    best = hierarchy.solve(**controls)
-    if hierarchy.comparator is not Comparator.LOCALLY_BETTER or best.is_empty:
+    settings = Settings(rel_gap, abs_gap, equation_tolerance)
+    return _compromise(checked_problem(problem), settings, comparator, eps, controls)
+
+
+def _optimum(
+    problem: Problem, settings: Settings, comparator: str, eps: float | None, controls: Controls
+) -> Minimum:
+    if problem.preferences:
+        return _compromise(problem, settings, comparator, eps, controls)
+    _checked(comparator, eps)
+    if problem.objective is None:
+        raise ModelError(
+            "the problem has nothing to minimise",
+            hint="Give it an objective, with minimize or maximize, or some preferences.",
+        )
+    budget = Budget(**controls)
+    statements = chain.from_iterable(problem.statements)
+    optimizer = Optimizer(problem.variables, problem.objective, statements, problem.maximizing)
+    return optimizer.run(settings, budget)
+
+
+def _compromise(
+    problem: Problem, settings: Settings, comparator: str, eps: float | None, controls: Controls
+) -> Compromise:
+    chosen, eps = _checked(comparator, eps)
+    stages = Stages(problem, chosen, settings)
+    best = stages.solve(stages.domain, controls)
+    if chosen is not Comparator.LOCALLY_BETTER or best.is_empty:
         return best
-    return cover(hierarchy, best, eps, controls)
+    return cover(stages, best, eps, controls)
+
+
+def _checked(comparator: str, eps: float | None) -> tuple[Comparator, float | None]:
+    return Comparator.named(comparator), None if eps is None else positive_number("eps", eps)

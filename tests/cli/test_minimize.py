@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+import intervals as iv
+
 
 def problem(objective="", constraints="", variables="x in [-20, 20];"):
     Path("p.mbx").write_text(
@@ -24,6 +26,14 @@ def test_the_json_holds_the_enclosure_and_the_point(command):
     assert data["value"][0] <= 2**0.5 <= data["value"][1]
     assert data["point"] == pytest.approx([2**0.5])
     assert (data["maximizing"], data["gap_met"], data["equation_tolerance"]) == (True, True, 0)
+
+
+def test_the_result_is_saved_and_drawn(command):
+    file = problem("minimize (x - 3)^2 + 1;")
+    ran = command("minimize", file, "--out", "best.csv", "--plot", "best.svg", "--json")
+    assert ran.json["written"] == ["best.csv", "best.svg"]
+    assert iv.load_minimum("best.csv")["x"] == pytest.approx(3)
+    assert "best point" in Path("best.svg").read_text()
 
 
 def test_relaxed_equations_are_announced_and_can_be_forbidden(command):
@@ -81,6 +91,7 @@ def test_an_unbounded_objective_and_a_time_limit_are_undecided(command):
     [
         ("", [], "nothing to minimise"),
         ("minimize x;", ["--comparator", "worst"], "Did you mean 'worst-case'"),
+        ("minimize x;", ["--out", "best.txt"], ".npz"),
         ("minimize x;", ["--rel-gap", "-1"], "positive number"),
     ],
 )

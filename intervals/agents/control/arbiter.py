@@ -80,7 +80,7 @@ class Arbiter(Chooser):
         limit = positive_number("time_limit", self.time_limit)
         made = cache(
             lambda: _Search(
-                Hierarchy(problem, comparator, rel_gap=gap, abs_gap=gap), actions, limit
+                Hierarchy(problem, comparator=comparator, rel_gap=gap, abs_gap=gap), actions, limit
             )
         )
         self.install(site, fallback, inputs, made, f"the arbiter {self.name}")

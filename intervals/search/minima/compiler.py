@@ -7,16 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intervals.arithmetic.sets import Bounds
 from intervals.contractors.relaxation.curves import Curves, curves_of
 from intervals.contractors.system_builder import difference
 from intervals.engine.tape import TapeBuilder
 from intervals.errors import UnsupportedError
 from intervals.jit import Floats2
 from intervals.model.clauses import Clause, clauses, conditions
-from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.constraints import And, Comparison, Constraint, all_of
 from intervals.model.derivatives import sparse_gradient
 from intervals.model.expression import Expression, Variable
-from intervals.model.graph import comparisons, postorder, substitute, substitute_in, variables_of
+from intervals.model.graph import (
+    comparisons,
+    map_comparisons,
+    postorder,
+    substitute,
+    substitute_in,
+    variables_of,
+)
 from intervals.model.spacing import spaced
 from intervals.model.statements import Statement
 from intervals.search.minima.separation import separate
@@ -117,7 +125,7 @@ class _Parts:
         self.universal: list[Statement] = []
         self.clauses: list[_Universal] = []
         self.instants: list[Variable] = []
-        self.first_instants: list[tuple[float, float]] = []
+        self.first_instants: list[Bounds] = []
 
     def add(self, statement: Statement) -> None:
         if statement.quantified and not statement.exists:
@@ -131,7 +139,7 @@ class _Parts:
                 self.rows.append(_Row(difference(part), EQUATION | TIGHT))
                 part = all_of(conditions(part.left, part.right))
             tight = _tightness(part)
-            for clause in clauses(Statement(self._tolerant(part) if tight else part)):
+            for clause in clauses(Statement(tolerant(part, self.tolerance) if tight else part)):
                 self.rows.append(_Row(clause.margin, _kind(clause) | tight))
 
     def instantiate(self) -> Universals:
@@ -171,25 +179,27 @@ class _Parts:
     def _add_instance(self, clause: Clause, kind: int, fraction: float) -> None:
         twins = {variable: variable.copy() for variable in clause.quantified}
         self.instants.extend(twins.values())
-        self.first_instants.extend(_instant(variable, fraction) for variable in twins)
+        self.first_instants.extend(_first_instant(variable, fraction) for variable in twins)
         self.rows.append(_Row(substitute([clause.margin], twins)[0], kind | INSTANCE))
 
-    def _tolerant(self, body: Constraint) -> Constraint:
-        """The same, with each equation met within the tolerance."""
-        if isinstance(body, And | Or):
-            return (all_of if isinstance(body, And) else any_of)(map(self._tolerant, body.parts))
-        assert isinstance(body, Comparison)
-        return abs(difference(body)) <= self.tolerance if body.relation == "=" else body
+
+def tolerant(body: Constraint, tolerance: Variable | float) -> Constraint:
+    """A statement's body, with each equation to be met only within the tolerance."""
+    return map_comparisons(
+        body, lambda each: abs(difference(each)) <= tolerance if each.relation == "=" else each
+    )
 
 
-def _instant(variable: Variable, fraction: float) -> tuple[float, float]:
-    """An interval that surely holds a value of the variable's true domain."""
+def instant_near(variable: Variable, value: float) -> Bounds:
+    """An interval that surely holds a value of the true domain: one float, if it has any."""
     lo, hi = variable.inner
-    if lo > hi:
-        return variable.outer
-    value = lo + fraction * (hi - lo) if hi - lo < math.inf else fraction
     value = min(max(value, lo), hi)
-    return value, value
+    return (value, value) if lo <= hi else variable.outer
+
+
+def _first_instant(variable: Variable, fraction: float) -> Bounds:
+    lo, hi = variable.inner
+    return instant_near(variable, lo + fraction * (hi - lo) if hi - lo < math.inf else fraction)
 
 
 def _conjuncts(body: Constraint) -> Iterator[Constraint]:

@@ -49,7 +49,7 @@ class Optimizer:
         if box is None:
             return found
         again = self._search(settings, budget, box, [found.point])
-        return replace(again, examined=found.examined + again.examined)
+        return replace(again, domain=found.domain, examined=found.examined + again.examined)
 
     def _confined(
         self, found: Minimum, settings: Settings, budget: Budget, within: Floats2 | None

@@ -1,14 +1,20 @@
 """The result of `minimize`."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from intervals.arithmetic import Interval
 from intervals.errors import ModelError, did_you_mean
+from intervals.files import PathLike
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.model.expression import Variable
+from intervals.search.boxes import picture
+from intervals.search.boxes.cover import Stored
+from intervals.search.boxes.printing import bound_texts
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 
@@ -16,7 +22,7 @@ BOTTOMLESS = 1e30
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Minimum:
+class Minimum(Stored):
     """`value` encloses the least value of the objective, or the greatest if `maximizing`.
 
     - `proof`: a box that is proved to hold a feasible point, at which the objective is defined and
@@ -25,23 +31,36 @@ class Minimum:
     - `boxes`: every global minimiser lies in one of them. The shape is (boxes, variables, 2).
     - `gap_met`: whether `value` is as narrow as was asked. If not, `stopped` is the limit that
       ended the search, or None if narrower boxes were of no use.
-    - `equation_tolerance`: 0 if all this is about the exact problem. If no exact solution could be
-      proved, it is about the problem whose equations need only hold within this much.
+    - `equation_tolerance`: 0 if all this is about the exact problem. If the best points could not
+      be proved exact, it is about the problem whose equations need only hold within this much.
     """
 
+    _KIND = "minimum"
+    _GROUPS = ("proof", "boxes")
+    _FACTS: ClassVar = {
+        "gap_met": bool,
+        "maximizing": bool,
+        "equation_tolerance": float,
+        "seconds": float,
+        "examined": int,
+    }
+
     names: tuple[str, ...]
+    domain: Floats2
+    integer: tuple[bool, ...]
     value: Interval
     proof: Floats2 | None
     boxes: Floats3
     gap_met: bool
-    maximizing: bool = False
-    equation_tolerance: float = 0.0
-    stopped: Stop | None = None
-    seconds: float = 0.0
-    examined: int = 0
+    maximizing: bool
+    equation_tolerance: float
+    stopped: Stop | None
+    seconds: float
+    examined: int
 
     @property
     def point(self) -> Floats | None:
+        """The best point found, or None if there is none."""
         if self.proof is None:
             return None
         point: Floats = self.proof[:, 0] + 0.5 * (self.proof[:, 1] - self.proof[:, 0])
@@ -84,13 +103,44 @@ class Minimum:
         title = type(self).__name__
         if self.is_empty:
             return f"<{title}: proved infeasible>"
-        shown = ", ".join(f"{n} = {self[n]:.6g}" for n in self.names[:8] if self.proof is not None)
-        place = f"at {shown}{', ...' * (len(self.names) > 8)}" if shown else "with no point found"
-        notes = [
-            "" if self.gap_met else f"; gap not met{f' ({self.stopped})' * bool(self.stopped)}"
-        ]
+        place = "with no point found"
+        if self.proof is not None:
+            shown = [f"{name} = {self[name]:.6g}" for name in self.names[:8]]
+            place = f"at {', '.join(shown + ['...'] * (len(self.names) > 8))}"
+        if not self.gap_met:
+            place += f"; gap not met ({self.stopped})" if self.stopped else "; gap not met"
         if self.equation_tolerance:
-            notes.append(f"; equations within {self.equation_tolerance:g}")
-        return (
-            f"<{'Maximum' if self.maximizing else title} {self.value:.6g} {place}{''.join(notes)}>"
-        )
+            place += f"; equations within {self.equation_tolerance:g}"
+        return f"<{'Maximum' if self.maximizing else title} {self.value:.6g} {place}>"
+
+    @property
+    def _groups(self) -> dict[str, Floats3]:
+        proof = self.boxes[:0] if self.proof is None else self.proof[None]
+        return {"proof": proof, "boxes": self.boxes}
+
+    def _layers(self) -> list[picture.Layer]:
+        """Boxes too small to be seen are dots, so that a second optimum shows."""
+        with np.errstate(over="ignore"):
+            widths, sides = np.ptp(self.boxes, axis=2), np.ptp(self.domain, axis=1).clip(max=1e3)
+        are_specks = bool((widths <= sides / 200).all())
+        return [
+            picture.Layer("best point", self._groups["proof"], picture.PROVED, marked=True),
+            picture.Layer("may hold an optimum", self.boxes, picture.UNDECIDED, marked=are_specks),
+        ]
+
+    def _about(self) -> dict[str, Any]:
+        """The value is text, which rounds outward and can spell an infinity."""
+        value = None if self.is_empty else next(bound_texts(np.array([[self.value.bounds]])))
+        return {"value": value, **super()._about()}
+
+    @classmethod
+    def _restored(cls, fields: dict[str, Any], about: Mapping[str, Any]) -> Self:
+        ends = about["value"]
+        fields["value"] = Interval.empty() if ends is None else Interval(*map(float, ends))
+        fields["proof"] = fields["proof"][0] if len(fields["proof"]) else None
+        return cls(**fields)
+
+
+def load_minimum(path: PathLike) -> Minimum:
+    """Read what `Minimum.save` wrote. A `Compromise` comes back without its errors and levels."""
+    return Minimum._load(path)

@@ -36,7 +36,7 @@ class Minimization(Search[Task, Report, Minimum]):
     speak of the same problem."""
 
     kernels = (explore, narrow, try_point, evaluate_points)
-    fixed = ("settings", "goal", "root", "names", "maximizing", "subject")
+    fixed = ("settings", "goal", "root", "names", "maximizing", "subject", "integer")
 
     def __init__(
         self,
@@ -49,6 +49,7 @@ class Minimization(Search[Task, Report, Minimum]):
         self.work, self.settings, self.names, self.maximizing = worker, settings, names, maximizing
         model, root = worker.model, worker.root
         self.goal, self.root, self.bound = worker.goal, root, len(model.integer)
+        self.integer = model.integer
         self.subject = model, worker.goal, root, settings, names, maximizing
         self.instants = worker.goal.instants
         self.best = Best(root.copy(), np.array([math.inf, math.inf]))
@@ -148,12 +149,16 @@ class Minimization(Search[Task, Report, Minimum]):
         value = Interval.from_bounds((least, self.value)) if least < math.inf else Interval.empty()
         return Minimum(
             names=self.names,
+            domain=self.root[:count].copy(),
+            integer=tuple(self.integer[:count].tolist()),
             value=-value if self.maximizing else value,
             proof=self.best.box[:count].copy() if found else None,
             boxes=boxes[:, :count].copy(),
             gap_met=found and least >= self.enough,
             maximizing=self.maximizing,
-            equation_tolerance=float(self.best.box[self.bound + 1, 1]),
+            # The boxes are the relaxed search's even if the point is older, and exact. But where
+            # the relaxed problem has no solution, the exact one has none.
+            equation_tolerance=self.tolerance if found or len(boxes) else 0.0,
             stopped=stopped,
             seconds=seconds,
             examined=self.examined,

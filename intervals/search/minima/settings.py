@@ -25,7 +25,8 @@ class Settings:
     def __post_init__(self) -> None:
         for name in ("rel_gap", "abs_gap", "equation_tolerance"):
             value = getattr(self, name)
-            vars(self)[name] = 0.0 if value == 0 else positive_number(name, value)
+            is_zero = isinstance(value, int | float) and value == 0
+            vars(self)[name] = 0.0 if is_zero else positive_number(name, value)
         if self.rel_gap == self.abs_gap == 0:
             raise ModelError("rel_gap and abs_gap cannot both be 0")
 

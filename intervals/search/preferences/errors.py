@@ -17,14 +17,15 @@ from intervals.contractors.cuts import cut
 from intervals.engine.function import Function
 from intervals.jit import Floats2, Floats3
 from intervals.model.clauses import margin
-from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.constraints import Comparison, Constraint
 from intervals.model.expression import Expression, Variable
-from intervals.model.graph import variables_of
+from intervals.model.graph import map_comparisons, variables_of
 from intervals.model.preference import Preference
 from intervals.model.problem import Problem
 from intervals.model.spacing import is_whole
 from intervals.model.statements import Statement, statements
 from intervals.search.controls import Budget
+from intervals.search.minima.compiler import instant_near
 from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.settings import Settings
 from intervals.search.prover import Prover
@@ -34,6 +35,7 @@ _SHARP = Settings(1e-6, 1e-9, 0.0, descend=False, most_boxes=2000)
 
 
 def error_variable(preference: Preference, name: str) -> Variable:
+    """The unknown that stands for the preference's error."""
     if preference.error == "boolean":
         return Variable(name, 0, 1, integer=True)
     return Variable(name, 0, math.inf)
@@ -44,30 +46,31 @@ def loosened(preference: Preference, error: Variable) -> list[Statement]:
     parts = statements(preference.constraint)
     if preference.error == "boolean":
         return [replace(part, body=part.body | (error >= 1)) for part in parts]
-    return [replace(part, body=_loosened(_closed(part.body), error)) for part in parts]
+    widen = functools.partial(_loosened, error=error)
+    return [replace(part, body=map_comparisons(part.body, widen)) for part in parts]
 
 
-def _closed(body: Constraint) -> Constraint:
+def _closed(comparison: Comparison) -> Comparison:
     """Between whole numbers `a < b` is `a + 1 <= b`, whose error is not zero where it fails."""
-    if isinstance(body, And | Or):
-        return (all_of if isinstance(body, And) else any_of)(map(_closed, body.parts))
-    assert isinstance(body, Comparison)
-    if body.relation not in ("<", ">", "!=") or not is_whole(gap := body.left - body.right):
-        return body
-    return {"<": -gap, ">": gap, "!=": abs(gap)}[body.relation] >= 1
+    relation = comparison.relation
+    if relation not in ("<", ">", "!=") or not is_whole(gap := comparison.left - comparison.right):
+        return comparison
+    return {"<": -gap, ">": gap, "!=": abs(gap)}[relation] >= 1
 
 
-def _loosened(body: Constraint, error: Variable) -> Constraint:
-    if isinstance(body, And | Or):
-        join = all_of if isinstance(body, And) else any_of
-        return join(_loosened(part, error) for part in body.parts)
-    assert isinstance(body, Comparison)
-    left, relation, right = body.left, body.relation, body.right
+def _loosened(comparison: Comparison, error: Variable) -> Constraint:
+    closed = _closed(comparison)
+    left, relation, right = closed.left, closed.relation, closed.right
     if relation == "=":
         return (left - right <= error) & (left - right >= -error)
     if relation == "!=":
         return abs(left - right) + error > 0
     return Comparison(left + error if relation[0] == ">" else left - error, relation, right)
+
+
+def _excess(statement: Statement) -> Expression:
+    """The metric error where it is positive, at one value of any quantified variables."""
+    return -margin(map_comparisons(statement.body, _closed))
 
 
 class Errors:
@@ -88,13 +91,13 @@ class Errors:
                     self.quantified.append((number, _Quantified(variables, part)))
                 else:
                     self.owners.append(number)
-                    excesses.append(-margin(_closed(part.body)))
+                    excesses.append(_excess(part))
         self.plain = Function(variables, excesses)
 
     def enclose(self, boxes: Floats3, sharp: bool = False) -> Floats3:
         """Bounds of shape (boxes, preferences, 2). `sharp` searches each quantified domain."""
         errors = np.zeros((len(boxes), self.count, 2))
-        plain = _excesses(self.plain, boxes)
+        plain = enclose_errors(self.plain, boxes)
         for column, owner in enumerate(self.owners):
             errors[:, owner] = np.maximum(errors[:, owner], plain[:, column])
         for owner, part in self.quantified:
@@ -106,8 +109,8 @@ class Errors:
         return errors + 0.0
 
 
-def _excesses(function: Function, boxes: Floats3) -> Floats3:
-    """A function's bounds, with no upper one where it may be undefined."""
+def enclose_errors(function: Function, boxes: Floats3) -> Floats3:
+    """A function's bounds, where an undefined value counts as infinite."""
     bounds, defined, _ = function.enclose(boxes)
     bounds[~defined, :, 1] = math.inf
     bounds[np.isnan(bounds)] = math.inf
@@ -118,7 +121,7 @@ class _Quantified:
     """The greatest, or for `exists` the least, excess of a statement over its quantified domain."""
 
     def __init__(self, variables: Sequence[Variable], statement: Statement) -> None:
-        self.exists, self.excess = statement.exists, -margin(_closed(statement.body))
+        self.exists, self.excess = statement.exists, _excess(statement)
         used = set(variables_of(self.excess))
         self.quantified = [v for v in dict.fromkeys(statement.quantified) if v in used]
         self.function = Function([*variables, *self.quantified], [self.excess])
@@ -129,7 +132,7 @@ class _Quantified:
         covers, samples = [], []
         for parts in itertools.product(*(_slices(v, pieces) for v in self.quantified)):
             covers.append(self._at(boxes, parts))
-            inside = [_within(v, part) for v, part in zip(self.quantified, parts, strict=True)]
+            inside = [_sample(v, part) for v, part in zip(self.quantified, parts, strict=True)]
             samples.append(self._at(boxes, inside))
         if self.exists:
             return np.stack([np.min(covers, axis=0)[:, 0], np.min(samples, axis=0)[:, 1]], axis=1)
@@ -156,7 +159,7 @@ class _Quantified:
 
     def _at(self, boxes: Floats3, parts: Sequence[Bounds]) -> Floats2:
         extra = np.broadcast_to(np.reshape(parts, (-1, 2)), (len(boxes), len(parts), 2))
-        return _excesses(self.function, np.concatenate([boxes, extra], axis=1))[:, 0]
+        return enclose_errors(self.function, np.concatenate([boxes, extra], axis=1))[:, 0]
 
 
 def _slices(variable: Variable, pieces: int) -> list[Bounds]:
@@ -164,9 +167,8 @@ def _slices(variable: Variable, pieces: int) -> list[Bounds]:
     return list(itertools.pairwise([variable.outer[0], *cuts, variable.outer[1]]))
 
 
-def _within(variable: Variable, part: Bounds) -> Bounds:
-    """An interval that surely holds a value of the true domain: a point of `part`, if it can."""
+def _sample(variable: Variable, part: Bounds) -> Bounds:
+    """A sample for a slice: its middle, or an end of the domain if it has one."""
     lo, hi = variable.inner
-    end = 0.0 if part[0] <= lo else 1.0 if part[1] >= hi else 0.5
-    value = min(max(cut(part, end), lo), hi)
-    return (value, value) if lo <= hi else variable.outer
+    fraction = 0.0 if part[0] <= lo else 1.0 if part[1] >= hi else 0.5
+    return instant_near(variable, cut(part, fraction))

@@ -12,7 +12,8 @@ from intervals.search.minima.result import Minimum
 class Compromise(Minimum):
     """A point that is proved to meet the required constraints, and meets the preferences best.
 
-    - `errors[i]` encloses the error of the problem's i-th preference at the point.
+    - `errors[i]` encloses the error of the problem's i-th preference at the point, and `met[i]`
+      says that it is proved to be at most `abs_gap`.
     - `levels[k]` encloses the least combined error that level k can have, once the stronger levels
       are served. The point's own lies in it too. A level that was not reached is left out.
     - `tolerance[k]` is the width of that enclosure which was asked for: so much of level k, at
@@ -25,13 +26,6 @@ class Compromise(Minimum):
 
     comparator: Comparator
     errors: tuple[Interval, ...]
+    met: tuple[bool, ...]
     levels: Mapping[int, Interval]
     tolerance: Mapping[int, float]
-
-    @property
-    def met(self) -> tuple[bool, ...]:
-        """For each preference, whether it is proved to be met, up to `negligible`."""
-        return tuple(bool(error.hi <= self.negligible) for error in self.errors)
-
-    negligible: float = 0.0
-    """The error that counts as none."""

@@ -16,18 +16,26 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from intervals.contractors.cuts import cut
 from intervals.engine.function import Function
 from intervals.jit import Bools, Floats, Floats2, Floats3
+from intervals.model.constraints import Constraint, Quantified, all_of
 from intervals.model.expression import Expression
 from intervals.model.graph import sides, variables_of
+from intervals.model.preference import Preference
+from intervals.model.problem import Problem
+from intervals.model.spacing import spaced
+from intervals.model.statements import Statement, statements
 from intervals.search.comparators import Comparator, Ranking
 from intervals.search.controls import Budget, Controls, Progress
-from intervals.search.preferences.hierarchy import Hierarchy
+from intervals.search.minima.compiler import tolerant
+from intervals.search.preferences.errors import enclose_errors
 from intervals.search.preferences.result import Compromise
+from intervals.search.preferences.stages import Stages
 from intervals.search.prover import Prover
 
 _BATCH = 1024
@@ -38,18 +46,18 @@ _SOLVES = 4  # for each batch
 _SHIFTS = (-6.0, -1.5, 1.5, 6.0)  # in widths of the box
 
 
-def cover(
-    hierarchy: Hierarchy, best: Compromise, eps: float | None, controls: Controls
-) -> Compromise:
+def cover(stages: Stages, best: Compromise, eps: float | None, controls: Controls) -> Compromise:
     """`best`, which was found under the same controls, with boxes that cover all the solutions."""
     if best.proof is None or best.stopped:
-        return replace(best, boxes=hierarchy.problem.domain[None])
+        return replace(best, boxes=stages.domain[None])
     budget = Budget(**controls)
     budget.time_limit -= best.seconds
-    with budget.paused():
-        sieve, done = _Sieve(hierarchy, best), [best.boxes[:0]]
-        sieve.sift(hierarchy.problem.domain[None])  # which compiles what it needs
-    waiting, examined = deque([hierarchy.problem.domain[None]]), best.examined
+    if best.equation_tolerance:
+        # Such a point may beat every exact solution, so it is a rival only in its own problem.
+        problem = _relaxed(stages.problem, best.equation_tolerance)
+        stages = Stages(problem, stages.comparator, stages.settings)
+    sieve, done = _Sieve(stages, best), [best.boxes[:0]]
+    waiting, examined = deque([stages.domain[None]]), best.examined
 
     def result() -> Compromise:
         boxes = np.concatenate([*done, *waiting])
@@ -75,17 +83,36 @@ def cover(
     return result()
 
 
+def _relaxed(problem: Problem, tolerance: float) -> Problem:
+    """The problem that the optimiser solves when it resorts to a tolerance on equations."""
+
+    def loose(statement: Statement) -> Constraint:
+        body = spaced(statement).body
+        if statement.exists or not statement.quantified:
+            body = tolerant(body, tolerance)
+        quantified = statement.quantified
+        return Quantified(quantified, body, statement.exists) if quantified else body
+
+    rules: list[Constraint | Preference] = [*map(loose, chain.from_iterable(problem.statements))]
+    for wish in problem.preferences:
+        if wish.error == "boolean":
+            wish = replace(wish, constraint=all_of(map(loose, statements(wish.constraint))))
+        rules.append(wish)
+    aim = {"maximize" if problem.maximizing else "minimize": problem.objective}
+    return Problem(problem.variables, rules, **aim)
+
+
 class _Sieve:
     """Drops boxes that hold no solution. The objective is one more level, after the last."""
 
-    def __init__(self, hierarchy: Hierarchy, best: Compromise) -> None:
-        problem, self.hierarchy = hierarchy.problem, hierarchy
+    def __init__(self, stages: Stages, best: Compromise) -> None:
+        problem, self.stages = stages.problem, stages
         self.prover, self.inner = Prover(problem), problem.inner_domain
         self.scale = np.array([min(v.domain.width, 1e6) or 1.0 for v in problem.variables])
         self.integer = np.array([variable.integer for variable in problem.variables])
         levels = [each.level for each in problem.preferences]
         reads = [sides(each.constraint) for each in problem.preferences]
-        self.floors, self.objective = _floors(hierarchy, best), None
+        self.floors, self.objective = _floors(stages, best), None
         if problem.objective is not None:
             goal = -problem.objective if problem.maximizing else problem.objective
             self.objective = Function(problem.variables, [goal])
@@ -125,15 +152,13 @@ class _Sieve:
 
     def _used(self, expressions: list[Expression]) -> Bools:
         used = set(variables_of(*expressions))
-        return np.array([variable in used for variable in self.hierarchy.problem.variables])
+        return np.array([variable in used for variable in self.stages.problem.variables])
 
     def _bounds(self, boxes: Floats3) -> Floats3:
-        errors = np.maximum(self.hierarchy.errors.enclose(boxes), self.floors[:, None])
+        errors = np.maximum(self.stages.errors.enclose(boxes), self.floors[:, None])
         if self.objective is None:
             return errors
-        values, defined, _ = self.objective.enclose(boxes)
-        values[~defined, :, 1] = math.inf
-        return np.concatenate([errors, np.where(np.isnan(values), math.inf, values)], axis=1)
+        return np.concatenate([errors, enclose_errors(self.objective, boxes)], axis=1)
 
     def _admit_points(self, boxes: Floats3) -> None:
         """Take as rivals the boxes' middles that are proved, and the best points of a few boxes."""
@@ -141,7 +166,7 @@ class _Sieve:
         if (self.inner[:, 0] <= self.inner[:, 1]).all():
             self._admit(self._bounds(points[self.prover.decide(points).proved])[..., 1])
         for box in boxes[:: len(boxes) // _SOLVES + 1]:
-            self._admit_solution(self.hierarchy.attempt(box))
+            self._admit_solution(self.stages.attempt(box))
 
     def _admit_solution(self, found: Compromise) -> None:
         if found.proof is not None:
@@ -178,16 +203,17 @@ class _Sieve:
         return clipped
 
 
-def _floors(hierarchy: Hierarchy, best: Compromise) -> Floats:
+def _floors(stages: Stages, best: Compromise) -> Floats:
     """Down to the first level with a real choice, nothing beats the errors of `best`."""
-    floors = np.full(len(best.errors), best.negligible)
-    for level, members in Ranking.of(hierarchy.problem.preferences, best.comparator).groups.items():
+    negligible = stages.settings.abs_gap
+    floors = np.full(len(best.errors), negligible)
+    for level, members in Ranking.of(stages.problem.preferences, best.comparator).groups.items():
         if not best.gap_met or (len(members) > 1 and not all(best.met[i] for i in members)):
             break
         if len(members) == 1:
-            weight = hierarchy.problem.preferences[members[0]].weight
+            weight = stages.problem.preferences[members[0]].weight
             floors[members] = max(best.errors[members[0]].hi, best.levels[level].hi / weight)
-    return floors.clip(best.negligible)
+    return floors.clip(negligible)
 
 
 def _middles(boxes: Floats3) -> Floats2:

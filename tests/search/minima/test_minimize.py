@@ -13,6 +13,9 @@ from scipy.optimize import linprog
 import intervals as iv
 from intervals.contractors.forall.decide import KERNELS
 from intervals.jit import Kernel
+from intervals.search.controls import Budget
+from intervals.search.minima.optimizer import Optimizer
+from intervals.search.minima.settings import Settings
 
 CAMEL = "minimize 4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4;"
 HARD = """variables x[12] in [-5, 5];
@@ -162,6 +165,16 @@ def test_equations_that_cannot_be_proved_are_relaxed_and_the_result_says_so(cons
     assert "equations within 1e-06" in repr(best)
 
 
+def test_a_search_that_restarted_with_relaxed_equations_says_so_though_its_point_is_exact():
+    text = "variables x in [0, 9]; minimize x; constraints (x^2 - 2)^2 = 0 or x >= 2; end"
+    problem = iv.parse(text)
+    optimizer = Optimizer(problem.variables, problem.objective, problem.statements[0])
+    limits = (Settings(1e-3, 1e-7, 1e-8, descend=False, most_boxes=n) for n in range(1, 12))
+    stopped = [optimizer.run(each, Budget(), None, np.array([2.0])) for each in limits]
+    restarted = [each for each in stopped if each.boxes.tolist() == [[[0, 9]]]]
+    assert {(each["x"], each.equation_tolerance) for each in restarted} == {(2, 1e-8)}
+
+
 def test_without_a_tolerance_a_double_root_stays_undecided():
     best = solved("x in [-10, 11];", "minimize x", "(x^2 - 2)^2 = 0;", equation_tolerance=0)
     assert (best.verdict, best.point, best.stopped) == ("undecided", None, None)
@@ -305,6 +318,8 @@ def test_a_checkpoint_is_resumed(tmp_path):
         ({"rel_gap": -1}, "rel_gap must be"),
         ({"abs_gap": math.nan}, "abs_gap must be"),
         ({"rel_gap": 0, "abs_gap": 0}, "cannot both be 0"),
+        ({"rel_gap": np.zeros(2)}, "rel_gap must be"),
+        ({"eps": -1}, "eps must be"),
         ({"comparator": "worst"}, "Did you mean 'worst-case'"),
         ({"time_limt": 1}, "Did you mean 'time_limit'"),
     ],

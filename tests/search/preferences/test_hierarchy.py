@@ -36,7 +36,7 @@ def test_each_global_comparator_has_its_own_compromise(solve, comparator, x, tot
 
 
 def test_locally_better_leaves_the_whole_stretch_between_the_wishes():
-    best = iv.compromise(problem(THREE_WISHES), "locally better", eps=0.05)
+    best = iv.compromise(problem(THREE_WISHES), comparator="locally better", eps=0.05)
     assert covers(best, np.linspace(0, 10, 1001))
     assert best.hull[0] == pytest.approx([0, 10], abs=0.1)
     assert 0 <= best["x"] <= 10
@@ -45,7 +45,7 @@ def test_locally_better_leaves_the_whole_stretch_between_the_wishes():
 def test_under_locally_better_a_weak_wish_decides_among_exact_ties():
     wishes = "prefer strong: x = 0; prefer strong: x = 10; prefer weak: y = 3;"
     best = iv.compromise(
-        problem(wishes, "x in [-20, 20]; y in [-9, 9];"), "locally-better", eps=0.2
+        problem(wishes, "x in [-20, 20]; y in [-9, 9];"), comparator="locally-better", eps=0.2
     )
     assert covers(best, [(x, 3) for x in np.linspace(0, 10, 101)])
     assert best.hull.ravel() == pytest.approx([0, 10, 3, 3], abs=0.4)
@@ -53,7 +53,9 @@ def test_under_locally_better_a_weak_wish_decides_among_exact_ties():
 
 def test_under_locally_better_a_strong_equation_leaves_a_segment():
     wishes = "prefer strong: x + y = 1; prefer weak: x = 5; prefer weak: y = 3;"
-    best = iv.compromise(problem(wishes, "x in [-9, 9]; y in [-9, 9];"), "locally-better", eps=0.1)
+    best = iv.compromise(
+        problem(wishes, "x in [-9, 9]; y in [-9, 9];"), comparator="locally-better", eps=0.1
+    )
     assert covers(best, [(x, 1 - x) for x in np.arange(-2, 5.1, 0.125)])
     assert best.hull.ravel() == pytest.approx([-2, 5, -4, 3], abs=0.3)
 
@@ -79,7 +81,7 @@ def test_integer_hierarchies_agree_with_brute_force(comparator):
         errors = abs(grid @ rows.T - targets)
         errors = np.where(boolean, errors > 0, errors)
         expected = Ranking.of(wishes, comparator).best(errors)
-        best = iv.compromise(iv.Problem([x, y], [x * y <= 9, *wishes]), comparator)
+        best = iv.compromise(iv.Problem([x, y], [x * y <= 9, *wishes]), comparator=comparator)
         (row,) = np.flatnonzero((grid == best.point).all(axis=1))
         assert row in expected
         assert [error.bounds for error in best.errors] == [(e, e) for e in errors[row]]
@@ -90,14 +92,16 @@ def test_integer_hierarchies_agree_with_brute_force(comparator):
 @pytest.mark.parametrize("comparator", GLOBAL)
 def test_no_weight_lets_a_weak_wish_outbid_a_strong_one(comparator):
     wishes = "prefer strong weight 1e-6: x <= 1; prefer weak weight 1e9: x = 15;"
-    best = iv.compromise(problem(wishes), comparator)
+    best = iv.compromise(problem(wishes), comparator=comparator)
     assert best["x"] == pytest.approx(1, abs=1e-7)
     assert best.met == (True, False)
 
 
 def test_weights_count_within_a_level():
     wishes = problem("prefer weak: x = 0; prefer weak weight 3: x = 8;")
-    assert [iv.compromise(wishes, each)["x"] for each in GLOBAL] == pytest.approx([8, 6, 6])
+    assert [iv.compromise(wishes, comparator=each)["x"] for each in GLOBAL] == pytest.approx(
+        [8, 6, 6]
+    )
 
 
 def test_boolean_errors_count_the_wishes_that_are_met():
@@ -149,7 +153,7 @@ def test_a_tolerance_on_equations_is_granted_to_every_level():
 
 def test_required_constraints_that_conflict_are_proved_infeasible():
     for comparator in ("weighted-sum", "locally-better"):
-        best = iv.compromise(problem("x^2 <= -1; prefer strong: x = 1;"), comparator)
+        best = iv.compromise(problem("x^2 <= -1; prefer strong: x = 1;"), comparator=comparator)
         assert (best.verdict, best.errors, best.levels) == ("refuted", (), {})
 
 
@@ -163,7 +167,7 @@ def test_a_metric_wish_with_no_value_is_refused_and_not_called_infeasible(first)
 def test_a_compiled_hierarchy_follows_its_parameters(comparator):
     u, wish, limit = iv.Variable("u", -1, 1), iv.Variable("wish"), iv.Variable("limit")
     rules = [iv.prefer(u <= limit), iv.prefer(u == wish, "weak")]
-    hierarchy = iv.Hierarchy(iv.Problem([u, wish, limit], rules), comparator)
+    hierarchy = iv.Hierarchy(iv.Problem([u, wish, limit], rules), comparator=comparator)
     for a, b in np.random.default_rng(0).uniform(-2, 2, (40, 2)):
         best = hierarchy.solve({wish: a, "limit": b})
         assert best[u] == pytest.approx(np.clip(min(a, b), -1, 1), abs=1e-5)
@@ -202,3 +206,22 @@ def test_a_stop_keeps_the_point_of_the_levels_so_far():
 def test_a_given_float_just_past_the_domain_is_not_proved_feasible(domain, top):
     wish = problem("prefer strong: x = u;", f"u in {domain}; x in [-1, 1];")
     assert iv.Hierarchy(wish).solve({"u": 0.1}).proof[0].tolist() == [top, top]
+
+
+@pytest.mark.parametrize("required", [True, False])
+def test_the_locally_better_cover_is_of_the_relaxed_problem_if_the_point_is(required):
+    x = iv.Variable("x", 0, 5)
+    double_root = (x**2 - 2) ** 2 == 0
+    first = double_root if required else iv.prefer(double_root, error="boolean")
+    wishes = iv.Problem([x], [first, iv.prefer(x == 0, "weak")])
+    best = iv.compromise(wishes, comparator="locally-better")
+    assert best.equation_tolerance == 1e-8
+    assert covers(best, [math.sqrt(2 - 1e-4), best["x"]])
+    assert np.ptp(best.hull) < 1e-4
+
+
+def test_a_parameter_may_be_given_as_an_interval_but_not_as_a_ragged_list():
+    hierarchy = iv.Hierarchy(problem("prefer strong: x = 0;"))
+    assert hierarchy.solve({"x": iv.Interval(2, 3)})["x"] == 2
+    with pytest.raises(iv.ModelError, match="expected"):
+        hierarchy.solve({"x": (1, [2, 3])})

@@ -66,7 +66,9 @@ class Checker:
         if regions.is_nowhere(region):
             return math.inf
         problem = self._problem(function, region)
-        found = minimize(problem, _GAP, 1e-12, equation_tolerance=0, **self._limits())
+        found = minimize(
+            problem, rel_gap=_GAP, abs_gap=1e-12, equation_tolerance=0, **self._limits()
+        )
         if found.is_empty:
             return math.inf
         lo = float(found.value.lo)
