@@ -10,14 +10,14 @@ from functools import cache
 
 import numpy as np
 
-from intervals.agents.control.choosing import Chooser, inputs_of, renamed
+from intervals.agents.control.choosing import Choice, Chooser, inputs_of, twins_of
 from intervals.agents.nets.drafting import Site
-from intervals.agents.nets.formulas import Condition
+from intervals.agents.nets.formulas import Condition, as_list
 from intervals.agents.nets.reading import located
 from intervals.errors import ModelError
 from intervals.jit import Floats
-from intervals.model.constraints import Constraint
 from intervals.model.expression import Variable
+from intervals.model.graph import substitute_in
 from intervals.model.preference import Preference, prefer
 from intervals.model.problem import Problem
 from intervals.search.comparators import Comparator
@@ -27,18 +27,13 @@ from intervals.search.preferences.hierarchy import Hierarchy
 
 @dataclass(frozen=True, eq=False)
 class Prefer:
-    """A wish at a level: "strong", "medium", "weak", or 1, 2, 3 and so on; see `iv.prefer`."""
+    """As `iv.prefer`, but the wish may be text, which is read when the net is made."""
 
     wish: Condition
     level: str | int = "strong"
     _: KW_ONLY
     weight: float = 1.0
     error: str = "metric"
-
-    def read(self, site: Site) -> Preference:
-        with located(site.where(self.wish)):
-            constraint = site.constraint(self.wish)
-            return prefer(constraint, self.level, weight=self.weight, error=self.error)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,35 +50,30 @@ class Arbiter(Chooser):
     """
 
     _: KW_ONLY
-    prefer: Sequence[Prefer | Preference] = ()
+    prefer: Prefer | Preference | Sequence[Prefer | Preference] = ()
     comparator: str = Comparator.WEIGHTED_SUM
     tolerance: float = 1e-3
     time_limit: float = 1.0
 
     def build(self, site: Site) -> None:
-        fallback = self.for_each_action(site, self.otherwise)
-        actions, required = self.actions(site), self.requirements(site)
-        preferred = [_read(each, site) for each in self.prefer]
-        if not required and not preferred:
+        choice = Choice(self, site)
+        required, wishes = choice.requirements(), [_read(x, site) for x in as_list(self.prefer)]
+        if not required and not wishes:
             raise ModelError(f"the arbiter {self.name} needs something to 'require' or to 'prefer'")
-        constraints = [*required, *(each.constraint for each in preferred)]
-        inputs = inputs_of(constraints, actions)
-        variables, constraints = renamed(inputs, constraints)
-        wishes = zip(preferred, constraints[len(required) :], strict=True)
-        rules: list[Constraint | Preference] = [*constraints[: len(required)]]
-        rules += [replace(preference, constraint=each) for preference, each in wishes]
-        problem, comparator = (
-            Problem([*actions, *variables], rules),
-            Comparator.named(self.comparator),
-        )
+        twins = twins_of(inputs_of([*required, *(x.constraint for x in wishes)], choice.actions))
+        required = [substitute_in(each, twins) for each in required]
+        wishes = [replace(x, constraint=substitute_in(x.constraint, twins)) for x in wishes]
+        problem = Problem([*choice.actions, *twins.values()], [*required, *wishes])
+        comparator = Comparator.named(self.comparator)
         gap = positive_number("tolerance", self.tolerance)
-        limit = positive_number("time_limit", self.time_limit)
-        made = cache(
-            lambda: _Search(
-                Hierarchy(problem, comparator=comparator, rel_gap=gap, abs_gap=gap), actions, limit
-            )
-        )
-        self.install(site, fallback, inputs, made, f"the arbiter {self.name}")
+        time_limit = positive_number("time_limit", self.time_limit)
+
+        @cache
+        def search() -> _Search:
+            hierarchy = Hierarchy(problem, comparator=comparator, rel_gap=gap, abs_gap=gap)
+            return _Search(hierarchy, choice.actions, time_limit)
+
+        choice.install(list(twins), search, "arbiter")
 
 
 def _read(given: Prefer | Preference, site: Site) -> Preference:
@@ -91,7 +81,9 @@ def _read(given: Prefer | Preference, site: Site) -> Preference:
         return replace(given, constraint=site.constraint(given.constraint))
     if not isinstance(given, Prefer):
         raise ModelError(f"expected a Prefer, with its level, not {given!r}")
-    return given.read(site)
+    with located(site.where(given.wish)):
+        wish = site.constraint(given.wish)
+        return prefer(wish, given.level, weight=given.weight, error=given.error)  # type: ignore[arg-type]
 
 
 class _Search:

@@ -7,7 +7,7 @@ import numpy as np
 
 from intervals.agents.nets.blocks import Block
 from intervals.agents.nets.drafting import Site
-from intervals.agents.nets.formulas import Condition, Formula, listed
+from intervals.agents.nets.formulas import Condition, Formula, as_list
 from intervals.agents.nets.names import check_name
 from intervals.agents.nets.reading import free_variables
 from intervals.agents.nets.system import Procedure
@@ -15,7 +15,6 @@ from intervals.errors import ModelError, did_you_mean
 from intervals.jit import Floats
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable, as_expression
-from intervals.model.graph import substitute_in
 
 Solver = Callable[[Floats], Floats | None]
 """From the values of a block's inputs to its actions, or None if it finds none."""
@@ -42,60 +41,57 @@ class Chooser(Block):
     def writes(self) -> tuple[str, ...]:
         return (self.name, *self.choose)
 
-    def bounded(self, site: Site, ranges: Mapping[str, Sequence[Formula]]) -> list[Variable]:
-        """Variables of the block's own, which from now on hide any locations of their names."""
-        variables = [Variable(name, *site.pair(given)) for name, given in ranges.items()]
-        site.names.update({variable.name: variable for variable in variables})
-        return variables
 
-    def actions(self, site: Site) -> list[Variable]:
-        if not self.choose:
-            raise ModelError(f"{self.name} needs something to 'choose'")
-        return self.bounded(site, self.choose)
+class Choice:
+    """A chooser as it is read: `actions` has a variable for each, with its range as its domain."""
 
-    def for_each_action(self, site: Site, given: Mapping[str, Formula]) -> list[Expression]:
+    def __init__(self, block: Chooser, site: Site) -> None:
+        if not block.choose:
+            raise ModelError(f"{block.name} needs something to 'choose'")
+        self._block, self._site = block, site
+        self.actions = ranged_variables(site, block.choose)
+        self._at_rest = {v.name: as_expression(np.clip(0.0, *v.inner)) for v in self.actions}
+        self._fallback = self.for_each_action(block.otherwise)
+
+    def for_each_action(self, given: Mapping[str, Formula]) -> list[Expression]:
         """Formulas in the net's locations, with the value nearest zero for any not given."""
-        for name in given.keys() - self.choose.keys():
-            hint = did_you_mean(name, self.choose)
-            raise ModelError(f"{self.name} does not choose '{name}'", hint=hint)
-        ranges = (Variable(name, *site.pair(each)) for name, each in self.choose.items())
-        return [
-            site.expression(given[v.name]) if v.name in given else as_expression(_at_rest(v))
-            for v in ranges
-        ]
+        for name in given.keys() - self._at_rest.keys():
+            hint = did_you_mean(name, self._at_rest)
+            raise ModelError(f"{self._block.name} does not choose '{name}'", hint=hint)
+        return [self._site.expression(given.get(name, x)) for name, x in self._at_rest.items()]
 
-    def requirements(self, site: Site) -> list[Constraint]:
-        for name, formula in self.let.items():
+    def requirements(self, disturbances: Sequence[Variable] = ()) -> list[Constraint]:
+        """From here on, the actions, the disturbances and the `let`s hide the net's own names."""
+        site = self._site
+        site.names.update({variable.name: variable for variable in (*self.actions, *disturbances)})
+        for name, formula in self._block.let.items():
             check_name(name)
             site.names[name] = site.expression(formula)
-        return [site.constraint(each) for each in listed(self.require)]
+        return [site.constraint(each) for each in as_list(self._block.require)]
 
-    def install(
-        self,
-        site: Site,
-        fallback: Sequence[Expression],
-        inputs: Sequence[Expression],
-        prepare: Callable[[], Solver],
-        description: str,
-    ) -> None:
-        """Add the procedure that runs the solver, which `prepare` makes anew for each run."""
+    def install(self, inputs: Sequence[Expression], make: Callable[[], Solver], what: str) -> None:
+        """Add the procedure that gives the `inputs` to a solver, which a run asks `make` for."""
+        block, site, count = self._block, self._site, len(self.actions)
 
-        def prepared() -> Callable[..., list[float]]:
-            solve = prepare()
+        def prepare() -> Callable[..., list[float]]:
+            solve = make()
 
             def choose(*values: float) -> list[float]:
-                given = np.array(values[len(fallback) :])
+                given = np.array(values[count:])
                 chosen = solve(given) if np.isfinite(given).all() else None
-                return [0.0, *values[: len(fallback)]] if chosen is None else [1.0, *chosen]
+                return [0.0, *values[:count]] if chosen is None else [1.0, *chosen]
 
             return choose
 
-        starts = [as_expression(0), *self.for_each_action(site, {})]
-        targets = tuple(map(site.state, self.writes, starts))
-        arguments = (*fallback, *inputs)
+        targets = tuple(site.state(name, self._at_rest.get(name, 0)) for name in block.writes)
+        clock, arguments = site.clock(block.every), (*self._fallback, *inputs)
         site.draft.immediate.append(
-            Procedure(site.clock(self.every), targets, arguments, prepared, description, site.place)
+            Procedure(clock, targets, arguments, prepare, f"the {what} {block.name}", site.place)
         )
+
+
+def ranged_variables(site: Site, ranges: Mapping[str, Sequence[Formula]]) -> list[Variable]:
+    return [Variable(name, *site.pair(given)) for name, given in ranges.items()]
 
 
 def inputs_of(constraints: Iterable[Constraint], own: Iterable[Variable]) -> list[Variable]:
@@ -104,13 +100,6 @@ def inputs_of(constraints: Iterable[Constraint], own: Iterable[Variable]) -> lis
     return list(dict.fromkeys(v for c in constraints for v in free_variables(c) if v not in known))
 
 
-def renamed(
-    inputs: Sequence[Variable], constraints: Iterable[Constraint]
-) -> tuple[list[Variable], list[Constraint]]:
-    """The constraints over twins of the inputs, whose names can clash with no action's."""
-    twins = {variable: Variable(f"input {variable.name}") for variable in inputs}
-    return list(twins.values()), [substitute_in(constraint, twins) for constraint in constraints]
-
-
-def _at_rest(action: Variable) -> float:
-    return min(max(0.0, action.inner[0]), action.inner[1])
+def twins_of(inputs: Iterable[Variable]) -> dict[Variable, Variable]:
+    """Variables to stand for the inputs in a problem: unbounded, and named like no action."""
+    return {variable: Variable(f"input {variable.name}") for variable in inputs}

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from intervals.agents.nets.blocks import Block
 from intervals.agents.nets.drafting import Site
-from intervals.agents.nets.formulas import Condition, Formula, Ranged, listed
+from intervals.agents.nets.formulas import Condition, Formula, Ranged, as_list
 from intervals.errors import ModelError
 from intervals.model.constraints import And, Comparison, Constraint, Or, all_of
 from intervals.model.derivatives import ZERO, gradient
@@ -59,7 +59,7 @@ class GradientFlow(Block):
         moved = [*own, *(_location(site, formula) for formula in self.drive.values())]
         if not moved:
             raise ModelError(f"the flow {self.name} needs something to 'vary' or to 'drive'")
-        wanted = all_of(site.condition(each) for each in listed(self.satisfy))
+        wanted = all_of(site.condition(each) for each in as_list(self.satisfy))
         wanted = substitute_in(wanted, site.definitions(sides(wanted), keep=moved))
         energy, downhill = _descent(all_of(each.body for each in statements(wanted)), moved)
         for variable, slope in zip(moved, downhill, strict=True):
@@ -80,7 +80,7 @@ class GradientFlow(Block):
 
 def _location(site: Site, formula: Formula) -> Variable:
     found = site.expression(formula)
-    if not isinstance(found, Variable) or site.draft.variables.get(found.name) is not found:
+    if not site.is_location(found):
         raise ModelError(f"a flow drives a location, and '{formula}' is none", site.where(formula))
     return found
 

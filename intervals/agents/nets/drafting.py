@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
+from typing import TypeGuard
 
 from intervals.agents.nets.formulas import Formula, Ranged, Text
 from intervals.agents.nets.names import Namespace
@@ -72,11 +73,14 @@ class Site(Reader):
         """The variable of a location that the block writes."""
         return self.draft.variables[self.space.resolve(name).name]
 
+    def is_location(self, value: Expression) -> TypeGuard[Variable]:
+        return isinstance(value, Variable) and self.draft.variables.get(value.name) is value
+
     def fixed(self, formula: Formula) -> Expression:
         """Read a formula that may name parameters, but nothing that changes during a run."""
         result = self.expression(formula)
         for variable in variables_of(result):
-            if variable is self.draft.time or self.draft.variables.get(variable.name) is variable:
+            if variable is self.draft.time or self.is_location(variable):
                 raise ModelError(
                     f"'{formula}' must be known before the run, but {variable.name} changes in it",
                     self.where(formula),
@@ -143,11 +147,12 @@ class Site(Reader):
     def duration(self, what: str, formula: Formula, zero: bool = False) -> Fraction:
         """An exact time. A float stands for the simple fraction that rounds to it, if there is one,
         so that clocks with the periods 0.1 and 0.3 tick together."""
-        exact = Fraction(self.constant(formula).exact or 0)
+        value = self.constant(formula).exact
+        exact = Fraction(value or 0)
         if isinstance(formula, float):
             simple = exact.limit_denominator(_MOST_DENOMINATOR)
             exact = simple if float(simple) == formula else exact
-        if self.constant(formula).exact is None or exact < 0 or (exact == 0 and not zero):
+        if value is None or exact < 0 or (exact == 0 and not zero):
             least = "at least 0" if zero else "above 0"
             raise ModelError(
                 f"{what} must be a decimal or a fraction {least}, not '{formula}'",

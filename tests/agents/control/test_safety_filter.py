@@ -2,7 +2,16 @@ import numpy as np
 import pytest
 
 import intervals as iv
-from intervals.agents import Compute, Hold, Integrate, Net, SafetyFilter, Simulation, simulate
+from intervals.agents import (
+    Compute,
+    Hold,
+    Integrate,
+    Net,
+    Noise,
+    SafetyFilter,
+    Simulation,
+    simulate,
+)
 
 
 def guarded(start, wish=1, rate="u + w", wind="0.2", keep="x <= 1", **more):
@@ -94,3 +103,51 @@ def test_a_requirement_holds_for_all_disturbances():
 def test_a_filter_that_cannot_work_is_refused(change, words):
     with pytest.raises(iv.IntervalsError, match=words):
         guarded(0, **change)
+
+
+def test_actions_and_disturbances_keep_their_meaning_inside_transliterations():
+    guard = SafetyFilter(
+        "safe",
+        every=0.1,
+        choose={"u": (-1, 1)},
+        wish={"u": 1},
+        model={"x": "speed"},
+        disturbances={"w": (-0.2, 0.2)},
+        keep="x <= 1",
+    )
+    gusts = Noise("w", 0.013, within=(-0.2, 0.2))
+    trace = simulate(
+        Net([guard, gusts, Integrate("x", 0.5, "speed"), Compute("speed", "u + w")]), 3
+    )
+    assert set(trace["safe"]) == {1}
+    assert 0.97 < trace["x"].max() <= 1
+
+
+def test_a_rate_that_jumps_may_average_to_a_value_that_it_never_takes():
+    """x ends near 0.5, though a constant rate could only take it to -1, 0 or 1."""
+    guard = SafetyFilter(
+        "safe",
+        every=1,
+        choose={"u": (0, 1)},
+        wish={"u": 1},
+        model={"x": "sign(w)", "y": "u"},
+        disturbances={"w": (-1, 1)},
+        keep="x <= 0.3 or x >= 0.7 or y <= 0.9",
+    )
+    plant = [Integrate("x", 0, "sign(0.75 - t)"), Integrate("y", 0, "u")]
+    end = simulate(Net([guard, *plant]), 0.99).at(0.99)
+    assert (end["safe"], end["x"]) == pytest.approx((1, 0.51))
+    assert 0.87 < end["y"] <= 0.9
+
+
+def test_each_action_is_found_to_the_same_share_of_its_own_range():
+    guard = SafetyFilter(
+        "safe",
+        every=1,
+        choose={"thrust": (0, 1000), "steer": (-0.5, 0.5)},
+        wish={"thrust": 500, "steer": 0.05},
+        require="steer*(steer - 0.3) >= 0.01",
+    )
+    run = Simulation(Net([guard]))
+    assert (run["safe"], run["thrust"]) == (1, 500)
+    assert run["steer"] == pytest.approx(0.15 - 0.0325**0.5, abs=0.02)
