@@ -85,7 +85,11 @@ class Run:
             trace.end,
             trace.at(moment),
             figures,
-            {each.name: scenery.trail(each.name, trace, rows) for each in figures if each.trail},
+            {
+                each.name: scenery.trail(each.name, trace, rows=rows)
+                for each in figures
+                if each.trail
+            },
             self._curves,
             self._verdicts,
             None if self.can_go_on else trace.stopped,

@@ -1,5 +1,6 @@
 """The record of one run."""
 
+import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -43,7 +44,10 @@ class Trace:
     stopped: str | None = None
 
     def __post_init__(self) -> None:
-        times, values = np.asarray(self.times, np.float64), np.asarray(self.values, np.float64)
+        try:
+            times, values = np.asarray(self.times, np.float64), np.asarray(self.values, np.float64)
+        except (TypeError, ValueError):
+            raise ModelError("a trace's times and values must be arrays of numbers") from None
         if times.ndim != 1 or not len(times) or values.shape != (len(times), len(self.names)):
             raise ModelError("a trace needs a row for each time and a column for each name")
         if not np.all(np.isfinite(times)) or np.any(times[1:] < times[:-1]):
@@ -78,8 +82,8 @@ class Trace:
 
     def at(self, time: float) -> dict[str, float]:
         """Every location's value at a time within the trace; after the jump, if there is one."""
-        if not self.times[0] <= time <= self.end:
-            raise ModelError(f"the trace runs from {self.times[0]:g} to {self.end:g}, not {time:g}")
+        if not isinstance(time, numbers.Real) or not self.times[0] <= time <= self.end:
+            raise ModelError(f"the trace runs from {self.times[0]:g} to {self.end:g}, not {time}")
         row = int(np.searchsorted(self.times, time, side="right")) - 1
         values = self.values[row]
         if time > self.times[row]:
@@ -100,7 +104,7 @@ class Trace:
         self,
         path: PathLike | None = None,
         *,
-        names: Sequence[str | Sequence[str]] | None = None,
+        names: str | Sequence[str | Sequence[str]] | None = None,
         scenery: "Scenery | None" = None,
         title: str | None = None,
     ) -> "Figure":
@@ -113,9 +117,13 @@ class Trace:
         return draw_run(self, path, names, scenery, title)
 
     def __repr__(self) -> str:
-        names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} locations"
+        names = in_brief(self.names)
         ending = f"; {self.stopped}" if self.stopped else ""
         return f"<Trace of {names}: {len(self)} rows up to t = {self.end:g}{ending}>"
+
+
+def in_brief(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 8 else f"{len(names)} locations"
 
 
 def unchecked_trace(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -12,17 +11,15 @@ import typer
 from intervals.cli import quantities
 from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
-from intervals.cli.pictures import Plot
+from intervals.cli.net_options import shown_locations, with_settings
+from intervals.cli.pictures import Plot, check_picture
 from intervals.cli.report import Report, Status, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, counted, duration
-from intervals.errors import ModelError, did_you_mean
-from intervals.files.symbols import plain
-from intervals.search.boxes import picture
 from intervals.search.controls import Controls, Stop
 
 if TYPE_CHECKING:
-    from intervals.agents import Net, Trace
+    from intervals.agents import Trace
     from intervals.agents.logic import Judgement
 
 _MOST_SHOWN = 8
@@ -68,10 +65,8 @@ def simulate(
 
     path = input_path(file, "net")
     check_output(out, trace.SUFFIXES, path)
-    check_output(plot, picture.SUFFIXES, path)
-    if plot is not None:
-        picture.require_matplotlib()
-    net, values = _with_settings(load_net(path), settings or [])
+    check_picture(plot, path)
+    net, values = with_settings(load_net(path), settings, starts=True)
     shown = shown_locations(net, show)
     run = Simulation(net, values=values, seed=seed, dt=dt, rtol=rtol, atol=atol, method=method)
     controls: Controls = {
@@ -84,10 +79,10 @@ def simulate(
     if out is not None:
         result.save(out)
     if plot is not None:
-        result.plot(plot, names=shown, scenery=net.scenery, title=path.stem)
+        result.plot(plot, names=shown if show else None, scenery=net.scenery, title=path.stem)
     written = [each for each in (out, plot) if each is not None]
     verdicts = run.verdicts()
-    shown = shown or [name for group in net.scenery.plots for name in group] or list(net.names)
+    shown = shown or list(net.names)
     final = ", ".join(f"{name} = {run[name]:.6g}" for name in shown[:_MOST_SHOWN])
     rows = [("at the end", final), *(("saved", str(each)) for each in written)]
     lines = [*columns((name, str(each)) for name, each in verdicts.items()), *columns(rows)]
@@ -104,36 +99,6 @@ def simulate(
     }
     status, headline = _conclusion(result, verdicts, seconds)
     return Report(status, headline, lines, data)
-
-
-def _with_settings(net: Net, settings: list[str]) -> tuple[Net, dict[str, float]]:
-    """The net with its parameters replaced, and the values that are left for the run."""
-    parameters, values = {}, {}
-    for setting in settings:
-        name, _, text = (part.strip() for part in plain(setting).text.partition("="))
-        try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            raise ModelError(f"'{setting}' is not a setting", hint="Write --set loss=0.5.")
-        if name in net.parameters:
-            parameters[name] = text
-        elif name in net.system.scope:
-            values[name] = value
-        else:
-            hint = did_you_mean(name, net.system.scope)
-            raise ModelError(f"the net has no parameter or location '{name}'", hint=hint)
-    return net.with_parameters(**parameters) if parameters else net, values
-
-
-def shown_locations(net: Net, show: str | None) -> list[str]:
-    names = (show or "").replace(",", " ").split()
-    for name in names:
-        if name not in net.system.scope:
-            hint = did_you_mean(name, net.names) or f"It has {', '.join(net.names[:20])}."
-            raise ModelError(f"the net has no location '{name}'", hint=hint)
-    return names
 
 
 def _conclusion(trace: Trace, verdicts: dict[str, Judgement], seconds: float) -> tuple[Status, str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,22 +12,18 @@ import typer
 from intervals.cli import quantities
 from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.net_options import shown_locations, with_settings
 from intervals.cli.pictures import Plot
 from intervals.cli.report import Report, Status, status_of, stop_phrase
 from intervals.cli.session import Session
-from intervals.cli.simulate import shown_locations
 from intervals.cli.terminal import columns, counted, duration
 from intervals.errors import ModelError, UnsupportedError
-from intervals.files.symbols import plain
 from intervals.search.boxes import picture
 from intervals.search.controls import Controls, Stop
 from intervals.search.verdict import Verdict
 
 if TYPE_CHECKING:
-    from intervals.agents import Net
     from intervals.agents.verification import Answer, Verification
-
-_SETTING = re.compile(r"\s*([^=\s]+)\s*=\s*(?:\[([^,]+),(.+)\]|([^][,]+?))\s*")
 
 
 @command({name: LIMITS[name] for name in ("time_limit", "memory_limit")})
@@ -73,8 +68,8 @@ def verify(
     check_output(plot, picture.SUFFIXES, path)
     if plot is not None:
         picture.require_matplotlib()
-    net = _with_settings(load_net(path), settings or [])
-    shown = shown_locations(net, show) or [name for group in net.scenery.plots for name in group]
+    net, _ = with_settings(load_net(path), settings)
+    shown = shown_locations(net, show)
     controls: Controls = {
         **session.controls,
         "progress": lambda at: session.advance(at.fraction, counted(at.examined, "piece")),
@@ -99,16 +94,6 @@ def verify(
         "written": written,
     }
     return Report(_status(found), _headline(found), columns(rows), data)
-
-
-def _with_settings(net: Net, settings: list[str]) -> Net:
-    values: dict[str, str | tuple[str, str]] = {}
-    for setting in settings:
-        if (match := _SETTING.fullmatch(plain(setting).text)) is None:
-            hint = "Write --set loss=0.5, or --set 'loss=[0.4, 0.5]'."
-            raise ModelError(f"'{setting}' is not a setting", hint=hint)
-        values[match[1]] = match[4] or (match[2], match[3])
-    return net.with_parameters(**values) if values else net
 
 
 def _write(

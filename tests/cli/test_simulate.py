@@ -43,6 +43,12 @@ def test_a_broken_spec_is_status_1_with_its_time_and_margin(command, net):
     assert (comfort["violated_at"], comfort["robustness"]) == pytest.approx((6, -2.99))
 
 
+def test_a_setting_may_be_a_formula_or_for_a_parameter_a_range(command, net):
+    settings = ["--set", "loss=[1/2, 3/2]", "--set", "T=15 + 2*pi"]
+    final = command("simulate", net, *settings, "--until", 1, "--json").json["final"]
+    assert final["T"] == pytest.approx(20 + (2 * np.pi - 5) / np.e)
+
+
 def test_events_that_pile_up_are_status_3_with_the_trace_so_far(command):
     ran = command("simulate", "bouncing_ball", "--until", 20, "--out", "ball.csv")
     assert ran.status == 3
@@ -66,6 +72,9 @@ def test_a_scene_is_drawn_with_its_world(command):
     [
         (["--set", "los=1"], "Did you mean 'loss'"),
         (["--set", "loss"], "is not a setting"),
+        (["--set", "loss=abc"], "cannot set loss to 'abc', which is no number"),
+        (["--set", "loss=[0, 1e999]"], "cannot set loss to '1e999'"),
+        (["--set", "T=1/0"], "cannot set T to"),
         (["--show", "heet"], "Did you mean 'heat'"),
         (["--out", "a.toml"], "csv"),
         (["--until", "0"], "positive number"),

@@ -13,6 +13,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from intervals.agents.logic.formulas import Formula, duration, is_temporal
+from intervals.agents.nets.formulas import check_mappings
 from intervals.errors import ModelError, Place, UnsupportedError, did_you_mean
 from intervals.model.constraints import Constraint, any_of, as_constraint
 from intervals.model.expression import Expression, Operand
@@ -36,6 +37,7 @@ class State:
     place: Place | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        check_mappings(self)
         if self.kind not in KINDS:
             message = f"a state is recurrent, stable or bad, not {self.kind!r}"
             raise ModelError(message, self.place, did_you_mean(str(self.kind), KINDS))
@@ -71,6 +73,9 @@ class Automaton:
     place: Place | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        check_mappings(self)
+        if not all(isinstance(state, State) for state in self.states.values()):
+            raise ModelError("each state of an automaton must be a State", self.place)
         if len(self.states) > MOST_STATES:
             raise UnsupportedError(f"an automaton has at most {MOST_STATES} states", self.place)
         if all(state.entry is None for state in self.states.values()):

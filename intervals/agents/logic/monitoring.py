@@ -24,12 +24,14 @@ from intervals.agents.logic.moments import PHASES
 from intervals.agents.logic.semantics import Reading
 from intervals.agents.logic.signals import Signals, after_end
 from intervals.agents.logic.specs import Written, read_formula_over, specifications
+from intervals.agents.nets.formulas import check_mapping
+from intervals.agents.trace import Trace
+from intervals.errors import ModelError
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable
 
 if TYPE_CHECKING:
     from intervals.agents.nets.net import Net
-    from intervals.agents.trace import Trace
 
 _RESOLUTION = 1e-12  # of the margins near the answer
 
@@ -43,6 +45,7 @@ def monitor(spec: Written, times: ArrayLike, columns: Mapping[str, ArrayLike]) -
     >>> print(monitor("always x <= 3", [0, 1, 2], {"x": [0, 2, 4]}))
     violated at t = 1.5 (margin -1)
     """
+    check_mapping("columns", columns)
     if isinstance(spec, Automaton):
         return monitor_automaton(spec, times, columns)
     if not isinstance(spec, Constraint):
@@ -52,6 +55,8 @@ def monitor(spec: Written, times: ArrayLike, columns: Mapping[str, ArrayLike]) -
 
 def judge(net: Net, trace: Trace) -> dict[str, Judgement]:
     """Judge a trace of a net against each of the net's formulas and automata."""
+    if not isinstance(trace, Trace) or not hasattr(net, "system"):
+        raise ModelError("judge takes a Net and then a Trace")
     columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
     specs = specifications(net, column_scope(net))
     return {name: monitor(spec, trace.times, columns) for name, spec in specs.items()}

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from intervals.agents.nets.formulas import Condition, Formula, Ranged, listed
+from intervals.agents.nets.formulas import Condition, Formula, Ranged, as_list, check_mappings
 from intervals.agents.nets.system import Draw, Event, Lag, Procedure, Update
 from intervals.errors import ModelError, Place
 
@@ -27,6 +27,9 @@ class Block:
 
     # Clocks are built first, and last the blocks that look through transliterations.
     turn: ClassVar[int] = 1
+
+    def __post_init__(self) -> None:
+        check_mappings(self)
 
     @property
     def writes(self) -> tuple[str, ...]:
@@ -61,7 +64,7 @@ class On:
 
 
 def _add_events(site: Site, target: Variable, events: On | Sequence[On]) -> None:
-    for on in listed(events):
+    for on in as_list(events):
         if not isinstance(on, On):
             raise ModelError(f"an event of {target.name} must be an On, not {on!r}")
         place = on.place or site.place
@@ -238,7 +241,7 @@ class Call(Block):
 
     @property
     def writes(self) -> tuple[str, ...]:
-        return tuple(listed(self.outputs))
+        return tuple(as_list(self.outputs))
 
     def build(self, site: Site) -> None:
         if not callable(self.function):
@@ -249,7 +252,7 @@ class Call(Block):
             for name in self.writes
         )
         name = getattr(self.function, "__name__", type(self.function).__name__)
-        arguments = tuple(map(site.expression, listed(self.inputs)))
+        arguments = tuple(map(site.expression, as_list(self.inputs)))
         description = f"the Python function {name}"
         site.draft.immediate.append(
             Procedure(clock, targets, arguments, lambda: self.function, description, site.place)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from intervals.agents.nets.blocks import Clock
+from intervals.agents.nets.formulas import as_list
 from intervals.agents.nets.modules import Module
 from intervals.agents.nets.wiring import Placed
 from intervals.errors import ModelError
@@ -58,6 +59,9 @@ def agent(name: str, controller: Module | Sequence[Module], body: Module) -> Mod
     A net that holds the agent checks that each layer talks only to its neighbours, and that no
     part of the controller touches a module whose role is "environment".
     """
+    for part in (*as_list(controller), body):
+        if not isinstance(part, Module):
+            raise ModelError(f"an agent's controller and body are modules, not {part!r:.60}")
     if not isinstance(controller, Module):
         controller = Module("controller", [replace(layer, role="layer") for layer in controller])
     return Module(name, [replace(controller, role="controller"), replace(body, role="body")])

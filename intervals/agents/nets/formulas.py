@@ -1,14 +1,17 @@
 """What a user may write where a net expects a value, a range or a condition."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from intervals.errors import Place
+from intervals.errors import ModelError, Place
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable
+
+_MAPPING = re.compile(r"(collections\.abc\.)?Mapping\[")
 
 
 @dataclass(frozen=True)
@@ -27,17 +30,30 @@ Condition: TypeAlias = Constraint | str | Text
 Ranged: TypeAlias = Formula | Sequence[Formula]
 
 
-def listed(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     """The items of a list, where one item may stand without brackets. Text is one item."""
     is_many = isinstance(given, Iterable) and not isinstance(given, str | Expression)
     return list(given) if is_many else [given]
 
 
-def locations(names: str) -> tuple[Variable, ...]:
+def check_mappings(owner: Any) -> None:
+    """Refuse anything else in a dataclass's fields that are declared as mappings."""
+    for each in fields(owner):
+        if each.init and _MAPPING.match(str(each.type)):
+            check_mapping(each.name, getattr(owner, each.name))
+
+
+def check_mapping(what: str, given: object) -> None:
+    if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+        raise ModelError(f"'{what}' must be a dict with names as its keys, not {given!r:.60}")
+
+
+def locations(names: str | Sequence[str]) -> tuple[Variable, ...]:
     """Variables for writing a net's formulas in Python. Only their names matter.
 
     >>> T, heat = locations("T heat")
     >>> 5 * heat - T
     5*heat - T
     """
-    return tuple(Variable(name) for name in names.replace(",", " ").split())
+    text = " ".join(map(str, as_list(names)))
+    return tuple(Variable(name) for name in text.replace(",", " ").split())

@@ -14,7 +14,7 @@ from intervals.agents.nets.wiring import MOST_LOCATIONS, MOST_NESTING
 from intervals.agents.verification.induction.proofs import read_proofs
 from intervals.agents.world.shapes import World
 from intervals.agents.world.tables import read_world
-from intervals.errors import Place, UnsupportedError, did_you_mean
+from intervals.errors import ModelError, Place, UnsupportedError, did_you_mean
 from intervals.files import PathLike
 from intervals.files.toml_tables import Table, Value, parse_toml, read_toml
 
@@ -34,6 +34,8 @@ def parse_net(text: str, *, file: str | None = None) -> Net:
     >>> parse_net('modules.counter.delay.n = { of = "n + 1", every = 1 }')
     <Net of n>
     """
+    if not isinstance(text, str):
+        raise ModelError(f"expected text, not {text!r:.60}", hint="Read a file with load_net.")
     return _net(parse_toml(text, file, "net"))
 
 

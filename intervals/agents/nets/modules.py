@@ -7,8 +7,8 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from intervals.agents.nets.blocks import Block
-from intervals.agents.nets.formulas import Ranged
-from intervals.errors import ModelError, Place, did_you_mean
+from intervals.agents.nets.formulas import Ranged, as_list, check_mapping, check_mappings
+from intervals.errors import ModelError, Place, checked_choice, did_you_mean
 
 ROLES = ("controller", "layer", "body", "environment")
 
@@ -39,12 +39,16 @@ class Module:
     place: Place | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        check_mappings(self)
+        for name in ("inputs", "outputs"):
+            vars(self)[name] = None if (ports := getattr(self, name)) is None else as_list(ports)
+        if not isinstance(self.parts, list):  # the uses of a template share one list
+            vars(self)["parts"] = as_list(self.parts)
         for part in self.parts:
             if not isinstance(part, Block | Module):
                 raise ModelError(f"a part of {self.name} is no block or module: {part!r}")
-        if self.role is not None and self.role not in ROLES:
-            hint = did_you_mean(self.role, ROLES) or f"The roles are {', '.join(ROLES)}."
-            raise ModelError(f"unknown role '{self.role}'", self.place, hint)
+        if self.role is not None:
+            vars(self)["role"] = checked_choice("role", self.role, ROLES)
 
     def use(
         self,
@@ -54,6 +58,8 @@ class Module:
         parameters: Mapping[str, Ranged] | None = None,
     ) -> Module:
         """Another instance of the module, with its own state, connections and parameters."""
+        check_mapping("connect", connect or {})
+        check_mapping("parameters", parameters or {})
         for key in parameters or {}:
             if key not in self.parameters:
                 hint = did_you_mean(key, self.parameters)

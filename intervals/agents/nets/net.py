@@ -11,10 +11,11 @@ from typing import Any
 from intervals.agents.logic.specs import Written, specifications
 from intervals.agents.nets.blocks import Block
 from intervals.agents.nets.diagram import Diagram, checked_diagram
-from intervals.agents.nets.formulas import Ranged
+from intervals.agents.nets.formulas import Ranged, check_mappings
 from intervals.agents.nets.modules import Module
 from intervals.agents.nets.system import System
 from intervals.agents.nets.wiring import assemble
+from intervals.agents.trace import in_brief
 from intervals.agents.world.scenery import Scenery
 from intervals.agents.world.shapes import World
 from intervals.errors import ModelError, Place, did_you_mean
@@ -27,16 +28,16 @@ class Net:
 
     A parameter is a value or a range. `until` is the time up to which the net is simulated and
     verified unless another is asked for, and `spec` maps names to temporal formulas or automata.
-    `tables` holds a file's `automata` and `proof` tables as they were read. `system` is the flat
-    model, and says exactly what a run is. `diagram` has the modules and wires, and `scenery`
-    places the shapes of `world`.
+    `scenery` places the shapes of `world` along a trace.
+
+    The other fields are the toolkit's own, and may change: a file's `automata` and `proof` `tables`
+    as they were read, the flat `system` that is simulated and proved, and its `diagram`.
 
     >>> from intervals.agents.nets.blocks import Integrate
     >>> from intervals.agents.nets.formulas import locations
     >>> x, k = locations("x k")
-    >>> net = Net([Integrate("x", start=1, rate=-k * x)], parameters={"k": (1, 2)}, until=5)
-    >>> net.system.states[0].rate, net.system.unknowns[0].outer
-    (-k*x, (1.0, 2.0))
+    >>> Net([Integrate("x", start=1, rate=-k * x)], parameters={"k": (1, 2)}, until=5)
+    <Net of x>
     """
 
     parts: Sequence[Module | Block]
@@ -52,12 +53,13 @@ class Net:
     scenery: Scenery = field(init=False)
 
     def __post_init__(self) -> None:
+        check_mappings(self)
         if self.until is not None:
             self.horizon()
         root = Module("net", self.parts, parameters=self.parameters, place=self.place)
         system, blocks = assemble(root)
         diagram, scenery = checked_diagram(root, blocks), Scenery(self.world, system)
-        vars(self).update(system=system, diagram=diagram, scenery=scenery)
+        vars(self).update(parts=root.parts, system=system, diagram=diagram, scenery=scenery)
         specifications(self)  # so that a mistake in one shows before any run
 
     @property
@@ -86,5 +88,10 @@ class Net:
         return replace(self, parameters={**self.parameters, **values})
 
     def __repr__(self) -> str:
-        names = ", ".join(self.names) if len(self.names) <= 8 else f"{len(self.names)} locations"
-        return f"<Net of {names}>"
+        return f"<Net of {in_brief(self.names)}>"
+
+
+def checked_net(net: object) -> Net:
+    if not isinstance(net, Net):
+        raise ModelError(f"expected a Net, not {net!r:.60}", hint="Read a file with load_net.")
+    return net

@@ -11,7 +11,7 @@ from intervals.agents.nets.names import Namespace, check_name
 from intervals.agents.nets.ordering import ordered_system
 from intervals.agents.nets.reading import located
 from intervals.agents.nets.system import System
-from intervals.errors import ModelError, Place, UnsupportedError
+from intervals.errors import ModelError, Place, UnsupportedError, did_you_mean
 from intervals.model.expression import Variable
 
 MOST_LOCATIONS = 100_000
@@ -61,6 +61,13 @@ def _sites(draft: Draft, space: Namespace) -> Iterator[tuple[Block, Site]]:
             yield from _sites(draft, Namespace(part, space))
 
 
+class _ParameterSite(Site):
+    def unknown(self, name: str) -> ModelError:
+        rule = "A parameter is a number, a range, or a formula in the parameters before it."
+        hint = did_you_mean(name, self.space.parameters) or rule
+        return ModelError(f"a parameter's value names '{name}', which is no earlier one", hint=hint)
+
+
 def _define_parameters(draft: Draft, space: Namespace) -> None:
     for name, given in space.module.parameters.items():
         first = given[0] if isinstance(given, list | tuple) and given else given
@@ -70,7 +77,7 @@ def _define_parameters(draft: Draft, space: Namespace) -> None:
             whole_name = space.qualified(name)
             if whole_name in draft.parameters:
                 raise ModelError(f"two parameters are called {whole_name}")
-            value = Site(draft, space, place).ranged(whole_name, given)
+            value = _ParameterSite(draft, space, place).ranged(whole_name, given)
         space.own_parameters[name] = draft.parameters[whole_name] = value
 
 

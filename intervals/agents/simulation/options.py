@@ -5,9 +5,10 @@ import numbers
 from collections.abc import Mapping
 from typing import Literal, TypedDict
 
-from intervals.agents.nets.system import System, memory_name
+from intervals.agents.nets.formulas import check_mapping
+from intervals.agents.nets.system import Lag, State, System, memory_name
 from intervals.agents.simulation import machine as m
-from intervals.errors import ModelError, UnsupportedError, did_you_mean
+from intervals.errors import ModelError, UnsupportedError, checked_choice, did_you_mean
 from intervals.model.expression import Variable
 from intervals.search.controls import Controls, positive_number
 
@@ -40,10 +41,12 @@ class RunOptions(Options, Controls, total=False):
     """The options of a run, and the limits that every search takes."""
 
 
+def method_of(options: Options) -> str:
+    return checked_choice("method", options.get("method", "auto"), METHODS)
+
+
 def settings_of(system: System, options: Options) -> m.Settings:
-    method = options.get("method", "auto")
-    if method not in METHODS:
-        raise ModelError(f"the method is auto, explicit or stiff, not {method!r}")
+    method = method_of(options)
     dt, longest = options.get("dt"), options.get("max_step")
     if longest is not None:
         positive_number("max_step", longest)
@@ -62,19 +65,27 @@ def settings_of(system: System, options: Options) -> m.Settings:
 
 def chosen_values(system: System, values: Mapping[str, float]) -> dict[Variable, float]:
     """A value for each unknown, and a start for each state that is given one."""
+    check_mapping("values", values)
     chosen = {v: 0.5 * v.outer[0] + 0.5 * v.outer[1] for v in system.unknowns}
     ranged = {unknown.name: unknown for unknown in system.unknowns}
-    states = {state.variable.name: state for state in system.states}
+    items: list[State | Lag] = [*system.states, *system.lags]
+    started = {item.variable.name: item.variable for item in items}
     for name, value in values.items():
-        if name not in ranged and name not in states:
-            hint = "Use with_parameters." if name in system.parameters else None
-            message = f"'{name}' is no ranged parameter, and has no start"
-            raise ModelError(message, hint=hint or did_you_mean(name, [*ranged, *states]))
         if name in ranged:
             chosen[ranged[name]] = finite_number(name, value)
+        elif name in started:
+            for each in started.keys() & {name, memory_name(name)}:
+                chosen[started[each]] = finite_number(name, value)
+        elif name in system.parameters:
+            hint = "Use with_parameters."
+            if "." in name:
+                hint = "It is a module's own. Give it the value of one of the net's parameters."
+            raise ModelError(f"the parameter '{name}' has no range to choose from", hint=hint)
+        elif name in system.scope:
+            raise ModelError(f"'{name}' has no start: it has no memory of its own")
         else:
-            twins = (s for s in system.states if s.variable.name in (name, memory_name(name)))
-            chosen.update({state.variable: finite_number(name, value) for state in twins})
+            near = did_you_mean(name, [*ranged, *started])
+            raise ModelError(f"the net has no parameter or location '{name}'", hint=near)
     return chosen
 
 
@@ -82,12 +93,6 @@ def finite_number(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise ModelError(f"{name} must be a finite number, not {value!r}")
     return float(value)
-
-
-def checked_seed(seed: object) -> int:
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise ModelError(f"the seed must be a whole number from 0, not {seed!r}")
-    return int(seed)
 
 
 def check_end(end: float) -> None:

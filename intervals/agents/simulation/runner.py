@@ -95,7 +95,8 @@ class Runner:
             if not np.isfinite(start):
                 raise ModelError(f"the start of {item.variable.name} is undefined", item.place)
             self.values[self.program.slots[item.variable]] = chosen.get(item.variable, start)
-        self.machine.delays.starts[:] = starts[len(system.states) :]
+        slots = [self.program.slots[lag.variable] for lag in system.lags]
+        self.machine.delays.starts[:] = self.values[slots]
         self._refresh()
         self.machine.counts[m.PHASE] = m.OPENING
 

@@ -8,7 +8,8 @@ from typing import Unpack
 from intervals.agents.logic import Automaton, Judgement, judge
 from intervals.agents.logic.formulas import atoms
 from intervals.agents.logic.specs import specifications
-from intervals.agents.nets.net import Net
+from intervals.agents.nets.formulas import check_mapping
+from intervals.agents.nets.net import Net, checked_net
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.faults import explain
 from intervals.agents.simulation.options import (
@@ -16,9 +17,9 @@ from intervals.agents.simulation.options import (
     RunOptions,
     check_end,
     check_stops,
-    checked_seed,
     chosen_values,
     finite_number,
+    method_of,
     settings_of,
 )
 from intervals.agents.simulation.program import Program
@@ -28,7 +29,14 @@ from intervals.agents.trace import Trace, unchecked_trace
 from intervals.agents.world.scenery import Figure
 from intervals.errors import ModelError, did_you_mean
 from intervals.model.constraints import Comparison
-from intervals.search.controls import Budget, Controls, Progress, Stop, positive_number
+from intervals.search.controls import (
+    Budget,
+    Controls,
+    Progress,
+    Stop,
+    positive_number,
+    whole_number,
+)
 
 _LEAST_STEPS = 100  # over the horizon, so that no step strides over a slow input
 
@@ -47,25 +55,27 @@ class Simulation:
     """
 
     def __init__(self, net: Net, **options: Unpack[Options]) -> None:
-        if not isinstance(net, Net):
-            raise ModelError(f"expected a Net, not {net!r}", hint="Read a file with load_net.")
         for name in options.keys() - Options.__optional_keys__:
             hint = did_you_mean(name, RunOptions.__optional_keys__)
+            if name in Controls.__optional_keys__:
+                hint = "Give it to run or to step."
             raise ModelError(f"unknown option '{name}'", hint=hint)
-        self.net, self._names = net, net.names
+        self.net, self._names = checked_net(net), net.names
         self._options = options
         self._settings = settings_of(net.system, options)
         if net not in _programs:
             _programs[net] = Program(net.system, _watched(net))
         chosen = chosen_values(net.system, options.get("values") or {})
-        self._runner = Runner(_programs[net], chosen, checked_seed(options.get("seed", 0)))
-        self._scipy = ScipySteps(self._runner, stiff=options.get("method") == "stiff")
+        seed = whole_number("the seed", options.get("seed", 0), least=0)
+        self._runner = Runner(_programs[net], chosen, seed)
+        self._scipy = ScipySteps(self._runner, stiff=method_of(options) == "stiff")
         self._fault: str | None = None
         self._limit: Stop | None = None
         self._drive(Budget())
 
     @property
     def time(self) -> float:
+        """How far the run has come."""
         return self._runner.now
 
     @property
@@ -126,6 +136,7 @@ class Simulation:
         """Disturb the run: give new values to integrators and held locations, and settle."""
         if self._fault is not None:
             raise ModelError(f"the run has ended: {self._fault}")
+        check_mapping("values", values or {})
         changes = {
             self._slot(name): finite_number(name, x)
             for name, x in {**(values or {}), **more}.items()

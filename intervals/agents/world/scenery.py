@@ -2,21 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from intervals.agents.nets.formulas import Formula
+from intervals.agents.nets.formulas import Formula, as_list
 from intervals.agents.nets.reading import Reader, located
 from intervals.agents.nets.system import System
 from intervals.agents.simulation.freezing import truth
 from intervals.agents.trace import Trace
 from intervals.agents.world.shapes import COLOURS, KINDS, Point, Shape, World
 from intervals.engine.function import Function
-from intervals.errors import ModelError, did_you_mean
+from intervals.errors import ModelError, checked_choice, did_you_mean
 from intervals.model.derivatives import ONE, ZERO
 from intervals.model.expression import Expression, Variable
 from intervals.model.functions import cos, sin
@@ -34,7 +34,7 @@ class Figure:
     """One shape, placed in the world. A box or a wedge has become a polygon.
 
     `points`, of shape (count, 2), are the corners; a circle and a text have only their anchor
-    `at`. `text` goes at the anchor. `colour` is a key of `COLOURS`. `drags` names the locations
+    `at`. `text` goes at the anchor. `colour` is the name of one. `drags` names the locations
     that a drag would set, and is empty for a shape that cannot be dragged.
     """
 
@@ -55,17 +55,21 @@ class Scenery:
     """A world tied to its net. `view` is None if there is nothing to draw."""
 
     def __init__(self, world: World, system: System) -> None:
-        self.plots = tuple(tuple(group) for group in world.plots)
+        if not isinstance(world, World):
+            raise ModelError(f"expected a World, not {world!r:.60}")
+        self.plots = tuple(tuple(as_list(group)) for group in as_list(world.plots))
         self._states = {state.variable.name for state in system.states}
         self._reader = Reader({name: Variable(name) for name in system.scope})
-        self._shapes = {shape.name: shape for shape in world.shapes}
+        self._shapes: dict[str, Shape] = {}
         self._numbers: dict[str, list[Expression]] = {}
         self._drags: dict[str, dict[str, Expression]] = {}
         with located(world.place):
             self.view = _checked_view(world)
             for name in (name for group in self.plots for name in group):
                 self._reader.meaning(name)
-        for shape in world.shapes:
+        for shape in as_list(world.shapes):
+            if not isinstance(shape, Shape):
+                raise ModelError(f"expected a Shape, not {shape!r:.60}")
             self._reader.place = shape.place
             with located(shape.place):
                 self._add(shape)
@@ -73,17 +77,14 @@ class Scenery:
     def figures(self, trace: Trace, time: float | None = None) -> list[Figure]:
         """The visible shapes from back to front, at `time` or at the trace's end."""
         numbers = self._function(_inputs(self._function, trace, time))
-        figures, start = [], 0
+        figures = []
         for name, shape in self._shapes.items():
-            own, start = (
-                numbers[start:][: len(self._numbers[name])],
-                start + len(self._numbers[name]),
-            )
+            own, numbers = np.split(numbers, [len(self._numbers[name])])
             if own[0] > 0 and np.isfinite(own[2:]).all():
                 figures.append(_figure(shape, own[1:], tuple(self._drags[name])))
         return figures
 
-    def trail(self, name: str, trace: Trace, rows: slice = slice(None)) -> NDArray[np.float64]:
+    def trail(self, name: str, trace: Trace, *, rows: slice = slice(None)) -> NDArray[np.float64]:
         """Where a shape's anchor was at each of some rows of a trace, with shape (rows, 2)."""
         anchor = self._anchors[self._known(name)]
         columns = [trace[variable.name][rows] for variable in anchor.variables]
@@ -117,7 +118,7 @@ class Scenery:
 
     def _add(self, shape: Shape) -> None:
         """A shape's numbers are: whether it shows, its value, radius, anchor and corners."""
-        _check(shape)
+        shape = _checked(shape)
         if shape.name in self._numbers:
             raise ModelError(f"two shapes are called {shape.name}")
         read = self._reader.expression
@@ -132,11 +133,11 @@ class Scenery:
         c, s = cos(angle), sin(angle)
         for along, across in self._corners(shape):
             numbers += [x + c * along - s * across, y + s * along + c * across]
-        self._numbers[shape.name] = numbers
+        self._shapes[shape.name], self._numbers[shape.name] = shape, numbers
         self._drags[shape.name] = self._changes(shape, (x, y))
 
     def _point(self, point: Point) -> tuple[Expression, Expression]:
-        if isinstance(point, str) or len(point) != 2:
+        if len(as_list(point)) != 2:
             raise ModelError(f"a point or a size has two parts, not {point!r}")
         return self._reader.expression(point[0]), self._reader.expression(point[1])
 
@@ -197,11 +198,9 @@ def _figure(shape: Shape, numbers: NDArray[np.float64], drags: tuple[str, ...]) 
     )
 
 
-def _check(shape: Shape) -> None:
-    for what, word, choices in (("shape", shape.kind, KINDS), ("colour", shape.colour, COLOURS)):
-        if word not in choices:
-            hint = did_you_mean(word, choices) or f"Choose from {', '.join(choices)}."
-            raise ModelError(f"unknown {what} '{word}'", hint=hint)
+def _checked(shape: Shape) -> Shape:
+    kind = checked_choice("shape", shape.kind, KINDS)
+    shape = replace(shape, kind=kind, colour=checked_choice("colour", shape.colour, COLOURS))
     for measure in _MEASURES:
         if (getattr(shape, measure) is None) == (measure in KINDS[shape.kind]):
             verb = "needs" if measure in KINDS[shape.kind] else "cannot have"
@@ -210,12 +209,13 @@ def _check(shape: Shape) -> None:
         raise ModelError(f"the {shape.kind} {shape.name} needs at least two points")
     if not 0 <= shape.opacity <= 1:
         raise ModelError(f"the opacity of {shape.name} must be from 0 to 1")
+    return shape
 
 
 def _checked_view(world: World) -> tuple[tuple[float, float], tuple[float, float]] | None:
     if world.view is None and not world.shapes:
         return None
-    ranges = [tuple(map(float, each)) for each in world.view or ()]
+    ranges = [tuple(map(float, as_list(each))) for each in as_list(world.view or ())]
     if len(ranges) != 2 or not all(len(r) == 2 and 0 < r[1] - r[0] < math.inf for r in ranges):
         hint = "Write view = [[left, right], [bottom, top]]."
         raise ModelError("a world needs a view of two rising ranges", hint=hint)

@@ -5,6 +5,7 @@ from intervals.agents import (
     Call,
     Clock,
     Compute,
+    GradientFlow,
     Hold,
     Integrate,
     Module,
@@ -14,6 +15,7 @@ from intervals.agents import (
     Sample,
     TransportDelay,
     UnitDelay,
+    World,
     agent,
     locations,
     simulate,
@@ -133,6 +135,36 @@ def test_an_algebraic_loop_is_refused_with_its_cycle(link):
 def test_a_mistake_is_named_before_any_run(parts, words):
     with pytest.raises(iv.IntervalsError, match=words):
         Net(parts, parameters={"k": (1, 2)})
+
+
+@pytest.mark.parametrize("value", ["later", "x", ("0", "abc")])
+def test_a_parameter_is_made_only_of_earlier_ones(value):
+    with pytest.raises(iv.IntervalsError, match="which is no earlier one"):
+        Net([Hold("x", 0)], parameters={"k": value, "later": 1})
+
+
+def test_one_item_may_stand_for_a_list_of_one():
+    lap = Integrate("angle", 0, "speed", on=On("angle >= 1", 0))
+    wheel = Module("wheel", lap, inputs="speed", outputs="angle")
+    net = Net([wheel, Hold("speed", 1)], world=World(plots=["angle"]))
+    assert simulate(net, 1.5).event_times == pytest.approx([1])
+    assert net.scenery.plots == (("angle",),)
+
+
+@pytest.mark.parametrize(
+    ("misuse", "words"),
+    [
+        (lambda: Net(LAG, spec="always y > 0"), "'spec' must be a dict"),
+        (lambda: Net(Hold("x", 0), world=3), "expected a World"),
+        (lambda: Net(Hold("x", 0, on=[("t > 1", 1)])), "must be an On"),
+        (lambda: LAG.use("a", connect=["u"]), "'connect' must be a dict"),
+        (lambda: GradientFlow("e", "a = 1", vary=["a"]), "'vary' must be a dict"),
+        (lambda: agent("robot", LAG, Hold("x", 0)), "are modules"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(misuse, words):
+    with pytest.raises(iv.IntervalsError, match=words):
+        misuse()
 
 
 def layered(top="middle_report", middle="low_report", low="felt", world="force"):

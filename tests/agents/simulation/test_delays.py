@@ -56,3 +56,8 @@ def test_a_delayed_jump_that_is_due_at_a_tick_is_there_for_it():
 def test_an_undefined_input_is_named():
     trace = simulate(Net([TransportDelay("y", "sqrt(1 - t)", 0.3)]), 2)
     assert "the input of the delay y is undefined or too steep to follow at t = 1" in trace.stopped
+
+
+def test_a_run_may_give_a_delay_another_start():
+    trace = simulate(Net([TransportDelay("y", "t", 1)]), 2, values={"y": 3})
+    assert (trace.at(0.5)["y"], trace.at(1.5)["y"]) == pytest.approx((3, 0.5))

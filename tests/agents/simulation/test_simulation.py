@@ -272,7 +272,7 @@ def test_a_spec_on_a_conserved_quantity_does_not_slow_the_run():
         (lambda net: simulate(net, rtoll=1), "Did you mean 'rtol'"),
         (lambda net: simulate(net, dt=1e-12), "at most 1,000,000,000 rows"),
         (lambda net: simulate(net, seed=-1), "seed"),
-        (lambda net: simulate(net, method="euler"), "auto, explicit or stiff"),
+        (lambda net: simulate(net, method="euler"), "Choose from auto, explicit, stiff"),
         (lambda net: simulate(net, values={"loss": 1}), "with_parameters"),
         (lambda net: simulate(net, values={"T": math.nan}), "finite"),
         (lambda net: simulate("net.toml"), "load_net"),
