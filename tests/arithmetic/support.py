@@ -26,6 +26,17 @@ LANDMARKS = [
 ]
 
 
+_ENDS = [-INF, -LARGEST, -2.0, -1.0, -SMALLEST, -0.0, 0.0, SMALLEST, 0.5, 1.0, 3.0, LARGEST, INF]
+SPECIAL = [x for x in _ENDS if math.isfinite(x)]
+SPECIAL_BOUNDS = [(a, b) for a in _ENDS for b in _ENDS if a <= b and a < INF and b > -INF]
+
+
+def special_values(function):
+    """For each pair of special numbers at which a function is defined, its tightest bounds."""
+    values = {(a, b): function(mp.mpf(a), mp.mpf(b)) for a in SPECIAL for b in SPECIAL}
+    return {pair: tightest(value) for pair, value in values.items() if value is not None}
+
+
 def awkward_float(rng):
     """A finite float: ordinary, of any size at all, or at or beside a landmark."""
     kind = rng.randrange(6)

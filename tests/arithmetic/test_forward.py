@@ -13,12 +13,15 @@ from intervals.arithmetic.sets import EMPTY, is_empty
 from intervals.arithmetic.whole_power import SMALL_POWER
 from tests.arithmetic.support import (
     INF,
+    SPECIAL,
+    SPECIAL_BOUNDS,
     awkward_float,
     both_ways,
     cases,
     excess,
     member,
     mp,
+    special_values,
     tightest,
 )
 
@@ -90,6 +93,15 @@ def test_every_value_is_enclosed(rule):
             point = [member(rng, bounds) for bounds in row]
             value = RULES[rule][0](*map(mp.mpf, point))
             assert value is None or lo <= value <= hi, (row, point)
+
+
+@pytest.mark.parametrize("rule", BINARY, ids=lambda rule: rule.__name__)
+def test_every_meeting_of_zeros_extremes_and_infinities_is_enclosed(rule):
+    values = special_values(BINARY[rule][0])
+    rows = list(itertools.product(SPECIAL_BOUNDS, repeat=2))
+    for row, (lo, hi) in zip(rows, both_ways(rule, rows), strict=True):
+        for pair in itertools.product(*([x for x in SPECIAL if a <= x <= b] for a, b in row)):
+            assert pair not in values or lo <= values[pair][0] <= values[pair][1] <= hi, (row, pair)
 
 
 @each_rule

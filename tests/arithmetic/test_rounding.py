@@ -69,6 +69,7 @@ for rule, arity in (basic.mul, 2), (basic.div, 2), (trigonometric.sin, 1), (expo
 
 def test_a_processor_without_fma_gives_the_same_bounds(tmp_path):
     generic = {"NUMBA_CPU_NAME": "generic", "INTERVALS_CACHE_DIR": str(tmp_path)}
+    generic["GLIBC_TUNABLES"] = "glibc.cpu.hwcaps=-FMA,-FMA4"  # else libm's fma is the instruction
     subprocess.run(
         [sys.executable, "-c", WITHOUT_FMA],
         env=os.environ | generic,
