@@ -21,7 +21,6 @@ from intervals.model.language.ranges import End, Range, ends
 from intervals.model.language.source import Node, Source
 from intervals.model.language.walker import MOST_STEPS, Steps, Walker, is_rule, parts, too_large
 from intervals.model.operations import Op
-from intervals.model.vectors import Vector
 
 MOST_LOOP_DEPTH = 100
 
@@ -35,6 +34,7 @@ class ExpressionBuilder(Walker):
     def __init__(self, source: Source, scope: Mapping[str, Any]) -> None:
         super().__init__(source)
         self.scope: ChainMap[str, Any] = ChainMap({}, scope)  # type: ignore[arg-type]
+        self._given = scope
         self.counters: dict[str, int] = {}
         self._numbers: dict[str, Expression] = {}
         self._repeats = 1
@@ -70,15 +70,15 @@ class ExpressionBuilder(Walker):
             return self._numbers[name]
         for names in self.scope.maps:
             if name in names:
-                return _as_value(names[name])
+                return _as_value(names[name]) if names is self._given else names[name]
         if name.lower() == "pi":
             return as_expression(pi)
         if name.lower() in FUNCTIONS:
             return FUNCTIONS[name.lower()]
         if name.lower() in _INFINITIES:
             return math.inf
-        if (decomposed := unicodedata.normalize("NFD", name)) in self.scope:
-            return _as_value(self.scope[decomposed])
+        if (decomposed := unicodedata.normalize("NFD", name)) in self._given:
+            return _as_value(self._given[decomposed])
         raise self.unknown(token)
 
     def unknown(self, name: Token) -> Exception:
@@ -251,13 +251,9 @@ class ExpressionBuilder(Walker):
         return ModelError(f"{text} is a constraint, where a number is needed", place)
 
 
-def _as_value(value: Any) -> Any:
-    """What a name stands for, which may come from Python."""
-    if isinstance(value, Vector):
-        return matrices.shaped(list(value), (len(value), 1))
-    if isinstance(value, Expression | np.ndarray | Function | Constraint):
-        return value
-    return as_expression(value)
+def _as_value(given: Any) -> Value | Constraint:
+    """What a name from Python stands for."""
+    return given if isinstance(given, Constraint) else matrices.from_python(given)
 
 
 def _number(text: str) -> Expression:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intervals.errors import ModelError
-from intervals.model.expression import Expression, apply
+from intervals.model.expression import Expression, apply, as_expression
 from intervals.model.operations import Op
 from intervals.model.vectors import Vector
 
@@ -27,6 +27,17 @@ def shaped(items: Sequence[Expression], shape: Shape) -> Value:
     if len(items) == 1:
         return items[0]
     return np.fromiter(items, dtype=object, count=len(items)).reshape(shape)
+
+
+def from_python(given: Any) -> Value:
+    """The value of a number, an array or nested lists. A flat list or a vector is a column."""
+    if not isinstance(given, Vector | np.ndarray | list | tuple):
+        return as_expression(given)
+    array = np.array(list(given) if isinstance(given, Vector) else given, dtype=object)
+    if not array.size:
+        raise ModelError("a vector or a matrix needs at least one entry")
+    shape = (*array.shape, 1)[: max(array.ndim, 2)]
+    return shaped([as_expression(item) for item in array.flat], shape)
 
 
 def shape_of(value: Value) -> Shape:

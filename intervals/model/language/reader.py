@@ -4,12 +4,11 @@ from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
 from lark import Token, Tree
 
 from intervals.errors import ModelError, ParseError, did_you_mean
 from intervals.model.constraints import Constraint
-from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.expression import Expression, Variable
 from intervals.model.language import matrices
 from intervals.model.language.builder import Builder
 from intervals.model.language.library import FUNCTIONS, defined_function
@@ -196,9 +195,7 @@ class Reader(Builder):
 
 
 def _override(given: Any, shape: matrices.Shape) -> Value:
-    array = np.array(given, dtype=object)
-    items = [as_expression(item) for item in array.flat]
-    if not items:
-        raise ModelError("a constant cannot be set to an empty list")
-    fits = array.ndim == 1 and 1 in shape and len(items) == max(shape)
-    return matrices.shaped(items, shape if fits else (*array.shape, 1)[: max(array.ndim, 2)])
+    """A flat list also serves for a row."""
+    value = matrices.from_python(given)
+    is_for_row = shape[0] == 1 and matrices.shape_of(value) == (shape[1], 1)
+    return matrices.transpose(value) if is_for_row else value

@@ -81,6 +81,11 @@ def test_a_scope_may_hold_dotted_names_numbers_and_vectors():
     assert repr(parse_expression("gain*room.T + (M*camera.at)(2)/end", scope)) == "0.1*x + y/2"
 
 
+def test_the_entries_of_an_array_in_the_scope_are_numbers_like_any_other():
+    scope = {"x": X, "M": np.eye(2), "v": np.array([2.0, 3.0])}
+    assert repr(parse_constraint("x in [M(1, 1), v(2)]", scope)) == "x >= 1 and x <= 3"
+
+
 @pytest.mark.parametrize(
     ("text", "place", "expected"),
     [
@@ -110,6 +115,11 @@ def test_an_override_reaches_what_depends_on_it():
     problem = iv.parse(SLIDERS + "minimize c(2)", constants={"r": 4, "c": [1, "0.1"]})
     assert problem.domain.tolist() == [[0, 8]]
     assert problem.objective.exact == Fraction(1, 10)
+
+
+def test_a_flat_list_sets_a_row():
+    text = "constants r[1][2] = 0; variables x; minimize r*(1; 10)"
+    assert iv.parse(text, constants={"r": [1, 2]}).objective.exact == 21
 
 
 @pytest.mark.parametrize(
