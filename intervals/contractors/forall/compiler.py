@@ -79,6 +79,7 @@ def _write_clause(
     index: dict[Variable, int],
     partials: list[tuple[int, int]],
 ) -> tuple[Plan, list[int]]:
+    """Write a clause's five segments and its `partials`. Return its plan and its slopes' slots."""
     g = -clause.margin if clause.exists else clause.margin
     along = [derivative(g, variable) for variable in clause.quantified]
     used, shared = _survey(g, index)
@@ -94,20 +95,20 @@ def _write_clause(
     partials.extend(zip(map(index.__getitem__, gradient), across.slots, strict=True))
     plan = Plan(
         number,
-        prefix.start,
-        value.start,
-        slopes.start,
-        curvature.start,
-        across.start,
-        across.stop,
-        value.slots[0],
-        curvature.slots[0] if single else -1,
-        first_partial,
-        len(partials),
-        len(along),
-        clause.exists,
-        clause.strict == clause.exists,
-        clause.disjunctive,
+        start=prefix.start,
+        value_start=value.start,
+        slopes_start=slopes.start,
+        curvature_start=curvature.start,
+        gradient_start=across.start,
+        stop=across.stop,
+        value=value.slots[0],
+        curvature=curvature.slots[0] if single else -1,
+        first_partial=first_partial,
+        last_partial=len(partials),
+        quantified=len(along),
+        exists=clause.exists,
+        closed=clause.strict == clause.exists,
+        disjunctive=clause.disjunctive,
     )
     return plan, slopes.slots
 

@@ -52,24 +52,11 @@ def examine(program: Program, frontier: Frontier, lanes: Lanes, findings: Findin
 
 @rule
 def _plan(program: Program, clause: int) -> Plan:
-    p = program.plans[clause]
-    return Plan(
-        p[0],
-        p[1],
-        p[2],
-        p[3],
-        p[4],
-        p[5],
-        p[6],
-        p[7],
-        p[8],
-        p[9],
-        p[10],
-        p[11],
-        p[12],
-        p[13],
-        p[14],
-    )
+    row = program.plans[clause]
+    return Plan(  # Numba cannot unpack an array into a tuple
+        row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7],
+        row[8], row[9], row[10], row[11], row[12], row[13], row[14],
+    )  # fmt: skip
 
 
 @rule
@@ -117,6 +104,7 @@ def _run_steps(
 def _close_clause(
     program: Program, plan: Plan, frontier: Frontier, first: int, last: int, findings: Findings
 ) -> None:
+    """Give each box the clause's verdict on it, from its run of slices in `first` to `last`."""
     facts = findings.facts
     while first < last:
         box, end, worst = frontier.tags[first, OWNER], first, first

@@ -49,37 +49,37 @@ def instant(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, findings: Findings
 ) -> None:
     """Gather covers and witnesses for `chunk`. Afterwards `lanes.flags` marks those for HC4."""
-    tape, r, count = program.tape, lanes.bounds, len(chunk)
+    tape, bounds, count = program.tape, lanes.bounds, len(chunk)
     load_slices(program, plan, frontier, chunk, lanes, True)
     load_boxes(program, plan, frontier, chunk, lanes, True)
     forward(tape, plan.start, plan.slopes_start, lanes, count)
     for i in range(count):
-        put(r, tape.slots + _LINEAR, i, get(r, plan.value, i))
-        lo, hi = signed(plan, get(r, plan.value, i))
+        put(bounds, tape.slots + _LINEAR, i, get(bounds, plan.value, i))
+        lo, hi = signed(plan, get(bounds, plan.value, i))
         findings.facts[chunk[i], SCORE] = larger(hi, -LARGEST)
         findings.facts[chunk[i], TIE] = covers(plan, hi) and not covers(plan, lo)
     load_boxes(program, plan, frontier, chunk, lanes, False)
     forward(tape, plan.value_start, plan.curvature_start, lanes, count)
     forward(tape, plan.gradient_start, plan.stop, lanes, count)
     for row in range(plan.first_partial, plan.last_partial):
-        _add_term(r, program.partials[row, 0], program.partials[row, 1], tape.slots, count)
+        _add_term(bounds, program.partials[row, 0], program.partials[row, 1], tape.slots, count)
     _judge(program, plan, frontier, chunk, lanes, findings)
     for row in range(plan.first_partial, plan.last_partial):
         axis = program.partials[row, 0]
-        _shrink(r, axis, program.partials[row, 1], tape.slots, count)
+        _shrink(bounds, axis, program.partials[row, 1], tape.slots, count)
         for i in range(count):
             owner = frontier.tags[chunk[i], OWNER]
-            add_witness(plan, findings, owner, axis, get(r, tape.slots + _WITNESS, i), True)
+            add_witness(plan, findings, owner, axis, get(bounds, tape.slots + _WITNESS, i), True)
             if findings.facts[chunk[i], NEED] != CLOSED and not lanes.flags[i]:
-                add_cover(plan, findings, owner, axis, get(r, tape.slots + _COVER, i), True)
+                add_cover(plan, findings, owner, axis, get(bounds, tape.slots + _COVER, i), True)
 
 
 @subroutine
-def _add_term(r: Floats3, axis: int, partial: int, scratch: int, count: int) -> None:
+def _add_term(bounds: Floats3, axis: int, partial: int, scratch: int, count: int) -> None:
     for i in range(count):
-        x = get(r, axis, i)
-        term = mul(get(r, partial, i), sub(x, (centre(x), centre(x))))
-        put(r, scratch + _LINEAR, i, add(get(r, scratch + _LINEAR, i), term))
+        x = get(bounds, axis, i)
+        term = mul(get(bounds, partial, i), sub(x, (centre(x), centre(x))))
+        put(bounds, scratch + _LINEAR, i, add(get(bounds, scratch + _LINEAR, i), term))
 
 
 @subroutine
@@ -87,23 +87,23 @@ def _judge(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, findings: Findings
 ) -> None:
     """Decide each slice's fate, and leave in `_FLOORS` the least of g and of -g(., c)."""
-    r, facts, scratch = lanes.bounds, findings.facts, program.tape.slots
+    bounds, facts, scratch = lanes.bounds, findings.facts, program.tape.slots
     for i in range(len(chunk)):
         s = chunk[i]
-        plain = signed(plan, get(r, plan.value, i))
+        plain = signed(plan, get(bounds, plan.value, i))
         smooth = lanes.flags[i] & ROUGH == 0
-        linear = get(r, scratch + _LINEAR, i) if smooth else (-math.inf, math.inf)
+        linear = get(bounds, scratch + _LINEAR, i) if smooth else (-math.inf, math.inf)
         at_centre = (larger(plain[0], linear[0]), smaller(plain[1], linear[1]))
         if not covers(plan, at_centre[1]):
             findings.witness[frontier.tags[s, OWNER], 0, 0] = math.nan
             facts[s, SCORE], facts[s, NEED], lanes.flags[i] = -math.inf, 0.0, 0
-            put(r, scratch + _FLOORS, i, (-math.inf, -math.inf))
+            put(bounds, scratch + _FLOORS, i, (-math.inf, -math.inf))
             continue
         swept, loss, dropped, moving = plain[0], 0.0, False, False
         if plan.quantified > 0:
             swept, loss = facts[s, LOWER], facts[s, LOSS]
         if smooth and facts[s, CURVATURE_LO] == facts[s, CURVATURE_LO] and plan.quantified > 0:
-            t, slope = read(frontier.slices, s, 0), get(r, program.slopes[plan.clause, 0], i)
+            t, slope = read(frontier.slices, s, 0), get(bounds, program.slopes[plan.clause, 0], i)
             curvature = (facts[s, CURVATURE_LO], facts[s, CURVATURE_HI])
             loss = larger(_second_order_loss(t, slope, curvature[0]), loss)
             least, dropped = _newton(t, domain(program, plan, 0), slope, curvature)
@@ -111,7 +111,7 @@ def _judge(
             write(frontier.slices, s, 0, least)
         lower = larger(add_down(at_centre[0], loss), swept)
         floor = add_down(linear[0], loss)
-        put(r, scratch + _FLOORS, i, (floor, -linear[1]))
+        put(bounds, scratch + _FLOORS, i, (floor, -linear[1]))
         if dropped or covers(plan, lower):
             facts[s, NEED], lanes.flags[i] = CLOSED, 0
             continue
@@ -156,11 +156,15 @@ def _need(at_centre: Bounds, lower: float) -> float:
 
 
 @subroutine
-def _shrink(r: Floats3, axis: int, partial: int, scratch: int, count: int) -> None:
+def _shrink(bounds: Floats3, axis: int, partial: int, scratch: int, count: int) -> None:
     for i in range(count):
-        x, slope, floors = get(r, axis, i), get(r, partial, i), get(r, scratch + _FLOORS, i)
-        put(r, scratch + _COVER, i, _not_above_zero(x, slope, floors[0]))
-        put(r, scratch + _WITNESS, i, _not_above_zero(x, (-slope[1], -slope[0]), floors[1]))
+        x, slope, floors = (
+            get(bounds, axis, i),
+            get(bounds, partial, i),
+            get(bounds, scratch + _FLOORS, i),
+        )
+        put(bounds, scratch + _COVER, i, _not_above_zero(x, slope, floors[0]))
+        put(bounds, scratch + _WITNESS, i, _not_above_zero(x, (-slope[1], -slope[0]), floors[1]))
 
 
 @rule

@@ -30,7 +30,7 @@ _EMPTIED = 8  # a further flag: HC4 found no point in the lane
 def propagate(
     program: Program, plan: Plan, frontier: Frontier, chunk: Ints, lanes: Lanes, findings: Findings
 ) -> None:
-    r = lanes.bounds
+    bounds = lanes.bounds
     _contract(program, plan, frontier, chunk, lanes, True)
     for i in range(len(chunk)):
         owner, continuous = frontier.tags[chunk[i], OWNER], lanes.flags[i] & ROUGH == 0
@@ -40,7 +40,7 @@ def propagate(
             continue
         for row in range(plan.first_partial, plan.last_partial):
             axis = program.partials[row, 0]
-            add_witness(plan, findings, owner, axis, get(r, axis, i), continuous)
+            add_witness(plan, findings, owner, axis, get(bounds, axis, i), continuous)
     _contract(program, plan, frontier, chunk, lanes, False)
     for i in range(len(chunk)):
         owner, continuous = frontier.tags[chunk[i], OWNER], lanes.flags[i] & ROUGH == 0
@@ -51,9 +51,9 @@ def propagate(
             continue
         for row in range(plan.first_partial, plan.last_partial):
             axis = program.partials[row, 0]
-            add_cover(plan, findings, owner, axis, get(r, axis, i), continuous)
+            add_cover(plan, findings, owner, axis, get(bounds, axis, i), continuous)
         for axis in range(plan.quantified):
-            write(frontier.slices, chunk[i], axis, get(r, len(program.integer) + axis, i))
+            write(frontier.slices, chunk[i], axis, get(bounds, len(program.integer) + axis, i))
 
 
 @subroutine
@@ -66,32 +66,34 @@ def _contract(
     `forall` another clause keeps them from being proved. But `or` may be true there, so such lanes
     are loaded again, unchanged.
     """
-    r, count = lanes.bounds, len(chunk)
+    bounds, count = lanes.bounds, len(chunk)
     load_boxes(program, plan, frontier, chunk, lanes, False)
     load_slices(program, plan, frontier, chunk, lanes, witness)
     forward(program.tape, plan.start, plan.slopes_start, lanes, count)
     wanted = (0.0, math.inf) if witness else (-math.inf, 0.0)
     for i in range(count):
-        put(r, plan.value, i, intersect(get(r, plan.value, i), wanted))
+        put(bounds, plan.value, i, intersect(get(bounds, plan.value, i), wanted))
     backward(
         program.tape, plan.value_start if witness else plan.start, plan.slopes_start, lanes, count
     )
     for i in range(count):
         if plan.disjunctive and lanes.flags[i] & UNDEFINED:
-            _restore(program, plan, frontier, chunk[i], r, i)
+            _restore(program, plan, frontier, chunk[i], bounds, i)
             continue
-        emptied = is_empty(get(r, plan.value, i))
+        emptied = is_empty(get(bounds, plan.value, i))
         for row in range(plan.first_partial, plan.last_partial):
-            emptied |= is_empty(get(r, program.partials[row, 0], i))
+            emptied |= is_empty(get(bounds, program.partials[row, 0], i))
         for axis in range(plan.quantified):
-            emptied |= is_empty(get(r, len(program.integer) + axis, i))
+            emptied |= is_empty(get(bounds, len(program.integer) + axis, i))
         lanes.flags[i] |= _EMPTIED * emptied
 
 
 @rule
-def _restore(program: Program, plan: Plan, frontier: Frontier, s: int, r: Floats3, i: int) -> None:
+def _restore(
+    program: Program, plan: Plan, frontier: Frontier, s: int, bounds: Floats3, i: int
+) -> None:
     for row in range(plan.first_partial, plan.last_partial):
         axis = program.partials[row, 0]
-        put(r, axis, i, read(frontier.boxes, frontier.tags[s, OWNER], axis))
+        put(bounds, axis, i, read(frontier.boxes, frontier.tags[s, OWNER], axis))
     for axis in range(plan.quantified):
-        put(r, len(program.integer) + axis, i, read(frontier.slices, s, axis))
+        put(bounds, len(program.integer) + axis, i, read(frontier.slices, s, axis))

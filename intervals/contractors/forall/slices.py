@@ -14,7 +14,11 @@ _FARTHEST = 1e30  # nor a ray that starts beyond this
 
 @rule
 def centre(x: Bounds) -> float:
-    """A float in `x` at which to expand or to cut: the middle, or a step along a ray."""
+    """A float in `x` at which to expand or to cut: the middle, or a step along a ray.
+
+    Unlike `contractors.cuts.cut`, it takes the plain middle of a vast side too, and is cheap enough
+    to run in every lane.
+    """
     lo, hi = x
     middle = 0.5 * lo + 0.5 * hi
     if hi == math.inf:
@@ -26,9 +30,9 @@ def centre(x: Bounds) -> float:
 
 @rule
 def domain(program: Program, plan: Plan, axis: int) -> Bounds:
-    return program.domains[plan.clause, axis, OUTER, 0], program.domains[
-        plan.clause, axis, OUTER, 1
-    ]
+    lo = program.domains[plan.clause, axis, OUTER, 0]
+    hi = program.domains[plan.clause, axis, OUTER, 1]
+    return lo, hi
 
 
 @rule

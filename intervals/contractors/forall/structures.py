@@ -1,4 +1,7 @@
-"""The arrays that the kernels of this package share."""
+"""The arrays that the kernels of this package share.
+
+In those kernels, `s` is a slice's row in a frontier, `i` its lane, and `t` one of its sides.
+"""
 
 from typing import NamedTuple
 
