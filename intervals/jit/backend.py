@@ -1,4 +1,4 @@
-"""Hand rules and kernels to Numba. All use of Numba's internals is here."""
+"""Hand rules and kernels to Numba, and keep what it makes of them."""
 
 import gc
 import hashlib
@@ -8,6 +8,7 @@ import pkgutil
 import sys
 import typing
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin, register_jitable
+from numba.extending import lower_builtin
 
 from intervals.jit import store
 from intervals.jit.decorators import (
@@ -34,17 +35,25 @@ from intervals.jit.decorators import (
     unregistered,
 )
 from intervals.jit.fingerprint import changed_since, fingerprint
+from intervals.jit.pipeline import KernelCompiler, compile_rule
+from intervals.jit.records import as_passed
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 _names_by_symbol: dict[str, str] = {}
 
 
 def build(kernel: Kernel[..., Any]) -> Any:
     """Return a dispatcher that holds the kernel's machine code, and publish its address."""
-    options = {"_nrt": kernel.allocates, "no_cpython_wrapper": isinstance(kernel, Subroutine)}
-    dispatcher = numba.njit(nogil=True, forceinline=False, **options, **_OPTIONS)(kernel.function)
+    dispatcher = numba.njit(
+        nogil=True,
+        error_model="numpy",
+        _nrt=False,
+        forceinline=False,
+        no_cfunc_wrapper=True,
+        no_cpython_wrapper=isinstance(kernel, Subroutine),
+        pipeline_class=KernelCompiler,
+    )(kernel.function)
     key = _key(kernel)
     result = _restore(key) if key else None
     if result is None:
@@ -110,28 +119,46 @@ def _compile(kernel: Kernel[..., Any], dispatcher: Any) -> tuple[Any, set[str]]:
 
 def _register(item: Rule | Primitive | Kernel[..., Any]) -> None:
     if isinstance(item, Rule):
-        options = {"forceinline": item.inline, "no_cpython_wrapper": True, **_OPTIONS}
-        register_jitable(**options)(item.function)
+        _declare(item.function, partial(_inferred, item), partial(_inline, item))
     elif isinstance(item, Primitive):
-        emit = item.emit
-        _declare(item.function, item.function, lambda _, builder, __, args: emit(builder, args))
+        _declare(item.function, partial(_annotated, item.function), partial(_emit, item))
     else:
-        _declare(item, item.function, lambda *arguments: _call(item, *arguments))
+        _declare(item, partial(_annotated, item.function), partial(_call, item))
 
 
-def _declare(target: object, annotated: Callable[..., Any], lower: Callable[..., Any]) -> None:
-    """Make `target` callable from compiled code, with the signature of `annotated`."""
+def _declare(
+    target: object, signature_for: Callable[[Any], Any], lower: Callable[..., Any]
+) -> None:
+    """Make `target` callable from compiled code, with positional arguments."""
 
     def generic(template: Any, args: Any, keywords: Any) -> Any:
-        signature = _signature(annotated)
-        if keywords or len(args) != len(signature.args):
-            return None
-        pairs = zip(args, signature.args, strict=True)
-        return signature if all(template.context.can_convert(*pair) for pair in pairs) else None
+        return None if keywords else signature_for(args)
 
     template = type("Template", (AbstractTemplate,), {"key": target, "generic": generic})
     infer_global(target, types.Function(template))
     lower_builtin(target, types.VarArg(types.Any))(lower)
+
+
+def _inferred(rule: Rule, args: Any) -> Any:
+    return compile_rule(rule, tuple(map(types.unliteral, args))).signature
+
+
+def _annotated(function: Callable[..., Any], args: Any) -> Any:
+    signature = _signature(function)
+    if len(args) != len(signature.args):
+        return None
+    pairs = zip(args, signature.args, strict=True)
+    return signature if all(cpu_target.typing_context.can_convert(*p) for p in pairs) else None
+
+
+def _inline(rule: Rule, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    compiled = compile_rule(rule, signature.args)
+    context.add_linking_libs([compiled.library])
+    return context.call_internal(builder, compiled.fndesc, signature, args)
+
+
+def _emit(primitive: Primitive, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return primitive.emit(builder, args)
 
 
 def _call(kernel: Kernel[..., Any], context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -148,10 +175,11 @@ def _call(kernel: Kernel[..., Any], context: Any, builder: Any, signature: Any, 
     return value
 
 
+@cache
 def _signature(function: Callable[..., Any]) -> Any:
     hints = _hints(function)
     returned = hints.pop("return")
-    return returned(*hints.values())
+    return returned(*map(as_passed, hints.values()))
 
 
 def _hints(annotated: Any) -> dict[str, Any]:

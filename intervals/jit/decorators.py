@@ -36,10 +36,9 @@ _loading = threading.RLock()
 class Kernel(Generic[P, R]):
     """A function that is compiled, or read from the cache, when it is first called."""
 
-    def __init__(self, function: Callable[P, R], allocates: bool) -> None:
+    def __init__(self, function: Callable[P, R]) -> None:
         functools.update_wrapper(self, function)
         self.function = function
-        self.allocates = allocates
         self.name = f"{function.__module__}:{function.__qualname__}"
         self._dispatcher: Callable[P, R] | None = None
         unregistered.append(self)
@@ -68,25 +67,20 @@ class Subroutine(Kernel[P, R]):
         return self.function(*args, **kwargs)
 
 
-def subroutine(function: Callable[P, R], /) -> Kernel[P, R]:
-    """As `kernel`, with no code to unpack Python's arguments: for many arrays, most of the cost."""
-    return Subroutine(function, allocates=False)
-
-
-@overload
-def kernel(function: Callable[P, R], /) -> Kernel[P, R]: ...
-@overload
-def kernel(*, allocates: bool) -> Callable[[Callable[P, R]], Kernel[P, R]]: ...
-def kernel(function: Any = None, /, *, allocates: bool = False) -> Any:
+def kernel(function: Callable[P, R], /) -> Kernel[P, R]:
     """Compile a module-level function for the signature that its annotations give.
 
-    Arguments are numbers, the arrays of `intervals.jit`, and tuples and named tuples of those.
-    Unless it `allocates`, a kernel works in its caller's arrays and counts no references, which
-    makes passing them around free. Division by zero gives an infinity or a NaN, as in NumPy.
+    Arguments are numbers, the arrays of `intervals.jit`, and tuples and named tuples of those. A
+    named tuple of more than four arrays is passed by address, and is read only by its fields'
+    names. A kernel allocates nothing and counts no references: it works in its caller's arrays.
+    Division by zero gives an infinity or a NaN, as in NumPy.
     """
-    if function is None:
-        return functools.partial(Kernel, allocates=allocates)
-    return Kernel(function, allocates)
+    return Kernel(function)
+
+
+def subroutine(function: Callable[P, R], /) -> Kernel[P, R]:
+    """As `kernel`, with no code to unpack Python's arguments: for many arrays, most of the cost."""
+    return Subroutine(function)
 
 
 @overload
@@ -94,7 +88,10 @@ def rule(function: F, /) -> F: ...
 @overload
 def rule(*, inline: bool) -> Callable[[F], F]: ...
 def rule(function: Any = None, /, *, inline: bool = True) -> Any:
-    """Let kernels call a plain function. With `inline=False`, LLVM chooses whether to inline it."""
+    """Let kernels call a plain function, with every argument by position.
+
+    With `inline=False`, LLVM chooses whether to inline it.
+    """
     if function is None:
         return functools.partial(rule, inline=inline)
     unregistered.append(Rule(function, inline))

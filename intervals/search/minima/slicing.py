@@ -24,7 +24,7 @@ _WHOLE = 0  # the lane of the box itself; the slices follow, and then their midd
 @subroutine
 def shave_parts(slicing: Slicing, box: Floats2, point: Floats) -> bool:
     """Narrow the box and its bound, and set `point`; false if the box is empty."""
-    parts, lanes = slicing
+    parts, lanes = slicing.parts, slicing.lanes
     r, bound = lanes.bounds, len(point)
     for j in range(bound):
         _cut_into_lanes(lanes, j, box[j, 0], box[j, 1])

@@ -126,7 +126,7 @@ def _compose(out: Floats, function: int, slot: int, series: Series, library: Lib
 
 @kernel
 def _expand_function(library: Library, function: int, at: Bounds, order: int) -> None:
-    program, spans, series = library
+    program, spans, series = library.program, library.spans, library.series
     put(series.lanes.bounds, function, 0, at)
     models.set_constant(series.terms[function, 0], at)
     enclose_rows(program, spans[function, 0], spans[function, 1], series)

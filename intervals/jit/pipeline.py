@@ -1,0 +1,118 @@
+"""Numba's compiler, cut down to what rules and kernels need, for a quicker first run.
+
+They have no closures, `with` blocks or expressions over whole arrays, so the passes for those are
+left out. Numba has LLVM optimise each function three times, and makes machine code even for one
+that is only ever inlined. Here a rule is simplified once and stays in LLVM's IR, and a kernel is
+optimised once, with its rules in it.
+"""
+
+import functools
+from typing import Any
+
+from numba.core import typed_passes as typed
+from numba.core import untyped_passes as untyped
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompilerBase, Flags, compile_extra
+from numba.core.compiler_machinery import PassManager, register_pass
+from numba.core.lowering import Lower
+from numba.core.registry import cpu_target
+
+from intervals.jit.decorators import Rule
+from intervals.jit.records import promise_constant
+
+
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _RuleLibrary(_KernelLibrary):
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager(opt=1, loop_vectorize=False)
+        passes.run(self._final_module, builder)
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Typing:
+    """Numba's typing context, with a memory: it tries every ufunc for each `+` that it meets."""
+
+    def __init__(self) -> None:
+        self._context = cpu_target.typing_context
+        self._known: dict[Any, Any] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        key = function, tuple(args), tuple(dict(kws).items())
+        if key not in self._known:
+            self._known[key] = self._context.resolve_function_type(function, args, kws)
+        return self._known[key]
+
+
+_TYPING = _Typing()
+
+
+class _Lower(Lower):  # type: ignore[misc]
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        promise_constant(self.context, self.function, self.fndesc.argtypes)
+
+
+class _Lowering(typed.NativeLowering):  # type: ignore[misc]
+    _name = "intervals_lowering"
+    lowering_class = _Lower
+
+
+register_pass(mutates_CFG=True, analysis_only=False)(_Lowering)
+
+_PASSES = (
+    untyped.TranslateByteCode,
+    untyped.FixupArgs,
+    untyped.IRProcessing,
+    untyped.GenericRewrites,
+    untyped.ReconstructSSA,
+    typed.NopythonTypeInference,
+    typed.PreLowerStripPhis,
+    typed.IRLegalization,
+    typed.AnnotateTypes,
+    _Lowering,
+    typed.NoPythonBackend,
+)
+
+
+class KernelCompiler(CompilerBase):  # type: ignore[misc]
+    library_class = _KernelLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        state.typingctx = _TYPING
+        state.library = self.library_class(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        manager = PassManager("nopython")
+        for step in _PASSES:
+            manager.add_pass(step)
+        manager.finalize()
+        return [manager]
+
+
+class _RuleCompiler(KernelCompiler):
+    library_class = _RuleLibrary
+
+
+@functools.cache
+def compile_rule(rule: Rule, arguments: tuple[Any, ...]) -> Any:
+    """Numba's result for a rule with arguments of these types, to be linked into kernels."""
+    flags = Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.forceinline, flags.error_model, flags.nrt = rule.inline, "numpy", False
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    return compile_extra(
+        *contexts, rule.function, arguments, None, flags, {}, pipeline_class=_RuleCompiler
+    )
