@@ -175,7 +175,7 @@ class NetView(View):
             tally = ", ".join(
                 f"{verdicts.count(each)} {each}" for each in TONES if each in verdicts
             )
-            shown = " The run shown breaks one." if self.proving.run else ""
+            shown = " The run shown breaks one." if self.proving.run and broken else ""
             until = min(answer.until for answer in found.answers.values())
             span = f" up to t = {until:g}" if math.isfinite(until) else ""
             self.say(f"Specs over all runs{span}: {tally}.{shown}", TONES[found.verdict])

@@ -26,6 +26,7 @@ MOST_AXES = 200
 Result = iv.Paving | iv.Roots | iv.Minimum
 Fact = tuple[str, str]
 
+_NO_SOLUTION = "Proved: there is no solution."
 _MOST_LISTED = 12
 _VAST = "infinite, or above 1e308"
 _NEARBY = 10.0
@@ -93,7 +94,7 @@ def with_conflict(answer: Answer, found: iv.Conflict[iv.Constraint]) -> Answer:
     listed = ", ".join(map(str, lines[:_MOST_LISTED])) + ", …" * (len(lines) > _MOST_LISTED)
     blame = f"Lines {listed} conflict." if len(lines) > 1 else f"Line {listed} cannot hold."
     marks = tuple(Mark(place, note) for place in places)
-    return replace(answer, headline=f"{answer.headline} {blame}", marks=marks) if lines else answer
+    return replace(answer, headline=f"{_NO_SOLUTION} {blame}", marks=marks) if lines else answer
 
 
 def layers_of(paving: iv.Paving) -> tuple[Layer, ...]:
@@ -123,7 +124,7 @@ def _of_paving(paving: iv.Paving) -> Answer:
     size = "number" if counts else "volume" if any(paving.integer) else size
     bounds = f"{volume:.17}" if counts else f"{volume:.6}"
     if paving.is_empty:
-        headline = "Proved: there is no solution."
+        headline = _NO_SOLUTION
     elif not len(paving.inner):
         headline = "No box is proved to hold a solution. None lies outside those shown."
     elif volume.lo == LARGEST:
@@ -149,7 +150,7 @@ def _of_roots(roots: iv.Roots, is_final: bool) -> Answer:
     count = counted(len(roots.certified), "root")
     whole = roots.is_complete and not len(roots.undecided)
     if roots.is_empty:
-        headline = "Proved: there is no solution."
+        headline = _NO_SOLUTION
     elif whole:
         headline = f"Proved: exactly {count}."
     else:
@@ -168,28 +169,33 @@ def _of_roots(roots: iv.Roots, is_final: bool) -> Answer:
     return Answer(roots, headline, tone, layers, facts, roots.save, points)
 
 
+def _minimum_headline(best: iv.Minimum, problem: iv.Problem, what: str) -> str:
+    if best.is_empty and problem.objective is not None:
+        return "Proved: there is no solution at which the objective has a value."
+    if best.is_empty:
+        return _NO_SOLUTION
+    if best.seems_unbounded:
+        return f"The objective seems to have no {what}."
+    if best.proof is None:
+        return "No feasible point is proved or ruled out."
+    if not best.gap_met:
+        return "A feasible point is proved, but a better one is not ruled out."
+    if problem.preferences:
+        return "Proved: this is the best compromise, to within the gap."
+    return f"Proved: the global {what} is in {best.value:.7}."
+
+
 def _of_minimum(best: iv.Minimum, problem: iv.Problem) -> Answer:
     what = "maximum" if best.maximizing else "minimum"
-    facts = (
-        [] if problem.objective is None or best.is_empty else [(what.title(), f"{best.value:.7}")]
-    )
-    if best.is_empty:
-        headline = "Proved: there is no solution."
-    elif best.seems_unbounded:
-        headline = f"The objective seems to have no {what}."
-    elif best.proof is None:
-        headline = "No feasible point is proved or ruled out."
-    elif not best.gap_met:
-        headline = "A feasible point is proved, but a better one is not ruled out."
-    elif problem.preferences:
-        headline = "Proved: this is the best compromise."
-    else:
-        headline = f"Proved: the global {what} is in {best.value:.7}."
-    if best.equation_tolerance:
-        headline = f"With equations relaxed by {best.equation_tolerance:g}. {headline}"
+    has_value = problem.objective is not None and not best.is_empty
+    facts = [(what.title(), f"{best.value:.7}")] if has_value else []
+    headline = _minimum_headline(best, problem, what)
     proof = best.boxes[:0] if best.proof is None else best.proof[None]
     name = ("best point" if problem.preferences else what) if best.gap_met else "best so far"
     points = (Layer(name, proof, "inner", "Proved feasible"),)
+    if best.equation_tolerance:  # nothing is proved of the problem as it is written
+        headline = f"With equations relaxed by {best.equation_tolerance:g}. {headline}"
+        points = (Layer(name, proof, "boundary", "Feasible only with the equations relaxed"),)
     layers = (Layer("candidates", best.boxes, "boundary", "Every optimum lies in one of these"),)
     about = {"value": [repr(float(end)) for end in best.value.bounds], "gap_met": best.gap_met}
     about |= {"maximizing": best.maximizing, "equation_tolerance": best.equation_tolerance}

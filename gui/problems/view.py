@@ -183,11 +183,11 @@ class ProblemView(View):
     def _repaint(self) -> None:
         answer, window = sure(self.answer), self.axes.window_of_slice()
         layers, count, extra = answer.layers, self.replay.count, self.detail
-        sheet = Sheet(self._visible(layers), window, self.axes.is_projection)
-        sheet = replace(sheet, caption="No solution" * answer.result.is_empty)
-        others: Sequence[Layer] = [_EMPTY] * (
-            isinstance(answer.result, iv.Paving) and count is None
-        )
+        caption = "No solution" if answer.result.is_empty else ""
+        sheet = Sheet(self._visible(layers), window, self.axes.is_projection, caption=caption)
+        # What is left blank holds no solution only while every box is on show.
+        is_whole = count is None and len(sheet.layers) == len(layers)
+        others = [_EMPTY] if is_whole and isinstance(answer.result, iv.Paving) else []
         if count is not None:
             layers = (replace(_replayed(answer), boxes=_replayed(answer).boxes[:count]),)
             sheet = replace(sheet, layers=layers)

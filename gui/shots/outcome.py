@@ -65,6 +65,18 @@ class Beat:
     def span(self) -> tuple[float, float]:
         return self.cards[0].shot.start, self.cards[0].shot.end
 
+    @property
+    def verdict(self) -> tuple[str, Tone]:
+        """The shot chosen, or else what is known of the candidates."""
+        tones = [card.tone for card in self.cards]
+        if self.chosen is not None:
+            return self.cards[self.chosen].title, "good"
+        if set(tones) == {"bad"}:
+            return "✕ impossible", "bad"
+        if not {"good", "muted"} & set(tones):
+            return "? none found", "unsure"
+        return f"{tones.count('good')} of {len(tones)} proved", "muted"
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:

@@ -127,7 +127,7 @@ class Ruler(QWidget):
             if abs(self.scale.x(cut.time) - at.x()) < 8:
                 return f"A cut at {cut.time:g} s, which turns the view by about {cut.angle:.0f}°"
         beats = (beat for beat in self.desk.outcome.beats if self.block_of(beat).contains(at))
-        return next((f"{beat.name}\n{_verdict(beat)[0]}" for beat in beats), "")
+        return next((f"{beat.name}\n{self._verdict(beat)[0]}" for beat in beats), "")
 
     def _paint_seconds(self, painter: QPainter, scale: Scale) -> None:
         colours, step = theme.current(), round_step(64 / scale.pace)
@@ -159,8 +159,8 @@ class Ruler(QWidget):
         names = QRectF(12, RULER_HEIGHT, scale.left - 24, _BEATS_HEIGHT - 4)
         write(painter, names, "Beats, with the set-up and the shot of each", colours.muted)
         for index, beat in enumerate(desk.outcome.beats):
-            block, (words, tone) = self.block_of(beat), _verdict(beat)
-            plan, shade = desk.outcome.plan, colours.tone("muted" if desk.is_stale else tone)
+            block, (words, tone) = self.block_of(beat), self._verdict(beat)
+            plan, shade = desk.outcome.plan, colours.tone(tone)
             if plan is not None and plan.chosen and not desk.is_stale:
                 number = plan.set_ups[index]
                 shade, words = colours.nth(number - 1), f"{number}  {words}"
@@ -183,14 +183,5 @@ class Ruler(QWidget):
                 QPolygonF([QPointF(x + a, top + b) for a, b in ((-4, 0), (4, 0), (0, 6))])
             )
 
-
-def _verdict(beat: Beat) -> tuple[str, Tone]:
-    """The shot chosen for a beat, or else what is known of its candidates."""
-    tones = [card.tone for card in beat.cards]
-    if beat.chosen is not None:
-        return beat.cards[beat.chosen].title, "good"
-    if set(tones) == {"bad"}:
-        return "✕ impossible", "bad"
-    if not {"good", "muted"} & set(tones):
-        return "? none found", "unsure"
-    return f"{tones.count('good')} of {len(tones)} proved", "muted"
+    def _verdict(self, beat: Beat) -> tuple[str, Tone]:
+        return ("", "muted") if self.desk.is_stale else beat.verdict

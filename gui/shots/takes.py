@@ -5,7 +5,7 @@ from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QResizeEven
 from PyQt6.QtWidgets import QAbstractButton, QScrollArea
 
 from .. import theme
-from ..messages import SIGNS
+from ..messages import SIGNS, Tone
 from ..painting import CENTRE, RIGHT, image_of, letterboxed, pen, pill, smaller, write
 from ..widgets import clear, frame, row, sure, tip
 from .desk import Desk
@@ -67,7 +67,7 @@ class Thumbnail(QAbstractButton):
         self.card, self._is_viewed = card, is_viewed
         self._is_in_edit, self._is_stale = is_in_edit, is_stale
         self.setAccessibleName(card.title)
-        self.setToolTip(tip(f"{card.title}\n{card.note}".strip()))
+        self.setToolTip(tip(card.title if is_stale else f"{card.title}\n{card.note}".strip()))
         self.update()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
@@ -95,7 +95,8 @@ class Thumbnail(QAbstractButton):
         colours = theme.current()
         painter.fillRect(area, QColor(colours.raised))
         if card.picture is None:
-            write(painter, area, _VERDICTS[card.tone], colours.tone(card.tone), CENTRE)
+            tone: Tone = "muted" if self._is_stale else card.tone
+            write(painter, area, _VERDICTS[tone], colours.tone(tone), CENTRE)
             return
         image = image_of(card.picture)
         middle = letterboxed(QRectF(image.rect()), area.width() / area.height())

@@ -9,6 +9,7 @@ from intervals.agents import load_net
 from intervals_gui.nets.run import thinned
 from intervals_gui.nets.stacking import links, stack
 from intervals_gui.nets.view import NetView
+from intervals_gui.theme import LIGHT
 from intervals_scenes import catalogue
 
 CART = NetView.starter
@@ -103,6 +104,16 @@ def test_a_location_can_be_added_to_the_traces(user):
     user.choose(view.traces.menu, "warming")
     user.wait()
     assert view.traces.graphs.curves["warming"][:, 1].max() == 5
+
+
+def test_a_band_fills_the_graph_where_the_flowpipe_has_no_bound(user):
+    graphs = user.open_text(CART, "cart.toml").traces.graphs
+    rows = [[0, 3, 0, 1], [3, 7, -np.inf, np.inf], [7, 10, 0, 1]]
+    user.view.traces.show_bands({graphs.groups[0][0]: np.array(rows)})
+    plot, image = graphs.plot_of(0), graphs.grab().toImage()
+    xs, top = plot.xs(np.array([5.3, 8.7])), round(plot.area.top()) + 1
+    unbounded, bounded = (image.pixelColor(round(x), top).name() for x in xs)
+    assert unbounded != bounded == LIGHT.canvas
 
 
 def test_a_click_on_a_module_goes_to_its_text(user):

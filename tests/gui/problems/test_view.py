@@ -205,6 +205,28 @@ def test_a_minimum_is_listed_over_its_feasible_set(user):
     assert '"proof"' in user.export("Optimum", "best.json").read_text()
 
 
+def test_a_point_that_meets_only_relaxed_equations_gets_no_tick(user):
+    view = user.open_text(f"{SQUARE}minimize x + y; constraints (x^2 + y^2 - 1)^2 = 0; end")
+    assert user.headline.startswith("With equations relaxed")
+    assert view.table.points.index(0, 0).data().startswith("?")
+    assert view.plane.markers.proved == 0
+
+
+def test_an_objective_with_no_value_does_not_deny_the_solutions(user):
+    user.open_text(f"{SQUARE}minimize sqrt(x - 3); constraints x <= y; end")
+    assert user.headline == "Proved: there is no solution at which the objective has a value."
+
+
+def test_blank_is_not_called_empty_while_boxes_are_hidden(user):
+    def legend():
+        return [each.accessibleName() for each in user.view.legend.entries if each.isVisible()]
+
+    user.open_text(DISC)
+    assert legend() == ["inner", "boundary", "no solution"]
+    user.click("inner")
+    assert legend() == ["inner", "boundary"]
+
+
 def test_preferences_are_weighed_as_chosen_and_those_not_met_are_marked(user):
     wishes = "".join(f"\n prefer weak: x = {at};" for at in (0, 2, 10))
     view = user.open_text(f"variables x in [-20, 20]; constraints{wishes} end")

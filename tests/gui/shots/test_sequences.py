@@ -8,6 +8,7 @@ from intervals.camera import read_track
 from intervals_gui.shots import work
 from tests.gui.shots.director import field
 
+VERDICTS = ("Proved", "Impossible")
 TEXT = """\
 kind = "shot"
 camera.within = [[-5, 5], [-6, 6], [1, 2]]
@@ -65,6 +66,13 @@ def test_a_pinned_beat_keeps_its_shot_and_the_headline_says_so(user, view):
     assert user.headline.startswith("With 1 beat pinned. Impossible")
     assert not view.exports()
     assert user.text == TEXT
+
+
+def test_the_candidates_claim_nothing_once_the_text_has_changed(user, view):
+    assert "Impossible" in view.takes.thumbnails[2].toolTip()
+    user.retype("above 3 m", "above")
+    user.wait()
+    assert not any(word in each.toolTip() for each in view.takes.thumbnails for word in VERDICTS)
 
 
 def test_a_cut_is_dragged_to_another_time(user, view):
