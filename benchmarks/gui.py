@@ -1,5 +1,6 @@
-"""How quickly the application answers: python -m benchmarks.gui [--cold] [--cpu]
+"""How quickly the application answers: python -m benchmarks.gui [VIEW ...] [--cold] [--cpu]
 
+VIEW is problems, shots or nets; with none given, all are measured.
 A real window of 1920x1080 is driven by events, offscreen unless QT_QPA_PLATFORM says otherwise.
 `--cold` starts from an empty kernel cache, and so times the UI thread during a first compilation.
 `--cpu` is for a busy machine: it counts the CPU time of all threads together, and no waiting.
@@ -11,6 +12,7 @@ import os
 import statistics
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,10 +24,14 @@ from PyQt6.QtWidgets import QApplication
 
 from benchmarks.timing import duration, hardware, markdown_table
 from intervals_gui import application
+from intervals_gui.document import Document
+from intervals_gui.view import preload_views
 from intervals_gui.window import Window
 
 SECONDS_OF_MOTION = 3.0
 MILLION_EPS = "0.00018"
+
+Row = tuple[str, str, str]
 
 clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
 
@@ -55,6 +61,20 @@ def heartbeat() -> Iterator[list[float]]:
     yield longest
     timer.stop()
     longest.append(max(b - a for a, b in itertools.pairwise([*ticks, clock()])))
+
+
+def stall(doing: str, longest: list[float]) -> Row:
+    return f"longest UI stall while {doing}", duration(longest[0]), "100 ms"
+
+
+def opening(window: Window, document: Document, about: str) -> Iterator[Row]:
+    """From the click that opens a file until its result is drawn."""
+    with heartbeat() as longest:
+        window.show_document(document)
+        application.settle(window.page, 60)
+        application.pause(50)
+    assert window.page.error is None
+    yield stall(f"opening and solving {about}", longest)
 
 
 def repeat(step: Callable[[int], object], seconds: float) -> None:
@@ -117,14 +137,9 @@ def set_precision(page, text: str) -> None:
     QTest.keyClick(page.view.search.eps, Qt.Key.Key_Return)
 
 
-def measure(window: Window, is_cold: bool) -> Iterator[tuple[str, str, str]]:
-    window.show_document(application.open_named("circle3"))
+def problems(window: Window) -> Iterator[Row]:
+    yield from opening(window, application.open_named("circle3"), "circle3")
     page = window.page
-    application.pause(1)
-    with heartbeat() as longest:
-        application.settle(page, 60)
-    first = "compiling" if is_cold else "loading the kernels"
-    yield f"longest UI stall while {first}", duration(longest[0]), "100 ms"
     delays = [edit_delay(page, digit) for digit in "343434342"]
     yield "edit to first boxes, circle3: median", duration(statistics.median(delays)), "200 ms"
     yield "edit to first boxes, circle3: worst of 9", duration(max(delays)), "200 ms"
@@ -132,19 +147,79 @@ def measure(window: Window, is_cold: bool) -> Iterator[tuple[str, str, str]]:
         set_precision(page, MILLION_EPS)
         application.settle(page, 60)
     boxes = sum(len(layer.boxes) for layer in page.view.answer.layers)
-    yield f"longest UI stall while solving for {boxes:,} boxes", duration(longest[0]), "100 ms"
+    yield stall(f"solving for {boxes:,} boxes", longest)
     for name, rate in (("pan", pan_rate), ("zoom", zoom_rate)):
         yield f"{name} over {boxes:,} boxes", f"{rate(page.view.plane):.0f} frames/s", "30 frames/s"
     for name in ("saucer", "projection", "pendulums", "gearbox"):
-        window.show_document(application.open_named(name))
-        application.pause(1)
+        yield from opening(window, application.open_named(name), name)
+    rules = "".join(f"  x^2 + {k}.5*sin(y) <= {k + 3};  // rule {k}\n" for k in range(2000))
+    text = f"variables x in [-2, 2]; y in [-2, 2];\nconstraints\n{rules}end\n"
+    yield from opening(window, Document(text), "a file of 2,000 lines")
+
+
+def circling(page, widget, start: QPoint, about: str) -> Iterator[Row]:
+    """Drag in a small circle, and let go."""
+
+    def move(step: int) -> None:
+        offset = QPoint(round(9 * math.sin(step / 9)), round(9 * math.cos(step / 9)))
+        QTest.mouseMove(widget, start + offset)
+
+    with heartbeat() as longest:
+        QTest.mousePress(widget, Qt.MouseButton.LeftButton, pos=start)
+        repeat(move, SECONDS_OF_MOTION)
+        QTest.mouseRelease(widget, Qt.MouseButton.LeftButton, pos=start)
+        application.settle(page, 60)
+    yield stall(f"dragging in {about}", longest)
+
+
+def playing(playback, shown, about: str) -> Iterator[Row]:
+    """`shown` is the signal of each new picture."""
+    pictures = []
+    shown.connect(lambda *_: pictures.append(clock()))
+    with heartbeat() as longest:
+        playback.toggle()
+        application.pause(round(1000 * SECONDS_OF_MOTION))
+        playback.pause()
+    yield f"play {about}", f"{len(pictures) / SECONDS_OF_MOTION:.0f} frames/s", "24 frames/s"
+    yield stall(f"playing {about}", longest)
+
+
+def shots(window: Window) -> Iterator[Row]:
+    """The largest prop is dragged, which edits the text and solves it again."""
+    for name in ("drone_chase", "dialogue"):
+        yield from opening(window, application.open_named(name), name)
+        page, view, stamp = window.page, window.page.view, window.page.document.stamp
+        props = view.desk.scene.props
+        yield from playing(view.clock, view.viewfinder.shown, f"{name} ({len(props)} props)")
+        yield f"picture while playing {name}", f"{view.viewfinder.image.width()} pixels wide", ""
+        prop = max(props, key=lambda each: each.extent[:2].prod())
+        start = view.plan.sheet.point(prop.offset + prop.half / 2).toPoint()
+        yield from circling(page, view.plan, start, name)
+        assert page.document.stamp != stamp
+
+
+def nets(window: Window) -> Iterator[Row]:
+    yield from opening(window, application.open_named("soccer"), "soccer")
+    page, view = window.page, window.page.view
+    yield from playing(view.player, view.player.framed, "soccer")
+    application.settle(page, 60)
+    shape = next(figure for figure in view.player.frame.figures if figure.drags)
+    start = view.world.to_screen().map(QPointF(*shape.at)).toPoint()
+    yield from circling(page, view.world, start, "soccer")
+    assert view.player.frame.is_disturbed
+    for name in ("thermostat", "laub_loomis"):
+        yield from opening(window, application.open_named(name), name)
         with heartbeat() as longest:
+            window.page.view.specs.verify.click()
             application.settle(window.page, 60)
-        yield f"longest UI stall while solving {name}", duration(longest[0]), "100 ms"
+            application.pause(50)
+        assert window.page.view.proving.bands
+        yield stall(f"verifying {name}", longest)
 
 
-def report(measures: Callable[[Window], Iterator[tuple[str, str, str]]]) -> None:
-    """Open the window, take the measures, and print their table."""
+def main() -> None:
+    views = (problems, shots, nets)
+    chosen = [view for view in views if view.__name__ in sys.argv] or views
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["INTERVALS_STATE_DIR"] = folder
@@ -155,7 +230,12 @@ def report(measures: Callable[[Window], Iterator[tuple[str, str, str]]]) -> None
         window.resize(1920, 1080)
         window.show()
         application.pause(100)
-        rows = list(measures(window))
+        with heartbeat() as longest:
+            preload_views()
+            while threading.active_count() > 1:
+                application.pause(50)
+        rows = [stall("the views load behind the gallery", longest)]
+        rows += [row for view in chosen for row in view(window)]
         window.dismiss()
         window.wait_for_threads(60)
     print(markdown_table(("measure", "result", "goal"), rows))
@@ -163,4 +243,4 @@ def report(measures: Callable[[Window], Iterator[tuple[str, str, str]]]) -> None
 
 
 if __name__ == "__main__":
-    report(lambda window: measure(window, "--cold" in sys.argv))
+    main()

@@ -21,6 +21,7 @@ from .document import Document
 from .exporting import PICTURE_FORMATS, save_image
 from .messages import explained
 from .page import Page
+from .view import preload_views
 from .window import Window
 
 
@@ -44,7 +45,9 @@ def run(
     window.show()
     if screenshot is not None:
         return _photograph(window, document, screenshot, wait)
-    if document is not None:
+    if document is None:
+        preload_views()
+    else:
         window.show_document(document)
     _outlive_faults(window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # unsaved text is kept, as after a crash

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from PyQt6.QtCore import QEvent, QMimeData, QRectF, Qt
 from PyQt6.QtGui import (
     QColor,
     QContextMenuEvent,
+    QFont,
     QHelpEvent,
     QKeyEvent,
     QKeySequence,
@@ -16,6 +18,7 @@ from PyQt6.QtGui import (
     QTextCharFormat,
     QTextCursor,
     QTextDocument,
+    QTextLayout,
 )
 from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
 
@@ -24,7 +27,7 @@ from intervals.files.text import normalise
 
 from . import theme
 from .document import TYPING, Document, Splice
-from .highlighting import Highlighter
+from .highlighting import Highlighting, Span
 from .messages import Mark, Tone
 from .widgets import as_parent, sure, tip
 from .wrapping import LEADING, HangingLayout
@@ -44,11 +47,12 @@ class Editor(QPlainTextEdit):
         self.marks: Sequence[Mark] = ()
         self._mirrored = source.text
         self._mirroring = False
+        self._highlighting: Highlighting | None = None
+        self._coloured: set[int] = set()  # the lines that have had their colours from it
         self._gutter = _Gutter(self)
         text = QTextDocument(as_parent(self))
         text.setDocumentLayout(HangingLayout(text))
         self.setDocument(text)
-        self._highlighter = Highlighter(text)
         self.setAccessibleName("Text of the file")
         self.setFont(theme.code_font())
         text.setDefaultFont(self.font())
@@ -64,9 +68,8 @@ class Editor(QPlainTextEdit):
         source.changed.connect(self._mirror)
 
     def retheme(self) -> None:
-        self._mirroring = True
-        self._highlighter.restyle(self.source.kind)
-        self._mirroring = False
+        """Take up the current theme, and the language of the document's kind."""
+        self._highlighting = None
         self.show_marks(self.error, self.marks)
 
     def show_marks(self, error: Mark | None, marks: Sequence[Mark]) -> None:
@@ -164,6 +167,7 @@ class Editor(QPlainTextEdit):
         self.ensureCursorVisible()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
+        self._colour_lines_in_view()
         with QPainter(self.viewport()) as painter:
             for _, area, tone in self.lines_in_view():
                 if tone is not None:
@@ -174,7 +178,26 @@ class Editor(QPlainTextEdit):
         super().resizeEvent(event)
         self._fit_gutter()
 
+    def _colour_lines_in_view(self) -> None:
+        """Qt's own highlighter would go through the whole text before showing any of it."""
+        if self._highlighting is None:
+            self._highlighting, self._coloured = (
+                Highlighting(self._mirrored, self.source.kind),
+                set(),
+            )
+        text = sure(self.document())
+        for index in {number - 1 for number, _, _ in self.lines_in_view()} - self._coloured:
+            self._coloured.add(index)
+            block = text.findBlockByNumber(index)
+            ranges = [_range(block.text(), span) for span in self._highlighting.spans(index)]
+            if (
+                layout := sure(block.layout())
+            ).formats() != ranges and not layout.preeditAreaText():
+                layout.setFormats(ranges)
+                text.markContentsDirty(block.position(), block.length())
+
     def _typed(self) -> None:
+        self._highlighting = None
         if not self._mirroring:
             self._mirrored = sure(self.document()).toRawText().replace("\u2029", "\n")
             self.source.edit(self._mirrored, TYPING)
@@ -232,6 +255,31 @@ class _Gutter(QWidget):
                 painter.setPen(shade)
                 place = QRectF(0, area.top() + LEADING - 1, self.width() - 2, area.height())
                 painter.drawText(place, Qt.AlignmentFlag.AlignRight, str(number))
+
+
+def _range(line: str, span: Span) -> QTextLayout.FormatRange:
+    start, end, style = span
+    result = QTextLayout.FormatRange()
+    result.start, result.length = _units(line[:start]), _units(line[start:end])
+    result.format = _format(style, theme.current())
+    return result
+
+
+@lru_cache
+def _format(style: str, colours: theme.Theme) -> QTextCharFormat:
+    shades = {
+        "comment": colours.muted,
+        "section": colours.accent,
+        "keyword": colours.nth(3),
+        "call": colours.accent,
+        "number": colours.unsure,
+        "text": colours.nth(2),
+    }
+    result = QTextCharFormat()
+    result.setForeground(QColor(shades[style]))
+    if style in ("section", "keyword"):
+        result.setFontWeight(QFont.Weight.Bold)
+    return result
 
 
 def _units(text: str) -> int:

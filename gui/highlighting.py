@@ -1,10 +1,12 @@
-"""Colours for the problem language and for TOML."""
+"""Which parts of a text are comments, numbers and so on: for problems and for TOML. No Qt here.
+
+Lines are looked at only when asked for, so that a long file costs no more than a short one.
+"""
 
 import re
 
-from PyQt6.QtGui import QColor, QFont, QSyntaxHighlighter, QTextCharFormat, QTextDocument
-
-from . import theme
+Span = tuple[int, int, str]
+"""The start, the end and the style of a part of a line."""
 
 _NUMBER = r"(?P<number>(?<![\w.])(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\b(?:pi|oo|inf)\b)"
 _PROBLEM = re.compile(
@@ -20,62 +22,49 @@ _TOML = re.compile(
     | \b(?P<keyword>true|false)\b | {_NUMBER}""",
     re.VERBOSE,
 )
-# What may run over several lines: its opening, its closing and its colour.
-_LONG = (("/*", "*/", "comment"), ('"""', '"""', "text"), ("'''", "'''", "text"))
+# What may run over several lines: its opening, then its closing and its style.
+_LONG = {"/*": ("*/", "comment"), '"""': ('"""', "text"), "'''": ("'''", "text")}
+_OPENING = re.compile("|".join(map(re.escape, _LONG)))
 _LONGEST_LINE = 2000
-_MOST_LINES = 3000
 
 
-class Highlighter(QSyntaxHighlighter):
-    def __init__(self, document: QTextDocument) -> None:
-        super().__init__(document)
-        self._pattern = _PROBLEM
-        self._formats = _formats()
-
-    def restyle(self, kind: str) -> None:
-        """Take up the language of this kind of file, and the current theme."""
+class Highlighting:
+    def __init__(self, text: str, kind: str) -> None:
+        self._lines = text.split("\n")
         self._pattern = _PROBLEM if kind == "problem" else _TOML
-        self._formats = _formats()
-        self.rehighlight()
+        self._is_simple = not any(opening in text for opening in _LONG)
+        self._open: list[str | None] = [None]  # what is open at the start of each line so far
 
-    def highlightBlock(self, text: str | None) -> None:
-        if self.currentBlock().blockNumber() >= _MOST_LINES:
-            return
-        line = re.sub("[\U00010000-\U0010ffff]", "__", text or "")  # Qt counts these twice
-        self.setCurrentBlockState(-1)
-        position = 0
-        if (state := self.previousBlockState()) >= 0:
-            position = self._long(line, 0, 0, state)
-        while position < _LONGEST_LINE and (match := self._pattern.search(line, position)):
+    def spans(self, index: int) -> list[Span]:
+        """Of one line, counted from 0."""
+        if index >= len(self._lines):
+            return []
+        return self._scan(self._lines[index], self._open_at(index))[0]
+
+    def _open_at(self, index: int) -> str | None:
+        if self._is_simple:
+            return None
+        for line in self._lines[len(self._open) - 1 : index]:
+            opening = self._open[-1]
+            may_change = opening is not None or _OPENING.search(line)
+            self._open.append(self._scan(line, opening)[1] if may_change else None)
+        return self._open[index]
+
+    def _scan(self, line: str, opening: str | None) -> tuple[list[Span], str | None]:
+        """The spans of a line, and what it leaves open."""
+        spans: list[Span] = []
+        start = position = 0
+        while True:
+            if opening is not None:
+                closing, style = _LONG[opening]
+                if (found := line.find(closing, position)) < 0:
+                    return [*spans, (start, len(line), style)], opening
+                opening, position = None, found + len(closing)
+                spans.append((start, position, style))
+            if position >= _LONGEST_LINE or not (match := self._pattern.search(line, position)):
+                return spans, None
             start, position = match.span()
             if match.lastgroup == "opening":
-                state = [opening for opening, _, _ in _LONG].index(match[0])
-                position = self._long(line, start, position, state)
+                opening = match[0]
             else:
-                self.setFormat(start, position - start, self._formats[str(match.lastgroup)])
-
-    def _long(self, line: str, start: int, inside: int, state: int) -> int:
-        _, closing, style = _LONG[state]
-        found = line.find(closing, inside)
-        end = len(line) if found < 0 else found + len(closing)
-        self.setCurrentBlockState(state if found < 0 else -1)
-        self.setFormat(start, end - start, self._formats[style])
-        return end
-
-
-def _formats() -> dict[str, QTextCharFormat]:
-    colours = theme.current()
-    shades = {
-        "comment": colours.muted,
-        "section": colours.accent,
-        "keyword": colours.nth(3),
-        "call": colours.accent,
-        "number": colours.unsure,
-        "text": colours.nth(2),
-    }
-    formats = {name: QTextCharFormat() for name in shades}
-    for name, shade in shades.items():
-        formats[name].setForeground(QColor(shade))
-    for name in ("section", "keyword"):
-        formats[name].setFontWeight(QFont.Weight.Bold)
-    return formats
+                spans.append((start, position, str(match.lastgroup)))

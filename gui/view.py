@@ -16,8 +16,11 @@ thread before a job has called it: the first call may compile, or wait for one t
 To build with: `widgets`, `fields`, `playback`, `painting`, `theme.current()` and `toml_edit`.
 """
 
+import gc
 import importlib
+import threading
 from collections.abc import Sequence
+from types import ModuleType
 from typing import Any, ClassVar
 
 from PyQt6.QtGui import QImage
@@ -111,5 +114,26 @@ class View(QWidget):
 
 
 def view_class(kind: str) -> type[View]:
-    found: type[View] = getattr(importlib.import_module(f".{kind}s.view", __package__), VIEWS[kind])
+    if _preloader.is_alive():  # two threads that import the same packages may deadlock
+        _preloader.join()
+    found: type[View] = getattr(_module_of(kind), VIEWS[kind])
     return found
+
+
+def preload_views() -> None:
+    """Import the views while the gallery shows, so that no scene has to wait for its own."""
+    if _preloader.ident is None:
+        _preloader.start()
+
+
+def _module_of(kind: str) -> ModuleType:
+    return importlib.import_module(f".{kind}s.view", __package__)
+
+
+def _import_all() -> None:
+    for kind in VIEWS:
+        _module_of(kind)
+    gc.freeze()  # modules never die, and would make each full collection slow
+
+
+_preloader = threading.Thread(target=_import_all, daemon=True)

@@ -68,6 +68,21 @@ def test_an_error_is_marked_at_its_word_and_the_old_result_is_not_current(user):
     assert not user.page.editor.extraSelections()
 
 
+def test_lines_are_coloured_as_they_come_into_view_and_as_they_change(user):
+    def coloured(line):
+        editor.grab()
+        ranges = editor.document().findBlockByNumber(line).layout().formats()
+        return [(each.start, each.length) for each in ranges]
+
+    user.open_text(DISC + "\n" * 4000 + "/* 😀 */ // far")
+    editor = user.page.editor
+    assert (coloured(2), coloured(4004)) == ([(4, 1), (10, 1), (15, 1)], [])
+    user.retype("x^2 + ", "")
+    assert coloured(2) == [(4, 1), (9, 1)]
+    user.press("Ctrl+End")
+    assert coloured(4004) == [(0, 8), (9, 6)]
+
+
 def test_finding_and_commenting_out(user):
     user.open_text(DISC)
     user.press("Ctrl+F")
