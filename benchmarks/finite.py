@@ -101,7 +101,9 @@ def hierarchies() -> str:
         plain, chac = (
             [
                 best_of(job, 1, warm_up=method == "chac", clock=time.process_time)
-                for job in (partial(finite.best, p, comparator, method=method) for p in problems)
+                for job in (
+                    partial(finite.best, p, comparator=comparator, method=method) for p in problems
+                )
             ]
             for method in ("plain", "chac")
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 import intervals as iv
 from intervals import finite
+from intervals.finite.problem import is_finite
 from intervals.jit import Floats2
 from intervals.search.boxes import raster, solids
 from intervals.search.boxes.raster import Axis
@@ -128,7 +129,7 @@ def _as_boxes(result: Result | finite.Solutions) -> Result:
 
 
 def _pave(problem: iv.Problem, options: Options, controls: Controls) -> iv.Paving:
-    if options.method == "default" and finite.is_finite(problem):
+    if options.method == "default" and is_finite(problem):
         with suppress(iv.UnsupportedError):
             return finite.solve(
                 iv.Problem(problem.variables, problem.constraints), **controls

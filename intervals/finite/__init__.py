@@ -18,7 +18,7 @@ from intervals.finite.enumeration import solve
 from intervals.finite.hierarchy import best
 from intervals.finite.network import narrow
 from intervals.finite.optima import Optima
-from intervals.finite.problem import Problem, is_finite
+from intervals.finite.problem import Problem
 from intervals.finite.sets import SetVariable
 from intervals.finite.solutions import Solutions
 
@@ -34,7 +34,6 @@ __all__ = [
     "best",
     "disjoint",
     "global_cardinality",
-    "is_finite",
     "n_values",
     "narrow",
     "one_of",

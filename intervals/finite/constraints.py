@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from intervals.errors import ModelError
 from intervals.finite import counting
 from intervals.finite.patterns import SetBounds, Values, narrow_range, narrow_roots
-from intervals.finite.sets import SetLike, integer, integers, memberships
+from intervals.finite.sets import LARGEST, SetLike, integer, integers, memberships
 from intervals.model.constraints import Constraint, all_of, any_of
 from intervals.model.expression import Expression, as_expression
 
@@ -67,8 +67,10 @@ def table(terms: Terms, rows: Iterable[Sequence[int]], *, allowed: bool = True) 
         raise ModelError(wanted) from None
     if not columns:
         raise ModelError("a table needs at least one variable")
-    if len(cells) and (cells.dtype.kind not in "ib" or cells.shape[1:] != (len(columns),)):
+    if len(cells) and (cells.dtype.kind not in "iub" or cells.shape[1:] != (len(columns),)):
         raise ModelError(wanted)
+    if len(cells) and cells.max() > LARGEST:
+        raise ModelError(f"{wanted} within 2^53 of zero")
     distinct = np.unique(cells.astype(np.int64).reshape(-1, len(columns)), axis=0)
     return Table("table", columns, distinct, allowed)
 
@@ -168,6 +170,6 @@ def _counted(
 
 
 def _terms(given: Terms) -> tuple[Expression, ...]:
-    if not isinstance(given, Iterable):
-        raise ModelError(f"expected a list of variables, not {given!r}")
+    if not isinstance(given, Iterable) or isinstance(given, Mapping):  # whose keys would be taken
+        raise ModelError(f"expected a list of variables, not {given!r:.60}")
     return tuple(t if isinstance(t, Expression) else as_expression(integer(t)) for t in given)

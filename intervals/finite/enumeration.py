@@ -4,9 +4,7 @@ Constraints small enough to be matrices go to Box-DCPR. The others are settled f
 domains and propagating, until each holds on the whole of a box.
 """
 
-import math
 import time
-from collections.abc import Sequence
 from typing import NamedTuple, Unpack
 
 import numpy as np
@@ -14,12 +12,12 @@ import numpy as np
 from intervals.errors import UnsupportedError
 from intervals.finite import multiboxes
 from intervals.finite.compiler import Compiler
-from intervals.finite.domains import halves, hull
-from intervals.finite.multiboxes import CRAMPED, EXAMINED, FOUND, OPEN, Ints3, Matrices
+from intervals.finite.domains import hull
+from intervals.finite.multiboxes import CRAMPED, EXAMINED, FOUND, OPEN, Ints3
 from intervals.finite.network import Network, Node
 from intervals.finite.problem import Problem, as_finite
 from intervals.finite.solutions import Solutions, count_points
-from intervals.finite.tables import Matrix
+from intervals.finite.tables import packed
 from intervals.model import problem as core
 from intervals.search.controls import Budget, Controls, Stop, whole_number
 from intervals.search.driver import Search, run
@@ -77,7 +75,7 @@ class Advance:
     def __init__(self, network: Network, wanted: int | None = None) -> None:
         self.network = network
         self.wanted = wanted or 2**62
-        self.matrices = _packed(network.matrices)
+        self.matrices = packed(network.matrices)
         self.none = np.empty((0, len(network.watchers) + 1, 2), np.int64)
         self._cells = max((matrix.allowed.size for matrix in network.matrices), default=0)
 
@@ -100,15 +98,11 @@ class Advance:
                 stack.append(node)
                 continue
             scopes = network.open_scopes(node, matrices=False)
-            variable = network.choose(node, scopes)
-            if variable is None:
-                variable = network.choose(node, [_with_holes(node)])
-            if variable is None:
+            if halves := network.halved(node, scopes):
+                stack.extend(halves)
+            else:
                 # A constraint that is still open has all its variables fixed: it is undecided.
                 boxes.append([*hull(node.domains), (-1, bool(scopes))])
-            else:
-                parts = halves(node.domains[variable])[::-1]
-                stack.extend(network.restricted(node, {variable: part}) for part in parts)
         ready = np.array(boxes, np.int64).reshape(-1, *self.none.shape[1:])
         tasks = [Task(stack, self.none)] * bool(stack)
         if not network.matrices or not boxes:
@@ -116,7 +110,7 @@ class Advance:
         return Report(self.none, [*tasks, Task([], ready[::-1])], examined)
 
     def _is_plain(self, node: Node) -> bool:
-        return max(node.live, default=-1) < len(self.network.matrices) and not _with_holes(node)
+        return max(node.live, default=-1) < len(self.network.matrices) and not node.with_holes()
 
     def _cover(self, task: Task) -> Report:
         (count, rows, _), tables = task.boxes.shape, len(self.network.matrices)
@@ -183,43 +177,8 @@ class Enumeration(Search[Task, Report, Solutions]):
         )
 
     def _open_boxes(self, tasks: list[Task]) -> Ints3:
-        network = self.advance.network
-        hulls = np.array([network.hull(node) for task in tasks for node in task.nodes], np.int64)
-        stacks = (self._visible(task.boxes) for task in tasks)
-        return np.concatenate([hulls.reshape(-1, network.visible, 2), *stacks])
+        hulls = self.advance.network.hulls(node for task in tasks for node in task.nodes)
+        return np.concatenate([hulls, *(self._visible(task.boxes) for task in tasks)])
 
     def _visible(self, boxes: Ints3) -> Ints3:
         return boxes[:, : self.advance.network.visible]
-
-
-def _with_holes(node: Node) -> list[int]:
-    return [v for v, domain in enumerate(node.domains) if not isinstance(domain, range)]
-
-
-def _packed(matrices: Sequence[Matrix]) -> Matrices:
-    """Lay the matrices end to end, each with a spare cell on every axis. Equal ones share room."""
-    bases: dict[tuple[tuple[int, ...], bytes], int] = {}
-    cells, sums = [np.empty(0, bool)], [np.empty(0, np.int64)]
-    base, strides, end = [], [], 0
-    for matrix in matrices:
-        allowed = matrix.allowed
-        shape = [size + 1 for size in allowed.shape]
-        if (key := (allowed.shape, allowed.tobytes())) not in bases:
-            padded, summed = np.zeros(shape, bool), np.zeros(shape, np.int64)
-            padded[(slice(-1),) * len(shape)] = summed[(slice(1, None),) * len(shape)] = allowed
-            for axis in range(len(shape)):
-                summed = summed.cumsum(axis)
-            cells.append(padded.ravel())
-            sums.append(summed.ravel())
-            bases[key], end = end, end + padded.size
-        base.append(bases[key])
-        strides += [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
-    return Matrices(
-        first=np.cumsum([0, *(len(matrix.scope) for matrix in matrices)]),
-        base=np.array(base, np.int64),
-        variable=np.array([v for matrix in matrices for v in matrix.scope], np.int64),
-        origin=np.array([value for matrix in matrices for value in matrix.origin], np.int64),
-        stride=np.array(strides, np.int64),
-        cells=np.concatenate(cells),
-        sums=np.concatenate(sums),
-    )

@@ -8,6 +8,9 @@ worse than a solution already found is removed.
 That is sound because an indicator bounds each error separately, and every comparator grows with
 each error. The thesis argues instead from the maximum of two indicators, which fails for the
 weighted sum; and all required constraints are propagated here, not only the unary and binary.
+
+`search.preferences` serves the levels of a real problem in turn, each to a tolerance. Here all are
+served at once and exactly, so that every tie is found. The two share their comparators.
 """
 
 import math
@@ -18,23 +21,15 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from intervals.engine.function import Function
-from intervals.errors import ModelError, UnsupportedError
+from intervals.errors import checked_choice
 from intervals.finite.compiler import Compiler
+from intervals.finite.distances import Errors, exact_number
 from intervals.finite.domains import Domain, halves, volume, where
 from intervals.finite.enumeration import Advance, Enumeration, local_budget
-from intervals.finite.indicators import (
-    MOST_INDICATORS,
-    Errors,
-    Estimate,
-    Wish,
-    exact_number,
-    measure,
-    wish_for,
-)
+from intervals.finite.indicators import MOST_INDICATORS, Estimate, Wish, objective_wish, wish_for
 from intervals.finite.multiboxes import Ints3
 from intervals.finite.network import Network, Node
-from intervals.finite.optima import Candidate, Front, Optima
+from intervals.finite.optima import Candidate, Front, Optima, Settled
 from intervals.finite.problem import Problem, as_finite
 from intervals.finite.solutions import count_points
 from intervals.model import problem as core
@@ -48,8 +43,8 @@ _FEW_VALUES = 64  # are tried one by one; a larger domain is halved
 
 def best(
     problem: Problem | core.Problem,
-    comparator: str = "weighted-sum",
     *,
+    comparator: str = "weighted-sum",
     ties: bool = True,
     method: str = "chac",
     **controls: Unpack[Controls],
@@ -62,17 +57,15 @@ def best(
 
     >>> import intervals as iv
     >>> x = iv.Variable("x", -20, 20, integer=True)
-    >>> list(best(iv.Problem([x], [iv.prefer(x == k) for k in (0, 2, 10)]), "least squares"))
+    >>> wishes = iv.Problem([x], [iv.prefer(x == k) for k in (0, 2, 10)])
+    >>> list(best(wishes, comparator="least-squares"))
     [{'x': 4}]
     """
     budget = local_budget(controls)
-    if method not in ("chac", "plain"):
-        raise ModelError(f"unknown method '{method}'", hint="Choose from chac, plain.")
+    looks_ahead = checked_choice("method", method, ("chac", "plain")) == "chac"
     problem, order = as_finite(problem), Comparator.named(comparator)
     with budget.paused():
-        search = BranchAndBound(
-            problem, order, budget, keeps_ties=ties, looks_ahead=method == "chac"
-        )
+        search = BranchAndBound(problem, order, budget, keeps_ties=ties, looks_ahead=looks_ahead)
     with budget.catching_interrupts():
         return search.run()
 
@@ -85,7 +78,10 @@ class Branch(NamedTuple):
 
 
 class BranchAndBound:
-    """Depth first. A branch that can at best tie waits until no better solution can turn up."""
+    """Depth first. A branch that can at best tie waits until no better solution can turn up.
+
+    Each step reads the bar that the last one set, so this is no `Search`, whose tasks stand alone.
+    """
 
     def __init__(
         self,
@@ -100,19 +96,15 @@ class BranchAndBound:
         compiler = Compiler(problem.columns)
         self.problem, self.budget = problem, budget
         self.wishes = [wish_for(compiler, preference) for preference in problem.preferences]
-        levels = [preference.level for preference in problem.preferences]
-        weights = [Fraction(repr(float(preference.weight))) for preference in problem.preferences]
         required = list(problem.constraints)
         if problem.objective is not None:
-            self.wishes.append(_objective(compiler, problem))
-            levels, weights = [*levels, max(levels, default=0) + 1], [*weights, Fraction(1)]
+            self.wishes.append(objective_wish(compiler, problem))
             required += conditions(problem.objective)
-        scale = math.lcm(*(weight.denominator for weight in weights))
-        ranking = Ranking(comparator, tuple(levels), tuple(int(w * scale) for w in weights))
+        ranking = _ranking(problem, comparator)
         self.front = Front(ranking, np.float64 if _floats_suffice(self.wishes, ranking) else object)
         self.network = Network(compiler, required)
         self.advance = Advance(self.network)
-        self.stack = [Branch(self.network.root, self.front.row([0] * len(levels)))]
+        self.stack = [Branch(self.network.root, self.front.row([0] * len(self.wishes)))]
         self.tied: list[Branch] = []
         self.pending: list[Ints3] = []
         self.gathering = False
@@ -149,9 +141,9 @@ class BranchAndBound:
         elif variable is not None:
             self._split(branch, variable, indicators.get(variable))
         elif self.gathering:
-            return self._gather(branch, self.front.row([each.most for each in estimates]))
+            return self._gather(branch, self._settled(branch, estimates))
         else:
-            self._seek(branch, self.front.row([each.most for each in estimates]))
+            self._seek(branch, self._settled(branch, estimates))
         return None
 
     def _dismisses(self, branch: Branch) -> bool:
@@ -217,32 +209,35 @@ class BranchAndBound:
         )
         self.stack.extend(reversed(ordered))
 
-    def _seek(self, branch: Branch, most: Errors) -> None:
+    def _seek(self, branch: Branch, errors: Settled) -> None:
         """The errors are settled: go on to one box of solutions."""
         node = branch.node
-        holes = [v for v, domain in enumerate(node.domains) if not isinstance(domain, range)]
-        variable = self.network.choose(node, self.network.open_scopes(node))
-        variable = self.network.choose(node, [holes]) if variable is None else variable
-        if variable is None:
-            box = np.array([self.network.hull(node)], np.int64)
-            self._record(Candidate(box, branch.least, most, proved=not node.live))
-            return
-        for part in reversed(halves(node.domains[variable])):
-            self.stack.append(Branch(self.network.restricted(node, {variable: part}), branch.least))
+        if parts := self.network.halved(node, self.network.open_scopes(node)):
+            self.stack.extend(Branch(part, branch.least) for part in parts)
+        else:
+            self._record(Candidate(self.network.hulls([node]), errors, proved=not node.live))
 
-    def _gather(self, branch: Branch, most: Errors) -> Stop | None:
+    def _gather(self, branch: Branch, errors: Settled) -> Stop | None:
         """The errors are settled, and no solution is better: take all that there are."""
-        if not branch.node.live and all(isinstance(d, range) for d in branch.node.domains):
-            self._seek(branch, most)
+        if not branch.node.live and not branch.node.with_holes():
+            self._seek(branch, errors)
             return None
         inner = Budget(**self.budget.remaining())
         found = run(Enumeration(self.problem, self.advance, [branch.node]), inner)
         for boxes, proved in ((found.boxes, True), (found.undecided, False)):
             if len(boxes):
-                self._record(Candidate(boxes, branch.least, most, proved))
+                self._record(Candidate(boxes, errors, proved))
         self.pending.append(found.pending)
         self.examined += found.examined
         return found.stopped
+
+    def _settled(self, branch: Branch, estimates: list[Estimate]) -> Settled:
+        domains = branch.node.domains
+        causes = tuple(
+            each.least if each.least == each.most else tuple(domains[v] for v in wish.scope)
+            for wish, each in zip(self.wishes, estimates, strict=True)
+        )
+        return Settled(branch.least, self.front.row([each.most for each in estimates]), causes)
 
     def _record(self, candidate: Candidate) -> None:
         if self.front.add(candidate) and self.tied:
@@ -253,9 +248,8 @@ class BranchAndBound:
         return self.front.nbytes + len(self.tied) * (400 + 8 * len(self.network.watchers))
 
     def _open_boxes(self) -> Ints3:
-        hulls = [self.network.hull(branch.node) for branch in (*self.stack, *self.tied)]
-        boxes = np.array(hulls, np.int64).reshape(-1, self.network.visible, 2)
-        return np.concatenate([boxes, *self.pending])
+        hulls = self.network.hulls(branch.node for branch in (*self.stack, *self.tied))
+        return np.concatenate([hulls, *self.pending])
 
     def _progress(self, seconds: float) -> Progress:
         whole = volume(self.network.root.domains[: self.network.visible])
@@ -264,28 +258,25 @@ class BranchAndBound:
 
     def _result(self, stopped: Stop | None) -> Optima:
         pending = self._open_boxes()
-        sure, unsure = self.front.sorted_out()
+        sure, unsure = self.front.sorted_out(self.keeps_ties)
         boxes, undecided = (
             np.concatenate([pending[:0], *(each.boxes for each in group)])
             for group in (sure, unsure)
         )
         count = len(self.problem.preferences)
-        errors = [(tuple(map(exact_number, c.most[:count])),) * len(c.boxes) for c in sure]
+        errors = [(tuple(map(exact_number, c.errors.most[:count])),) * len(c.boxes) for c in sure]
         facts = stopped, self.budget.seconds, self.examined
         return Optima(self.problem, boxes, undecided, pending, *facts, errors=tuple(chain(*errors)))
 
 
-def _objective(compiler: Compiler, problem: Problem) -> Wish:
-    """The objective as an error: how far it lies above a whole number below all its values."""
-    assert problem.objective is not None
-    cost = -problem.objective if problem.maximizing else problem.objective
-    domain = [column.outer for column in problem.columns]
-    lowest = float(Function(problem.columns, [cost]).enclose(domain).bounds[0, 0])
-    if lowest == -math.inf:
-        raise UnsupportedError(
-            "the objective has no bound on these domains", hint="Use iv.minimize."
-        )
-    return measure(compiler, cost - (0 if math.isnan(lowest) else math.floor(lowest)))
+def _ranking(problem: Problem, comparator: Comparator) -> Ranking:
+    """The objective is a last level. Weights are scaled to whole numbers, to add up exactly."""
+    levels = [preference.level for preference in problem.preferences]
+    weights = [Fraction(repr(float(preference.weight))) for preference in problem.preferences]
+    if problem.objective is not None:
+        levels, weights = [*levels, max(levels, default=0) + 1], [*weights, Fraction(1)]
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    return Ranking(comparator, tuple(levels), tuple(int(weight * scale) for weight in weights))
 
 
 def _floats_suffice(wishes: Sequence[Wish], ranking: Ranking) -> bool:

@@ -4,8 +4,11 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from intervals.finite.compiler import Compiler
-from intervals.finite.domains import Domain, Propagator, Status, hull
+from intervals.finite.domains import Domain, Propagator, Status, halves, hull
+from intervals.finite.multiboxes import Ints3
 from intervals.finite.problem import Problem, as_finite
 from intervals.finite.sets import SetVariable
 from intervals.finite.tables import Matrix
@@ -21,6 +24,10 @@ class Node(NamedTuple):
     domains: tuple[Domain, ...]
     live: frozenset[int]
     due: tuple[int, ...]
+
+    def with_holes(self) -> list[int]:
+        """The variables that keep it from being a box."""
+        return [v for v, domain in enumerate(self.domains) if not isinstance(domain, range)]
 
 
 class Network:
@@ -88,12 +95,24 @@ class Network:
             default=None,
         )
 
+    def halved(self, node: Node, scopes: Iterable[Sequence[int]]) -> list[Node]:
+        """Cut a variable of these scopes or else one with a hole, and give the upper half first.
+
+        With neither left, there are no halves.
+        """
+        variable = self.choose(node, scopes)
+        if variable is None and (variable := self.choose(node, [node.with_holes()])) is None:
+            return []
+        return [self.restricted(node, {variable: d}) for d in halves(node.domains[variable])[::-1]]
+
     def open_scopes(self, node: Node, matrices: bool = True) -> list[tuple[int, ...]]:
         first = 0 if matrices else len(self.matrices)
         return [self.propagators[p].scope for p in node.live if p >= first]
 
-    def hull(self, node: Node) -> list[tuple[int, int]]:
-        return hull(node.domains[: self.visible])
+    def hulls(self, nodes: Iterable[Node]) -> Ints3:
+        """A box around each node, in the problem's own variables."""
+        boxes = [hull(node.domains[: self.visible]) for node in nodes]
+        return np.array(boxes, np.int64).reshape(-1, self.visible, 2)
 
     def _defining(self, variable: int) -> list[int]:
         hidden = variable - self.visible

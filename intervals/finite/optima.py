@@ -1,16 +1,18 @@
 """The best valuations found so far, and the result that they end in."""
 
 import functools
+from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from intervals.finite.distances import Errors, as_exact
 from intervals.finite.domains import REMEMBERED
-from intervals.finite.indicators import Errors, as_exact
 from intervals.finite.multiboxes import Ints3
 from intervals.finite.solutions import Solutions
 from intervals.search.comparators import Ranking
+from intervals.search.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,12 +26,23 @@ class Optima(Solutions):
     errors: tuple[tuple[Any, ...], ...] = field(default=(), kw_only=True)
 
 
-class Candidate(NamedTuple):
-    """Boxes whose points share errors from `least` to `most`. They are solutions if `proved`."""
+class Settled(NamedTuple):
+    """Errors from `least` to `most` that no further branching would narrow.
 
-    boxes: Ints3
+    `causes` has each error or, if it is known only by bounds, the values of its variables. Errors
+    with equal causes are equal.
+    """
+
     least: Errors
     most: Errors
+    causes: tuple[Hashable, ...]
+
+
+class Candidate(NamedTuple):
+    """Boxes whose points share their errors. They are solutions if `proved`."""
+
+    boxes: Ints3
+    errors: Settled
     proved: bool
 
 
@@ -51,13 +64,13 @@ class Front:
         """Keep a candidate, and say whether it raised the bar."""
         self.candidates.append(candidate)
         self.nbytes += candidate.boxes.nbytes
-        most = candidate.most
+        most = candidate.errors.most
         if not candidate.proved or any(self.standing(most)):
             return False
         self.bar = np.vstack([self.bar[~self.ranking.better(most, self.bar)], most])
         self._marks = set(map(self.mark, self.bar))
         self._standing.cache_clear()
-        self.candidates = [each for each in self.candidates if not self.beats(each.least)]
+        self.candidates = [each for each in self.candidates if not self.beats(each.errors.least)]
         return True
 
     def standing(self, errors: Errors) -> tuple[bool, bool]:
@@ -76,20 +89,45 @@ class Front:
         row: Errors = np.asarray(errors, self.kind)
         return as_exact(row) if self.kind is object else row
 
-    def sorted_out(self) -> tuple[list[Candidate], list[Candidate]]:
-        """The candidates that are solutions which no other can beat, and the rest."""
-        doubtful = [c for c in self.candidates if not c.proved or (c.least != c.most).any()]
-        if not doubtful:
+    def sorted_out(self, keeps_ties: bool) -> tuple[list[Candidate], list[Candidate]]:
+        """The candidates that are solutions which no other can beat, and those left in doubt."""
+        if all(c.proved and (c.errors.least == c.errors.most).all() for c in self.candidates):
             return list(self.candidates), []
-        rivals: Errors = np.array([each.least for each in doubtful], self.kind)
-        places = {id(each): k for k, each in enumerate(doubtful)}
-        groups: tuple[list[Candidate], list[Candidate]] = [], []
+        distinct = {c.errors.causes: c.errors for c in self.candidates}
+        attained = {c.errors.causes for c in self.candidates if c.proved}
+        verdicts = dict(zip(distinct, self._judged([*distinct.values()], attained), strict=True))
+        sure: list[Candidate] = []
+        unsure: list[Candidate] = []
         for candidate in self.candidates:
-            threats = np.append(self.ranking.better(rivals, candidate.most), False)
-            threats[places.get(id(candidate), -1)] = False
-            unsure = not candidate.proved or threats.any() or self.beats(candidate.most)
-            groups[bool(unsure)].append(candidate)
-        return groups
+            verdict = verdicts[candidate.errors.causes]
+            if candidate.proved and verdict is Verdict.PROVED:
+                sure.append(candidate)
+            elif verdict is not Verdict.REFUTED:
+                unsure.append(candidate)
+        return sure if keeps_ties else list({c.errors.causes: c for c in sure}.values()), unsure
+
+    def _judged(self, rivals: list[Settled], attained: Container[object]) -> Iterator[Verdict]:
+        """Whether each is unbeaten by the rest, of which only the `attained` surely exist.
+
+        Where two have the same causes for a whole level, they tie there whatever the true errors.
+        So the same numbers may stand for both. At other levels, each is taken at its far bound.
+        """
+        least, most = (np.array([each[end] for each in rivals], self.kind) for end in (0, 1))
+        exists = np.array([each.causes in attained for each in rivals])
+        labels = np.empty(least.shape, np.int64)
+        for group in self.ranking.groups.values():
+            numbers: dict[object, int] = {}
+            for row, each in enumerate(rivals):
+                causes = tuple(each.causes[k] for k in group)
+                labels[row, group] = numbers.setdefault(causes, len(numbers))
+        for own, label in zip(rivals, labels, strict=True):
+            same = labels == label
+            if not self.ranking.better(np.where(same, own.most, least), own.most).any():
+                yield Verdict.PROVED
+            elif self.ranking.better(np.where(same, own.least, most), own.least)[exists].any():
+                yield Verdict.REFUTED
+            else:
+                yield Verdict.UNDECIDED
 
     def _compare(self, errors: tuple[Any, ...]) -> tuple[bool, bool]:
         row = self.row(errors)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from intervals.errors import ModelError, UnsupportedError
+from intervals.errors import ModelError, UnsupportedError, counted
 from intervals.finite.sets import LARGEST, SetVariable
 from intervals.model import problem as core
 from intervals.model.constraints import Constraint, as_constraint
@@ -63,7 +63,7 @@ class Problem:
             "constraint": len(self.constraints),
             "preference": len(self.preferences),
         }
-        parts = (f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count)
+        parts = (counted(count, what) for what, count in counts.items() if count)
         return f"<finite Problem: {', '.join(parts)}>"
 
 

@@ -16,7 +16,7 @@ LARGEST = 2**53  # up to here a float holds every integer
 class SetVariable:
     """An unknown set that lies within `possible` and holds all of `required`.
 
-    It is a variable of 0 or 1 for each possible element, so `size` is an ordinary expression.
+    `members` maps each possible element to a variable of 0 or 1, which says whether it is held.
     `<=` and `>=` say subset and superset; `==` and `!=` compare. Either side may be a plain set.
 
     >>> crew = SetVariable("crew", range(1, 4), required=[2])
@@ -26,7 +26,7 @@ class SetVariable:
 
     __hash__ = object.__hash__
 
-    def __init__(self, name: str, possible: Iterable[int], required: Iterable[int] = ()) -> None:
+    def __init__(self, name: str, possible: Iterable[int], *, required: Iterable[int] = ()) -> None:
         if not isinstance(name, str) or not name:
             raise ModelError(f"a variable's name must be some text, not {name!r}")
         elements, sure = integers(possible), set(integers(required))
@@ -41,6 +41,7 @@ class SetVariable:
 
     @property
     def size(self) -> Expression:
+        """The number of elements, as an ordinary expression."""
         first, *rest = [*memberships(self).values()] or [ZERO]
         return sum(rest, first)
 
@@ -51,6 +52,7 @@ class SetVariable:
         return self.members.get(integer(element), ZERO) == 1
 
     def isdisjoint(self, other: "SetLike") -> Constraint:
+        """The constraint that the two share no element."""
         return all_of(ours + theirs <= 1 for ours, theirs in self._beside(other))
 
     def __le__(self, other: "SetLike") -> Constraint:

@@ -1,16 +1,17 @@
 """The results of the finite searches: disjoint boxes of integers, counted exactly."""
 
-from collections.abc import Iterator, Mapping
+import numbers
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from intervals.errors import ModelError
+from intervals.errors import ModelError, counted
 from intervals.finite.multiboxes import Ints3
 from intervals.finite.problem import Problem
-from intervals.finite.sets import SetVariable
+from intervals.finite.sets import LARGEST, SetVariable
 from intervals.search.controls import Stop
 from intervals.search.paving import Paving
 from intervals.search.verdict import Verdict
@@ -37,6 +38,7 @@ class Solutions:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The name of each column of the boxes."""
         return tuple(column.name for column in self.problem.columns)
 
     @cached_property
@@ -46,6 +48,7 @@ class Solutions:
 
     @property
     def is_complete(self) -> bool:
+        """Whether nothing is undecided or pending."""
         return not (len(self.undecided) or len(self.pending))
 
     @property
@@ -85,17 +88,19 @@ class Solutions:
         for variable in self.problem.variables:
             value = solution[variable.name]
             if not isinstance(variable, SetVariable):
-                point.append(value)
-            elif set(value) <= variable.members.keys():
+                if not _is_a_value(value):
+                    return False
+                point.append(int(value))
+            elif isinstance(value, Collection) and all(each in variable.members for each in value):
                 point.extend(element in value for element in variable.members)
             else:
                 return False
-        return self.paving.classify(np.array(point, float)) is Verdict.PROVED
+        return bool(((self.boxes[..., 0] <= point) & (self.boxes[..., 1] >= point)).all(1).any())
 
     def __repr__(self) -> str:
         if self.verdict is Verdict.REFUTED:
             return f"<{type(self).__name__}: proved to be none>"
-        parts = [f"{self.count:,} in {len(self.boxes):,} box{'es' * (len(self.boxes) != 1)}"]
+        parts = [f"{self.count:,} in {counted(len(self.boxes), 'box', 'boxes')}"]
         parts += [f"{count_points(self.undecided):,} undecided"] * bool(len(self.undecided))
         parts += [f"stopped: {self.stopped}"] * bool(self.stopped)
         return f"<{type(self).__name__}: {'; '.join(parts)}>"
@@ -116,6 +121,11 @@ def count_points(boxes: Ints3) -> int:
     with np.errstate(over="ignore"):
         fits = widths.prod(axis=1, dtype=np.float64).sum() < 2.0**62
     return int((widths if fits else widths.astype(object)).prod(axis=1).sum())
+
+
+def _is_a_value(value: Any) -> bool:
+    """Whether an integer variable could take it, as it could 2.0."""
+    return isinstance(value, numbers.Real) and abs(value) <= LARGEST and value % 1 == 0
 
 
 def _points(box: list[list[int]]) -> Iterator[tuple[int, ...]]:

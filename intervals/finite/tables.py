@@ -1,5 +1,6 @@
 """Constraints given by their tuples, kept arc consistent: every value left is in some tuple."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from intervals.finite.domains import (
     where,
     window,
 )
+from intervals.finite.multiboxes import Matrices
 
 MOST_CELLS = 1 << 16
 MOST_AXES = 5
@@ -36,6 +38,35 @@ class Matrix(Filtered):
 
 def fits_a_matrix(domains: Domains) -> bool:
     return 0 < len(domains) <= MOST_AXES and volume(domains) <= MOST_CELLS
+
+
+def packed(matrices: Sequence[Matrix]) -> Matrices:
+    """Lay the matrices end to end, each with a spare cell on every axis. Equal ones share room."""
+    bases: dict[tuple[tuple[int, ...], bytes], int] = {}
+    cells, sums = [np.empty(0, bool)], [np.empty(0, np.int64)]
+    base, strides, end = [], [], 0
+    for matrix in matrices:
+        allowed = matrix.allowed
+        shape = [size + 1 for size in allowed.shape]
+        if (key := (allowed.shape, allowed.tobytes())) not in bases:
+            padded, summed = np.zeros(shape, bool), np.zeros(shape, np.int64)
+            padded[(slice(-1),) * len(shape)] = summed[(slice(1, None),) * len(shape)] = allowed
+            for axis in range(len(shape)):
+                summed = summed.cumsum(axis)
+            cells.append(padded.ravel())
+            sums.append(summed.ravel())
+            bases[key], end = end, end + padded.size
+        base.append(bases[key])
+        strides += [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    return Matrices(
+        first=np.cumsum([0, *(len(matrix.scope) for matrix in matrices)]),
+        base=np.array(base, np.int64),
+        variable=np.array([v for matrix in matrices for v in matrix.scope], np.int64),
+        origin=np.array([value for matrix in matrices for value in matrix.origin], np.int64),
+        stride=np.array(strides, np.int64),
+        cells=np.concatenate(cells),
+        sums=np.concatenate(sums),
+    )
 
 
 def supported(allowed: NDArray[np.bool_], domains: Domains) -> tuple[Sequence[Domain], bool]:

@@ -10,6 +10,7 @@ import pytest
 import intervals as iv
 from intervals import finite
 from intervals.finite import tables
+from intervals.finite.problem import is_finite
 from tests.finite.support import (
     grid,
     integers,
@@ -156,14 +157,14 @@ def test_a_file_with_a_real_quantifier_is_solved():
         "variables n in [0, 9]; m in [0, 9]; constraints integer(n); integer(m);"
         "forall t in [0, 1]: n*t*(1 - t) <= m - 0.1; end"
     )
-    assert finite.is_finite(problem)
+    assert is_finite(problem)
     expected = [(n, m) for n, m in grid(problem.variables) if n / 4 <= m - 0.1]
     assert points_of(finite.solve(problem).boxes) == expected
 
 
 def test_set_variables_take_every_set_that_fits():
     (x,) = integers("x", 0, 3)
-    s, t = finite.SetVariable("s", range(4), [0]), finite.SetVariable("t", [1, 2, 5])
+    s, t = finite.SetVariable("s", range(4), required=[0]), finite.SetVariable("t", [1, 2, 5])
     rules = [s.has(x), ~t.has(x), s.size + t.size <= 4, s.isdisjoint({3}) | (t <= s), t != {1}]
     found = finite.solve(finite.Problem([x, s, t], rules))
     expected = {
@@ -177,6 +178,19 @@ def test_set_variables_take_every_set_that_fits():
     assert found.count == len(expected)
     assert {"x": 0, "s": {0}, "t": set()} in found
     assert {"x": 0, "s": {0, 7}, "t": set()} not in found
+
+
+def test_membership_is_exact():
+    (x,) = integers("x", 2**53 - 1, 2**53)
+    found = finite.solve(iv.Problem([x], [x == 2**53]))
+    values = [2**53, 2.0**53, 2**53 + 1, 2**53 - 1, math.nan, "a", None]
+    assert [{"x": value} in found for value in values] == [True, True, *[False] * 5]
+
+
+def test_a_table_may_be_an_array_of_bytes():
+    (x,) = integers("x", 0, 3)
+    rule = finite.table([x], np.array([[2], [200]], np.uint8))
+    assert list(finite.solve(finite.Problem([x], [rule]))) == [{"x": 2}]
 
 
 def stop_by_event(event):
@@ -232,8 +246,10 @@ def test_the_paving_counts_and_classifies_the_same_points(tmp_path):
         (lambda x, y: finite.Problem([x, y], [finite.all_different([x * y])]), "Add a variable"),
         (lambda x, y: finite.table([x, y], [[1, 2], [3]]), "needs 2 whole numbers"),
         (lambda x, y: finite.table([x], [[0.5]]), "needs 1 whole numbers"),
+        (lambda x, y: finite.table([x], [[2**64 - 1]]), "within 2.53"),
+        (lambda x, y: finite.all_different({1: x, 2: y}), "expected a list of variables"),
         (lambda x, y: finite.range_of([x, y], {1, 2}, {1}), "Positions count from 0"),
-        (lambda x, y: finite.SetVariable("s", [1], [2]), "must hold 2"),
+        (lambda x, y: finite.SetVariable("s", [1], required=[2]), "must hold 2"),
         (lambda x, y: iv.Problem([x, y], [finite.all_different([x, y])]), "finite.Problem"),
         (lambda x, y: "problem.mbx", "expected a Problem"),
     ],

@@ -87,7 +87,7 @@ def undominated(points, wishes, comparator):
 @pytest.mark.parametrize("method", ["chac", "plain"])
 @pytest.mark.parametrize("comparator", COMPARATORS)
 def test_the_thesis_example_has_one_best_valuation(comparator, method):
-    found = finite.best(thesis_example(), comparator, method=method)
+    found = finite.best(thesis_example(), comparator=comparator, method=method)
     assert list(found) == [{"x": 1, "y": 2, "z": 1}]
     assert found.errors == ((0, 0, 0, 0, 0),)
 
@@ -135,12 +135,14 @@ def test_each_comparator_returns_exactly_the_undominated_set(monkeypatch, compar
         problem = finite.Problem(xs, [*(rule for rule, _ in required), *preferences])
         feasible = [p for p in grid(xs) if all(meaning(p) for _, meaning in required)]
         expected = undominated(feasible, wishes, comparator)
-        found = finite.best(problem, comparator, method="plain" if trial % 5 == 0 else "chac")
+        found = finite.best(
+            problem, comparator=comparator, method="plain" if trial % 5 == 0 else "chac"
+        )
         assert points_of(found.boxes) == sorted(expected), problem.preferences
         assert found.is_complete
         for box, errors in zip(found.boxes.tolist(), found.errors, strict=True):
             assert errors == tuple(error([hi for _, hi in box]) for _, _, error in wishes)
-        few = finite.best(problem, comparator, ties=False)
+        few = finite.best(problem, comparator=comparator, ties=False)
         marks = [expected[tuple(corner)] for corner in few.boxes[..., 0].tolist()]
         assert sorted(marks) == sorted(set(expected.values()))
 
@@ -151,7 +153,9 @@ def test_each_comparator_returns_exactly_the_undominated_set(monkeypatch, compar
 )
 def test_three_wishes_on_a_line(comparator, values, reach):
     (x,) = integers("x", -reach, reach)
-    found = finite.best(iv.Problem([x], [iv.prefer(x == k) for k in (0, 2, 10)]), comparator)
+    found = finite.best(
+        iv.Problem([x], [iv.prefer(x == k) for k in (0, 2, 10)]), comparator=comparator
+    )
     assert sorted(each["x"] for each in found) == list(values)
 
 
@@ -196,7 +200,9 @@ def test_an_objective_is_a_last_level():
         return sum(f * x for f, x in zip(factors, point, strict=True))
 
     rules = [total(weights, xs) <= 21, iv.prefer(xs[2] == 1)]
-    found = finite.best(finite.Problem(xs, rules, maximize=total(values, xs)), "least-squares")
+    found = finite.best(
+        finite.Problem(xs, rules, maximize=total(values, xs)), comparator="least-squares"
+    )
     packs = [p for p in grid(xs) if total(weights, p) <= 21 and p[2] == 1]
     most = max(total(values, p) for p in packs)
     assert points_of(found.boxes) == [p for p in packs if total(values, p) == most]
@@ -207,6 +213,35 @@ def test_irrational_errors_are_compared_by_their_bounds():
     assert list(finite.best(iv.Problem([x], [iv.prefer(x == iv.pi)]))) == [{"x": 3}]
     tied = finite.best(iv.Problem([x], [iv.prefer(abs(x) == iv.pi)]))
     assert (tied.count, points_of(tied.undecided)) == (0, [(-3,), (3,)])
+
+
+@pytest.mark.parametrize("comparator", COMPARATORS)
+def test_the_same_irrational_error_ties_with_itself(comparator):
+    x, y = xs = integers("xy", 0, 5)
+
+    def best(*rules, ties=True, **goal):
+        found = finite.best(iv.Problem(xs, rules, **goal), comparator=comparator, ties=ties)
+        assert found.is_complete
+        return points_of(found.boxes)
+
+    assert best(iv.prefer(x == iv.pi), iv.prefer(y == 2, "weak")) == [(3, 2)]
+    assert best(x >= 2, y != 1, y < 3, minimize=iv.sqrt(x)) == [(2, 0), (2, 2)]
+    assert len(best(x >= 2, y != 1, y < 3, minimize=iv.sqrt(x), ties=False)) == 1
+
+
+def test_a_point_that_may_be_no_solution_beats_nothing_for_sure():
+    (x,) = integers("x", 1, 4)
+    found = finite.best(iv.Problem([x], [iv.sqrt(x) ** 2 == x, iv.prefer(x == 2)]))
+    assert (found.count, points_of(found.undecided)) == (0, [(1,), (2,), (3,)])
+
+
+@pytest.mark.parametrize("reach", [3, 10**5])
+def test_an_or_has_the_error_of_the_parts_that_are_defined(reach):
+    (x,) = integers("x", -reach, 1)
+    wish = (iv.sqrt(x) == 9) | (x == -reach - 1)
+    for constraint, error in ((wish, 1), (wish & (x <= -reach - 2), 2)):
+        found = finite.best(iv.Problem([x], [iv.prefer(constraint)]))
+        assert (list(found), found.errors) == ([{"x": -reach}], ((error,),))
 
 
 def test_an_undefined_error_is_worse_than_any_other():

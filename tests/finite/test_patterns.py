@@ -81,7 +81,7 @@ def test_the_patterns_have_exactly_their_solutions(pattern, supports):
     for _ in range(60):
         domains, s, t = case = random_case(rng)
         xs, rules = variables(*domains.values())
-        sets = [finite.SetVariable(n, b.upper, b.lower) for n, b in (("s", s), ("t", t))]
+        sets = [finite.SetVariable(n, b.upper, required=b.lower) for n, b in (("s", s), ("t", t))]
         found = finite.solve(finite.Problem([xs, sets], [*rules, pattern(xs, *sets)]))
         expected = {(*v, frozenset(a), frozenset(b)) for v, a, b in supports(*case)}
         assert {tuple(each.values()) for each in found} == expected
