@@ -13,7 +13,7 @@ import numpy as np
 import intervals_scenes
 from benchmarks.timing import best_of, duration, hardware, markdown_table
 from intervals.camera import Actor, Camera, Prop, Scene, Shot, load_shot, shoot
-from intervals.camera.sequence import is_sequence
+from intervals.camera.sequence.loader import is_sequence
 from intervals.files import read_text
 
 SCENES = 5

@@ -11,6 +11,7 @@ import intervals_scenes
 from intervals import IntervalsError, agents, camera
 from intervals.agents.logic.specs import parse_formula
 from intervals.camera import sequence
+from intervals.camera.sequence.loader import is_sequence
 
 ROUNDS = 150
 NUMBERS = ["0", "-1", "0.5", "1e-320", "1e-9", "1e9", "1e308", "1e999", "9" * 30, "nan", "-inf"]
@@ -77,8 +78,7 @@ def saved(tmp_path):
 
 def test_damaged_shots_and_sequences(saved):
     def read(text):
-        is_sequence = sequence.is_sequence(text, "sample")
-        return sequence.load_sequence(saved(text)) if is_sequence else camera.parse_shot(text)
+        return sequence.load_sequence(saved(text)) if is_sequence(text) else camera.parse_shot(text)
 
     feed(read, ready("shot"))
 

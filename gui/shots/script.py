@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from intervals.camera import Actor, Rule, Scene, Shot, parse_shot
 from intervals.camera.bodies import Body
-from intervals.camera.sequence import Sequence, is_sequence, parse_sequence
+from intervals.camera.sequence import Sequence, parse_sequence
+from intervals.camera.sequence.loader import is_sequence
 from intervals.errors import Place
 from intervals.files.toml_tables import Value, keyword, parse_toml
 
@@ -60,7 +61,7 @@ def read_script(text: str, file: str | None) -> Script:
     subject: Shot | Sequence
     shots: tuple[tuple[Shot, ...], ...]
     if is_sequence(text, file):
-        subject = parse_sequence(text, file)
+        subject = parse_sequence(text, file=file)
         shots = tuple(tuple(beat.values()) for beat in subject.shots)
     else:
         subject = parse_shot(text, file)

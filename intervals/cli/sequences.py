@@ -21,7 +21,7 @@ def plan_report(plan: sequence.Plan, saved: list[str], data: dict[str, Any]) -> 
 
 
 def drawn(plan: sequence.Plan, picture: Path, data: dict[str, Any]) -> str:
-    sequence.storyboard(plan, picture, plan.sequence.title or data["file"].stem)
+    sequence.storyboard(plan, picture, title=plan.sequence.title or data["file"].stem)
     data["written"].append(picture)
     return f"Saved {picture}."
 

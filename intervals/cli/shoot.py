@@ -13,6 +13,7 @@ from intervals import camera
 from intervals.camera import sequence
 from intervals.camera.exporting import FORMATS
 from intervals.camera.formats.reel import checked_fps
+from intervals.camera.sequence.loader import is_sequence
 from intervals.cli import quantities, sequences
 from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
@@ -75,7 +76,7 @@ def shoot(
     if storyboard or stand:
         picture.require_matplotlib()
     fps = checked_fps(fps)
-    if sequence.is_sequence(read_text(path, MOST_BYTES), path):
+    if is_sequence(read_text(path, MOST_BYTES), path):
         if check or stand or take > 1:
             raise ModelError("--check, --map and --take are for one shot, and this file has beats")
         return _planned(session, path, out or [], fps, storyboard, tries, seed)

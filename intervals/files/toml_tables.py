@@ -18,6 +18,7 @@ intervals.errors.ParseError: line 5, column 1: unknown key 'lens' in camera. Did
 """
 
 import math
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -26,8 +27,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean, listed
-from intervals.files.atomic import PathLike
+from intervals.errors import ModelError, ParseError, Place, UnsupportedError, did_you_mean, listed
+from intervals.files.atomic import PathLike, checked_path
 from intervals.files.symbols import plain
 from intervals.files.text import normalise, read_text
 from intervals.files.toml_source import Numeral, Span, TomlSource
@@ -225,11 +226,16 @@ class Table:
 
 def read_toml(path: PathLike, kind: str | None = None) -> Value:
     """The top table of a file. A future `format` is refused, as is a kind other than `kind`."""
-    return parse_toml(read_text(path, MOST_BYTES), str(path), kind)
+    return parse_toml(read_text(path, MOST_BYTES), path, kind)
 
 
-def parse_toml(text: str, file: str | None = None, kind: str | None = None) -> Value:
+def parse_toml(text: str, file: PathLike | None = None, kind: str | None = None) -> Value:
     """As `read_toml`, from text."""
+    if not isinstance(text, str):
+        raise ModelError(f"expected the text of a file, not {type(text).__name__}")
+    if file is not None:
+        checked_path(file)
+        file = os.fspath(file)
     if len(text) > MOST_BYTES:
         raise UnsupportedError(f"the limit on a TOML text is {MOST_BYTES / 1e6:g} MB", Place(file))
     source = _source(normalise(text), file)

@@ -112,7 +112,8 @@ class Front:
         Where two have the same causes for a whole level, they tie there whatever the true errors.
         So the same numbers may stand for both. At other levels, each is taken at its far bound.
         """
-        least, most = (np.array([each[end] for each in rivals], self.kind) for end in (0, 1))
+        least: Errors = np.array([each.least for each in rivals], self.kind)
+        most: Errors = np.array([each.most for each in rivals], self.kind)
         exists = np.array([each.causes in attained for each in rivals])
         labels = np.empty(least.shape, np.int64)
         for group in self.ranking.groups.values():

@@ -125,7 +125,8 @@ def count_points(boxes: Ints3) -> int:
 
 def _is_a_value(value: Any) -> bool:
     """Whether an integer variable could take it, as it could 2.0."""
-    return isinstance(value, numbers.Real) and abs(value) <= LARGEST and value % 1 == 0
+    is_number: bool = isinstance(value, numbers.Real)
+    return is_number and bool(abs(value) <= LARGEST and value % 1 == 0)
 
 
 def _points(box: list[list[int]]) -> Iterator[tuple[int, ...]]:

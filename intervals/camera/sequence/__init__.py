@@ -1,7 +1,7 @@
 """Cut a scene into beats, prove the candidate shots of each, and choose one for each beat."""
 
 from intervals.camera.sequence.board import storyboard
-from intervals.camera.sequence.loader import is_sequence, load_sequence, parse_sequence
+from intervals.camera.sequence.loader import load_sequence, parse_sequence
 from intervals.camera.sequence.planning import plan
 from intervals.camera.sequence.plans import Cut, Option, Plan, Trial
 from intervals.camera.sequence.script import Beat, Candidate, Sequence
@@ -14,7 +14,6 @@ __all__ = [
     "Plan",
     "Sequence",
     "Trial",
-    "is_sequence",
     "load_sequence",
     "parse_sequence",
     "plan",

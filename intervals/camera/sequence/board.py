@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from intervals.camera.pictures.storyboard import storyboard as draw_takes
 from intervals.camera.sequence.plans import Plan
+from intervals.errors import ModelError
 from intervals.files import PathLike
 from intervals.files.suffixes import suffix_of
 from intervals.search.boxes.picture import SUFFIXES, save_figure
@@ -12,8 +13,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def storyboard(plan: Plan, path: PathLike | None = None, title: str | None = None) -> "Figure":
+def storyboard(plan: Plan, path: PathLike | None = None, *, title: str | None = None) -> "Figure":
     """Draw the middle of each beat. Save it as .png, .svg or .pdf if a `path` is given."""
+    if not isinstance(plan, Plan):
+        raise ModelError(f"expected a Plan, not {type(plan).__name__}", hint="Make one with plan.")
     if path is not None:
         suffix_of(path, SUFFIXES)
     figure = draw_takes(plan.takes, panels=1, title=plan.sequence.title if title is None else title)

@@ -14,7 +14,7 @@ import numpy as np
 from intervals.camera.bodies import Body
 from intervals.camera.rules.symbols import DEGREE, Vector, cross, dot, minus
 from intervals.camera.sequence.plans import Option
-from intervals.camera.sequence.script import Line, Sequence
+from intervals.camera.sequence.script import Line, Sequence, line_at
 from intervals.camera.solving.motion import Cells, Channel, cubic_range
 from intervals.camera.solving.stage import Stage
 from intervals.camera.takes import Take
@@ -43,9 +43,13 @@ class CutJudge:
         self.sequence, self.stage = sequence, Stage(sequence.scene)
         self._enclosed = functools.cache(_enclosed)
         self._eyes = functools.cache(self._enclose_eyes)
+        self._verdicts = functools.cache(self._judge)
 
     def judge(self, index: int, before: Listed[Option], after: Listed[Option]) -> Verdicts:
         """The cuts into beat `index`. Where the camera is held there is no cut, and no fault."""
+        return self._verdicts(index, tuple(before), tuple(after))
+
+    def _judge(self, index: int, before: Listed[Option], after: Listed[Option]) -> Verdicts:
         pairs = list(itertools.product(before, after))
         time, least = self.sequence.times[index], widened([self.sequence.angle])
         aims, bearings, sides = [], [], []
@@ -54,12 +58,12 @@ class CutJudge:
             there, other = self._enclosed(second.take, second.take.start)
             if self.sequence.angle > 0:
                 aims.append((number, [aim, other, least]))
-                for body in shared(first, second.subjects):
+                for body in _shared(first, second.subjects):
                     bearings.append((number, [here, there, self._eyes(body, time), least]))
-            if line := self.sequence.line_at(index, first.take.shot, second.take.shot):
+            if line := line_at(self.sequence, index, first.take.shot, second.take.shot):
                 ends = [self._eyes(body, time)[:2] for body in line]
                 sides.append((number, [here[:2], there[:2], *ends]))
-        held = np.array([self.sequence.hold and is_held(*pair) for pair in pairs], bool)
+        held = np.array([self.sequence.hold and _is_held(*pair) for pair in pairs], bool)
         turned = _all_proved(_aims_differ(), aims, len(pairs))
         turned &= _all_proved(_bearings_differ(), bearings, len(pairs))
         beside = _all_proved(_same_side(), sides, len(pairs))
@@ -73,11 +77,11 @@ class CutJudge:
         return np.asarray(mark + np.array([[0], [0], [body.eye]]) + np.outer(room, [-1, 1]))
 
 
-def shared(option: Option, subjects: Listed[Body]) -> list[Body]:
+def _shared(option: Option, subjects: Listed[Body]) -> list[Body]:
     return [body for body in option.subjects if body in subjects]
 
 
-def is_held(first: Option, second: Option) -> bool:
+def _is_held(first: Option, second: Option) -> bool:
     """Whether one fixed camera runs on from the first into the second."""
     fixed = first.candidate.camera.move == second.candidate.camera.move == "fixed"
     return fixed and first.take.settings == second.take.settings
@@ -108,7 +112,7 @@ def angle_rules(other: Option, time: float, subjects: Listed[Body], angle: float
     tilt, turn = np.radians(pose[4]), f"(camera.pan - ({pose[3]:.4f}))*pi/180"
     level = f"({np.cos(tilt):.6f})*cos(camera.tilt*pi/180)*cos({turn})"
     rules = [f"{level} + ({np.sin(tilt):.6f})*sin(camera.tilt*pi/180) <= {bound}"]
-    for body in shared(other, subjects):
+    for body in _shared(other, subjects):
         eyes = body.eyes(time)
         distance = max(float(np.linalg.norm(pose[:3] - eyes)), 1e-9)
         way, stray = (pose[:3] - eyes) / distance, min(3 * body.tolerance / distance, 0.5)

@@ -13,16 +13,19 @@ import numpy as np
 
 from intervals import finite
 from intervals.camera.bodies import Body
-from intervals.camera.sequence.script import Sequence
+from intervals.camera.sequence.script import Sequence, coverage
+from intervals.errors import counted
 from intervals.jit import Bools
 from intervals.model.constraints import Constraint, all_of
 from intervals.model.expression import Variable
 from intervals.model.preference import LEVELS, Preference, prefer
-from intervals.search.controls import Progress
+from intervals.search.controls import Budget, Progress
 from intervals.search.verdict import Verdict
 
-# Past so many nodes, the best edit so far will do.
+# Past so many nodes, the best edit so far will do. Once the budget is spent, every search is brief.
 BRIEF, THOROUGH = 2000, 20_000
+
+LINE = "no cut crosses the line"
 
 # For each rule about cuts, by its text: what it allows at each cut.
 CutRules = Mapping[str, Listed[Bools]]
@@ -35,11 +38,15 @@ class Entry(NamedTuple):
     misses: tuple[int, ...] = ()  # the level of each preference missed
 
 
+def needs_a_take(sequence: Sequence, index: int) -> str:
+    return f"the beat '{tuple(sequence.beats)[index].name}' must have a take"
+
+
 class Edit:
     """The entries are numbered on from beat to beat, so that one value means one entry."""
 
-    def __init__(self, sequence: Sequence, entries: Listed[Listed[Entry]]) -> None:
-        self.sequence, self.entries = sequence, entries
+    def __init__(self, sequence: Sequence, entries: Listed[Listed[Entry]], budget: Budget) -> None:
+        self.sequence, self.entries, self.budget = sequence, entries, budget
         self.firsts = list(itertools.accumulate(map(len, entries), initial=0))
         self.choices = [
             Variable(f"beat {k}", first, after - 1, integer=True)
@@ -75,7 +82,7 @@ class Edit:
         enough = threading.Event()
 
         def watch(progress: Progress) -> None:
-            if progress.examined > nodes:
+            if progress.examined > (BRIEF if self.budget.reason() else nodes):
                 enough.set()
 
         problem = finite.Problem([self.choices, self.places], rules)
@@ -94,16 +101,16 @@ class Edit:
 
     def _counts(self) -> Iterator[tuple[str, Constraint]]:
         sequence, numbered = self.sequence, list(enumerate(itertools.chain(*self.entries)))
-        for body, count in sequence.coverage.items():
+        for body, count in coverage(sequence).items():
             showing = [k for k, entry in numbered if body in entry.subjects]
             text = f"{body.name} is covered{f' in {count} beats' * (count > 1)}"
             yield text, finite.at_least(self.choices, showing, count)
         if (most := sequence.close_ups) is not None:
             close = [k for k, entry in numbered if entry.close_up]
-            text = f"at most {most} close-up{'s' * (most != 1)}"
+            text = f"at most {counted(most, 'close-up')}"
             yield text, finite.at_most(self.choices, close, most)
         if (most := sequence.set_ups) is not None:
-            yield f"at most {most} set-up{'s' * (most != 1)}", self._set_ups(most)
+            yield f"at most {counted(most, 'set-up')}", self._set_ups(most)
 
     def _set_ups(self, most: int) -> Constraint:
         keys = dict.fromkeys(entry.set_up for entries in self.entries for entry in entries)

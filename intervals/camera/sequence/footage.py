@@ -16,14 +16,13 @@ from intervals.camera.rules.meanings import FAR
 from intervals.camera.sequence import roles
 from intervals.camera.sequence.cuts import side_of, side_rule
 from intervals.camera.sequence.plans import Option, Trial
-from intervals.camera.sequence.script import Beat, Candidate, Line, Sequence
+from intervals.camera.sequence.reviews import Reviewer
+from intervals.camera.sequence.script import Beat, Candidate, Line, Sequence, line_at
 from intervals.camera.settings import Camera
 from intervals.camera.shooting import shoot
 from intervals.camera.shot import LONGEST, Shot
 from intervals.camera.solving.moves import move_of
-from intervals.camera.solving.proof import Judge
 from intervals.camera.takes import Shooting, Take
-from intervals.camera.tracks import review
 from intervals.model.preference import LEVELS
 from intervals.search.controls import Budget
 
@@ -38,6 +37,7 @@ class Footage:
         self.sequence, self.budget, self.seed = sequence, budget, seed
         self.beats: tuple[Beat, ...] = tuple(sequence.beats)
         self.trials = [{c: Trial(c, shot) for c, shot in each.items()} for each in sequence.shots]
+        self._reviewer = Reviewer(sequence)
         self._sides = _stated_sides(sequence)
 
     def options(self, index: int) -> list[Option]:
@@ -54,7 +54,7 @@ class Footage:
                 return
         # The side of the line is only a preference here, so a refutation is about the shot itself.
         found = self._shoot(self._draft(index, candidate, wish=self._side(index)), tries)
-        line = self.sequence.line_at(index)
+        line = line_at(self.sequence, index)
         trial = self.trials[index][candidate]
         self.trials[index][candidate] = replace(
             trial, conflict=found.conflict, failure=found.failure
@@ -100,7 +100,7 @@ class Footage:
 
     def _side(self, index: int) -> list[str]:
         """The rule that keeps to the side of the line which the other takes are on, if any."""
-        line = self.sequence.line_at(index)
+        line = line_at(self.sequence, index)
         return [side_rule(line, self._sides[line])] if line and line in self._sides else []
 
     def _set_ups(self, candidate: Candidate) -> list[Option]:
@@ -156,10 +156,9 @@ class Footage:
     def _adopt(self, index: int, candidate: Candidate, take: Take) -> Option | None:
         """Prove a move against the trial's own shot, wherever it came from, and keep it if so."""
         trial, beat = self.trials[index][candidate], self.beats[index]
-        verdict = review(trial.shot, take.motion, trial.shot.rules)
-        if verdict.failures:
+        if (met := self._reviewer.met(index, trial.shot, take.motion)) is None:
             return None
-        take = replace(take, shot=trial.shot, proved=True, met=verdict.met)
+        take = replace(take, shot=trial.shot, proved=True, met=met)
         misses = [(rule.level, rule.text) for rule in take.unmet]
         for level, texts in beat.prefer.items():
             misses += [(LEVELS[level], t) for t in texts if beat.find(t) not in (None, candidate)]
@@ -169,11 +168,18 @@ class Footage:
             take,
             _set_up(candidate, take),
             roles.subjects(trial.shot),
-            _may_be_close(take),
+            self._may_be_close(index, take),
             tuple(sorted(misses, key=lambda miss: miss[0])),
         )
         self.trials[index][candidate] = Trial(candidate, trial.shot, (*trial.options, option))
         return option
+
+    def _may_be_close(self, index: int, take: Take) -> bool:
+        shot = take.shot
+        actors = (body for body in roles.subjects(shot) if isinstance(body, Actor))
+        checks = tuple(Check(framing.sized, (actor,), (roles.CLOSE, FAR)) for actor in actors)
+        wider = Rule("wider than a close-up", 0, shot.start, shot.end, checks)
+        return roles.is_close_up(shot) or not self._reviewer.proves(index, wider, take.motion)
 
 
 def _with_strong(candidate: Candidate, more: Iterable[str]) -> dict[str, Iterable[str]]:
@@ -200,19 +206,11 @@ def _set_up(candidate: Candidate, take: Take) -> tuple[object, ...]:
     return candidate, *(settings.get(name) for name in ("x", "y", "z", "lens"))
 
 
-def _may_be_close(take: Take) -> bool:
-    shot = take.shot
-    actors = (body for body in roles.subjects(shot) if isinstance(body, Actor))
-    checks = tuple(Check(framing.sized, (actor,), (roles.CLOSE, FAR)) for actor in actors)
-    wider = Rule("wider than a close-up", 0, shot.start, shot.end, checks)
-    return roles.is_close_up(shot) or bool(Judge(shot).failures(wider, take.motion))
-
-
 def _stated_sides(sequence: Sequence) -> dict[Line, int]:
     """For each line, the side that most of the shots which name one ask for."""
     votes: dict[Line, int] = {}
     for index, shots in enumerate(sequence.shots):
-        if line := sequence.line_at(index):
+        if line := line_at(sequence, index):
             stated = sum(roles.side(shot, line, shot.start) for shot in shots.values())
             votes[line] = votes.get(line, 0) + stated
     return {line: 1 if vote > 0 else -1 for line, vote in votes.items() if vote}

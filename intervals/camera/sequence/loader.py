@@ -1,6 +1,5 @@
 """Read a sequence from TOML. docs/sequences.md describes the format."""
 
-import os
 from typing import Any
 
 from intervals.camera.loader import SCENE_KEYS, placed, read_camera, read_rules, read_scene
@@ -17,20 +16,19 @@ _OWN_KEYS = ("beats", "shots", "sequence")
 
 def is_sequence(text: str, file: PathLike | None = None) -> bool:
     """Whether the text of a shot's file is cut into beats."""
-    top = parse_toml(text, None if file is None else os.fspath(file), "shot")
+    top = parse_toml(text, file, "shot")
     return any(keyword(key) in _OWN_KEYS for key in top.entries())
 
 
 def load_sequence(path: PathLike) -> Sequence:
     """Read a sequence's file. The files that it names are found from its folder."""
-    return parse_sequence(read_text(path, MOST_BYTES), path)
+    return parse_sequence(read_text(path, MOST_BYTES), file=path)
 
 
-def parse_sequence(text: str, file: PathLike | None = None) -> Sequence:
+def parse_sequence(text: str, *, file: PathLike | None = None) -> Sequence:
     """Read a sequence from text. `file` is its name for messages, and gives its folder."""
-    name = None if file is None else os.fspath(file)
     keys = ("title", "start", "camera", "shot", *_OWN_KEYS, *SCENE_KEYS)
-    top = parse_toml(text, name, "shot").table(*keys)
+    top = parse_toml(text, file, "shot").table(*keys)
     scene = read_scene(top)
     shots: dict[str, Candidate] = {}
     for title, value in top["shots"].entries().items():

@@ -1,32 +1,26 @@
-"""`plan`: prove the candidates, choose among their takes, and mend the cuts that spoil a choice.
-
-The takes found are only some of all that exist. So if they make no edit, that proves nothing. An
-edit is impossible only if there is none even on the most hopeful reading: every candidate that is
-not refuted can be had, from one set-up, and every cut works unless the shots' own rules put them
-on opposite sides of the line.
-"""
+"""`plan`: prove the candidates, choose among their takes, and mend the cuts that spoil a choice."""
 
 import itertools
+import numbers
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
-from intervals.camera.sequence import cuts, roles
+from intervals.camera.sequence import cuts
 from intervals.camera.sequence.cuts import CutJudge, Verdicts
-from intervals.camera.sequence.editing import BRIEF, THOROUGH, CutRules, Edit, Entry
+from intervals.camera.sequence.editing import BRIEF, LINE, THOROUGH, Edit, Entry, needs_a_take
 from intervals.camera.sequence.footage import FEW_TRIES, Footage
-from intervals.camera.sequence.plans import Cut, Option, Plan, Trial
-from intervals.camera.sequence.script import Candidate, Sequence
-from intervals.camera.shot import Shot
+from intervals.camera.sequence.plans import Cut, Option, Plan
+from intervals.camera.sequence.refutation import refute
+from intervals.camera.sequence.script import Candidate, Sequence, line_at
 from intervals.camera.solving.warming import load_kernels
 from intervals.errors import ModelError, did_you_mean
 from intervals.jit import Bools
 from intervals.search.controls import Budget, Controls, Progress, whole_number
 from intervals.search.verdict import Verdict
 
-_LINE = "no cut crosses the line"
 _REPAIRS_FOR_EACH_BEAT = 2
 _SHARES = (0.0, 0.6, 0.8)  # of the work: before the brief tries, the long ones, and the mending
 
@@ -50,10 +44,11 @@ def plan(
     if not isinstance(sequence, Sequence):
         hint = "Read a file with load_sequence."
         raise ModelError(f"expected a Sequence, not {sequence!r}", hint=hint)
-    if earlier is not None and earlier.sequence is not sequence:
-        raise ModelError("the earlier plan is of another sequence")
+    if earlier is not None and not (isinstance(earlier, Plan) and earlier.sequence is sequence):
+        raise ModelError("earlier must be a plan of the same sequence")
     budget = Budget(**controls)
-    footage, tries = Footage(sequence, budget, seed), whole_number("tries", tries)
+    tries, seed = whole_number("tries", tries), whole_number("seed", seed, 0)
+    footage = Footage(sequence, budget, seed)
     if earlier is not None:
         footage.trials = [{trial.candidate: trial for trial in each} for each in earlier.trials]
     planner = _Planner(footage, _allowed(footage, pinned or {}))
@@ -97,7 +92,7 @@ class _Planner:
         if (obstacles := self._refutation()) is not None:
             return replace(self._so_far(), verdict=Verdict.REFUTED, obstacles=obstacles)
         if empty := [k for k in range(len(self.allowed)) if not self._options(k)]:
-            return replace(self._so_far(), obstacles=(self._needs_a_take(empty[0]),))
+            return replace(self._so_far(), obstacles=(needs_a_take(self.sequence, empty[0]),))
         most = _REPAIRS_FOR_EACH_BEAT * len(self.allowed)
         for done in range(1, most + 1):
             if self.budget.reason() or not self._improve():
@@ -106,9 +101,9 @@ class _Planner:
         options, edit, verdicts = self._table()
         rules = {
             f"every cut turns by {self.sequence.angle:g} degrees": [v.angle for v in verdicts],
-            _LINE: [v.line for v in verdicts],
+            LINE: [v.line for v in verdicts],
         }
-        picks, settled = edit.best(rules, BRIEF if self.budget.reason() else THOROUGH)
+        picks, settled = edit.best(rules, THOROUGH)
         if picks is None:
             return replace(self._so_far(), obstacles=edit.obstacles(rules) or ())
         chosen = tuple(each[pick] for each, pick in zip(options, picks, strict=True))
@@ -124,8 +119,8 @@ class _Planner:
         """Find the best edit as if cuts could be mended, and mend one. Say if one was bad."""
         options, edit, verdicts = self._table()
         good = [each.angle & each.line for each in verdicts]
-        open_ = [good[k] | self._untried(k + 1, *options[k : k + 2]) for k in range(len(good))]
-        picks, _ = edit.best({"cuts": open_}, BRIEF, hoped=good)
+        mendable = [good[k] | self._untried(k + 1, *options[k : k + 2]) for k in range(len(good))]
+        picks, _ = edit.best({"cuts": mendable}, BRIEF, hoped=good)
         bad = [k + 1 for k in range(len(good)) if picks and not good[k][picks[k], picks[k + 1]]]
         if not picks or not bad:
             return False
@@ -152,7 +147,7 @@ class _Planner:
         """Rules under which a new take for one beat cuts well with the take of its neighbour."""
         index, neighbour, rules = max(own, other), chosen[other], []
         time, angle = self.sequence.times[index], self.sequence.angle
-        if line := self.sequence.line_at(index, neighbour.take.shot, chosen[own].take.shot):
+        if line := line_at(self.sequence, index, neighbour.take.shot, chosen[own].take.shot):
             rules.append(cuts.side_rule(line, cuts.side_of(neighbour.take, line, time)))
         if angle > 0:
             rules += cuts.angle_rules(neighbour, time, chosen[own].subjects, angle)
@@ -172,33 +167,13 @@ class _Planner:
             for each in options
         ]
         pairs = enumerate(itertools.pairwise(options), start=1)
-        return options, Edit(self.sequence, entries), [self.judge.judge(k, *p) for k, p in pairs]
+        verdicts = [self.judge.judge(index, *pair) for index, pair in pairs]
+        return options, Edit(self.sequence, entries, self.budget), verdicts
 
     def _refutation(self) -> tuple[str, ...] | None:
-        hopes = [
-            [trial for c in allowed if not (trial := trials[c]).conflict]
-            for allowed, trials in zip(self.allowed, self.footage.trials, strict=True)
-        ]
-        if not all(hopes):
-            return (self._needs_a_take(hopes.index([])),)
-        entries = [
-            [Entry(roles.subjects(t.shot), roles.is_close_up(t.shot), t.candidate) for t in each]
-            for each in hopes
-        ]
-        pairs = enumerate(itertools.pairwise(hopes), start=1)
-        rules: CutRules = {_LINE: [self._may_keep_the_line(k, *pair) for k, pair in pairs]}
-        return Edit(self.sequence, entries).obstacles(rules)
-
-    def _may_keep_the_line(self, index: int, before: list[Trial], after: list[Trial]) -> Bools:
-        def opposed(first: Shot, second: Shot) -> bool:
-            if (line := self.sequence.line_at(index, first, second)) is None:
-                return False
-            return roles.side(first, line, first.end) * roles.side(second, line, second.start) < 0
-
-        return np.array([[not opposed(a.shot, b.shot) for b in after] for a in before])
-
-    def _needs_a_take(self, index: int) -> str:
-        return f"the beat '{self.footage.beats[index].name}' must have a take"
+        pairs = zip(self.allowed, self.footage.trials, strict=True)
+        trials = [[known[candidate] for candidate in allowed] for allowed, known in pairs]
+        return refute(self.sequence, trials, self.budget)
 
     def _so_far(self) -> Plan:
         trials = tuple(tuple(each.values()) for each in self.footage.trials)
@@ -213,8 +188,10 @@ class _Planner:
 
 def _allowed(footage: Footage, pinned: Mapping[int, str]) -> list[list[Candidate]]:
     allowed = [list(beat.candidates) for beat in footage.beats]
+    if not isinstance(pinned, Mapping):
+        raise ModelError('pinned must map beats to candidates, as in {0: "wide"}')
     for index, name in pinned.items():
-        if index not in range(len(allowed)):
+        if not isinstance(index, numbers.Integral) or index not in range(len(allowed)):
             raise ModelError(f"there is no beat {index!r}: they are from 0 to {len(allowed) - 1}")
         if (candidate := (beat := footage.beats[index]).find(name)) is None:
             hint = did_you_mean(str(name), [each.name for each in beat.candidates])

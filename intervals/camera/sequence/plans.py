@@ -32,6 +32,7 @@ class Option:
 
     @property
     def name(self) -> str:
+        """That of its candidate."""
         return self.candidate.name
 
 
@@ -51,6 +52,7 @@ class Trial:
 
     @property
     def verdict(self) -> Verdict:
+        """Whether the candidate can be had in this beat."""
         if self.options:
             return Verdict.PROVED
         return Verdict.REFUTED if self.conflict else Verdict.UNDECIDED

@@ -71,6 +71,7 @@ class Beat:
         settle(self, line=None if self.line is None else _listed(self.line))
 
     def find(self, name: str) -> Candidate | None:
+        """The candidate of this name, in any letter case."""
         return next((c for c in self.candidates if name_key(c.name) == name_key(str(name))), None)
 
 
@@ -86,7 +87,7 @@ class Sequence:
       scene's two actors or, among more, the two whom a cut shows.
     - `hold`: whether a fixed camera may run on into the next beat, with no cut.
 
-    `shots[k]` maps each candidate of beat k to its `Shot`, and `times` are the beats' ends.
+    `shots[k]` maps each candidate of beat k to its `Shot`, and `times` are the beats' edges.
     """
 
     scene: Scene
@@ -102,8 +103,6 @@ class Sequence:
     title: str = ""
     times: tuple[float, ...] = field(init=False, repr=False)
     shots: tuple[dict[Candidate, Shot], ...] = field(init=False, repr=False)
-    coverage: dict[Body, int] = field(init=False, repr=False)
-    lines: tuple[tuple[Body, ...] | None, ...] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         beats = _listed(self.beats)
@@ -111,27 +110,32 @@ class Sequence:
             raise ModelError("a sequence takes a Scene and its Beats, in that order")
         if not 0 < len(beats) <= MOST_BEATS:
             raise SettingError("beats", f"a sequence has from 1 to {MOST_BEATS} beats")
-        if not 0 <= (angle := values.number("angle", self.angle)) <= 150:
-            raise SettingError("angle", "angle must be from 0 to 150 degrees")
-        for key in ("close_ups", "set_ups"):
-            if getattr(self, key) is not None:
-                _check_count(key.replace("_", "-"), getattr(self, key))
         if len({c.camera.aspect for beat in beats for c in beat.candidates}) > 1:
             raise SettingError("shots", "all the shots of a sequence must have the same aspect")
-        start = values.number("start", self.start)
-        ends = itertools.accumulate((beat.duration for beat in beats), initial=start)
-        settle(self, beats=beats, angle=angle, start=start, coverage=self._coverage())
-        settle(self, times=tuple(round(time, 9) for time in ends), lines=self._lines(beats))
+        if not isinstance(self.title, str):
+            raise SettingError("title", "the title must be text")
+        settle(self, beats=beats, start=values.number("start", self.start))
+        self._settle_rules()
+        # As a shot finds its own end, so that no instant falls between two beats.
+        ends = itertools.accumulate([self.start, *(b.duration for b in beats)], values.time_after)
+        settle(self, times=tuple(ends))
         shots = ({c: self._shot(k, b, c) for c in b.candidates} for k, b in enumerate(beats))
         settle(self, shots=tuple(shots))
 
-    def line_at(self, index: int, *shots: Shot) -> Line | None:
-        """The line that the cut into a beat must not cross, between these two shots."""
-        actors, pair = tuple(self.scene.actors), self.lines[index]
-        if pair is None:
-            shown = {body for shot in shots for body in roles.subjects(shot)}
-            pair = actors if len(actors) == 2 else tuple(a for a in actors if a in shown)
-        return (pair[0], pair[1]) if len(pair) == 2 else None
+    def _settle_rules(self) -> None:
+        if not 0 <= (angle := values.number("angle", self.angle)) <= 150:
+            raise SettingError("angle", "angle must be from 0 to 150 degrees")
+        if self.hold not in (True, False):
+            raise SettingError("hold", "hold must be true or false")
+        for key in ("close_ups", "set_ups"):
+            if getattr(self, key) is not None:
+                _check_count(key.replace("_", "-"), getattr(self, key))
+        settle(self, angle=angle, line=None if self.line is None else _listed(self.line))
+        if self.cover is not None and not isinstance(self.cover, Mapping):
+            settle(self, cover=_listed(self.cover))
+        coverage(self)
+        for names in (self.line, *(beat.line for beat in self.beats)):
+            _named_line(self.scene, names or ())
 
     def _shot(self, index: int, beat: Beat, candidate: Candidate) -> Shot:
         wishes = {
@@ -156,34 +160,42 @@ class Sequence:
         implied = [f"{actor.name} not hidden" for actor in roles.unguarded(shot)]
         return replace(shot, require=[*shot.require, *implied]) if implied else shot
 
-    def _coverage(self) -> dict[Body, int]:
-        if self.cover is None:
-            return dict.fromkeys(self.scene.actors, 1)
-        given = self.cover
-        counts = given if isinstance(given, Mapping) else dict.fromkeys(_listed(given), 1)
-        for count in counts.values():
-            _check_count("cover", count)
-        return {self._body("cover", name): count for name, count in counts.items()}
 
-    def _lines(self, beats: tuple[Beat, ...]) -> tuple[tuple[Body, ...] | None, ...]:
-        def pair(names: Iterable[str] | None) -> tuple[Body, ...] | None:
-            if names is None:
-                return None
-            bodies = tuple(self._body("line", name) for name in _listed(names))
-            if bodies and (len(bodies) != 2 or bodies[0] is bodies[1]):
-                raise SettingError("line", 'a line joins two different names: ["ana", "ben"]')
-            return bodies
+def coverage(sequence: Sequence) -> dict[Body, int]:
+    """In how many beats each must be a subject."""
+    if (given := sequence.cover) is None:
+        return dict.fromkeys(sequence.scene.actors, 1)
+    counts = given if isinstance(given, Mapping) else dict.fromkeys(given, 1)
+    for count in counts.values():
+        _check_count("cover", count)
+    return {_body(sequence.scene, "cover", name): count for name, count in counts.items()}
 
-        usual = pair(self.line)
-        return tuple(usual if beat.line is None else pair(beat.line) for beat in beats)
 
-    def _body(self, key: str, name: str) -> Body:
-        try:
-            return self.scene[str(name)]
-        except ModelError as error:
-            if isinstance(name, Written):
-                raise ModelError(error.message, name.place, error.hint) from None
-            raise SettingError(key, error.message, error.hint) from None
+def line_at(sequence: Sequence, index: int, *shots: Shot) -> Line | None:
+    """The line that the cut into a beat must not cross, between these two shots."""
+    own, actors = tuple(sequence.beats)[index].line, tuple(sequence.scene.actors)
+    if (names := sequence.line if own is None else own) is not None:
+        return _named_line(sequence.scene, names)
+    if len(actors) > 2:
+        shown = {body for shot in shots for body in roles.subjects(shot)}
+        actors = tuple(actor for actor in actors if actor in shown)
+    return (actors[0], actors[1]) if len(actors) == 2 else None
+
+
+def _named_line(scene: Scene, names: Iterable[str]) -> Line | None:
+    ends = [_body(scene, "line", name) for name in names]
+    if ends and (len(ends) != 2 or ends[0] is ends[1]):
+        raise SettingError("line", 'a line joins two different names: ["ana", "ben"]')
+    return (ends[0], ends[1]) if ends else None
+
+
+def _body(scene: Scene, key: str, name: str) -> Body:
+    try:
+        return scene[str(name)]
+    except ModelError as error:
+        if isinstance(name, Written):
+            raise ModelError(error.message, name.place, error.hint) from None
+        raise SettingError(key, error.message, error.hint) from None
 
 
 def _in_beat(error: IntervalsError, beat: Beat) -> IntervalsError:

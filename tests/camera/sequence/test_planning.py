@@ -14,6 +14,7 @@ from intervals.camera import Actor, Camera, Prop, Scene, sequence
 from intervals.camera.exporting import FORMATS
 from intervals.camera.sequence import Beat, Candidate, Sequence
 from intervals.camera.sequence.cuts import CutJudge
+from intervals.camera.sequence.reviews import Reviewer
 
 ALONE = Scene([Actor("ana", at=[0, 0, 0])])
 PAIR = Scene([Actor("ana", at=[1, 0, 0], facing="ben"), Actor("ben", at=[-1, 0, 0], facing="ana")])
@@ -152,6 +153,43 @@ def test_a_held_camera_makes_no_cut():
     front = standing("front", 0)
     plan = sequence.plan(in_turn(ALONE, front, front, set_ups=1))
     assert (plan.cuts, plan.set_ups) == ((), (1, 1))
+
+
+def test_each_beat_starts_at_the_very_end_of_the_last():
+    front = standing("front", 0)
+    shots = [each[front] for each in Sequence(ALONE, [Beat("a third", 1 / 3, front)] * 7).shots]
+    assert [shot.end for shot in shots[:-1]] == [shot.start for shot in shots[1:]]
+
+
+def test_a_fixed_camera_is_proved_in_just_the_beats_where_it_holds():
+    """A bird crosses the sight line within beats 2 and 17, and at the cut from beat 8 to beat 9."""
+    passes = enumerate([2.5, 9, 17.5])
+    keys = [[t + s / 10, 2, s * (-1) ** k, 0] for k, t in passes for s in (-1, 1)]
+    scene = Scene(ALONE.actors, [Prop.sphere("bird", [0, 0, 1.58], 0.1, path=keys)])
+    front = standing("front", 0)
+    edit = in_turn(scene, *[front] * 20)
+    take = camera.shoot(edit.shots[0][front], takes=1).best
+    reviewer, proved = Reviewer(edit), []
+    for index, shots in enumerate(edit.shots):
+        motion = replace(take.motion, breaks=np.array(edit.times[index : index + 2]))
+        proved.append(reviewer.met(index, shots[front], motion) is not None)
+    assert [index for index, good in enumerate(proved) if not good] == [2, 8, 9, 17]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda edit: sequence.plan(edit, earlier=edit), "a plan of the same sequence"),
+        (lambda edit: sequence.plan(edit, pinned=["front"]), "pinned must map"),
+        (lambda edit: sequence.plan(edit, pinned={0.0: "front"}), "no beat 0.0"),
+        (lambda edit: replace(edit, hold="no"), "true or false"),
+        (sequence.storyboard, "expected a Plan"),
+        (sequence.parse_sequence, "expected the text of a file"),
+    ],
+)
+def test_a_wrong_argument_is_named(call, message):
+    with pytest.raises(iv.ModelError, match=message):
+        call(in_turn(ALONE, standing("front", 0)))
 
 
 def test_one_place_is_found_for_an_actor_who_walks_out_of_the_first():
