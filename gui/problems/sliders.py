@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
+from intervals.files.symbols import plain
 from intervals.model.language import Constant
 
 from ..document import Document
@@ -148,7 +149,7 @@ class Constants(QWidget):
 
 def number_in(text: str) -> float | None:
     try:
-        value = float(text.replace("−", "-"))
+        value = float(plain(text).text)
     except ValueError:
         return None
     return value if math.isfinite(value) else None

@@ -14,6 +14,7 @@ from intervals.camera.solving.motion import Motion
 from intervals.camera.solving.proof import Failure, earliest
 from intervals.camera.takes import Take
 from intervals.camera.tracks import Track, review
+from intervals.errors import counted
 from intervals.files import PathLike, atomic_writer, write_text
 from intervals.files.csv_tables import write_csv
 from intervals.files.suffixes import suffix_of
@@ -44,7 +45,7 @@ class Export:
 
     def __str__(self) -> str:
         state = "proved between the keys too" if self.proved else "not proved between the keys"
-        return f"{self.path}: {self.frames} frame{'s' * (self.frames != 1)}, {state}"
+        return f"{self.path}: {counted(self.frames, 'frame')}, {state}"
 
 
 def export(takes: Take | Iterable[Take], path: PathLike, *, fps: float = 24) -> Export:

@@ -75,7 +75,7 @@ def read_camera(value: Value | None, defaults: Camera | None = None) -> Camera:
     readers = {
         "move": lambda each: each.choice(*MOVES),
         "aspect": lambda each: each.text() if each.is_text else each.number(),
-        "subject": lambda each: [name.text() for name in _one_or_many(each)],
+        "subject": lambda each: [name.text() for name in each.one_or_many()],
         "ease": Value.boolean,
         "pieces": Value.integer,
     }
@@ -119,12 +119,8 @@ def _tables(top: Table, *keys: str) -> list[Value]:
     return [top[key] for key in keys if key in top]
 
 
-def _one_or_many(value: Value) -> list[Value]:
-    return value.items() if value.is_array else [value]
-
-
 def _phrases(value: Value) -> list[str]:
-    return [Written.at(each.text(), each.place_in_text(0)) for each in _one_or_many(value)]
+    return [Written.at(each.text(), each.place_in_text(0)) for each in value.one_or_many()]
 
 
 def _nested(value: Value, depth: int = 2) -> Any:

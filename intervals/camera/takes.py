@@ -1,6 +1,5 @@
 """What shooting gives: proved takes, or the reason why there is none."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,7 +15,7 @@ from intervals.camera.solving.slack import inner_box
 from intervals.camera.solving.stage import Stage
 from intervals.camera.solving.terms import Setting, margins_at
 from intervals.camera.values import Array
-from intervals.errors import ModelError
+from intervals.errors import ModelError, counted, listed
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
@@ -113,8 +112,8 @@ class Conflict:
     def __str__(self) -> str:
         when = f"between {self.start:.4g} s and {self.end:.4g} s"
         when = f"at {self.start:.4g} s" if self.start == self.end else when
-        rules = _listed([f"'{rule}'" for rule in self.rules])
-        because = f", because of {_listed(self.obstacles)}" if self.obstacles else ""
+        rules = listed([f"'{rule}'" for rule in self.rules])
+        because = f", because of {listed(self.obstacles)}" if self.obstacles else ""
         return f"{rules} cannot hold {'together ' * (len(self.rules) > 1)}{when}{because}"
 
 
@@ -150,13 +149,8 @@ class Shooting:
 
     def __str__(self) -> str:
         if self.takes:
-            return f"Proved: {len(self.takes)} take{'s' * (len(self.takes) > 1)}."
+            return f"Proved: {counted(len(self.takes), 'take')}."
         if self.conflict:
             return f"Impossible: {self.conflict}."
         why = f" In the closest try, {self.failure}." if self.failure else ""
         return f"None found, though one may exist.{why}"
-
-
-def _listed(words: Sequence[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last

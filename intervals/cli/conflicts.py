@@ -5,7 +5,8 @@ from dataclasses import replace
 import intervals as iv
 from intervals.cli.report import Report
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted
+from intervals.cli.terminal import columns
+from intervals.errors import counted
 
 _MOST_SHOWN = 20
 _LONGEST_TEXT = 200

@@ -14,8 +14,8 @@ from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted, duration
-from intervals.errors import ModelError, Place
+from intervals.cli.terminal import columns, duration
+from intervals.errors import ModelError, Place, counted
 from intervals.model.clauses import conditions
 from intervals.model.preference import LEVELS
 from intervals.search.boxes.printing import box_text

@@ -12,8 +12,8 @@ from intervals.cli.command import command
 from intervals.cli.inputs import COMMANDS_FOR
 from intervals.cli.report import Report, Status
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted
-from intervals.errors import FileError, did_you_mean
+from intervals.cli.terminal import columns
+from intervals.errors import FileError, counted, did_you_mean
 from intervals.files import read_text
 
 

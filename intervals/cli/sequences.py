@@ -5,7 +5,8 @@ from typing import Any
 
 from intervals.camera import sequence
 from intervals.cli.report import Report, status_of, stop_phrase
-from intervals.cli.terminal import columns, counted, duration
+from intervals.cli.terminal import columns, duration
+from intervals.errors import counted
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 

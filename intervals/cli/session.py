@@ -8,7 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from intervals.cli.terminal import counted, duration, write
+from intervals.cli.terminal import duration, write
+from intervals.errors import counted
 from intervals.jit import on_compile
 from intervals.search.controls import Controls, Progress
 

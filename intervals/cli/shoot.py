@@ -19,8 +19,8 @@ from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.report import Report, Status, status_of, stop_phrase
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted, duration
-from intervals.errors import ModelError, Place
+from intervals.cli.terminal import columns, duration
+from intervals.errors import ModelError, Place, counted
 from intervals.files import read_text
 from intervals.files.toml_tables import MOST_BYTES
 from intervals.search.boxes import picture

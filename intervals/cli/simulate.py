@@ -15,7 +15,8 @@ from intervals.cli.net_options import shown_locations, with_settings
 from intervals.cli.pictures import Plot, check_picture
 from intervals.cli.report import Report, Status, stop_phrase
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted, duration
+from intervals.cli.terminal import columns, duration
+from intervals.errors import counted
 from intervals.search.controls import Controls, Stop
 
 if TYPE_CHECKING:

@@ -13,7 +13,8 @@ from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
 from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted, duration
+from intervals.cli.terminal import columns, duration
+from intervals.errors import counted
 from intervals.jit import Floats3
 from intervals.search.boxes.printing import range_text
 from intervals.search.roots.search import MAX_UNDECIDED

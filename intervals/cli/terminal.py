@@ -40,15 +40,6 @@ def columns(rows: Iterable[Sequence[str]]) -> list[str]:
     return ["  ".join(["", *map(str.ljust, row[:-1], widths.values()), row[-1]]) for row in rows]
 
 
-def counted(count: int, singular: str, plural: str | None = None) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "root"), counted(1200, "box", "boxes")
-    ('1 root', '1,200 boxes')
-    """
-    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
-
-
 def duration(seconds: float) -> str:
     """A time as people say it.
 

@@ -16,8 +16,8 @@ from intervals.cli.net_options import shown_locations, with_settings
 from intervals.cli.pictures import Plot
 from intervals.cli.report import Report, Status, status_of, stop_phrase
 from intervals.cli.session import Session
-from intervals.cli.terminal import columns, counted, duration
-from intervals.errors import ModelError, UnsupportedError
+from intervals.cli.terminal import columns, duration
+from intervals.errors import ModelError, UnsupportedError, counted
 from intervals.search.boxes import picture
 from intervals.search.controls import Controls, Stop
 from intervals.search.verdict import Verdict

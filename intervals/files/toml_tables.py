@@ -152,6 +152,10 @@ class Value:
             raise self.mismatch("an array" if count is None else f"an array of {count}")
         return [self._child(self.name, index, item) for index, item in enumerate(self._item)]
 
+    def one_or_many(self) -> list["Value"]:
+        """An array's values, where a single one may stand without brackets."""
+        return self.items() if self.is_array else [self]
+
     def entries(self) -> dict[str, "Value"]:
         """A table whose keys are the user's own names, in their own letter case."""
         if not self.is_table:

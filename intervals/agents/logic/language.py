@@ -1,6 +1,5 @@
 """The problem language with temporal operators. Importing this loads Lark."""
 
-import difflib
 import itertools
 import re
 from collections.abc import Mapping
@@ -9,7 +8,7 @@ from typing import Any
 from lark import Token, Tree
 
 from intervals.agents.logic.formulas import Formula, always, eventually, implies, until
-from intervals.errors import ParseError, Place, UnsupportedError
+from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean
 from intervals.model.constraints import all_of, any_of
 from intervals.model.expression import Operand
 from intervals.model.language.builder import Builder
@@ -45,12 +44,10 @@ def _mistyped_operator(source: Source, scope: Mapping[str, Any]) -> ParseError |
     """A mistyped operator reads as a name, and the parser stumbles only after it."""
     for word in re.finditer(r"[A-Za-z_][\w.]*", source.plain):
         name = word[0].lower()
-        near = difflib.get_close_matches(name[:20], _OPERATORS, n=1, cutoff=0.75)
-        if near and name not in _OPERATORS and word[0] not in scope:
+        hint = did_you_mean(name, _OPERATORS, likeness=0.75)
+        if hint and name not in _OPERATORS and word[0] not in scope:
             place = source.place(Token("NAME", word[0], word.start(), end_pos=word.end()))
-            return ParseError(
-                f"'{word[0]}' is not an operator", place, f"Did you mean '{near[0]}'?"
-            )
+            return ParseError(f"'{word[0]}' is not an operator", place, hint)
     return None
 
 

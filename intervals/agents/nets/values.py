@@ -32,8 +32,8 @@ def ranged(value: Value) -> Ranged:
 
 
 def one_or_many(value: Value | None) -> list[Value]:
-    """The items of an array, where one item may stand without brackets."""
-    return [] if value is None else value.items() if value.is_array else [value]
+    """As `Value.one_or_many`, for a key that may be left out."""
+    return [] if value is None else value.one_or_many()
 
 
 def names(value: Value | None) -> list[str] | None:

@@ -1,12 +1,12 @@
 """Match text to the wordings of phrases, whatever its letter case, spacing and spelling."""
 
-import difflib
 import functools
 import itertools
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+from intervals import errors
 from intervals.camera.rules.phrases import PHRASES, SLOTS, Phrase, Slot
 from intervals.camera.scene import Scene, name_key
 
@@ -77,13 +77,11 @@ def nearest(text: str, scene: Scene) -> str | None:
     names += [word for word in words if word.lower() in ("everyone", "everything")]
     if not names:
         known = [body.name for body in scene.bodies[:200]]
-        names = [n for word in words for n in difflib.get_close_matches(word, known, 1, 0.7)]
+        names = [name for word in words if (name := errors.nearest(word, known, likeness=0.7))]
     names = names or [body.name for body in scene.bodies[:1]]
     numbers = re.findall(rf"(?<![\w^]){NUMBER}", text)
     candidates = [each for phrase in PHRASES for each in _filled(phrase, names, numbers)]
-    by_lower_case = {each.lower(): each for each in candidates}
-    found = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.0)
-    return by_lower_case[found[0]] if found else None
+    return errors.nearest(text, candidates, likeness=0)
 
 
 def _filled(phrase: Phrase, names: list[str], numbers: list[str]) -> Iterator[str]:

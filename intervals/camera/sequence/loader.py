@@ -66,7 +66,7 @@ def _beat(number: int, value: Value, shots: dict[str, Candidate]) -> Beat:
     table = value.table("name", "duration", "candidates", "require", "prefer", "line")
     candidates = list(shots.values())
     if "candidates" in table:
-        candidates = [_named(each, shots) for each in _one_or_many(table["candidates"])]
+        candidates = [_named(each, shots) for each in table["candidates"].one_or_many()]
     name = table["name"].text() if "name" in table else f"beat {number}"
     line = _line(table["line"]) if "line" in table else None
     with placed(value):
@@ -111,8 +111,4 @@ def _line(value: Value) -> list[str]:
 
 
 def _names(value: Value) -> list[str]:
-    return [Written.at(each.text(), each.place) for each in _one_or_many(value)]
-
-
-def _one_or_many(value: Value) -> list[Value]:
-    return value.items() if value.is_array else [value]
+    return [Written.at(each.text(), each.place) for each in value.one_or_many()]
