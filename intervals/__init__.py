@@ -1,135 +1,25 @@
-"""Answers to questions about real-valued constraints, with proof."""
+"""Answers to questions about real-valued constraints, with proof.
 
-from intervals.arithmetic import Interval, pi
-from intervals.engine.function import Function
-from intervals.errors import (
-    FileError,
-    IntervalsError,
-    MissingExtraError,
-    ModelError,
-    ParseError,
-    UnsupportedError,
-)
-from intervals.model.constraints import Constraint, all_of, any_of, exists, forall
-from intervals.model.derivatives import derivative, gradient
-from intervals.model.expression import Expression, Variable
-from intervals.model.functions import absolute as abs
-from intervals.model.functions import (
-    acos,
-    acosh,
-    asin,
-    asinh,
-    atan,
-    atan2,
-    atanh,
-    ceil,
-    chi,
-    cos,
-    cosh,
-    exp,
-    floor,
-    ln,
-    log,
-    sign,
-    sin,
-    sinh,
-    sqrt,
-    tan,
-    tanh,
-)
-from intervals.model.functions import maximum as max
-from intervals.model.functions import minimum as min
-from intervals.model.language import load, parse
-from intervals.model.preference import Preference, prefer
-from intervals.model.problem import Problem
-from intervals.model.vectors import Vector, vector
-from intervals.search.comparators import Comparator
-from intervals.search.conflicts import Conflict, conflict
-from intervals.search.controls import Progress, Stop
-from intervals.search.minima.result import Minimum, load_minimum
-from intervals.search.optimisation import compromise, maximize, minimize
-from intervals.search.pave.pave import pave
-from intervals.search.paving import Paving, load_paving
-from intervals.search.preferences.hierarchy import Hierarchy
-from intervals.search.preferences.result import Compromise
-from intervals.search.prover import Check, Decisions, Prover, check, grow
-from intervals.search.roots import Roots, load_roots, solve
-from intervals.search.verdict import Verdict
+The public names are those of `intervals.api`. They are imported when one is first used, so that a
+command starts at once and loads only what it needs.
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Check",
-    "Comparator",
-    "Compromise",
-    "Conflict",
-    "Constraint",
-    "Decisions",
-    "Expression",
-    "FileError",
-    "Function",
-    "Hierarchy",
-    "Interval",
-    "IntervalsError",
-    "Minimum",
-    "MissingExtraError",
-    "ModelError",
-    "ParseError",
-    "Paving",
-    "Preference",
-    "Problem",
-    "Progress",
-    "Prover",
-    "Roots",
-    "Stop",
-    "UnsupportedError",
-    "Variable",
-    "Vector",
-    "Verdict",
-    "abs",
-    "acos",
-    "acosh",
-    "all_of",
-    "any_of",
-    "asin",
-    "asinh",
-    "atan",
-    "atan2",
-    "atanh",
-    "ceil",
-    "check",
-    "chi",
-    "compromise",
-    "conflict",
-    "cos",
-    "cosh",
-    "derivative",
-    "exists",
-    "exp",
-    "floor",
-    "forall",
-    "gradient",
-    "grow",
-    "ln",
-    "load",
-    "load_minimum",
-    "load_paving",
-    "load_roots",
-    "log",
-    "max",
-    "maximize",
-    "min",
-    "minimize",
-    "parse",
-    "pave",
-    "pi",
-    "prefer",
-    "sign",
-    "sin",
-    "sinh",
-    "solve",
-    "sqrt",
-    "tan",
-    "tanh",
-    "vector",
-]
+if _typing.TYPE_CHECKING:
+    from intervals.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            api = _importlib.import_module("intervals.api")
+            globals().update({each: getattr(api, each) for each in ["__all__", *api.__all__]})
+        if name not in globals():
+            raise AttributeError(f"module 'intervals' has no attribute '{name}'")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})
