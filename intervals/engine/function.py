@@ -73,9 +73,12 @@ class Function:
 
 
 def _batch(values: ArrayLike, item: tuple[int, ...]) -> tuple[tuple[int, ...], NDArray[Any]]:
-    array = np.require(values, np.float64, ["C", "W", "E"])
+    expected = f"expected an array of numbers, of shape (..., {', '.join(map(str, item))})"
+    try:
+        array = np.require(values, np.float64, ["C", "W", "E"])
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(expected) from None
     if array.shape[-len(item) :] != item:
-        expected = ", ".join(map(str, item))
-        raise ModelError(f"expected an array of shape (..., {expected}), not {array.shape}")
+        raise ModelError(f"{expected}, not {array.shape}")
     shape = array.shape[: -len(item)]
     return shape, array.reshape(math.prod(shape), *item)
