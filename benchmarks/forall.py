@@ -13,6 +13,7 @@ import intervals as iv
 import intervals_scenes
 from benchmarks import codac_peer
 from benchmarks.timing import best_of, duration, geometric_mean, hardware, markdown_table
+from intervals.jit.rounding_mode import default_rounding
 
 FOLDER = Path(intervals_scenes.__file__).parent / "problems"
 CODAC_EPS = {
@@ -41,10 +42,11 @@ def compare(name: str) -> list[object]:
     path = FOLDER / f"{name}.mbx"
     problem = iv.load(path)
     theirs, target = codac_peer.pave(problem, CODAC_EPS[name])
-    eps = matching_eps(problem, target)
-    unseen = [iv.load(path) for _ in range(RUNS + 1)]
-    ours = best_of(lambda: iv.pave(unseen.pop(), eps), RUNS, clock=time.process_time)
-    again = best_of(lambda: iv.pave(problem, eps), RUNS, clock=time.process_time)
+    with default_rounding():  # each side runs in the mode that it would have alone
+        eps = matching_eps(problem, target)
+        unseen = [iv.load(path) for _ in range(RUNS + 1)]
+        ours = best_of(lambda: iv.pave(unseen.pop(), eps), RUNS, clock=time.process_time)
+        again = best_of(lambda: iv.pave(problem, eps), RUNS, clock=time.process_time)
     return [
         *(name, CODAC_EPS[name], duration(theirs), target),
         *(eps, duration(ours.seconds), undecided(ours.result)),

@@ -85,7 +85,7 @@ def tanh(x: Bounds) -> Bounds:
 
 @rule(inline=False)
 def _log_one_plus(w: float, extra: float) -> float:
-    """ln(1 + w) + extra within 1.01, for an `extra` >= 0 and a `w` of 0 or at least _TINY."""
+    """ln(1 + w) + extra within 1.05, for an `extra` >= 0 and a `w` of 0 or at least _TINY."""
     if w == INF:
         return INF
     total = 1.0 + w

@@ -119,7 +119,7 @@ def _compile(kernel: Kernel[..., Any], dispatcher: Any) -> tuple[Any, set[str]]:
 
 def _register(item: Rule | Primitive | Kernel[..., Any]) -> None:
     if isinstance(item, Rule):
-        _declare(item.function, partial(_inferred, item), partial(_inline, item))
+        _declare(item.public, partial(_inferred, item), partial(_inline, item))
     elif isinstance(item, Primitive):
         _declare(item.function, partial(_annotated, item.function), partial(_emit, item))
     else:

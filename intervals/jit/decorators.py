@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, overload
 
 from intervals.jit.clock import clock
+from intervals.jit.rounding_mode import default_rounding, in_default_rounding
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -19,6 +20,7 @@ IMPORTED = time.time()  # before any rule or kernel is defined
 
 
 class Rule(NamedTuple):
+    public: Callable[..., Any]  # what its name stands for, in Python and in kernels
     function: Callable[..., Any]
     inline: bool
 
@@ -47,12 +49,13 @@ class Kernel(Generic[P, R]):
         """Make the machine code ready, and return Numba's dispatcher for it."""
         with _loading:
             if self._dispatcher is None:
-                with clock.stopped():
+                with clock.stopped(), default_rounding():
                     from intervals.jit import backend
 
                     self._dispatcher = backend.build(self)
             return self._dispatcher
 
+    @in_default_rounding
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return (self._dispatcher or self.load())(*args, **kwargs)
 
@@ -63,6 +66,7 @@ class Kernel(Generic[P, R]):
 class Subroutine(Kernel[P, R]):
     """A kernel whose machine code only other kernels can enter. Python runs it as it is written."""
 
+    @in_default_rounding
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self.function(*args, **kwargs)
 
@@ -94,8 +98,9 @@ def rule(function: Any = None, /, *, inline: bool = True) -> Any:
     """
     if function is None:
         return functools.partial(rule, inline=inline)
-    unregistered.append(Rule(function, inline))
-    return function
+    guarded = in_default_rounding(function)
+    unregistered.append(Rule(guarded, function, inline))
+    return guarded
 
 
 def primitive(emit: Emitter) -> Callable[[F], F]:
