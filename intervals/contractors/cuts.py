@@ -1,14 +1,28 @@
-"""Where to cut an interval."""
+"""Measure and cut one side of a box."""
 
 import math
 
-from intervals.arithmetic.primitives import larger, smaller
+from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.arithmetic.rounding import LARGEST
-from intervals.arithmetic.sets import Bounds, mignitude
-from intervals.jit import kernel
+from intervals.arithmetic.sets import ENTIRE, Bounds, intersect, mignitude
+from intervals.jit import kernel, rule
 
 _VAST = 1000.0
 _REACH = 16.0
+_FAR = 1e300
+EXACT_INTEGERS = 2.0**53  # up to here, every integer is a float
+
+
+@rule
+def extent(x: Bounds) -> float:
+    """A finite stand-in for the width, by which progress is judged."""
+    return smaller(_FAR, x[1]) - larger(-_FAR, x[0])
+
+
+@rule
+def whole_part(x: Bounds) -> Bounds:
+    """The hull of the integers in `x`, which may be empty."""
+    return intersect((0.0 - round_down(-x[0]), round_down(x[1])), ENTIRE)
 
 
 @kernel
@@ -29,3 +43,24 @@ def cut(x: Bounds, fraction: float) -> float:
             end = 2.0 * larger(math.asinh(lo), 0.0) + _REACH
         point = math.sinh(start + fraction * (end - start))
     return smaller(larger(point, larger(lo, -LARGEST)), smaller(hi, LARGEST))
+
+
+@rule
+def halves(x: Bounds, point: float, whole: bool) -> tuple[float, float]:
+    """Where the lower part ends and the upper part starts, if `x` is split at a point of it.
+
+    The parts of a `whole` side leave out only what lies between two neighbouring integers.
+
+    >>> halves((0.0, 5.0), 2.5, False), halves((0.0, 5.0), 2.5, True), halves((0.0, 5.0), 5.0, True)
+    ((2.5, 2.5), (2.0, 3.0), (4.0, 5.0))
+    """
+    if not (whole and abs(point) < EXACT_INTEGERS):
+        return point, point
+    end = round_down(point) if point < x[1] else -round_down(1.0 - point)
+    return larger(end, x[0]), smaller(end + 1.0, x[1])
+
+
+@rule
+def slice_end(x: Bounds, start: float, number: int, slices: int) -> float:
+    """The end of slice `number`, from 1. If each starts where the last ended, they cover `x`."""
+    return x[1] if number == slices else larger(start, cut(x, number / slices))

@@ -7,9 +7,9 @@ from typing import Any
 from intervals.contractors.base import Contractor
 from intervals.contractors.hc4 import Propagation
 from intervals.contractors.logic import ConstraintContractor
-from intervals.contractors.propagation import load, padded, propagate, store
+from intervals.contractors.propagation import load, propagate, store
 from intervals.contractors.shaving import shave, spread
-from intervals.contractors.system import make_batch
+from intervals.contractors.system import make_batch, padded
 from intervals.engine.lanes import lane_count
 from intervals.errors import ModelError
 from intervals.jit import Floats3

@@ -22,8 +22,8 @@ from intervals.arithmetic.reverse import mul_rev
 from intervals.arithmetic.rounding import add_down, add_up
 from intervals.arithmetic.sets import ENTIRE, Bounds, intersect, is_interior, midpoint
 from intervals.contractors.inversion import invert
-from intervals.contractors.propagation import padded
 from intervals.contractors.square import Algebra, Square
+from intervals.contractors.system import padded
 from intervals.engine.forward import forward
 from intervals.engine.lanes import get, put
 from intervals.jit import Floats2, Floats3, kernel, rule, subroutine

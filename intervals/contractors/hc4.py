@@ -8,10 +8,8 @@ from collections.abc import Sequence
 
 from intervals.contractors.base import Contractor
 from intervals.contractors.logic import ConstraintContractor
-from intervals.contractors.propagation import load, propagate, store
-from intervals.contractors.system import VECTOR, make_batch
+from intervals.contractors.propagation import propagate_all
 from intervals.contractors.system_builder import build_system, closed_range, difference
-from intervals.engine.lanes import lane_count
 from intervals.jit import Floats3
 from intervals.model.constraints import Comparison
 from intervals.model.expression import Variable
@@ -42,10 +40,4 @@ class Propagation(Contractor):
         )
 
     def contract(self, boxes: Floats3) -> None:
-        width = min(lane_count(self.system.tape.slots), -(-len(boxes) // VECTOR) * VECTOR)
-        batch = make_batch(self.system, width)
-        for first in range(0, len(boxes), width):
-            chunk = boxes[first : first + width]
-            load(self.system, chunk, batch)
-            propagate(self.system, batch, len(chunk), self.ratio, 1)
-            store(batch, chunk)
+        propagate_all(self.system, boxes, self.ratio)

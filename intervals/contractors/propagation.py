@@ -7,33 +7,44 @@ A use is `load`, then `propagate`, then `store`. Only points at which an express
 or out of its range are ever removed.
 """
 
-from intervals.arithmetic.primitives import larger, round_down, smaller
-from intervals.arithmetic.sets import EMPTY, ENTIRE, Bounds, intersect, is_empty
-from intervals.contractors.system import ROOT, SIZE, START, STOP, TARGET, VECTOR, Batch, System
+from intervals.arithmetic.sets import EMPTY, ENTIRE, intersect, is_empty
+from intervals.contractors.cuts import extent, whole_part
+from intervals.contractors.system import (
+    ROOT,
+    SIZE,
+    START,
+    STOP,
+    TARGET,
+    Batch,
+    System,
+    make_batch,
+    padded,
+)
 from intervals.engine.backward import backward
 from intervals.engine.forward import forward
-from intervals.engine.lanes import get, put
-from intervals.jit import Floats3, kernel, rule
+from intervals.engine.lanes import get, lane_count, put
+from intervals.jit import Floats3, kernel, rule, subroutine
 
-_FAR = 1e300
 _MOST_SWEEPS = 40  # a slow convergence is cut off after this many revisions for each tree
 
 
-@rule
-def extent(x: Bounds) -> float:
-    """A finite stand-in for the width, by which progress is judged."""
-    return smaller(_FAR, x[1]) - larger(-_FAR, x[0])
-
-
-@rule
-def padded(count: int) -> int:
-    """The number of lanes that are run for `count` boxes."""
-    return (count + VECTOR - 1) // VECTOR * VECTOR
+def propagate_all(system: System, boxes: Floats3, ratio: float) -> None:
+    """Contract any number of boxes in place. An empty one becomes all NaN."""
+    width = min(lane_count(system.tape.slots), padded(len(boxes)))
+    batch = make_batch(system, width)
+    for first in range(0, len(boxes), width):
+        chunk = boxes[first : first + width]
+        load(system, chunk, batch)
+        propagate(system, batch, len(chunk), ratio, 1)
+        store(batch, chunk)
 
 
 @kernel
 def load(system: System, boxes: Floats3, batch: Batch) -> None:
-    """Put boxes of shape (count, variables, 2) in the first lanes, with every tree waiting."""
+    """Put boxes of shape (count, variables, 2) in the first lanes, with every tree waiting.
+
+    Integers are rounded inward here, as no tree would round one that occurs in no comparison.
+    """
     r, count = batch.lanes.bounds, len(boxes)
     for i in range(padded(count)):
         batch.alive[i] = i < count
@@ -42,6 +53,8 @@ def load(system: System, boxes: Floats3, batch: Batch) -> None:
             value = ENTIRE if i < count else EMPTY
             if slot < system.variables and i < count:
                 value = boxes[i, slot, 0], boxes[i, slot, 1]
+                value = whole_part(value) if system.whole[slot] else value
+                batch.alive[i] &= not is_empty(value)
             put(r, slot, i, value)
             batch.noted[slot, i] = extent(value)
     batch.ends[0], batch.ends[1] = 0, len(system.trees)
@@ -82,7 +95,7 @@ def propagate(system: System, batch: Batch, count: int, ratio: float, quorum: in
     return work
 
 
-@kernel
+@subroutine
 def announce(system: System, slot: int, batch: Batch, count: int, ratio: float) -> None:
     """After narrowing a slot by other means, wake its trees if it fell under `ratio` anywhere."""
     if _shrunk(slot, system.whole[slot], batch, padded(count), ratio) > 0:
@@ -100,12 +113,9 @@ def _next_tree(batch: Batch) -> int:
 
 @rule
 def _revise(system: System, tree: int, batch: Batch, count: int) -> None:
-    start, stop, root = (
-        system.trees[tree, START],
-        system.trees[tree, STOP],
-        system.trees[tree, ROOT],
-    )
-    target, r = system.trees[tree, TARGET], batch.lanes.bounds
+    start, stop = system.trees[tree, START], system.trees[tree, STOP]
+    root, target = system.trees[tree, ROOT], system.trees[tree, TARGET]
+    r = batch.lanes.bounds
     forward(system.tape, start, stop, batch.lanes, count)
     if system.trees[tree, SIZE] == 0:
         allowed = system.ranges[target, 0], system.ranges[target, 1]
@@ -139,8 +149,7 @@ def _shrunk(slot: int, whole: bool, batch: Batch, count: int, ratio: float) -> i
     batch.touched[slot] = True
     if whole:
         for i in range(count):
-            lo, hi = get(r, slot, i)
-            put(r, slot, i, intersect((0.0 - round_down(-lo), round_down(hi)), ENTIRE))
+            put(r, slot, i, whole_part(get(r, slot, i)))
     lanes = 0
     for i in range(count):
         value = get(r, slot, i)

@@ -7,14 +7,14 @@ Each slice takes a lane, so a few boxes get many slices at little cost.
 A use is `spread`, on a batch that has been propagated, and then `shave` for each variable.
 """
 
-from intervals.arithmetic.primitives import larger, select
+from intervals.arithmetic.primitives import select
 from intervals.arithmetic.rounding import NAN
 from intervals.arithmetic.sets import EMPTY, hull, is_empty
-from intervals.contractors.cuts import cut
-from intervals.contractors.propagation import announce, extent, padded, propagate
-from intervals.contractors.system import Batch, System
+from intervals.contractors.cuts import extent, slice_end
+from intervals.contractors.propagation import announce, propagate
+from intervals.contractors.system import Batch, System, padded
 from intervals.engine.lanes import get, put
-from intervals.jit import kernel, rule
+from intervals.jit import kernel, rule, subroutine
 
 _RATIO = 0.8
 
@@ -39,10 +39,7 @@ def shave(
         whole = get(batch.lanes.bounds, variable, i)
         start = whole[0]
         for piece in range(pieces):
-            # Each slice starts where the last ended, so together they are the whole interval.
-            end = whole[1]
-            if piece + 1 < pieces:
-                end = larger(start, cut(whole, (piece + 1) / pieces))
+            end = slice_end(whole, start, piece + 1, pieces)
             put(slices.lanes.bounds, variable, piece * count + i, (start, end))
             slices.alive[piece * count + i] = batch.alive[i]
             start = end
@@ -75,7 +72,7 @@ def _gather(slot: int, batch: Batch, count: int, slices: Batch, pieces: int) -> 
         batch.alive[i] &= not is_empty(get(r, slot, i))
 
 
-@kernel
+@subroutine
 def _copy(slot: int, batch: Batch, count: int, slices: Batch, pieces: int) -> None:
     for piece in range(pieces):
         first = piece * count

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.engine.lanes import Lanes, Tape, make_lanes
-from intervals.jit import Bools, Floats2, Ints, Ints2
+from intervals.jit import Bools, Floats2, Ints, Ints2, rule
 
 VECTOR = 8  # lanes are run in whole multiples of this, which spares each loop its scalar tail
 
@@ -54,6 +54,12 @@ class Batch(NamedTuple):
     ends: Ints  # the ring's first place, and its length
     queued: Bools
     touched: Bools  # for each state slot, whether a tree has revised it
+
+
+@rule
+def padded(count: int) -> int:
+    """The number of lanes that are run for `count` boxes."""
+    return (count + VECTOR - 1) // VECTOR * VECTOR
 
 
 def make_batch(system: System, width: int) -> Batch:

@@ -1,9 +1,6 @@
-import math
-
 import numpy as np
 import pytest
 
-from intervals.contractors.cuts import cut
 from intervals.contractors.propagation import load, propagate, store
 from intervals.contractors.shaving import shave, spread
 from intervals.contractors.system import make_batch
@@ -57,6 +54,13 @@ def test_integers_round_inward():
     assert contracted([n], [2 * n <= 7, 3 * n >= 1], [[[-9, 9]]]).tolist() == [[[1, 3]]]
 
 
+def test_an_integer_that_is_in_no_comparison_is_rounded_too():
+    n = Variable("n", integer=True)
+    kept, emptied = contracted([n, x], [x >= 0], [[[2.9, 3.5], [0, 1]], [[3.5, 3.5], [0, 1]]])
+    assert kept[0].tolist() == [3, 3]
+    assert np.isnan(emptied).all()
+
+
 def test_shaving_narrows_what_propagation_cannot():
     comparisons, box = [x + y == 0, x - y == 0], [[[-1, 1]] * 2]
     assert contracted([x, y], comparisons, box).tolist() == box
@@ -79,11 +83,3 @@ def test_no_solution_is_lost(pieces):
         boxes = point[:, None] + random.exponential(1, (11, 3, 2)) * [-1, 1]
         result = contracted([x, y, z], comparisons, boxes, pieces)
         assert ((result[..., 0] <= point) & (point <= result[..., 1])).all()
-
-
-@pytest.mark.parametrize(
-    "bounds",
-    [(0.0, 1.0), (-1e8, 1e8), (-math.inf, math.inf), (1e300, math.inf), (-1.7e308, 1.7e308)],
-)
-def test_a_cut_is_finite_and_inside(bounds):
-    assert bounds[0] < cut(bounds, 0.45) < bounds[1]

@@ -18,8 +18,7 @@ from intervals.contractors.affine.planes import (
     taylor_plane,
 )
 from intervals.contractors.affine.rows import BULK, ERROR, OFFSET, TOTAL, Layout, P, Q, Rows
-from intervals.contractors.propagation import padded
-from intervals.contractors.system import ROOT, SIZE, START, STOP, TARGET, Batch, System
+from intervals.contractors.system import ROOT, SIZE, START, STOP, TARGET, Batch, System, padded
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Tape, get
 from intervals.jit import Floats3, rule, subroutine

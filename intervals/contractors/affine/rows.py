@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.contractors.relaxation.curves import Curves, curves_of
-from intervals.contractors.system import SIZE, VECTOR, System
+from intervals.contractors.system import SIZE, System, padded
 from intervals.engine.lanes import Lanes, Tape, make_lanes
 from intervals.jit import Floats, Floats2, Floats3, Ints
 from intervals.model.operations import Op
@@ -101,9 +101,8 @@ def make_rows(system: System, layout: Layout, width: int) -> Rows:
 
 def make_tableau(system: System, layout: Layout) -> Tableau:
     rows, slots = len(layout.trees), len(system.whole)
-    padded = -(-rows // VECTOR) * VECTOR
     scales, centres, reaches = np.empty((3, slots + rows))
     sums, shifts, radii = np.empty((3, slots))
     basic, free = np.empty(rows, np.int64), np.empty(slots, np.int64)
-    entries, column = np.empty((slots, padded)), np.empty(padded)
+    entries, column = np.empty((slots, padded(rows))), np.empty(padded(rows))
     return Tableau(entries, basic, free, scales, centres, reaches, column, sums, shifts, radii)

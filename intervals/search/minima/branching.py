@@ -12,8 +12,7 @@ import math
 
 from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.arithmetic.sets import magnitude, midpoint, mignitude
-from intervals.contractors.cuts import cut
-from intervals.contractors.propagation import extent
+from intervals.contractors.cuts import cut, extent, halves
 from intervals.engine.lanes import get
 from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.projection import evaluate
@@ -116,11 +115,6 @@ def split(model: Model, j: int, at: float, box: Floats2, other: Floats2) -> None
     """Cut unknown j of `box`, and put the upper part in `other`. `at` is its relaxed value."""
     for k in range(len(box)):
         other[k, 0], other[k, 1] = box[k, 0], box[k, 1]
-    lo, hi = box[j, 0], box[j, 1]
-    point = cut((lo, hi), 0.5)
-    if model.integer[j] and magnitude((point, point)) < 2.0**52:
-        fractional = lo < at < hi and 1e-6 < at - round_down(at) < 1.0 - 1e-6
-        point = round_down(at if fractional and abs(at) < 2.0**52 else point)
-        box[j, 1], other[j, 0] = larger(point, lo), smaller(point + 1.0, hi)
-    else:
-        box[j, 1] = other[j, 0] = point
+    side = box[j, 0], box[j, 1]
+    fractional = model.integer[j] and side[0] < at < side[1] and 1e-6 < at % 1.0 < 1.0 - 1e-6
+    box[j, 1], other[j, 0] = halves(side, at if fractional else cut(side, 0.5), model.integer[j])

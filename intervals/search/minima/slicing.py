@@ -10,7 +10,7 @@ import math
 
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.rounding import add_down
-from intervals.contractors.cuts import cut
+from intervals.contractors.cuts import cut, slice_end
 from intervals.contractors.relaxation.lines import minus, times
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
@@ -60,7 +60,7 @@ def _cut_into_lanes(lanes: Lanes, slot: int, lo: float, hi: float) -> None:
     put(lanes.bounds, slot, _WHOLE, (lo, hi))
     start = lo
     for lane in range(1, SLICES + 1):
-        end = hi if lane == SLICES else larger(start, cut((lo, hi), lane / SLICES))
+        end = slice_end((lo, hi), start, lane, SLICES)
         put(lanes.bounds, slot, lane, (start, end))
         middle = cut((start, end), 0.5)
         put(lanes.bounds, slot, SLICES + lane, (middle, middle))

@@ -1,14 +1,14 @@
 """HC4 over the whole tape, for one box.
 
-Unlike propagation tree by tree, this leaves an enclosure of every intermediate value at the box's
-solutions, which is what the relaxation is built from. It also takes the margins of `or`.
+The passes are the engine's, as in `contractors.propagation`. That runs them tree by tree for many
+boxes, and keeps only shared values. This leaves an enclosure of every intermediate value at the
+box's solutions, which is what the relaxation is built from. It also takes the margins of `or`.
 """
 
 import math
 
-from intervals.arithmetic.primitives import round_down
-from intervals.arithmetic.sets import ENTIRE, Bounds, intersect, is_empty
-from intervals.contractors.propagation import extent
+from intervals.arithmetic.sets import Bounds, intersect, is_empty
+from intervals.contractors.cuts import extent, whole_part
 from intervals.engine.backward import backward
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
@@ -69,7 +69,7 @@ def contract(model: Model, box: Floats2, lanes: Lanes, binding: Bools) -> bool:
         for j in range(unknowns + 1):
             value = get(lanes.bounds, j, 0)
             if j < unknowns and model.integer[j]:
-                value = intersect((0.0 - round_down(-value[0]), round_down(value[1])), ENTIRE)
+                value = whole_part(value)
             if is_empty(value):
                 return False
             shrunk |= j < unknowns and extent(value) < _PROGRESS * extent((box[j, 0], box[j, 1]))

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.rounding import LARGEST
-from intervals.contractors.cuts import cut
-from intervals.contractors.propagation import extent
+from intervals.contractors.cuts import cut, extent
 from intervals.engine.lanes import get
 from intervals.jit import Floats, Floats2, Floats3, Ints, kernel, rule, subroutine
 from intervals.model.hazards import EDGE

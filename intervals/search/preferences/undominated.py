@@ -20,7 +20,7 @@ from itertools import chain
 
 import numpy as np
 
-from intervals.contractors.cuts import cut
+from intervals.contractors.cuts import cut, halves
 from intervals.engine.function import Function
 from intervals.jit import Bools, Floats, Floats2, Floats3
 from intervals.model.constraints import Constraint, Quantified, all_of
@@ -76,9 +76,9 @@ def cover(stages: Stages, best: Compromise, eps: float | None, controls: Control
             examined += len(boxes)
             boxes = sieve.sift(boxes)
             crowded = len(boxes) + sum(map(len, (*done, *waiting))) >= _ENOUGH_BOXES
-            fine, halves = sieve.halve(boxes, eps or (math.inf if crowded else _FINEST))
+            fine, parts = sieve.halve(boxes, eps or (math.inf if crowded else _FINEST))
             done.append(fine)
-            waiting.extend(halves[k : k + _BATCH] for k in range(0, len(halves), _BATCH))
+            waiting.extend(parts[k : k + _BATCH] for k in range(0, len(parts), _BATCH))
             budget.report(progress, final=not waiting)
     return result()
 
@@ -146,8 +146,9 @@ class _Sieve:
         wide = widths.any(axis=1)
         rows, axes = np.arange(np.count_nonzero(wide)), widths[wide].argmax(axis=1)
         left, right, at = boxes[wide], boxes[wide], middles[wide][rows, axes]
-        left[rows, axes, 1] = np.where(self.integer[axes], np.floor(at), at)
-        right[rows, axes, 0] = np.where(self.integer[axes], np.floor(at) + 1, at)
+        sides, whole = map(tuple, left[rows, axes].tolist()), self.integer[axes].tolist()
+        ends = np.reshape([*map(halves, sides, at.tolist(), whole)], (-1, 2))
+        left[rows, axes, 1], right[rows, axes, 0] = ends.T
         return boxes[~wide], np.stack([left, right], axis=1).reshape(-1, *boxes.shape[1:])
 
     def _used(self, expressions: list[Expression]) -> Bools:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from intervals.arithmetic.primitives import larger
 from intervals.contractors.certification import NO_ROOT, ONE_ROOT, certify
+from intervals.contractors.cuts import extent
 from intervals.contractors.hansen_sengupta import differentiate, narrow, newton_image
-from intervals.contractors.propagation import extent
 from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, kernel, rule, subroutine
 from intervals.search.roots.pruning import WORTH_ANOTHER_VISIT, is_large, prune
 from intervals.search.roots.splitting import choose, split
@@ -159,10 +159,8 @@ def _try_to_certify(stage: Stage, parameters: Floats3, room: Room, count: int, r
         if outcomes[k] == ONE_ROOT and narrow(current.boxes[i], trials[k]):
             place = push(current, i, roots)
             for j in range(trials.shape[1]):
-                roots.boxes[place, j, 0], roots.boxes[place, j, 1] = (
-                    trials[k, j, 0],
-                    trials[k, j, 1],
-                )
+                roots.boxes[place, j, 0] = trials[k, j, 0]
+                roots.boxes[place, j, 1] = trials[k, j, 1]
     return work
 
 

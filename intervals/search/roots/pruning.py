@@ -10,9 +10,10 @@ import math
 from intervals.arithmetic.primitives import larger
 from intervals.contractors.affine.narrowing import tighten
 from intervals.contractors.affine.rows import Tableau
-from intervals.contractors.propagation import announce, extent, load, padded, propagate, store
+from intervals.contractors.cuts import extent
+from intervals.contractors.propagation import announce, load, propagate, store
 from intervals.contractors.shaving import shave, spread
-from intervals.contractors.system import Batch, System
+from intervals.contractors.system import Batch, System, padded
 from intervals.engine.lanes import get
 from intervals.jit import Floats, Floats2, Ints, rule, subroutine
 from intervals.search.roots.state import Gauge, Precision, Ranking, Room, Stage
@@ -29,8 +30,9 @@ _RATIO = 0.9
 _MANY_VARIABLES = 16
 _LARGE_TABLEAU = 100_000
 
-# `Room.ledger` has what each method has lately gained and cost.
-_GAINS, _WORKS = _RELAXING, _SHAVING = range(2)
+# The rows and the columns of `Room.ledger`: what each method has lately gained and cost.
+_GAINS, _WORKS = range(2)
+_RELAXING, _SHAVING = range(2)
 _MEMORY = 0.9
 
 

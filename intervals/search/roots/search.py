@@ -11,8 +11,7 @@ import numpy as np
 
 from intervals.contractors.certification import certify
 from intervals.contractors.forall.contractor import Forall
-from intervals.contractors.propagation import load, propagate, store
-from intervals.contractors.system import VECTOR, make_batch
+from intervals.contractors.propagation import propagate_all
 from intervals.engine.batches import enclose_boxes
 from intervals.jit import Floats3
 from intervals.model.problem import Problem, checked_problem
@@ -164,15 +163,12 @@ class RootSearch(Search[Task, Report, Roots]):
         """The domain. Before blocks are solved apart, all the constraints narrow it together."""
         box = self.plan.problem.domain[None]
         if self.whole > 0:
-            (system, *_), columns = self.plan.whole
-            local, batch = np.ascontiguousarray(box[:, columns]), make_batch(system, VECTOR)
-            load(system, local, batch)
-            propagate(system, batch, 1, 0.9, 1)
-            store(batch, local)
+            stage, columns = self.plan.whole
+            local = np.ascontiguousarray(box[:, columns])
+            propagate_all(stage.system, local, 0.9)
             if np.isnan(local).any():
                 return self.none
-            movable = self.plan.whole.stage.movable
-            box[:, columns[:movable]] = local[:, :movable]
+            box[:, columns[: stage.movable]] = local[:, : stage.movable]
         return box
 
     def _order(self, stage: int, boxes: Floats3, share: float, last_look: bool = False) -> None:

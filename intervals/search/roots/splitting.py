@@ -6,10 +6,9 @@ shares one point among its variables in that proportion, and the most points win
 
 import math
 
-from intervals.arithmetic.primitives import larger, round_down, smaller
+from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.sets import Bounds, magnitude, mignitude
-from intervals.contractors.cuts import cut
-from intervals.contractors.propagation import extent
+from intervals.contractors.cuts import EXACT_INTEGERS, cut, extent, halves
 from intervals.contractors.square import Square
 from intervals.engine.lanes import Lanes, get
 from intervals.jit import Bools, Floats, Floats2, rule, subroutine
@@ -21,13 +20,12 @@ _FEW_VALUES = 64
 _HORIZON = 1e9
 _FAR_PRECISION = 1e-2
 _LARGE = 1e140
-_EXACT_INTEGERS = 2.0**53
 
 
 @rule
 def _is_splittable(x: Bounds, j: int, precision: Precision, whole: bool) -> bool:
     least, width = mignitude(x), x[1] - x[0]
-    spacing = 0.0 if whole and magnitude(x) < _EXACT_INTEGERS else least * 2.0**-50
+    spacing = 0.0 if whole and magnitude(x) < EXACT_INTEGERS else least * 2.0**-50
     if precision.unbounded[j] and least > _HORIZON:
         spacing = least * _FAR_PRECISION
     if not (width > spacing and least < 1e300):
@@ -102,11 +100,8 @@ def _smear(slope: Bounds, box: Floats2, j: int) -> float:
 @subroutine
 def split(source: Pile, row: int, j: int, whole: bool, target: Pile) -> None:
     """Push the two parts of a box. The one nearer to zero goes on top."""
-    lo, hi = source.boxes[row, j, 0], source.boxes[row, j, 1]
-    end = start = cut((lo, hi), _OFF_CENTRE)
-    if whole and abs(end) < _EXACT_INTEGERS:
-        end = smaller(round_down(end), hi - 1.0)
-        start = end + 1.0
+    side = source.boxes[row, j, 0], source.boxes[row, j, 1]
+    end, start = halves(side, cut(side, _OFF_CENTRE), whole)
     source.shares[row] *= 0.5
     under, over = push(source, row, target), push(source, row, target)
     low, high = (over, under) if end >= 0.0 else (under, over)

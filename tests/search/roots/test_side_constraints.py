@@ -1,4 +1,5 @@
 import itertools
+import math
 from fractions import Fraction
 
 import pytest
@@ -93,3 +94,24 @@ def test_eight_queens():
 def test_a_real_power_keeps_its_domain_at_a_root_where_its_exponent_is_whole(side, certified):
     roots = solved("z in [-3, 3]; w in [0, 1]", f"3*z = 1; 7*w + 3*z = 1; {side}")
     assert len(roots.certified) == certified
+
+
+def test_no_integer_is_lost_when_a_quantifier_narrows_it_to_fractional_bounds():
+    t, ns = iv.Variable("t", 0, 1), [iv.Variable(f"n{i}", 0, 5, integer=True) for i in range(5)]
+    others, above, below = [4, 1, 3, 0, 1], [7, 5, 7, 6, 6], [4, 5, 4, 2, 1]
+
+    def ranges(values):
+        for value, other, high, low in zip(values, others, above, below, strict=True):
+            least = Fraction(1, 3) * values[other] + Fraction(low, 9) - Fraction(1, 77)
+            yield least, value, Fraction(1, 2) * values[other] + Fraction(high, 3) + Fraction(1, 7)
+
+    rules = [iv.forall(t, n * t <= most) for _, n, most in ranges(ns)]
+    rules += [iv.forall(t, n >= t * least) for least, n, _ in ranges(ns)]
+    roots = iv.solve(iv.Problem(ns, [*rules, iv.sin(7 * ns[0] * ns[1] + ns[0]) >= -0.9]))
+    expected = [
+        list(point)
+        for point in itertools.product(range(6), repeat=5)
+        if math.sin(7 * point[0] * point[1] + point[0]) >= -0.9
+        and all(least <= n <= most for least, n, most in ranges(point))
+    ]
+    assert roots.points.tolist() == expected
