@@ -54,18 +54,8 @@ class Contractor(ABC):
         result = self._checked([v.outer for v in self.variables] if boxes is None else boxes)
         flat = result.reshape(-1, len(self.variables), 2)
         _mark_empty(flat)
-        self.narrow(flat)
+        contract_live(self, flat)
         return result
-
-    def narrow(self, boxes: Floats3) -> None:
-        """`contract` for boxes of which some may be empty: all NaN, before and after."""
-        alive = ~np.isnan(boxes[:, 0, 0])
-        chosen = boxes if alive.all() else boxes[alive]
-        if len(chosen):
-            self.contract(chosen)
-            _mark_empty(chosen)
-            if chosen is not boxes:
-                boxes[alive] = chosen
 
     def __and__(self, other: Contractor) -> Contractor:
         return Intersection([self, other]) if isinstance(other, Contractor) else NotImplemented
@@ -73,7 +63,7 @@ class Contractor(ABC):
     def __or__(self, other: Contractor) -> Contractor:
         return Union([self, other]) if isinstance(other, Contractor) else NotImplemented
 
-    def fixpoint(self, ratio: float = 0.99, rounds: int = 1000) -> Contractor:
+    def fixpoint(self, *, ratio: float = 0.99, rounds: int = 1000) -> Contractor:
         """Repeat on each box while some side falls under `ratio` of its width, up to `rounds`."""
         return Fixpoint(self, ratio, rounds)
 
@@ -90,6 +80,17 @@ class Contractor(ABC):
         if (array[..., 0] > array[..., 1]).any():
             raise ModelError("a box has reversed bounds", hint="An empty box is written with NaN.")
         return array
+
+
+def contract_live(contractor: Contractor, boxes: Floats3) -> None:
+    """`contract` for boxes of which some may be empty: all NaN, before and after."""
+    alive = ~np.isnan(boxes[:, 0, 0])
+    chosen = boxes if alive.all() else boxes[alive]
+    if len(chosen):
+        contractor.contract(chosen)
+        _mark_empty(chosen)
+        if chosen is not boxes:
+            boxes[alive] = chosen
 
 
 class _Composite(Contractor):
@@ -109,7 +110,7 @@ class Intersection(_Composite):
 
     def contract(self, boxes: Floats3) -> None:
         for part in self.parts:
-            part.narrow(boxes)
+            contract_live(part, boxes)
 
 
 class Union(_Composite):
@@ -119,7 +120,7 @@ class Union(_Composite):
         hull = np.full_like(boxes, np.nan)
         for part in self.parts:
             left = boxes.copy()
-            part.narrow(left)
+            contract_live(part, left)
             hull[..., 0] = np.fmin(hull[..., 0], left[..., 0])
             hull[..., 1] = np.fmax(hull[..., 1], left[..., 1])
         boxes[:] = hull
@@ -139,7 +140,7 @@ class Fixpoint(Contractor):
         for _ in range(self.rounds):
             chosen = boxes[active]
             before = np.clip(chosen, -_FAR, _FAR)
-            self.part.narrow(chosen)
+            contract_live(self.part, chosen)
             boxes[active] = chosen
             active = active[self._shrunk(before, np.clip(chosen, -_FAR, _FAR))]
             if not len(active):

@@ -28,7 +28,7 @@ from intervals.model.problem import Problem
 
 
 class BC3(ConstraintContractor):
-    """Box consistency on every variable. A bound is searched for to within `precision`.
+    """Box consistency on every variable. A bound is searched for to within `eps`.
 
     >>> x = Variable("x", 0, 10)
     >>> BC3([x], x * x - x == 2)().round(9).tolist()
@@ -41,14 +41,14 @@ class BC3(ConstraintContractor):
         constraints: Constraint | Iterable[Constraint] | None = None,
         *,
         ratio: float = 0.99,
-        precision: float = 1e-10,
+        eps: float = 1e-10,
     ) -> None:
-        if not (isinstance(precision, int | float) and precision >= 0):
-            raise ModelError(f"the precision must be a number from 0, not {precision!r}")
-        self.precision = float(precision)
+        if not (isinstance(eps, int | float) and eps >= 0):
+            raise ModelError(f"eps must be a number from 0, not {eps!r}")
+        self._eps = float(eps)
         super().__init__(variables, constraints, ratio=ratio)
 
-    def conjunction(self, comparisons: list[Comparison]) -> Contractor:
+    def _conjunction(self, comparisons: list[Comparison]) -> Contractor:
         functions = [difference(comparison) for comparison in comparisons]
         chosen = [variables_of(function) for function in functions]
         # HC4 is left only what has no variable to narrow.
@@ -66,16 +66,16 @@ class BC3(ConstraintContractor):
             for comparison, function, chosen in for_bc3
             if chosen
         ]
-        parts: list[Contractor] = [BoxNarrowing(self.variables, narrowings, self.precision)]
+        parts: list[Contractor] = [BoxNarrowing(self.variables, narrowings, self._eps)]
         if for_hc4:
-            parts.insert(0, Propagation(self.variables, for_hc4, self.ratio))
-        return Intersection(parts).fixpoint(self.ratio)
+            parts.insert(0, Propagation(self.variables, for_hc4, self._ratio))
+        return Intersection(parts).fixpoint(ratio=self._ratio)
 
 
 class BC4(BC3):
     """HC4, and box consistency on the variables that occur more than once in a comparison."""
 
-    def conjunction(self, comparisons: list[Comparison]) -> Contractor:
+    def _conjunction(self, comparisons: list[Comparison]) -> Contractor:
         functions = [difference(comparison) for comparison in comparisons]
         chosen = map(_recurring, functions)
         return self._propagated(comparisons, zip(comparisons, functions, chosen, strict=True))
@@ -88,10 +88,10 @@ class BoxNarrowing(Contractor):
         self,
         variables: Sequence[Variable],
         narrowings: Sequence[tuple[Projections, Target]],
-        precision: float,
+        eps: float,
     ) -> None:
         super().__init__(variables)
-        self.narrowings, self.precision = narrowings, precision
+        self.narrowings, self.eps = narrowings, eps
         self._slots = max((f.tape.slots for f, _ in narrowings), default=1)
         self._integers = [column for column, v in enumerate(self.variables) if v.integer]
 
@@ -100,7 +100,7 @@ class BoxNarrowing(Contractor):
         lanes = make_lanes(self._slots, min(lane_count(self._slots), count))
         windows = Windows(boxes, np.empty(count, np.int64), np.empty((count, 4)), lanes)
         for function, target in self.narrowings:
-            narrow_bounds(function, target, self.precision, windows)
+            narrow_bounds(function, target, self.eps, windows)
         if self._integers:
             boxes[:, self._integers, 0] = np.ceil(boxes[:, self._integers, 0])
             boxes[:, self._integers, 1] = np.floor(boxes[:, self._integers, 1])

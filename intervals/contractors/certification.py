@@ -5,17 +5,32 @@ widened, and replaced by its widened image, until an image falls inside. Each of
 all the roots of the one before, and so of the first.
 """
 
+import numpy as np
+
 from intervals.arithmetic.sets import magnitude
 from intervals.contractors.hansen_sengupta import differentiate, narrow, newton_image
-from intervals.contractors.square import Algebra, Square
+from intervals.contractors.square import Algebra, Square, make_algebra
+from intervals.contractors.system import VECTOR
 from intervals.engine.lanes import get
-from intervals.jit import Floats2, Floats3, Ints, kernel, rule
+from intervals.jit import Bools, Floats2, Floats3, Ints, kernel, rule
 
 UNKNOWN, NO_ROOT, ONE_ROOT = range(3)
 _INFLATING, _REFINING = 3, 4
 
 _MOST_INFLATIONS = 7
 _MOST_STEPS = 60
+
+
+def certify_all(square: Square, boxes: Floats3) -> Bools:
+    """Run `certify` on any number of boxes, in place, and say which have exactly one root."""
+    states = np.full(len(boxes), ONE_ROOT)
+    if len(square.values) and len(boxes):
+        algebra, image = make_algebra(square, VECTOR), np.empty((len(square.values), 2))
+        for first in range(0, len(boxes), VECTOR):
+            rows = slice(first, first + VECTOR)
+            certify(square, boxes[rows], algebra, image, states[rows])
+    certified: Bools = states == ONE_ROOT
+    return certified
 
 
 @kernel

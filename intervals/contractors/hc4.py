@@ -23,8 +23,8 @@ class HC4(ConstraintContractor):
     [[-2.0, 2.0], [0.0, 4.0]]
     """
 
-    def conjunction(self, comparisons: list[Comparison]) -> Contractor:
-        return Propagation(self.variables, comparisons, self.ratio)
+    def _conjunction(self, comparisons: list[Comparison]) -> Contractor:
+        return Propagation(self.variables, comparisons, self._ratio)
 
 
 class Propagation(Contractor):

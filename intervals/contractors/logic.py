@@ -36,7 +36,7 @@ class ConstraintContractor(Contractor):
         given: Any = variables
         problem: Problem = given if constraints is None else Problem(given, constraints)
         super().__init__(problem.variables)
-        self.ratio = checked_ratio(ratio)
+        self._ratio = checked_ratio(ratio)
         for constraint, statements in zip(problem.constraints, problem.statements, strict=True):
             if any(statement.quantified for statement in statements):
                 raise UnsupportedError(
@@ -46,7 +46,7 @@ class ConstraintContractor(Contractor):
         self._whole = self._compose(all_of(s.body for each in problem.statements for s in each))
 
     @abstractmethod
-    def conjunction(self, comparisons: list[Comparison]) -> Contractor:
+    def _conjunction(self, comparisons: list[Comparison]) -> Contractor:
         """The contractor for one or more comparisons that must all hold."""
 
     def contract(self, boxes: Floats3) -> None:
@@ -58,10 +58,10 @@ class ConstraintContractor(Contractor):
             return Union(parts) if parts else _Constant(self.variables, holds=False)
         conjuncts = body.parts if isinstance(body, And) else (body,)
         comparisons = [part for part in conjuncts if isinstance(part, Comparison)]
-        parts = [self.conjunction(comparisons)] if comparisons else []
+        parts = [self._conjunction(comparisons)] if comparisons else []
         parts += [self._compose(part) for part in conjuncts if not isinstance(part, Comparison)]
         if len(parts) > 1:
-            return Intersection(parts).fixpoint(self.ratio)
+            return Intersection(parts).fixpoint(ratio=self._ratio)
         return parts[0] if parts else _Constant(self.variables, holds=True)
 
 

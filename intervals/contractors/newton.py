@@ -27,7 +27,7 @@ class Newton(ConstraintContractor):
     [[1.414213562373, 1.414213562373]]
     """
 
-    def conjunction(self, comparisons: list[Comparison]) -> Contractor:
+    def _conjunction(self, comparisons: list[Comparison]) -> Contractor:
         equations = [difference(each) for each in comparisons if each.relation == "="]
         reals = sum(not variable.integer for variable in self.variables)
         if len(equations) != reals or not reals:
@@ -36,7 +36,7 @@ class Newton(ConstraintContractor):
             )
         if reals > MOST_UNKNOWNS:
             raise UnsupportedError(f"Newton takes at most {MOST_UNKNOWNS:,} equations")
-        return _Step(self.variables, equations).fixpoint(self.ratio)
+        return _Step(self.variables, equations).fixpoint(ratio=self._ratio)
 
 
 class _Step(Contractor):

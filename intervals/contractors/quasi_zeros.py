@@ -19,7 +19,7 @@ from intervals.arithmetic.sets import EMPTY, Bounds, is_empty
 from intervals.contractors.cuts import cut
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, Tape, get, put
-from intervals.jit import Floats2, Floats3, Ints, Ints2, kernel, rule
+from intervals.jit import Floats2, Floats3, Ints, Ints2, kernel, rule, subroutine
 from intervals.model import hazards
 
 _MOST_WINDOWS = 1000  # for one bound; stopping sooner only leaves the box wider
@@ -88,15 +88,15 @@ def misses(target: Target, value: Bounds) -> bool:
 
 
 @kernel
-def narrow_bounds(f: Projections, target: Target, precision: float, w: Windows) -> None:
+def narrow_bounds(function: Projections, target: Target, eps: float, windows: Windows) -> None:
     """Narrow both bounds of each variable once. An empty box gets a NaN in its first place."""
-    for row in range(len(f.slopes)):
+    for row in range(len(function.slopes)):
         for side in range(2):
-            face = _Face(row, f.columns[f.slopes[row, SLOT]], side)
-            count = _open_windows(face, precision, w)
+            face = _Face(row, function.columns[function.slopes[row, SLOT]], side)
+            count = _open_windows(face, eps, windows)
             for _ in range(_MOST_WINDOWS):
-                count = _advance(f, target, face, True, w, count)
-                count = _advance(f, target, face, False, w, count)
+                count = _advance(function, target, face, True, windows, count)
+                count = _advance(function, target, face, False, windows, count)
                 if count == 0:
                     break
 
@@ -107,76 +107,86 @@ def _facing(x: Bounds, side: int) -> Bounds:
 
 
 @rule
-def _domain(face: _Face, w: Windows, box: int) -> Bounds:
-    return _facing((w.boxes[box, face.column, 0], w.boxes[box, face.column, 1]), face.side)
+def _side(windows: Windows, box: int, column: int) -> Bounds:
+    return windows.boxes[box, column, 0], windows.boxes[box, column, 1]
 
 
 @rule
-def _open_windows(face: _Face, precision: float, w: Windows) -> int:
+def _domain(face: _Face, windows: Windows, box: int) -> Bounds:
+    return _facing(_side(windows, box, face.column), face.side)
+
+
+@rule
+def _open_windows(face: _Face, eps: float, windows: Windows) -> int:
     count = 0
-    for box in range(len(w.boxes)):
-        if w.boxes[box, 0, 0] == w.boxes[box, 0, 0]:
-            lo, hi = _domain(face, w, box)
-            w.state[box, END], w.state[box, TOLERANCE] = hi, smaller(precision, (hi - lo) / 16.0)
-            w.moving[count] = box
+    for box in range(len(windows.boxes)):
+        if windows.boxes[box, 0, 0] == windows.boxes[box, 0, 0]:
+            lo, hi = _domain(face, windows, box)
+            windows.state[box, END] = hi
+            windows.state[box, TOLERANCE] = smaller(eps, (hi - lo) / 16.0)
+            windows.moving[count] = box
             count += 1
     return count
 
 
-@kernel
+@subroutine
 def _advance(
-    f: Projections, target: Target, face: _Face, at_bound: bool, w: Windows, count: int
+    function: Projections, target: Target, face: _Face, at_bound: bool, windows: Windows, count: int
 ) -> int:
     """Evaluate at the bound of each moving box, or on its window. Return how many move on."""
-    kept, width, r = 0, len(w.lanes.flags), w.lanes.bounds
+    kept, width, r = 0, len(windows.lanes.flags), windows.lanes.bounds
     for first in range(0, count, width):
         lanes = min(width, count - first)
         for i in range(lanes):
-            _load(f, face, at_bound, w, w.moving[first + i], i)
-        forward(f.tape, 0, f.stop, w.lanes, lanes)
+            _load(function, face, at_bound, windows, windows.moving[first + i], i)
+        forward(function.tape, 0, function.stop, windows.lanes, lanes)
         if not at_bound:
-            forward(f.tape, f.slopes[face.row, START], f.slopes[face.row, STOP], w.lanes, lanes)
+            start, stop = function.slopes[face.row, START], function.slopes[face.row, STOP]
+            forward(function.tape, start, stop, windows.lanes, lanes)
         for i in range(lanes):
-            box, value = w.moving[first + i], get(r, f.value, i)
+            box, value = windows.moving[first + i], get(r, function.value, i)
             if at_bound:
-                w.state[box, LOW], w.state[box, HIGH] = value
+                windows.state[box, LOW], windows.state[box, HIGH] = value
                 moves = misses(target, value)
             else:
-                smooth = w.lanes.flags[i] & hazards.ROUGH == 0
-                slope = get(r, f.slopes[face.row, SLOPE], i) if smooth else EMPTY
-                moves = _step(target, face, value, _facing(slope, face.side), w, box)
-            w.moving[kept] = box
+                smooth = windows.lanes.flags[i] & hazards.ROUGH == 0
+                slope = get(r, function.slopes[face.row, SLOPE], i) if smooth else EMPTY
+                moves = _step(target, face, value, _facing(slope, face.side), windows, box)
+            windows.moving[kept] = box
             kept += moves
     return kept
 
 
 @rule
-def _load(f: Projections, face: _Face, at_bound: bool, w: Windows, box: int, lane: int) -> None:
-    w.lanes.flags[lane] = 0
-    for slot in range(len(f.columns)):
-        column = f.columns[slot]
-        put(w.lanes.bounds, slot, lane, (w.boxes[box, column, 0], w.boxes[box, column, 1]))
-    lo = _domain(face, w, box)[0]
-    window = lo, larger(lo, -LARGEST) if at_bound else w.state[box, END]
-    put(w.lanes.bounds, f.slopes[face.row, SLOT], lane, _facing(window, face.side))
+def _load(
+    function: Projections, face: _Face, at_bound: bool, windows: Windows, box: int, lane: int
+) -> None:
+    windows.lanes.flags[lane] = 0
+    for slot in range(len(function.columns)):
+        put(windows.lanes.bounds, slot, lane, _side(windows, box, function.columns[slot]))
+    lo = _domain(face, windows, box)[0]
+    window = lo, larger(lo, -LARGEST) if at_bound else windows.state[box, END]
+    put(windows.lanes.bounds, function.slopes[face.row, SLOT], lane, _facing(window, face.side))
 
 
 @rule
-def _step(target: Target, face: _Face, value: Bounds, slope: Bounds, w: Windows, box: int) -> bool:
+def _step(
+    target: Target, face: _Face, value: Bounds, slope: Bounds, windows: Windows, box: int
+) -> bool:
     """Cut off what misses the target, choose the next window, and say whether to go on."""
-    (lo, hi), end = _domain(face, w, box), w.state[box, END]
-    at_bound = w.state[box, LOW], w.state[box, HIGH]
+    (lo, hi), end = _domain(face, windows, box), windows.state[box, END]
+    at_bound = windows.state[box, LOW], windows.state[box, HIGH]
     start = NAN if misses(target, value) else _newton(target, at_bound, slope, lo, end)
     if start == start:
         middle = cut((start, end), 0.5)
-        w.boxes[box, face.column, face.side] = 0.0 - start if face.side else start
-        w.state[box, END] = middle
-        return end - start > w.state[box, TOLERANCE] and start < middle < end
+        windows.boxes[box, face.column, face.side] = 0.0 - start if face.side else start
+        windows.state[box, END] = middle
+        return end - start > windows.state[box, TOLERANCE] and start < middle < end
     if end == hi:
-        w.boxes[box, 0, 0] = NAN
+        windows.boxes[box, 0, 0] = NAN
         return False
-    w.boxes[box, face.column, face.side] = 0.0 - end if face.side else end
-    w.state[box, END] = smaller(hi, end + 2.0 * (end - lo))
+    windows.boxes[box, face.column, face.side] = 0.0 - end if face.side else end
+    windows.state[box, END] = smaller(hi, end + 2.0 * (end - lo))
     return True
 
 

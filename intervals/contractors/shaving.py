@@ -1,83 +1,74 @@
-"""Constructive interval disjunction (Trombettoni and Chabert, 2007), for a batch of boxes.
+"""Shaving as a contractor. `disjunction` has the kernels."""
 
-Cut one variable into slices, propagate in each, and keep the hull of what is left in every slot.
-That removes the refuted end slices, as 3B consistency does, and narrows the other variables too.
-Each slice takes a lane, so a few boxes get many slices at little cost.
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-A use is `spread`, on a batch that has been propagated, and then `shave` for each variable.
-"""
+from intervals.contractors.base import Contractor
+from intervals.contractors.disjunction import shave, spread
+from intervals.contractors.hc4 import Propagation
+from intervals.contractors.logic import ConstraintContractor
+from intervals.contractors.propagation import load, propagate, store
+from intervals.contractors.system import make_batch, padded
+from intervals.engine.lanes import lane_count
+from intervals.errors import ModelError
+from intervals.jit import Floats3
+from intervals.model.constraints import Comparison, Constraint
+from intervals.model.expression import Variable
+from intervals.model.problem import Problem
 
-from intervals.arithmetic.primitives import select
-from intervals.arithmetic.rounding import NAN
-from intervals.arithmetic.sets import EMPTY, hull, is_empty
-from intervals.contractors.cuts import extent, slice_end
-from intervals.contractors.propagation import announce, propagate
-from intervals.contractors.system import Batch, System, padded
-from intervals.engine.lanes import get, put
-from intervals.jit import kernel, rule, subroutine
-
-_RATIO = 0.8
-
-
-@kernel
-def spread(batch: Batch, count: int, slices: Batch, pieces: int) -> None:
-    """Copy each of `count` boxes to `pieces` lanes of `slices`, which must have that many."""
-    for slot in range(len(batch.touched)):
-        for lane in range(count * pieces, padded(count * pieces)):
-            put(slices.lanes.bounds, slot, lane, EMPTY)
-            slices.alive[lane] = 0
-        _copy(slot, batch, count, slices, pieces)
+MOST_SLICES = 1000
 
 
-@kernel
-def shave(
-    system: System, variable: int, batch: Batch, count: int, slices: Batch, pieces: int
-) -> int:
-    """Shave one variable of the boxes in `batch`. Return the instructions run on each slice."""
-    lanes = count * pieces
-    for i in range(count):
-        whole = get(batch.lanes.bounds, variable, i)
-        start = whole[0]
-        for piece in range(pieces):
-            end = slice_end(whole, start, piece + 1, pieces)
-            put(slices.lanes.bounds, variable, piece * count + i, (start, end))
-            slices.alive[piece * count + i] = batch.alive[i]
-            start = end
-    announce(system, variable, slices, lanes, 2.0)
-    work = propagate(system, slices, lanes, _RATIO, 1 + lanes // 16)
-    for i in range(count):
-        batch.alive[i] = 0
-    for piece in range(pieces):
-        for i in range(count):
-            batch.alive[i] |= slices.alive[piece * count + i]
-    for slot in range(len(batch.touched)):
-        if slices.touched[slot]:
-            _gather(slot, batch, count, slices, pieces)
-            _copy(slot, batch, count, slices, pieces)
-    return work
+class Shaving(ConstraintContractor):
+    """Cuts each variable in turn into `slices`, runs HC4 on each, and keeps the hull (3B and CID).
+
+    >>> x, y = Variable("x", -10, 10), Variable("y", -10, 10)
+    >>> Shaving([x, y], [x + y == 3, x - y == 1])().round(9).tolist()
+    [[2.0, 2.0], [1.0, 1.0]]
+    """
+
+    def __init__(
+        self,
+        variables: Problem | Variable | Iterable[Any],
+        constraints: Constraint | Iterable[Constraint] | None = None,
+        *,
+        slices: int = 8,
+        ratio: float = 0.99,
+    ) -> None:
+        if not (isinstance(slices, numbers.Integral) and 2 <= slices <= MOST_SLICES):
+            raise ModelError(
+                f"slices must be a whole number from 2 to {MOST_SLICES}, not {slices!r}"
+            )
+        self._slices: int = int(slices)
+        super().__init__(variables, constraints, ratio=ratio)
+
+    def _conjunction(self, comparisons: list[Comparison]) -> Contractor:
+        return _Pass(self.variables, comparisons, self._ratio, self._slices).fixpoint(
+            ratio=self._ratio
+        )
 
 
-@rule
-def _gather(slot: int, batch: Batch, count: int, slices: Batch, pieces: int) -> None:
-    r = batch.lanes.bounds
-    for i in range(count):
-        put(r, slot, i, EMPTY)
-    for piece in range(pieces):
-        first = piece * count
-        for i in range(count):
-            lo, hi = get(slices.lanes.bounds, slot, first + i)
-            alive = slices.alive[first + i] != 0
-            put(r, slot, i, hull(get(r, slot, i), (select(alive, lo, NAN), select(alive, hi, NAN))))
-    for i in range(count):
-        batch.alive[i] &= not is_empty(get(r, slot, i))
+class _Pass(Propagation):
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        comparisons: list[Comparison],
+        ratio: float,
+        slices: int,
+    ) -> None:
+        super().__init__(variables, comparisons, ratio)
+        self.slices = slices
 
-
-@subroutine
-def _copy(slot: int, batch: Batch, count: int, slices: Batch, pieces: int) -> None:
-    for piece in range(pieces):
-        first = piece * count
-        for i in range(count):
-            value = get(batch.lanes.bounds, slot, i)
-            put(slices.lanes.bounds, slot, first + i, value)
-            slices.noted[slot, first + i] = extent(value)
-    slices.touched[slot] = False
+    def contract(self, boxes: Floats3) -> None:
+        system, pieces = self.system, self.slices
+        step = max(lane_count(system.tape.slots) // pieces, 1)
+        batch, slices = make_batch(system, padded(step)), make_batch(system, padded(step * pieces))
+        for first in range(0, len(boxes), step):
+            chunk = boxes[first : first + step]
+            load(system, chunk, batch)
+            propagate(system, batch, len(chunk), self.ratio, 1)
+            spread(batch, len(chunk), slices, pieces)
+            for variable in range(system.variables):
+                shave(system, variable, batch, len(chunk), slices, pieces)
+            store(batch, chunk)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from intervals.contractors.disjunction import shave, spread
 from intervals.contractors.propagation import load, propagate, store
-from intervals.contractors.shaving import shave, spread
 from intervals.contractors.system import make_batch
 from intervals.contractors.system_builder import build_system, closed_range, difference
 from intervals.engine.function import Function

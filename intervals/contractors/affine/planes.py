@@ -7,7 +7,7 @@ from intervals.arithmetic.primitives import larger, select, smaller
 from intervals.arithmetic.rounding import INF
 from intervals.arithmetic.sets import Bounds, magnitude
 from intervals.contractors.affine.rows import ERROR, OFFSET, P, Q, Rows
-from intervals.contractors.relaxation.curves import BEND, SLOPE, START, STOP, VALUE, Curves
+from intervals.contractors.curves import BEND, SLOPE, START, STOP, VALUE, Curves
 from intervals.engine.forward import forward
 from intervals.engine.lanes import Tape, get, put
 from intervals.jit import Floats2, Floats3, rule, subroutine

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intervals.contractors.relaxation.curves import Curves, curves_of
+from intervals.contractors.curves import Curves, curves_of
 from intervals.contractors.system import SIZE, System, padded
 from intervals.engine.lanes import Lanes, Tape, make_lanes
 from intervals.jit import Floats, Floats2, Floats3, Ints

@@ -17,38 +17,38 @@ _MOST_WORK = 100_000_000
 
 
 @subroutine
-def set_up(layout: Layout, rows: Rows, lane: int, t: Tableau) -> None:
+def set_up(layout: Layout, rows: Rows, lane: int, tableau: Tableau) -> None:
     """Make the rows basic. One that is of no use gets the scale 0, and so does a fixed slot."""
-    slots = len(t.free)
+    slots = len(tableau.free)
     for j in range(slots):
         radius = rows.radii[j, lane]
-        t.scales[j] = radius if radius < _HUGE else 0.0
-        t.free[j], t.centres[j], t.reaches[j] = j, 0.0, 1.0
-        for i in range(t.entries.shape[1]):
-            t.entries[j, i] = 0.0
-    for i in range(len(t.basic)):
+        tableau.scales[j] = radius if radius < _HUGE else 0.0
+        tableau.free[j], tableau.centres[j], tableau.reaches[j] = j, 0.0, 1.0
+        for i in range(tableau.entries.shape[1]):
+            tableau.entries[j, i] = 0.0
+    for i in range(len(tableau.basic)):
         norm, error = 0.0, rows.errors[i, lane]
         for entry in range(layout.starts[i], layout.starts[i + 1]):
-            norm += abs(rows.slopes[entry, lane]) * t.scales[layout.slots[entry]]
+            norm += abs(rows.slopes[entry, lane]) * tableau.scales[layout.slots[entry]]
         useful = _NEGLIGIBLE < norm < _HUGE and error < norm
-        t.basic[i], t.scales[slots + i] = slots + i, norm if useful else 0.0
-        t.centres[slots + i] = rows.sides[i, lane] / norm if useful else 0.0
-        t.reaches[slots + i] = error / norm if useful else 1.0
+        tableau.basic[i], tableau.scales[slots + i] = slots + i, norm if useful else 0.0
+        tableau.centres[slots + i] = rows.sides[i, lane] / norm if useful else 0.0
+        tableau.reaches[slots + i] = error / norm if useful else 1.0
         for entry in range(layout.starts[i], layout.starts[i + 1] if useful else 0):
             j = layout.slots[entry]
-            t.entries[j, i] = rows.slopes[entry, lane] * t.scales[j] / norm
+            tableau.entries[j, i] = rows.slopes[entry, lane] * tableau.scales[j] / norm
 
 
 @subroutine
-def pivot(t: Tableau, i: int, j: int) -> int:
+def pivot(tableau: Tableau, i: int, j: int) -> int:
     """Swap basic quantity i with free quantity j. Return the number of entries changed."""
-    entries, column, size = t.entries, t.column, t.entries.shape[1]
-    inverse, changed = 1.0 / entries[j, i], len(t.free)
+    entries, column, size = tableau.entries, tableau.column, tableau.entries.shape[1]
+    inverse, changed = 1.0 / entries[j, i], len(tableau.free)
     for k in range(size):
         column[k] = entries[j, k] * inverse
         entries[j, k] = column[k]
     entries[j, i] = inverse
-    for other in range(len(t.free)):
+    for other in range(len(tableau.free)):
         factor = entries[other, i]
         if other != j and factor != 0.0:
             for k in range(size):
@@ -56,12 +56,12 @@ def pivot(t: Tableau, i: int, j: int) -> int:
                 entries[other, k] = select(abs(value) < _NEGLIGIBLE, 0.0, value)
             entries[other, i] = -factor * inverse
             changed += size + 16
-    t.basic[i], t.free[j] = t.free[j], t.basic[i]
+    tableau.basic[i], tableau.free[j] = tableau.free[j], tableau.basic[i]
     return changed
 
 
 @subroutine
-def exchange(t: Tableau) -> int:
+def exchange(tableau: Tableau) -> int:
     """Swap while a free quantity's term is wider than its basic quantity. Return the work done.
 
     Rows are taken as in cyclic reduction, which keeps a banded tableau sparse for longest.
@@ -69,25 +69,25 @@ def exchange(t: Tableau) -> int:
     work = 0
     for sweep in range(3):
         before, stride = work, 1
-        while stride <= len(t.basic):
-            for i in range(stride - 1, len(t.basic), 2 * stride):
+        while stride <= len(tableau.basic):
+            for i in range(stride - 1, len(tableau.basic), 2 * stride):
                 if work > _MOST_WORK:
                     return work
-                j, term = _widest_term(t, i)
-                if term > (1.0 + sweep) * t.reaches[t.basic[i]]:
-                    work += pivot(t, i, j)
+                j, term = _widest_term(tableau, i)
+                if term > (1.0 + sweep) * tableau.reaches[tableau.basic[i]]:
+                    work += pivot(tableau, i, j)
             stride *= 2
         if work == before:
             break
-        work += 4 * t.entries.size
+        work += 4 * tableau.entries.size
     return work
 
 
 @rule
-def _widest_term(t: Tableau, i: int) -> tuple[int, float]:
+def _widest_term(tableau: Tableau, i: int) -> tuple[int, float]:
     best, widest = 0, 0.0
-    for j in range(len(t.free)):
-        term = abs(t.entries[j, i]) * t.reaches[t.free[j]]
-        if term > widest and abs(t.entries[j, i]) > _LEAST_PIVOT:
+    for j in range(len(tableau.free)):
+        term = abs(tableau.entries[j, i]) * tableau.reaches[tableau.free[j]]
+        if term > widest and abs(tableau.entries[j, i]) > _LEAST_PIVOT:
             best, widest = j, term
     return best, widest

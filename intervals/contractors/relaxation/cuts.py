@@ -18,8 +18,8 @@ import numpy as np
 from intervals.arithmetic import basic
 from intervals.arithmetic.rounding import add_down, mul_down
 from intervals.arithmetic.sets import Bounds, midpoint
+from intervals.contractors.curves import Curves
 from intervals.contractors.relaxation import lines
-from intervals.contractors.relaxation.curves import Curves
 from intervals.contractors.relaxation.lines import NO_LINE, NOTHING, Line, clamped, signed
 from intervals.contractors.relaxation.simplex import Program
 from intervals.engine.lanes import Lanes, Tape, get, make_lanes

@@ -15,7 +15,7 @@ from intervals.arithmetic import basic
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.rounding import add_down, mul_down, mul_up
 from intervals.arithmetic.sets import Bounds, magnitude, midpoint
-from intervals.contractors.relaxation.curves import (
+from intervals.contractors.curves import (
     BEND,
     CROSS_SLOPE,
     SLOPE,

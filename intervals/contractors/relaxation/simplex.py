@@ -58,16 +58,28 @@ class Program(NamedTuple):
 
 def make_program(columns: int, capacity: int) -> Program:
     """Room for `capacity` rows."""
-    origin, scale, duals, rates, vertex, point = np.zeros((6, columns))
-    scaled_limits, shortfalls, norms, limits, multipliers = np.zeros((5, capacity))
-    rows, scaled = np.zeros((capacity, columns)), np.zeros((columns, capacity))
-    faces, edges = np.zeros((columns, 2)), np.zeros((columns, columns))
-    basis = np.zeros(columns, np.int64)
     tableau = Tableau(
-        origin, scale, faces, scaled, scaled_limits, shortfalls, norms, basis, edges, duals, rates,
-        vertex,
-    )  # fmt: skip
-    return Program(rows, limits, np.zeros(1, np.int64), point, multipliers, tableau)
+        origin=np.zeros(columns),
+        scale=np.zeros(columns),
+        faces=np.zeros((columns, 2)),
+        columns=np.zeros((columns, capacity)),
+        limits=np.zeros(capacity),
+        shortfalls=np.zeros(capacity),
+        norms=np.zeros(capacity),
+        basis=np.zeros(columns, np.int64),
+        edges=np.zeros((columns, columns)),
+        duals=np.zeros(columns),
+        rates=np.zeros(columns),
+        vertex=np.zeros(columns),
+    )
+    return Program(
+        rows=np.zeros((capacity, columns)),
+        limits=np.zeros(capacity),
+        size=np.zeros(1, np.int64),
+        point=np.zeros(columns),
+        multipliers=np.zeros(capacity),
+        tableau=tableau,
+    )
 
 
 @subroutine
@@ -83,17 +95,17 @@ def clear(program: Program, box: Floats2) -> None:
 @subroutine
 def keep_row(program: Program) -> bool:
     """Take in the row that the caller wrote at `size[0]`, unless it is of no use."""
-    t, k = program.tableau, program.size[0]
+    tableau, k = program.tableau, program.size[0]
     limit, norm = program.limits[k], 0.0
-    for j in range(len(t.origin)):
-        t.columns[j, k] = program.rows[k, j] * t.scale[j]
-        limit -= program.rows[k, j] * t.origin[j]
-        norm = larger(abs(t.columns[j, k]), norm)
+    for j in range(len(tableau.origin)):
+        tableau.columns[j, k] = program.rows[k, j] * tableau.scale[j]
+        limit -= program.rows[k, j] * tableau.origin[j]
+        norm = larger(abs(tableau.columns[j, k]), norm)
     if not (0.0 < norm < math.inf and abs(limit) < math.inf):
         return False
-    for j in range(len(t.origin)):
-        t.columns[j, k] /= norm
-    t.limits[k], t.norms[k] = limit / norm, norm
+    for j in range(len(tableau.origin)):
+        tableau.columns[j, k] /= norm
+    tableau.limits[k], tableau.norms[k] = limit / norm, norm
     program.size[0] = k + 1
     return True
 
@@ -101,73 +113,76 @@ def keep_row(program: Program) -> bool:
 @subroutine
 def aim(program: Program, box: Floats2, column: int, sign: float) -> None:
     """Start to minimise `sign * x[column]` over `box`."""
-    t = program.tableau
-    for j in range(len(t.origin)):
-        unit = t.scale[j] if t.scale[j] > 0.0 else 1.0
-        t.faces[j, 0] = larger((box[j, 0] - t.origin[j]) / unit, -_FAR)
-        t.faces[j, 1] = smaller((box[j, 1] - t.origin[j]) / unit, _FAR)
+    tableau = program.tableau
+    for j in range(len(tableau.origin)):
+        unit = tableau.scale[j] if tableau.scale[j] > 0.0 else 1.0
+        tableau.faces[j, 0] = larger((box[j, 0] - tableau.origin[j]) / unit, -_FAR)
+        tableau.faces[j, 1] = smaller((box[j, 1] - tableau.origin[j]) / unit, _FAR)
         # A slight pull towards an infinite end leaves that column's rounding error on the side
         # where it is multiplied by the finite one.
-        tilt = (_TILT if box[j, 0] == -math.inf else 0.0) - (
-            _TILT if box[j, 1] == math.inf else 0.0
-        )
+        tilt = _TILT if box[j, 0] == -math.inf else 0.0
+        tilt -= _TILT if box[j, 1] == math.inf else 0.0
         cost = sign if j == column else tilt
-        for i in range(len(t.origin)):
-            t.edges[j, i] = 0.0
-        t.edges[j, j] = 1.0 if cost >= 0.0 else -1.0
-        t.vertex[j] = t.faces[j, 0] if cost >= 0.0 else t.faces[j, 1]
-        t.basis[j], t.duals[j] = _FACE, abs(cost)
+        for i in range(len(tableau.origin)):
+            tableau.edges[j, i] = 0.0
+        tableau.edges[j, j] = 1.0 if cost >= 0.0 else -1.0
+        tableau.vertex[j] = tableau.faces[j, 0] if cost >= 0.0 else tableau.faces[j, 1]
+        tableau.basis[j], tableau.duals[j] = _FACE, abs(cost)
 
 
 @subroutine
 def solve(program: Program) -> int:
     """Pivot to the optimum. If `INFEASIBLE`, the multipliers combine the rows into a false one."""
-    t, size = program.tableau, program.size[0]
+    tableau, size = program.tableau, program.size[0]
     status, entering = STALLED, _FACE
-    for _ in range(20 + 4 * len(t.basis) + size):
-        entering, shortfall = _most_broken(t, size)
+    for _ in range(20 + 4 * len(tableau.basis) + size):
+        entering, shortfall = _most_broken(tableau, size)
         if shortfall == 0.0:
             status = OPTIMAL
             break
-        leaving = _ratio_test(t)
+        leaving = _ratio_test(tableau)
         if leaving < 0:
             status = INFEASIBLE
             break
-        _pivot(t, leaving, shortfall)
-        t.basis[leaving] = entering
+        _pivot(tableau, leaving, shortfall)
+        tableau.basis[leaving] = entering
     for k in range(size):
         program.multipliers[k] = 0.0
-    for j in range(len(t.basis)):
-        program.point[j] = t.origin[j] + t.scale[j] * t.vertex[j]
-        if t.basis[j] != _FACE:
-            weight = -t.rates[j] if status == INFEASIBLE else t.duals[j]
-            program.multipliers[t.basis[j]] = larger(weight, 0.0) / t.norms[t.basis[j]]
+    for j in range(len(tableau.basis)):
+        program.point[j] = tableau.origin[j] + tableau.scale[j] * tableau.vertex[j]
+        row = tableau.basis[j]
+        if row != _FACE:
+            weight = -tableau.rates[j] if status == INFEASIBLE else tableau.duals[j]
+            program.multipliers[row] = larger(weight, 0.0) / tableau.norms[row]
     if status == INFEASIBLE and entering != _FACE:
-        program.multipliers[entering] = 1.0 / t.norms[entering]
+        program.multipliers[entering] = 1.0 / tableau.norms[entering]
     return status
 
 
 @subroutine
-def _most_broken(t: Tableau, size: int) -> tuple[int, float]:
+def _most_broken(tableau: Tableau, size: int) -> tuple[int, float]:
     """The constraint to enter and how far it is from holding, or 0. It fills in `rates`."""
     row, column, side, worst = _FACE, 0, 0.0, _BROKEN
-    for j in range(len(t.vertex)):
-        below, above = t.faces[j, 0] - t.vertex[j], t.vertex[j] - t.faces[j, 1]
+    for j in range(len(tableau.vertex)):
+        below, above = (
+            tableau.faces[j, 0] - tableau.vertex[j],
+            tableau.vertex[j] - tableau.faces[j, 1],
+        )
         if larger(below, above) > worst:
             column, side, worst = j, 1.0 if below > above else -1.0, larger(below, above)
     for k in range(size):
-        t.shortfalls[k] = t.limits[k]
-    for j in range(len(t.vertex)):
-        _add_multiple(t.shortfalls, -t.vertex[j], t.columns, j, size)
+        tableau.shortfalls[k] = tableau.limits[k]
+    for j in range(len(tableau.vertex)):
+        _add_multiple(tableau.shortfalls, -tableau.vertex[j], tableau.columns, j, size)
     for k in range(size):
-        if t.shortfalls[k] > worst:
-            row, worst = k, t.shortfalls[k]
+        if tableau.shortfalls[k] > worst:
+            row, worst = k, tableau.shortfalls[k]
     if worst == _BROKEN:
         return _FACE, 0.0
-    for j in range(len(t.vertex)):
-        t.rates[j] = side * t.edges[column, j] if row == _FACE else 0.0
-    for i in range(0 if row == _FACE else len(t.vertex)):
-        _add_multiple(t.rates, t.columns[i, row], t.edges, i, len(t.rates))
+    for j in range(len(tableau.vertex)):
+        tableau.rates[j] = side * tableau.edges[column, j] if row == _FACE else 0.0
+    for i in range(0 if row == _FACE else len(tableau.vertex)):
+        _add_multiple(tableau.rates, tableau.columns[i, row], tableau.edges, i, len(tableau.rates))
     return row, worst
 
 
@@ -179,28 +194,28 @@ def _add_multiple(total: Floats, factor: float, matrix: Floats2, row: int, lengt
 
 
 @rule
-def _ratio_test(t: Tableau) -> int:
+def _ratio_test(tableau: Tableau) -> int:
     """Among the edges whose dual reaches zero about first, the steepest (Harris); -1 if none."""
     reach, leaving, steepest = math.inf, -1, _LEAST_PIVOT
-    for j in range(len(t.rates)):
-        if t.rates[j] > _LEAST_PIVOT:
-            reach = smaller((t.duals[j] + 1e-13) / t.rates[j], reach)
-    for j in range(len(t.rates)):
-        if t.rates[j] > steepest and t.duals[j] <= reach * t.rates[j]:
-            leaving, steepest = j, t.rates[j]
+    for j in range(len(tableau.rates)):
+        if tableau.rates[j] > _LEAST_PIVOT:
+            reach = smaller((tableau.duals[j] + 1e-13) / tableau.rates[j], reach)
+    for j in range(len(tableau.rates)):
+        if tableau.rates[j] > steepest and tableau.duals[j] <= reach * tableau.rates[j]:
+            leaving, steepest = j, tableau.rates[j]
     return leaving
 
 
 @rule
-def _pivot(t: Tableau, leaving: int, shortfall: float) -> None:
-    inverse = 1.0 / t.rates[leaving]
-    step = t.duals[leaving] * inverse
-    for i in range(len(t.vertex)):
-        t.duals[i] = larger(t.duals[i] - step * t.rates[i], 0.0)
-        entry = t.edges[i, leaving] * inverse
+def _pivot(tableau: Tableau, leaving: int, shortfall: float) -> None:
+    inverse = 1.0 / tableau.rates[leaving]
+    step = tableau.duals[leaving] * inverse
+    for i in range(len(tableau.vertex)):
+        tableau.duals[i] = larger(tableau.duals[i] - step * tableau.rates[i], 0.0)
+        entry = tableau.edges[i, leaving] * inverse
         if entry != 0.0:
-            t.vertex[i] += shortfall * entry
-            for j in range(len(t.rates)):
-                t.edges[i, j] -= entry * t.rates[j]
-            t.edges[i, leaving] = entry
-    t.duals[leaving] = step
+            tableau.vertex[i] += shortfall * entry
+            for j in range(len(tableau.rates)):
+                tableau.edges[i, j] -= entry * tableau.rates[j]
+            tableau.edges[i, leaving] = entry
+    tableau.duals[leaving] = step

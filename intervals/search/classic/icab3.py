@@ -22,6 +22,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from intervals.contractors.base import contract_live
 from intervals.contractors.box_consistency import BoxNarrowing
 from intervals.contractors.quasi_zeros import narrow_bounds
 from intervals.jit import Bools, Floats2, Floats3, Ints
@@ -50,7 +51,7 @@ class ICAb3:
         self.c, self.size, self.eps = c, len(variables), eps
         columns: Sequence[Variable] = [*variables, *(Variable("v") for _ in c.outer)]
         self.outer_box, self.outer_box_of_negation = (
-            BoxNarrowing(columns, [(c.margin, target)], eps / 4).fixpoint(_RATIO)
+            BoxNarrowing(columns, [(c.margin, target)], eps / 4).fixpoint(ratio=_RATIO)
             for target in (c.holds, c.fails)
         )
         self.fractions = _spread(len(c.outer))
@@ -60,7 +61,7 @@ class ICAb3:
         v = slice(self.size, None)
         witnesses, certain = self._within_true_domain(boxes)
         kept = witnesses.copy()
-        self.outer_box.narrow(kept)  # line 3
+        contract_live(self.outer_box, kept)  # line 3
         narrowed = (kept[:, v] != witnesses[:, v]).any(axis=2) & certain  # line 4
         refuted = np.isnan(kept[:, 0, 0]) | narrowed.any(axis=1)
         sampled = np.full(len(boxes), FALSE)
@@ -68,7 +69,7 @@ class ICAb3:
         kept[:, v] = boxes[:, v]
         kept[sampled == FALSE] = np.nan
         unproved = kept.copy()
-        self.outer_box_of_negation.narrow(unproved)  # line 5
+        contract_live(self.outer_box_of_negation, unproved)  # line 5
         if len(self.c.outer) > 1:
             self._evaluate_small(kept, unproved, sampled == TRUE)
         return Outcome(kept, unproved)

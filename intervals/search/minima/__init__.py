@@ -9,4 +9,11 @@ relaxation for corner Taylor forms.
 `exists` variables become further unknowns. A `forall` is relaxed to a few instances whose instants
 each box carries with it, and moves to where its relaxed solution breaks the constraint most
 (Blankenship and Falk, 1976). A point is proved under the whole `forall` before it counts.
+
+- In Python: `optimizer` runs a `search`, whose tasks a `worker` advances. `compiler` and
+  `separation` fill the `structures`, `local` proposes points, `universal` proves them under a
+  `forall`, and `horizon` rules out the far parts of an unbounded domain.
+- The kernel is `tree`, over a `pool` of boxes. It narrows one by `slicing`, `stationary`, `sweeps`
+  and `relaxing`, moves its `instants`, and splits it by `branching`. `candidates` tries a point,
+  by `projection` and `existence`.
 """

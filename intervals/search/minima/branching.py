@@ -14,7 +14,7 @@ from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.arithmetic.sets import magnitude, midpoint, mignitude
 from intervals.contractors.cuts import cut, extent, halves
 from intervals.engine.lanes import get
-from intervals.jit import Floats, Floats2, rule, subroutine
+from intervals.jit import Floats2, rule, subroutine
 from intervals.search.minima.projection import evaluate
 from intervals.search.minima.structures import EQUATION, FIRST, KIND, LAST, SLOT, Goal, Model, Room
 
@@ -48,9 +48,9 @@ def widest(model: Model, goal: Goal, box: Floats2) -> int:
 
 
 @subroutine
-def loosest(model: Model, box: Floats2, room: Room, relaxed: Floats) -> int:
+def loosest(model: Model, box: Floats2, room: Room) -> int:
     """The unknown to blame for the relaxation's error, or -1. The lanes hold the box's slopes."""
-    scores, trial, bound = room.scores, room.trial, len(model.integer)
+    scores, trial, relaxed, bound = room.scores, room.trial, room.relaxed, len(model.integer)
     for j in range(len(box)):
         trial.point[j] = relaxed[j] if j < bound else box[j, 0]
     evaluate(model, trial, len(box))

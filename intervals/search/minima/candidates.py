@@ -4,7 +4,7 @@ import math
 
 from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.engine.lanes import Lanes
-from intervals.jit import Floats, Floats2, kernel, rule, subroutine
+from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.existence import prove
 from intervals.search.minima.instants import move_instants, store_instants
 from intervals.search.minima.projection import evaluate, newton_step, snapped
@@ -33,7 +33,13 @@ def gap(goal: Goal, value: float) -> float:
     return 0.999999 * larger(relative, goal.abs_gap)
 
 
-@kernel
+@rule
+def enough_for(goal: Goal, value: float) -> float:
+    """The bound from which a box needs no more work, once a point has this value."""
+    return value - gap(goal, value)
+
+
+@subroutine
 def try_point(
     model: Model, goal: Goal, start: Floats, box: Floats2, best: Best, trial: Trial, lanes: Lanes
 ) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.arithmetic.sets import Bounds
-from intervals.contractors.relaxation.curves import Curves, curves_of
+from intervals.contractors.curves import Curves, curves_of
 from intervals.contractors.system_builder import difference
 from intervals.engine.tape import TapeBuilder
 from intervals.errors import UnsupportedError
@@ -38,7 +38,6 @@ from intervals.search.minima.structures import (
     STRICT,
     TIGHT,
     Model,
-    Separable,
     Stops,
     Universals,
 )
@@ -72,7 +71,6 @@ class Compiled:
 
     model: Model
     curves: Curves
-    parts: Separable
     unknowns: tuple[Variable, ...]
     declared: int
     start: Floats2
@@ -105,7 +103,6 @@ def compile_model(
     return Compiled(
         model,
         curves_of(model.tape, model.stops.choices),
-        separate(unknowns, objective),
         tuple(unknowns),
         len(variables),
         np.array(domains),
@@ -246,8 +243,14 @@ def _write(
         slopes.extend(gradient.values())
     nonlinear[[j for j, slope in zip(columns, slopes, strict=True) if slope.bounds is None]] = True
     partials = np.array([columns, builder.add_slopes(slopes).slots], np.int64).T.copy()
-    integer = np.array([variable.integer for variable in unknowns], np.bool_)
     return Model(
-        builder.finish(), Stops(*stops), objective_slot, table, partials, integer, nonlinear,
-        universals,
-    )  # fmt: skip
+        tape=builder.finish(),
+        stops=Stops(*stops),
+        objective=objective_slot,
+        rows=table,
+        partials=partials,
+        integer=np.array([variable.integer for variable in unknowns], np.bool_),
+        nonlinear=nonlinear,
+        universals=universals,
+        separable=separate(unknowns, objective),
+    )

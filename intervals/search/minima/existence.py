@@ -4,6 +4,9 @@ Equations seldom hold at floats. So, after Hansen and Kearfott (1998), pick one 
 by elimination, fix the others, and show by Krawczyk's test that a tiny box holds a root. An
 equation that is left without an unknown must then be exactly zero on all that box, as x * y is
 with x fixed at 0, and every inequality must hold on all of it.
+
+`contractors.certification` proves a root unique in a box of any size, for a square system that is
+fixed beforehand. Here the square part changes from point to point, and existence is enough.
 """
 
 import math

@@ -33,25 +33,24 @@ class Beyond(NamedTuple):
     box: Floats2
 
 
+def plain_margins(statements: Iterable[Statement]) -> list[Expression]:
+    """Expressions that are at least 0 at a solution. Quantifiers and `or` are left out."""
+    plain = (each for part in statements if not part.quantified for each in clauses(part))
+    return [each.margin for each in plain if not each.disjunctive]
+
+
 def beyond(
     variables: Sequence[Variable],
     domain: Floats2,
+    margins: Sequence[Expression],
     objective: Expression,
-    value: float,
-    statements: Iterable[Statement],
-    slack: float,
     bits: int,
 ) -> Beyond:
-    """The far points, from s0 = 2^-bits, with an objective up to `value`.
-
-    Inequalities are loosened by `slack`. What has a quantifier or an `or` is left out.
-    """
+    """The far points, from s0 = 2^-bits, at which all the `margins` are at least 0."""
     weights = _weights(
         objective, [v for v, x in zip(variables, domain, strict=True) if np.isinf(x).any()]
     )
     chart = _Chart(variables, domain, weights, 2.0**-bits)
-    plain = (each for part in statements if not part.quantified for each in clauses(part))
-    margins = [value - objective, *(each.margin + slack for each in plain if not each.disjunctive)]
     conditions = [chart.numerator(margin) >= 0 for margin in margins]
     conditions.append(maximum(chart.s, *(abs(chart.images[v].numerator) for v in weights)) >= 1)
     exponents = [bits * weights.get(variable, math.inf) for variable in variables]

@@ -12,7 +12,7 @@ from intervals.search.controls import Budget, Controls
 from intervals.search.driver import run
 from intervals.search.minima import local
 from intervals.search.minima.compiler import MOST_UNKNOWNS, compile_model
-from intervals.search.minima.horizon import beyond
+from intervals.search.minima.horizon import beyond, plain_margins
 from intervals.search.minima.result import Minimum
 from intervals.search.minima.search import Minimization
 from intervals.search.minima.settings import Settings, any_point
@@ -24,6 +24,8 @@ _FAR_BOXES = 3000
 
 
 class Optimizer:
+    """Runs the search, and runs it again in a finite box if it lost its way at infinity."""
+
     def __init__(
         self,
         variables: Sequence[Variable],
@@ -65,11 +67,10 @@ class Optimizer:
             return None
         value = -found.value.lo if self.maximizing else found.value.hi
         quiet: Controls = {**budget.remaining(), "checkpoint": None}
+        margins = [value - self.objective]
+        margins += [each + settings.equation_tolerance for each in plain_margins(self.statements)]
         for bits in (4, 12, 32):
-            far = beyond(
-                variables, domain, self.objective, value, self.statements,
-                settings.equation_tolerance, bits,
-            )  # fmt: skip
+            far = beyond(variables, domain, margins, self.objective, bits)
             if len(far.variables) <= MOST_UNKNOWNS:
                 test = Optimizer(far.variables, as_expression(0), far.statements)
                 if test._search(any_point(_FAR_BOXES), Budget(**quiet), None, []).is_empty:
@@ -87,15 +88,13 @@ class Optimizer:
                 lo, hi = np.where(whole, np.ceil(lo), lo), np.where(whole, np.floor(hi), hi)
             for box in (root[: len(within)], inner[: len(within)]):
                 box[:, 0], box[:, 1] = np.maximum(box[:, 0], lo), np.minimum(box[:, 1], hi)
-        with budget.paused():
-            if self.judge is not None:
-                self.judge.load()
-            if settings.descend:
+        if settings.descend:
+            with budget.paused():
                 local.load(model, inner)
         instants = model.universals.ranges[:, None, :, 0].repeat(KNOWN_INSTANTS, axis=1)
         gaps = settings.rel_gap, settings.abs_gap, settings.equation_tolerance
         goal = Goal(inner, root[: len(inner)], *gaps, instants)
-        worker = Worker(model, self.compiled.curves, self.compiled.parts, goal, root, self.judge)
+        worker = Worker(model, self.compiled.curves, goal, root, self.judge)
         return run(Minimization(worker, settings, starts, self.names, self.maximizing), budget)
 
 

@@ -9,15 +9,16 @@ import numpy as np
 from intervals.arithmetic import Interval
 from intervals.arithmetic.rounding import LARGEST
 from intervals.contractors.cuts import cut
+from intervals.contractors.forall.decide import KERNELS
 from intervals.engine.batches import evaluate_points
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.controls import Stop
 from intervals.search.driver import Search
-from intervals.search.minima.candidates import gap, try_point
+from intervals.search.minima.candidates import enough_for, gap
 from intervals.search.minima.result import BOTTOMLESS, Minimum
 from intervals.search.minima.settings import Settings
 from intervals.search.minima.structures import NEAR, PROVED, Best
-from intervals.search.minima.tree import explore, narrow
+from intervals.search.minima.tree import perform
 from intervals.search.minima.worker import Report, Task, Worker
 
 _CHUNK = 32
@@ -31,12 +32,14 @@ _PATIENCE = 100  # boxes that an exact proof is waited for, beyond those examine
 
 
 class Minimization(Search[Task, Report, Minimum]):
-    """It starts on the exact problem. If points that only nearly meet the equations keep beating
-    the proved one, it starts again with the equations relaxed, so that both ends of the result
-    speak of the same problem."""
+    """A heap of chunks of boxes, and the best point.
 
-    kernels = (explore, narrow, try_point, evaluate_points)
-    fixed = ("settings", "goal", "root", "names", "maximizing", "subject", "integer")
+    It starts on the exact problem. If points that only nearly meet the equations keep beating the
+    proved one, it starts again with the equations relaxed, so that both ends of the result speak
+    of the same problem.
+    """
+
+    fixed = ("settings", "goal", "root", "names", "maximizing", "subject", "integer", "kernels")
 
     def __init__(
         self,
@@ -50,6 +53,7 @@ class Minimization(Search[Task, Report, Minimum]):
         model, root = worker.model, worker.root
         self.goal, self.root, self.bound = worker.goal, root, len(model.integer)
         self.integer = model.integer
+        self.kernels = (perform, evaluate_points, *(KERNELS if worker.judge else ()))
         self.subject = model, worker.goal, root, settings, names, maximizing
         self.instants = worker.goal.instants
         self.best = Best(root.copy(), np.array([math.inf, math.inf]))
@@ -79,7 +83,7 @@ class Minimization(Search[Task, Report, Minimum]):
     @property
     def enough(self) -> float:
         """The bound from which a box needs no more work."""
-        return max(self.value - gap(self.goal, self.value), -LARGEST)
+        return max(enough_for(self.goal, self.value), -LARGEST)
 
     def take(self) -> Task | None:
         chunks: list[Floats3] = []

@@ -16,15 +16,14 @@ from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
 from intervals.jit import Floats, Floats2, subroutine
 from intervals.model.hazards import ROUGH
-from intervals.search.minima.structures import SLICES, SLICING_LANES, Slicing
+from intervals.search.minima.structures import SLICES, SLICING_LANES, Separable
 
 _WHOLE = 0  # the lane of the box itself; the slices follow, and then their middles
 
 
 @subroutine
-def shave_parts(slicing: Slicing, box: Floats2, point: Floats) -> bool:
+def shave_parts(parts: Separable, lanes: Lanes, box: Floats2, point: Floats) -> bool:
     """Narrow the box and its bound, and set `point`; false if the box is empty."""
-    parts, lanes = slicing.parts, slicing.lanes
     r, bound = lanes.bounds, len(point)
     for j in range(bound):
         _cut_into_lanes(lanes, j, box[j, 0], box[j, 1])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intervals.contractors.relaxation.curves import Curves
+from intervals.contractors.curves import Curves
 from intervals.contractors.relaxation.cuts import Relaxation, make_relaxation
 from intervals.contractors.relaxation.simplex import Program, make_program
 from intervals.engine.lanes import Lanes, Tape, make_lanes
@@ -55,11 +55,6 @@ class Separable(NamedTuple):
     rest: int
 
 
-class Slicing(NamedTuple):
-    parts: Separable
-    lanes: Lanes
-
-
 class Stops(NamedTuple):
     """Where each part of the tape ends. The partial derivatives come last."""
 
@@ -83,6 +78,7 @@ class Model(NamedTuple):
     integer: Bools
     nonlinear: Bools
     universals: Universals
+    separable: Separable
 
 
 class Goal(NamedTuple):
@@ -137,14 +133,20 @@ class Room(NamedTuple):
     pressure: Floats  # for each row, how much the bound rests on it
     reached: Bools  # for each end of each unknown, whether a solution of the program lay on it
     scores: Floats
+    relaxed: Floats  # the point of the box that its relaxation, or slicing, finds best
+    middle: Floats
+    widths: Floats  # of the box, before a pass
+    slices: Lanes
     trial: Trial
 
 
 def make_room(model: Model, curves: Curves, columns: int) -> Room:
+    """Room for boxes with so many `columns`."""
     unknowns, rows = len(model.integer), len(model.rows)
     equations = int(np.count_nonzero(model.rows[:, KIND] & EQUATION))
     capacity = 4 * (rows + equations) + 2 * unknowns + 40
     lanes = make_lanes(model.tape.slots, 1)
+    is_separable = len(model.separable.slots) > 0
     trial = Trial(
         point=np.zeros(columns + model.universals.ranges.shape[1]),  # and a spare instant
         box=np.zeros((columns, 2)),
@@ -167,5 +169,9 @@ def make_room(model: Model, curves: Curves, columns: int) -> Room:
         pressure=np.zeros(rows),
         reached=np.zeros(2 * unknowns, np.bool_),
         scores=np.zeros(unknowns),
+        relaxed=np.zeros(unknowns),
+        middle=np.zeros(unknowns),
+        widths=np.zeros(unknowns),
+        slices=make_lanes(model.separable.tape.slots, SLICING_LANES if is_separable else 1),
         trial=trial,
     )

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from intervals.contractors.forall.decide import KERNELS
 from intervals.jit import Floats2, Floats3
 from intervals.model.constraints import forall
 from intervals.model.problem import Problem
@@ -13,6 +12,8 @@ KNOWN_INSTANTS = 8
 
 
 class Judge:
+    """The prover for a model's `forall` statements, which feeds its witnesses to the search."""
+
     def __init__(self, compiled: Compiled) -> None:
         # Unknowns that stand for `exists` variables occur in no `forall`.
         self.count = compiled.declared
@@ -30,8 +31,3 @@ class Judge:
                 known[number] = np.roll(known[number], 1, axis=0)
                 known[number, 0, : len(axes)] = decisions.witness[0, list(axes)]
         return False
-
-    def load(self) -> None:
-        """Compile the prover's kernels."""
-        for kernel in KERNELS:
-            kernel.load()

@@ -5,24 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intervals.contractors.relaxation.curves import Curves
-from intervals.engine.lanes import make_lanes
+from intervals.contractors.curves import Curves
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.minima import local
-from intervals.search.minima.candidates import try_point
 from intervals.search.minima.instants import store_instants
-from intervals.search.minima.structures import (
-    PROVED,
-    SLICING_LANES,
-    Best,
-    Goal,
-    Model,
-    Room,
-    Separable,
-    Slicing,
-    make_room,
-)
-from intervals.search.minima.tree import EXAMINED, OPEN, STUCK, Pool, explore, narrow
+from intervals.search.minima.pool import EXAMINED, Pool, contents, make_pool
+from intervals.search.minima.structures import PROVED, Best, Goal, Model, make_room
+from intervals.search.minima.tree import EXPLORE, NARROW, TRY, perform
 from intervals.search.minima.universal import Judge
 
 
@@ -44,6 +33,8 @@ class Task(NamedTuple):
 
 
 class Report(NamedTuple):
+    """What is left of a task's boxes, and the best that is now known."""
+
     boxes: Floats3
     stuck: Floats3
     best: Best
@@ -54,61 +45,58 @@ class Report(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Worker:
+    """Runs tasks in the box `root`. Under a `forall`, the `judge` has the last word on a point."""
+
     model: Model
     curves: Curves
-    parts: Separable
     goal: Goal
     root: Floats2
     judge: Judge | None
 
     def __call__(self, task: Task) -> Report:
-        model, room = self.model, make_room(self.model, self.curves, len(self.root))
-        goal = self.goal._replace(instants=task.instants.copy())
-        best = _copied(task.best)
-        for start in (*task.starts, *(local.descend(model, goal.inner, x) for x in task.descents)):
-            best = self._try(goal, start, task, best, room)
+        run = _Run(self, task)
+        descents = (local.descend(self.model, self.goal.inner, x) for x in task.descents)
+        for start in (*task.starts, *descents):
+            run.try_point(start)
         if task.final:
-            boxes = task.boxes.copy()
-            kept = np.array([narrow(model, goal, box, best, room) for box in boxes], bool)
-            return Report(boxes[kept], boxes[:0], best, goal.instants, 0, task.tolerance)
-        pool = _pool(task.boxes, task.quota, len(model.integer))
-        slicing = Slicing(self.parts, make_lanes(self.parts.tape.slots, SLICING_LANES))
-        examined = -1
+            return run.report(run.narrowed(), task.boxes[:0], 0)
+        pool, examined = make_pool(task.boxes, run.bound, task.quota), -1
         while examined < pool.counts[EXAMINED] < task.quota:
-            examined, proposal = pool.counts[EXAMINED], _copied(best)
-            explore(model, goal, slicing, pool, proposal, room, task.quota)
-            best = self._judged(goal, proposal, best)
-        left, stuck = pool.order[: pool.counts[OPEN]], pool.order[::-1][: pool.counts[STUCK]]
-        count = int(pool.counts[EXAMINED])
-        return Report(
-            pool.boxes[left], pool.boxes[stuck], best, goal.instants, count, task.tolerance
-        )
-
-    def _try(self, goal: Goal, start: Floats, task: Task, best: Best, room: Room) -> Best:
-        box, bound = self.root.copy(), len(self.model.integer)
-        box[bound + 1] = task.tolerance
-        if self.judge is not None:
-            store_instants(self.model.universals, start, box)
-        proposal = _copied(best)
-        try_point(self.model, goal, start, box, proposal, room.trial, room.lanes)
-        return self._judged(goal, proposal, best)
-
-    def _judged(self, goal: Goal, proposal: Best, best: Best) -> Best:
-        """The proposal, unless it has a new point that is not proved under the `forall`s."""
-        is_new = proposal.values[PROVED] < best.values[PROVED]
-        if is_new and self.judge is not None and not self.judge(proposal.box, goal.instants):
-            proposal.box[:], proposal.values[PROVED] = best.box, best.values[PROVED]
-        return proposal
+            examined = pool.counts[EXAMINED]
+            run.perform(EXPLORE, pool)
+        return run.report(*contents(pool), int(pool.counts[EXAMINED]))
 
 
-def _copied(best: Best) -> Best:
-    return Best(best.box.copy(), best.values.copy())
+class _Run:
+    """What changes during one task."""
 
+    def __init__(self, worker: Worker, task: Task) -> None:
+        self.worker, self.task, self.bound = worker, task, len(worker.model.integer)
+        self.room = make_room(worker.model, worker.curves, len(worker.root))
+        self.goal = worker.goal._replace(instants=task.instants.copy())
+        self.best = task.best
 
-def _pool(boxes: Floats3, quota: int, unknowns: int) -> Pool:
-    """Boxes in order are a heap already. Each that is examined takes at most one more place."""
-    capacity = len(boxes) + quota + 1
-    store = np.empty((capacity, *boxes.shape[1:]))
-    store[: len(boxes)] = boxes
-    order, counts = np.arange(capacity), np.array([len(boxes), 0, 0])
-    return Pool(store, order, -order, counts, np.zeros(unknowns), np.zeros(unknowns))
+    def perform(self, job: int, pool: Pool) -> bool:
+        """Run a job, and keep any better point that it finds and that passes the judge."""
+        old, judge = self.best, self.worker.judge
+        self.best = new = Best(old.box.copy(), old.values.copy())
+        alive = perform(job, self.worker.model, self.goal, pool, new, self.room)
+        is_better = new.values[PROVED] < old.values[PROVED]
+        if is_better and judge is not None and not judge(new.box, self.goal.instants):
+            new.box[:], new.values[PROVED] = old.box, old.values[PROVED]
+        return alive
+
+    def try_point(self, start: Floats) -> None:
+        box = self.worker.root.copy()
+        box[self.bound + 1] = self.task.tolerance
+        store_instants(self.worker.model.universals, start, box)
+        self.room.relaxed[:] = start[: self.bound]
+        self.perform(TRY, make_pool(box[None], self.bound, 0))
+
+    def narrowed(self) -> Floats3:
+        pools = (make_pool(box[None], self.bound, 0) for box in self.task.boxes)
+        kept = [pool.boxes[0] for pool in pools if self.perform(NARROW, pool)]
+        return np.reshape(kept, (-1, *self.worker.root.shape))
+
+    def report(self, boxes: Floats3, stuck: Floats3, examined: int) -> Report:
+        return Report(boxes, stuck, self.best, self.goal.instants, examined, self.task.tolerance)

@@ -2,23 +2,10 @@
 
 import numpy as np
 
-from intervals.contractors.certification import ONE_ROOT, certify
-from intervals.contractors.square import Square, make_algebra
-from intervals.contractors.system import VECTOR
-from intervals.jit import Bools, Floats3, Ints
+from intervals.contractors.certification import certify_all
+from intervals.contractors.square import Square
+from intervals.jit import Floats3, Ints
 from intervals.search.roots.overlaps import components, hulls
-
-
-def certify_all(square: Square, boxes: Floats3) -> Bools:
-    """Run `certify` on any number of boxes, in place, and say which have exactly one root."""
-    states = np.full(len(boxes), ONE_ROOT)
-    if len(square.values) and len(boxes):
-        algebra, image = make_algebra(square, VECTOR), np.empty((len(square.values), 2))
-        for first in range(0, len(boxes), VECTOR):
-            rows = slice(first, first + VECTOR)
-            certify(square, boxes[rows], algebra, image, states[rows])
-    certified: Bools = states == ONE_ROOT
-    return certified
 
 
 def distinct(square: Square, boxes: Floats3, groups: Ints) -> tuple[Ints, Ints]:

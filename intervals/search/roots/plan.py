@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.contractors.affine.rows import make_layout
-from intervals.contractors.factoring import factored
 from intervals.contractors.square_builder import MOST_UNKNOWNS, build_square
 from intervals.contractors.system_builder import build_system, closed_range, difference
 from intervals.jit import Ints
@@ -17,6 +16,7 @@ from intervals.model.graph import variables_of
 from intervals.model.operations import Op
 from intervals.model.problem import Problem
 from intervals.search.roots.blocks import blocks, match
+from intervals.search.roots.factoring import factored
 from intervals.search.roots.state import Stage
 
 

@@ -11,8 +11,8 @@ from intervals.arithmetic.primitives import larger
 from intervals.contractors.affine.narrowing import tighten
 from intervals.contractors.affine.rows import Tableau
 from intervals.contractors.cuts import extent
+from intervals.contractors.disjunction import shave, spread
 from intervals.contractors.propagation import announce, load, propagate, store
-from intervals.contractors.shaving import shave, spread
 from intervals.contractors.system import Batch, System, padded
 from intervals.engine.lanes import get
 from intervals.jit import Floats, Floats2, Ints, rule, subroutine

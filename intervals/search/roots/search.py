@@ -13,7 +13,7 @@ from intervals.contractors.certification import certify
 from intervals.contractors.forall.contractor import Forall
 from intervals.contractors.propagation import propagate_all
 from intervals.engine.batches import enclose_boxes
-from intervals.jit import Floats3
+from intervals.jit import Floats3, Ints
 from intervals.model.problem import Problem, checked_problem
 from intervals.search.controls import Budget, Controls, Stop, positive_number, whole_number
 from intervals.search.driver import Search, run
@@ -55,11 +55,7 @@ def solve(
     """
     budget = Budget(**controls)
     eps, most = positive_number("eps", eps), whole_number("max_undecided", max_undecided)
-    plan = make_plan(checked_problem(problem))
-    with budget.paused():
-        for kernel in RootSearch.kernels:
-            kernel.load()
-    return run(RootSearch(plan, eps, most, budget.workers), budget)
+    return run(RootSearch(make_plan(checked_problem(problem)), eps, most), budget)
 
 
 class RootSearch(Search[Task, Report, Roots]):
@@ -68,8 +64,8 @@ class RootSearch(Search[Task, Report, Roots]):
     kernels = (advance, certify, cast_shadows, join, enclose_boxes)
     fixed = ("plan", "judge")
 
-    def __init__(self, plan: Plan, eps: float, most: int, workers: int) -> None:
-        self.plan, self.eps, self.most, self.workers = plan, eps, most, workers
+    def __init__(self, plan: Plan, eps: float, max_undecided: int) -> None:
+        self.plan, self.eps, self.max_undecided = plan, eps, max_undecided
         variables = [plan.problem.variables[j] for j in plan.whole.columns.tolist()]
         sieve = Forall(variables, plan.compound) if plan.compound else None
         self.work = Worker(tuple(part.stage for part in plan.parts), sieve)
@@ -102,7 +98,7 @@ class RootSearch(Search[Task, Report, Roots]):
             self._settle(current.cover(report.roots.bounds, report.roots.groups))
             if len(report.small.groups):
                 small = np.concatenate([current.small, report.small.bounds])
-                current.grain, current.small = current.grain.thin_out(small, self.most)
+                current.grain, current.small = current.grain.thin_out(small, self.max_undecided)
         if not (current.open or current.running):
             (self._close_block if current.order.stage < self.whole else self._close_whole)(current)
             self._next_round()
@@ -119,7 +115,12 @@ class RootSearch(Search[Task, Report, Roots]):
         return replace(self.work, length=8)
 
     def identity(self) -> object:
-        return self.plan.problem, [part.columns for part in self.plan.parts], self.eps, self.most
+        return (
+            self.plan.problem,
+            [part.columns for part in self.plan.parts],
+            self.eps,
+            self.max_undecided,
+        )
 
     def shared(self) -> list[Part]:
         return self.plan.parts
@@ -186,7 +187,7 @@ class RootSearch(Search[Task, Report, Roots]):
             grain = self._grain(part.columns, self.eps)
             self.round = Round(order, part, grain, order.stage == self.whole)
 
-    def _grain(self, columns: np.ndarray, width: float) -> Grain:
+    def _grain(self, columns: Ints, width: float) -> Grain:
         variables = [self.plan.problem.variables[j] for j in columns.tolist()]
         domain = np.array([variable.outer for variable in variables])
         return Grain(domain, np.array([v.integer for v in variables]), self.eps, width)

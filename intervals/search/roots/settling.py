@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from intervals.arithmetic.exact import enclose
+from intervals.contractors.certification import certify_all
 from intervals.contractors.square_builder import build_square
 from intervals.contractors.system_builder import difference
 from intervals.engine.function import Function
@@ -22,7 +23,6 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.graph import substitute
 from intervals.model.problem import Problem
 from intervals.search.prover import Prover
-from intervals.search.roots.duplicates import certify_all
 from intervals.search.roots.plan import Plan, is_fixed
 
 # `and` takes the least of these, and `or` the greatest.

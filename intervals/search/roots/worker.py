@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intervals.contractors.base import Contractor
+from intervals.contractors.base import Contractor, contract_live
 from intervals.jit import Floats, Floats3, Ints
 from intervals.search.roots.branching import Piles, advance
 from intervals.search.roots.state import Pile, Precision, Stage, make_pile, make_room
@@ -88,5 +88,5 @@ def _sift(sieve: Contractor, pile: Pile, count: int) -> None:
     """Contract the top `count` boxes of a pile, and drop those that are emptied."""
     start = max(pile.size[0] - count, 0)
     top = _contents(pile, start)
-    sieve.narrow(top.bounds)
+    contract_live(sieve, top.bounds)
     _fill(pile, top.select(~np.isnan(top.bounds[:, 0, 0])), start)

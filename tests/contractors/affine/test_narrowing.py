@@ -4,12 +4,27 @@ from mpmath import mp
 
 import intervals as iv
 from intervals.contractors.affine.narrowing import tighten
-from intervals.contractors.affine.rows import make_layout, make_rows, make_tableau
+from intervals.contractors.affine.rows import (
+    Layout,
+    Rows,
+    Tableau,
+    make_layout,
+    make_rows,
+    make_tableau,
+)
 from intervals.contractors.propagation import load, propagate, store
-from intervals.contractors.system import make_batch
+from intervals.contractors.system import Batch, System, make_batch
 from intervals.contractors.system_builder import build_system
+from intervals.jit import kernel
 
 x, y, z = variables = [iv.Variable(name) for name in "xyz"]
+
+
+@kernel
+def compiled_tighten(
+    system: System, layout: Layout, batch: Batch, count: int, lean: int, rows: Rows, room: Tableau
+) -> None:
+    tighten(system, layout, batch, count, lean, rows, room)
 
 
 def tightened(expressions, ranges, boxes, lean=0):
@@ -19,7 +34,7 @@ def tightened(expressions, ranges, boxes, lean=0):
     rows = make_rows(system, layout, 16)
     load(system, boxes, batch)
     propagate(system, batch, len(boxes), 0.9, 1)
-    tighten(system, layout, batch, len(boxes), lean, rows, make_tableau(system, layout))
+    compiled_tighten(system, layout, batch, len(boxes), lean, rows, make_tableau(system, layout))
     store(batch, boxes)
     return boxes
 

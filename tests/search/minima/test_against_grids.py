@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 import intervals as iv
-from intervals.contractors.relaxation import curves
+from intervals.contractors import curves
 from intervals.model import derivatives
 from intervals.model.operations import Op
 from intervals.search.controls import Budget

@@ -21,7 +21,7 @@ CURVE = problem_of("x in [-3, 3]; y in [-3, 3]", "x^2*(x - 1) = 0; x*y^2 = 2*x")
 @pytest.mark.parametrize("problem", [WAVES, BLOCKS, CURVE])
 def test_no_root_is_lost_between_any_two_tasks(problem):
     points = iv.solve(problem, max_undecided=300).points[::37]
-    search, fractions = RootSearch(make_plan(problem), 1e-8, 300, 1), []
+    search, fractions = RootSearch(make_plan(problem), 1e-8, 300), []
     for task in itertools.islice(iter(search.take, None), 8):
         so_far = search.result([task, *search.waiting()], None, 0.0)
         assert len(so_far.pending)

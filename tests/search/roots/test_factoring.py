@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 import intervals as iv
-from intervals.contractors.factoring import factored
 from intervals.model.expression import as_expression
 from intervals.model.graph import postorder, substitute
+from intervals.search.roots.factoring import factored
 
 x, y, z = variables = [iv.Variable(name, -2, 2) for name in "xyz"]
 

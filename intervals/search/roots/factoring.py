@@ -15,9 +15,9 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from intervals.contractors.polynomials import Atoms, Coefficient, Monomial, Polynomial
 from intervals.model.expression import Expression, Variable, apply, as_expression
 from intervals.model.operations import Op
+from intervals.search.roots.polynomials import Atoms, Coefficient, Monomial, Polynomial
 
 _Part = tuple[Coefficient, Expression | None]  # their product; None stands for 1
 
