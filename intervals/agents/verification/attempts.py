@@ -99,7 +99,8 @@ class Attempt:
                 self._gather(flow)
             bundle = self.open.pop()
             if bundle.halted or self._is_through(bundle):
-                self._close(bundle, flow)
+                self.trouble = self.trouble or bundle.halted
+                self._keep(bundle, self._judge(bundle))
             else:
                 self._step(bundle, flow)
         if self.is_over or not self.open:
@@ -190,13 +191,6 @@ class Attempt:
         hopeless = standings <= {Standing.BLURRED, Standing.BROKEN} and not self.to_refute
         if hopeless or standings == {Standing.BROKEN}:
             self._keep(self.open.pop(), findings)
-
-    def _close(self, bundle: Bundle, flow: Flow) -> None:
-        if bundle.halted:
-            self.trouble = self.trouble or bundle.halted
-        else:
-            bundle = flow.with_instant(bundle)
-        self._keep(bundle, self._judge(bundle))
 
     def _keep(self, bundle: Bundle, findings: dict[str, Finding]) -> None:
         self.closed.append(bundle)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intervals.agents.logic.automata import Automaton
+from intervals.agents.logic.automata import Automaton, reachable
 from intervals.agents.logic.formulas import normal_form
 from intervals.agents.logic.tracking import BEFORE, Clocks, Moves, Runs, Tracker
 from intervals.agents.verification.conditions import Condition, Junction, Watch
@@ -93,6 +93,9 @@ class AutomatonGoal:
             moved = tracker.spread(tracker.step(runs, moves), moves)
             if length:
                 waited = tracker.wait(moved, moves, length)
+                # A run may come to these late in the stretch, and so spend next to no time there.
+                late = set().union(*(reachable(moves, q) - {q} for q in waited))
+                waited |= {q: moved[q] for q in late.intersection(waited)}
                 alive = {
                     q: c for q, c in waited.items() if not any(tracker.failures({q: c}, length))
                 }

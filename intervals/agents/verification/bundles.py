@@ -29,6 +29,9 @@ class Cells(NamedTuple):
     For each: the `times` within which it lies, the least and greatest of its `lengths`, the
     possible `signs` of the watched functions, and the `bounds` of the locations. Every run passes
     through the first `visited`. All lie from the stop `since` to just before the stop `before`.
+
+    Values that an event replaces count as held just before it, so cells that `precede_event` begin
+    just before `since`. The instant that `is_last` includes `before`.
     """
 
     times: Floats2
@@ -36,8 +39,10 @@ class Cells(NamedTuple):
     signs: Ints2
     bounds: Floats3
     visited: int
-    since: Fraction = Fraction(0)
-    before: Fraction = Fraction(0)
+    since: Fraction
+    before: Fraction
+    precede_event: bool = False
+    is_last: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -81,8 +86,7 @@ class Bundle:
         return replace(self, halted=f"near t = {self.time:.6g}, {why}")
 
     def with_cells(self, cells: Cells) -> "Bundle":
-        placed = cells._replace(since=self.since, before=self.stop.time)
-        return replace(self, history=extended(self.history, placed))
+        return replace(self, history=extended(self.history, cells))
 
     def course(self) -> list[Cells]:
         """All its cells, oldest first."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from intervals.agents.logic import moments
 from intervals.agents.logic.moments import PHASES, Spans, Timeline
-from intervals.agents.verification.bundles import Bundle
+from intervals.agents.verification.bundles import Bundle, Cells
 from intervals.agents.verification.conditions import Condition, functions_of, value_by_cases
 from intervals.jit import Bools
 
@@ -38,19 +38,12 @@ class Course:
     def spans(self) -> Spans:
         line = self.timeline
         stops = {(cells.since, cells.before) for cells in self.cells}
-        limits = {
-            (since, before): (
-                line.before(since),
-                self.end if before == since else line.after(before),
-            )
-            for since, before in stops
-        }
-        limit = np.array([limits[cells.since, cells.before] for cells in self.cells], np.int64)
-        limit = np.repeat(limit.reshape(-1, 2), self._counts, axis=0)
+        between = {(a, b): (line.before(a), line.after(b)) for a, b in stops}
+        limits = [_limits(cells, *between[cells.since, cells.before]) for cells in self.cells]
+        limit = np.repeat(np.array(limits, np.int64).reshape(-1, 2), self._counts, axis=0)
         # A tick to each side covers the rounding of this division, and the phases of an event.
-        ticks = np.floor(self._joined("times", 2) / float(line.tick)).astype(np.int64) + np.array(
-            [-1, 2]
-        )
+        ticks = np.floor(self._joined("times", 2) / float(line.tick)).astype(np.int64)
+        ticks += (-1, 2)
         spans: Spans = np.clip(ticks * PHASES, limit[:, :1], limit[:, 1:])[self._possible]
         return spans
 
@@ -78,3 +71,8 @@ class Course:
 
     def _joined(self, field: str, width: int) -> np.typing.NDArray[np.float64]:
         return np.concatenate([np.empty((0, width)), *(getattr(c, field) for c in self.cells)])
+
+
+def _limits(cells: Cells, since: int, before: int) -> tuple[int, int]:
+    """The span that some cells lie in. Nothing is before the moment 0, so that stands in."""
+    return max(since - PHASES * cells.precede_event, 0), max(before + cells.is_last, 1)

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from intervals.agents.verification.bundles import Bundle, Cells
+from intervals.agents.verification.bundles import Bundle
 from intervals.agents.verification.conditions import assume, value
 from intervals.agents.verification.instants import Instants
 from intervals.agents.verification.signs import (
@@ -87,12 +87,6 @@ class Flow:
                 return [*self._pass(bundle, window, merged), *self._cross(bundle, window, merged)]
             length = window.length
             view = view_of(bundle, self.plant, self.integrator, length, 4 * CELLS)
-
-    def with_instant(self, bundle: Bundle) -> Bundle:
-        """Record where the runs are, as a cell that takes no time."""
-        bounds = self.integrator.observe(bundle.states).bounds[None]
-        signs, locations = np.array([bundle.signs], np.int64), bounds[:, self.plant.locations]
-        return bundle.with_cells(Cells(bounds[:, 0], np.zeros((1, 2)), signs, locations, 1))
 
     def _view(self, bundle: Bundle, length: float) -> View:
         """Few cells, unless a sign may change."""
@@ -174,18 +168,18 @@ class Flow:
 
     def _cross(self, bundle: Bundle, view: View, suspects: Suspects) -> Iterator[Bundle]:
         """The runs that have their first event in a view, just after it."""
-        moves = union(view.moves)
         for function in sorted(set().union(*suspects.values())):
             time = self.integrator.zero_of(self.plant.watched.start + function, view.length)
             moved = self._move(bundle, view, time)
             if moved is not None and moved.halted:
                 yield moved
             elif moved is not None and (moved := self._at_zero(moved, view, suspects, function)):
-                moved = self.with_instant(self._recorded(moved, view, time))
+                instant = self.instants.cell(moved)._replace(precede_event=True)
+                moved = self._recorded(moved, view, time).with_cells(instant)
                 # A condition that held at the start may have been false since.
                 held = (None if n in suspects and was else was for n, was in enumerate(moved.held))
                 moved = replace(moved, held=tuple(held))
-                yield from self._fire(moved, suspects, function, moves)
+                yield from self._fire(moved, view, suspects, function)
                 # Firing in one round with an alarm is not the same as firing before or after it.
                 may_be_at_stop = moved.states.box[0, 1] >= moved.stop.bounds[0]
                 if may_be_at_stop and moved.stop.time in self.plant.alarms.values():
@@ -208,17 +202,17 @@ class Flow:
         return self.instants.narrowed(moved, signs)
 
     def _fire(
-        self, bundle: Bundle, suspects: Suspects, function: int, moves: list[int]
+        self, bundle: Bundle, view: View, suspects: Suspects, function: int
     ) -> Iterator[Bundle]:
         """The runs in which something fires at a guard's zero or, failing that, just after it."""
-        instants = self.instants
+        instants, during, moves = self.instants, union(view.signs), union(view.moves)
         for seen, fired in instants.look(bundle, suspects):
             if fired or seen.halted:
                 yield from instants.settle(*instants.fire(seen, fired))
                 continue
             signs = [
-                sign | signs_after(sign & ZERO, move & ~JUMPS)
-                for sign, move in zip(seen.signs, moves, strict=True)
+                sign | (possible if move & JUMPS else signs_after(sign & ZERO, move))
+                for sign, possible, move in zip(seen.signs, during, moves, strict=True)
             ]
             if not moves[function] & JUMPS:
                 signs[function] &= ~ZERO
@@ -251,7 +245,7 @@ class Flow:
         view = view.first(max(int(view.nodes.searchsorted(latest)), 1))
         if soonest < view.length:
             view = view.short_of(self.integrator.observe(moved.states).bounds, moved.signs)
-        return moved.with_cells(cells_of(view, soonest, latest, self.plant.locations))
+        return moved.with_cells(cells_of(moved, view, (soonest, latest), self.plant.locations))
 
 
 def _merged(cells: list[Suspects]) -> Suspects:

@@ -9,8 +9,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from intervals.agents.nets.system import Draw, Ticks
-from intervals.agents.verification.bundles import Bundle, Stop
+from intervals.agents.verification.bundles import Bundle, Cells, Stop
 from intervals.agents.verification.conditions import Condition, assume, raisers, tests_of, value
 from intervals.agents.verification.plant import Plant, Tick, Write
 from intervals.agents.verification.signs import (
@@ -32,9 +34,12 @@ Noise = Callable[[Draw, Fraction], Bounds]
 _MOST_ROUNDS = 1000
 _MOST_CASES = 256
 _TOO_MANY = "too many events may or may not happen at once"
+_PAST_END = 1 + Fraction(1, 2**32)
 
 
 class Instants:
+    """The events and ticks of `plant`, whose runs are followed up to `end`."""
+
     def __init__(self, plant: Plant, integrator: Integrator, noise: Noise, end: Fraction) -> None:
         self._end = end
         self.plant, self.integrator, self._noise = plant, integrator, noise
@@ -60,7 +65,15 @@ class Instants:
         """The runs once the instant of their stop is over. `suspects` may fire with its alarms."""
         now, states = bundle.stop.time, self._with_constants(bundle.states, {0: bundle.stop.bounds})
         there = replace(bundle, states=states, since=now, stop=self._stop(now))
-        return self._tick(self._ring(there, ZERO, suspects), now)
+        bundles = self._tick(self._ring(there, suspects), now)
+        return [self._ended(each) for each in bundles] if now == self._end else bundles
+
+    def cell(self, bundle: Bundle) -> Cells:
+        """Where the runs are, as a cell that takes no time."""
+        bounds = self.integrator.observe(bundle.states).bounds[None]
+        signs, locations = np.array([bundle.signs], np.int64), bounds[:, self.plant.locations]
+        stops = bundle.since, bundle.stop.time
+        return Cells(bounds[:, 0], np.zeros((1, 2)), signs, locations, 1, *stops)
 
     def settle(self, bundle: Bundle, candidates: Collection[int]) -> list[Bundle]:
         """Look and fire until nothing does. Only the `candidates` can fire at the first look."""
@@ -122,11 +135,12 @@ class Instants:
                 )
                 states = States(states.models, box)
         if states is not bundle.states:
-            # A function that may be zero keeps its signs: they may be those of just after now.
-            seen = self.signs(self.integrator.observe(states))
+            # The signs may be those of just after now. Then a function that may be zero can have
+            # left it, and one that jumps can have a sign that the states never showed.
+            shown, seen = (self.signs(self.integrator.observe(s)) for s in (bundle.states, states))
             signs = [
-                sign if now & ZERO or f in self.plant.alarms else sign & now
-                for f, (sign, now) in enumerate(zip(signs, seen, strict=True))
+                sign if now & ZERO or f in self.plant.alarms else sign & (now | ~was)
+                for f, (sign, was, now) in enumerate(zip(signs, shown, seen, strict=True))
             ]
         return replace(bundle, states=states, signs=tuple(signs)) if all(signs) else None
 
@@ -138,6 +152,28 @@ class Instants:
 
     def _stop(self, after: Fraction) -> Stop:
         return Stop.at(self.plant.next_stop(after, max(self._end, after)))
+
+    def _ended(self, bundle: Bundle) -> Bundle:
+        """An event just after the end still counts at it, so where one may come, go on a little."""
+        if bundle.halted:
+            return bundle
+        if self._unsteady(bundle):
+            stop = Stop.at(self.plant.next_stop(self._end, self._end * _PAST_END))
+            return replace(bundle, stop=stop)
+        return bundle.with_cells(self.cell(bundle)._replace(is_last=True))
+
+    def _unsteady(self, bundle: Bundle) -> dict[int, int]:
+        """The guards whose sign may change just after now, each with all that it may then have."""
+        plant, signs = self.plant, bundle.signs
+        later = {f: signs[f] | NEGATIVE | POSITIVE for f in plant.guards if signs[f] & ZERO}
+        if plant.rough_guards:  # a box with room around the states holds them for a while
+            box, rows = bundle.states.box.copy(), plant.flow.rates >= 0
+            box[rows] = np.nextafter(box[rows], (-math.inf, math.inf))
+            around = self._with_constants(bundle.states, dict(enumerate(map(tuple, box.tolist()))))
+            near = self.signs(self.integrator.observe(around))
+            for f in (f for f in plant.rough_guards if near[f] not in (NEGATIVE, POSITIVE)):
+                later[f] = later.get(f, signs[f]) | near[f]
+        return later
 
     def _cases(self, bundle: Bundle, condition: Condition) -> Iterator[tuple[Bundle, bool]]:
         if (known := value(condition, bundle.signs)) is not None:
@@ -169,42 +205,47 @@ class Instants:
             and raisers(trigger.condition, before.signs, after.signs, moves)
         ]
 
-    def _ring(self, bundle: Bundle, sign: int, suspects: Collection[int] = ()) -> list[Bundle]:
-        """Give the alarms of this instant a sign: zero at it, and positive just after.
-
-        A guard that is at its zero may leave it just after too, which counts at the same look.
-        """
-        ringing = {f for f, time in self.plant.alarms.items() if time == bundle.since}
-        if not ringing or bundle.halted:
+    def _ring(self, bundle: Bundle, suspects: Collection[int]) -> list[Bundle]:
+        """The alarms of this instant reach zero."""
+        if not (ringing := self._ringing(bundle)):
             return [bundle]
-        signs = tuple(sign if f in ringing else each for f, each in enumerate(bundle.signs))
-        after = replace(bundle, signs=signs)
-        raised = self._raised(bundle, after, ringing)
-        leaving = self._leaving(after, ringing, bool(raised)) if sign == POSITIVE else set()
-        if not leaving:
-            return self.settle(after, sorted({*raised, *suspects}))
-        signs = tuple(s | NEGATIVE | POSITIVE if f in leaving else s for f, s in enumerate(signs))
-        later = replace(bundle, signs=signs)
-        settled = self.settle(later, self._raised(bundle, later, ringing | leaving))
-        return [self.still_at_zero(after, each) for each in settled]
+        after = _with_sign(bundle, ringing, ZERO)
+        return self.settle(after, sorted({*self._raised(bundle, after, ringing), *suspects}))
 
-    def _leaving(self, bundle: Bundle, ringing: set[int], fires: bool) -> set[int]:
-        """The functions that may flow away from zero, where that matters: in one condition with
-        an alarm or, if an alarm `fires`, in a condition that it may turn true."""
-        plant = self.plant
-        flowing = plant.reading(row for row, rate in enumerate(plant.flow.rates) if rate >= 0)
+    def _ring_off(self, bundle: Bundle) -> list[Bundle]:
+        """Just after their instant the alarms are positive. A guard may change at the same look."""
+        if not (ringing := self._ringing(bundle)):
+            return [bundle]
+        after = _with_sign(bundle, ringing, POSITIVE)
+        leaving = self._leaving(after, ringing, bool(self._raised(bundle, after, ringing)))
+        later = replace(after, signs=tuple(leaving.get(f, s) for f, s in enumerate(after.signs)))
+        if raised := self._raised(bundle, later, ringing | leaving.keys()):
+            replaced = self.cell(bundle)._replace(before=bundle.since, precede_event=True)
+            later = later.with_cells(replaced._replace(visited=0))
+        settled = self.settle(later, raised)
+        return [self.still_at_zero(after, each) for each in settled] if leaving else settled
+
+    def _ringing(self, bundle: Bundle) -> set[int]:
+        alarms = () if bundle.halted else self.plant.alarms.items()
+        return {function for function, time in alarms if time == bundle.since}
+
+    def _leaving(self, bundle: Bundle, ringing: set[int], fires: bool) -> dict[int, int]:
+        """The signs of the guards that may change just after now, where that matters: in one
+        condition with an alarm or, if an alarm `fires`, in a condition that it may turn true."""
+        later = self._unsteady(bundle)
         return {
-            test.function
-            for trigger, held in zip(plant.triggers, bundle.held, strict=True)
-            for test in tests_of(trigger.condition)
-            if bundle.signs[test.function] & ZERO
-            and (trigger.functions & ringing or (fires and not held and not test.signs & ZERO))
-        } & (flowing - plant.alarms.keys())
+            f: later[f]
+            for trigger, held in zip(self.plant.triggers, bundle.held, strict=True)
+            for f, wanted in tests_of(trigger.condition)
+            if f in later
+            if trigger.functions & ringing
+            or (fires and not held and (f in self.plant.rough_guards or not wanted & ZERO))
+        }
 
     def _tick(self, bundles: list[Bundle], now: Fraction) -> list[Bundle]:
         if due := self.plant.due(now):
             bundles = [new for bundle in bundles for new in self._run_stages(bundle, due)]
-        return [new for bundle in bundles for new in self._ring(bundle, POSITIVE)]
+        return [new for bundle in bundles for new in self._ring_off(bundle)]
 
     def _run_stages(self, bundle: Bundle, due: set[Ticks]) -> list[Bundle]:
         found: list[tuple[Bundle, set[int]]] = [(bundle, set())]
@@ -275,3 +316,8 @@ class Instants:
         for row, bounds in values.items():
             models[row], box[row] = self.integrator.constant(bounds), bounds
         return States(models, box)
+
+
+def _with_sign(bundle: Bundle, functions: set[int], sign: int) -> Bundle:
+    signs = tuple(sign if f in functions else each for f, each in enumerate(bundle.signs))
+    return replace(bundle, signs=signs)

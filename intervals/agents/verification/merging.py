@@ -24,7 +24,8 @@ def _merged(bundles: list[Bundle], integrator: Integrator, share: float) -> list
     kept: list[Bundle] = []
     for bundle in bundles:
         for index, other in enumerate(kept):
-            alike = other.held == bundle.held and not (other.halted or bundle.halted)
+            alike = (other.held, other.stop) == (bundle.held, bundle.stop)
+            alike &= not (other.halted or bundle.halted)
             if alike and _is_near(other, bundle, integrator.monomials, share):
                 kept[index] = _joined(other, bundle, integrator)
                 break

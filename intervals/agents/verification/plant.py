@@ -10,13 +10,16 @@ from intervals.agents.nets.system import Action, Draw, System, Ticks, Update
 from intervals.agents.verification.conditions import Condition, Watch, functions_of
 from intervals.agents.verification.taylor.programs import make_program
 from intervals.arithmetic.sets import Bounds
+from intervals.model.clauses import conditions
 from intervals.model.constraints import Constraint
 from intervals.model.derivatives import ONE
 from intervals.model.expression import Expression, Variable, as_expression
-from intervals.model.graph import variables_of
+from intervals.model.graph import postorder, variables_of
+from intervals.model.operations import Op
 
 MOST_STATES = 300
 MOST_UNKNOWNS = 300
+JUMPY = (Op.CHI, Op.BRANCH, Op.SIGN, Op.FLOOR, Op.CEIL, Op.ATAN2)
 
 
 class Write(NamedTuple):
@@ -55,11 +58,15 @@ def obstacle(system: System) -> str | None:
     return None
 
 
+def draws(system: System) -> list[Draw]:
+    """A net's sources of noise."""
+    return [action for stage in system.stages for action in stage if isinstance(action, Draw)]
+
+
 def unbounded_noise(system: System) -> str | None:
     """Why no flowpipe can hold every run, though one can hold a single run."""
-    for draw in (action for stage in system.stages for action in stage):
-        if isinstance(draw, Draw) and draw.normal:
-            return f"{draw.target.name} is normal noise, which has no bound; give it 'within'"
+    for draw in (draw for draw in draws(system) if draw.normal):
+        return f"{draw.target.name} is normal noise, which has no bound; give it 'within'"
     return None
 
 
@@ -80,10 +87,17 @@ def base_variables(system: System) -> list[Variable]:
     return [system.time, *(state.variable for state in system.states), *ranged]
 
 
+def _is_rough(function: Expression) -> bool:
+    jumps = any(node.op in JUMPY for node in postorder([function]))
+    return jumps or bool(list(conditions(function)))
+
+
 class Plant:
     """Add the conditions of the specs to `watch`, and then call `finish`.
 
     The outputs of `flow` are the variables, the watched functions, and the other locations.
+    `guards` are the functions of the events' conditions that a flow can change, but for the alarms,
+    and `rough_guards` those among them that may jump or be undefined.
     """
 
     def __init__(self, system: System) -> None:
@@ -119,6 +133,10 @@ class Plant:
         for number, function in enumerate(functions):
             for variable in variables_of(function):
                 self.readers[self.rows[variable]].add(number)
+        flowing = self.reading(row for row, rate in enumerate(self.flow.rates) if rate >= 0)
+        tested = set().union(*(trigger.functions for trigger in self.triggers))
+        self.guards = (tested & flowing) - self.alarms.keys()
+        self.rough_guards = {f for f in self.guards if _is_rough(functions[f])}
         self.thresholds: dict[int, tuple[int, Bounds]] = {
             number: (self.rows[left], right.bounds)
             for number, (left, right) in enumerate(self.watch.sides)

@@ -19,6 +19,7 @@ from intervals.agents.verification.signs import (
     signs_after,
 )
 from intervals.agents.verification.taylor.integrator import Integrator
+from intervals.arithmetic.sets import Bounds
 from intervals.jit import Floats, Floats2, Floats3, Ints2
 
 CELLS = 8
@@ -124,10 +125,10 @@ def _helpful_moves(
     return helping
 
 
-def cells_of(view: View, soonest: float, latest: float, locations: list[int]) -> Cells:
+def cells_of(bundle: Bundle, view: View, times: Bounds, locations: list[int]) -> Cells:
     """The record of runs that stop between two times into a view. Like cells are joined."""
     signs, values = view.signs[:-1] | view.signs[1:], view.values[:, [0, *locations]]
-    nodes = view.nodes
+    nodes, (soonest, latest) = view.nodes, times
     if len(signs) > CELLS:
         is_new = np.arange(len(signs)) % (len(signs) // CELLS) == 0
         is_new[1:] |= (signs[1:] != signs[:-1]).any(axis=1)
@@ -136,7 +137,8 @@ def cells_of(view: View, soonest: float, latest: float, locations: list[int]) ->
         signs, values, nodes = signs[firsts], np.stack(ends, axis=-1), nodes[[*firsts, -1]]
     passed = np.minimum(nodes[:, None], (max(soonest, 0.0), max(latest, 0.0)))
     visited = int(nodes[:-1].searchsorted(soonest))
-    return Cells(values[:, 0], passed[1:] - passed[:-1], signs, values[:, 1:], visited)
+    lengths, stops = passed[1:] - passed[:-1], (bundle.since, bundle.stop.time)
+    return Cells(values[:, 0], lengths, signs, values[:, 1:], visited, *stops)
 
 
 def union(rows: Ints2) -> list[int]:

@@ -3,7 +3,7 @@ import pytest
 from intervals.agents import simulate, verify
 from intervals.agents.logic import judge
 from intervals.errors import IntervalsError
-from tests.agents.verification.nets import thermostat
+from tests.agents.verification.nets import net_of, thermostat
 
 RESTS = """
 [automata.rests.states]
@@ -40,6 +40,15 @@ def test_decides_an_automaton_on_flowpipes(table, true, false):
     example = verify(net(false)).counterexample
     (judgement,) = judge(net(false), example.trace).values()
     assert judgement.violated_at <= example.time
+
+
+def test_runs_that_change_state_at_unknown_times_are_not_refuted_for_staying():
+    moves = 'within = 1, to = { high = "y >= 0", low = "y < 0" }'
+    swings = f"""[automata.swings.states]
+    high = {{ kind = "recurrent", entry = "y >= 0", {moves} }}
+    low = {{ kind = "recurrent", entry = "y < 0", {moves} }}"""
+    net = net_of('compute.y = "sin(5*t + phase)"', 3, "phase = [0, 7]", swings)
+    assert verify(net).verdict == "proved"
 
 
 def test_bad_states_with_no_time_bound_need_a_proof_for_all_time():

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import intervals_scenes
-from intervals.agents import Call, Net, load_net, locations, simulate, verify
+from intervals import derivative
+from intervals.agents import Call, Integrate, Net, load_net, locations, simulate, verify
 from intervals.agents.logic import always, eventually, monitor
 from intervals.errors import ModelError
 from tests.agents.verification.nets import (
@@ -347,3 +348,43 @@ def test_the_time_and_a_state_leave_their_thresholds_together(when, count):
     net = net_of(f'{RAMP}hold.n = {{ start = 0, on = {{ when = "{when}", set = "n + 1" }} }}', 1)
     assert verdict(net, f"always[0.5, 1] n = {count}") != "refuted"
     assert verdict(net, f"always[0.5, 1] n = {count + 1}") != "proved"
+
+
+SETTING_OFF = """
+integrate.v = { start = 0, rate = 0, on = { when = "t >= 1", set = 1 } }
+integrate.y = { start = 0, rate = "v" }
+hold.a = { start = 0, on = { when = "y > 0", set = 1 } }"""
+UNDONE = """
+hold.a = { start = 0, on = [{ when = "t > 1", set = 0 }, { when = "t = 1", every = 1, set = 1 }] }
+"""
+SWAPPED = f"""{RAMP}
+hold.a = {{ start = 0, on = {{ when = "# > 1 and a = 0", set = "b + 2" }} }}
+hold.b = {{ start = 1, on = {{ when = "chi(# - 1, 0, 1) > 0.5 and b = 1", set = "a + 2" }} }}"""
+
+JUST_AFTER = {
+    "the end": (SETTING_OFF, 1, "always[0, 1] a = 0"),
+    "the start of a window": (SETTING_OFF, 2, "eventually[1, 2] a = 0"),
+    "a tick that it undoes": (UNDONE, 2, "always a = 0"),
+    "the start": ('hold.a = { start = 0, on = { when = "t > 0", set = 1 } }', 1, "always a = 1"),
+    "a crossing, with a guard that jumps": (SWAPPED.replace("#", "x"), 2, "always[2, 2] a + b > 6"),
+    "a time, with a guard that jumps": (SWAPPED.replace("#", "t"), 2, "always[2, 2] a + b > 6"),
+}
+
+
+@pytest.mark.parametrize("case", JUST_AFTER)
+def test_a_spec_that_an_event_breaks_just_after_an_instant_is_not_proved(case):
+    blocks, until, spec = JUST_AFTER[case]
+    net = net_of(blocks, until)
+    assert judged(spec, simulate(net, 3)).verdict == "violated"
+    assert verdict(net, spec, max_pieces=1) != "proved"
+
+
+def test_a_guard_that_rests_on_its_threshold_at_the_end_does_not_fire():
+    assert verdict(net_of(SETTING_OFF, 0.5), "always[0, 0.5] a = 0") == "proved"
+
+
+def test_the_slope_at_a_kink_may_be_part_of_a_rate():
+    (x,) = locations("x")
+    net = Net([Integrate("x", -1, 2 + derivative(abs(x), x))], until=2)
+    found = verify(net, ["always[2, 2] abs(x - 3) < 0.001", "always x < 2.999"])
+    assert [each.verdict for each in found.answers.values()] == ["proved", "refuted"]

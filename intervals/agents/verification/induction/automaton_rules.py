@@ -12,7 +12,11 @@ from fractions import Fraction
 from intervals.agents.logic.automata import Automaton, reachable
 from intervals.agents.logic.formulas import Formula, normal_form, rational_bounds
 from intervals.agents.verification.induction import regions
-from intervals.agents.verification.induction.cascades import require_one_change, settled_start
+from intervals.agents.verification.induction.cascades import (
+    changing,
+    require_one_change,
+    settled_start,
+)
 from intervals.agents.verification.induction.obligations import UnprovedError
 from intervals.agents.verification.induction.regions import (
     EVERYWHERE,
@@ -134,6 +138,19 @@ class AutomatonRules:
                     arrives = given(with_edges(condition, net.moving), jump.after)
                     where = all_of([self.rules.before(jump, self.regions[source], mode), arrives])
                     yield source, target, mode, jump, where
+            yield from ((source, source, *each) for each in self._unseen_jumps(source))
+
+    def _unseen_jumps(self, name: str) -> Iterator[tuple[Values, Jump, Formula]]:
+        """The automaton moves once for all the jumps of an instant.
+
+        So it sits through those that change no condition, even in a state that it cannot stay in.
+        """
+        rules, stay = self.rules, self.automaton.states[name].to.get(name, regions.NOWHERE)
+        if rules.net.triggers and not regions.is_evident(outside(self._ways_in[name]) | stay):
+            for mode, jump in rules.net.jumps():
+                unchanged = outside(changing(self.automaton.conditions, mode, jump))
+                where = rules.before(jump, all_of([self.regions[name], outside(stay)]), mode)
+                yield mode, jump, all_of([where, unchanged])
 
     def _check_invariants(self) -> None:
         rules, states = self.rules, self.automaton.states

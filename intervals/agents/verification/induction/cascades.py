@@ -16,6 +16,14 @@ from intervals.model.expression import Variable
 from intervals.model.graph import sides, variables_of
 
 
+def changing(conditions: Sequence[Formula], mode: Values, jump: Jump) -> Formula:
+    """The states from which a jump changes whether one of some conditions holds."""
+    altered = jump.alters(mode)
+    touched = [c for c in conditions if not altered.isdisjoint(variables_of(*sides(c)))]
+    pairs = [(given(each, mode), given(each, jump.after)) for each in touched]
+    return any_of((old & outside(new)) | (outside(old) & new) for old, new in pairs)
+
+
 def require_one_change(rules: Rules, conditions: Sequence[Formula]) -> None:
     """No jump that changes a condition can follow another in one instant.
 
@@ -25,10 +33,7 @@ def require_one_change(rules: Rules, conditions: Sequence[Formula]) -> None:
     changers: list[tuple[Values, Jump, Formula]] = []
     free: set[Variable] = set()
     for mode, jump in rules.net.jumps() if rules.net.triggers else ():
-        altered = jump.alters(mode)
-        touched = [c for c in conditions if not altered.isdisjoint(variables_of(*sides(c)))]
-        pairs = [(given(each, mode), given(each, jump.after)) for each in touched]
-        change = any_of((old & outside(new)) | (outside(old) & new) for old, new in pairs)
+        altered, change = jump.alters(mode), changing(conditions, mode, jump)
         before = rules.before(jump, EVERYWHERE, mode)
         if not checker.is_empty(before & change):
             changers.append((mode, jump, before & change))

@@ -16,7 +16,7 @@ from intervals.agents.verification.induction import regions
 from intervals.agents.verification.induction.algebra import cancelled
 from intervals.agents.verification.induction.obligations import UnprovedError
 from intervals.agents.verification.induction.regions import EVERYWHERE, Values, given, with_edges
-from intervals.agents.verification.plant import base_variables
+from intervals.agents.verification.plant import JUMPY, base_variables
 from intervals.model.constraints import all_of
 from intervals.model.derivatives import MINUS_ONE, ONE, ZERO, directional
 from intervals.model.expression import Expression, Variable, apply
@@ -24,7 +24,7 @@ from intervals.model.graph import postorder, substitute, variables_of
 from intervals.model.operations import Op
 
 MOST_CASES = 256
-_JUMPY = (Op.CHI, Op.SIGN, Op.FLOOR, Op.CEIL, Op.ATAN2)
+_CHOICES = (Op.CHI, Op.BRANCH)
 
 
 class Jump(NamedTuple):
@@ -84,15 +84,14 @@ class Transitions:
         return cancelled(directional([function], rates)[0])
 
     def require_continuous(self, functions: Sequence[Expression]) -> None:
-        if (node := self._jump_in(functions)) is not None:
+        for node in self._jumps_in(functions):
             raise UnprovedError(f"{node!r} may jump, so it cannot be part of a proof")
 
-    def _jump_in(self, roots: Sequence[Expression]) -> Expression | None:
+    def _jumps_in(self, roots: Sequence[Expression]) -> Iterator[Expression]:
         for node in postorder(roots):
-            tested = node.args[:1] if node.op is Op.CHI else node.args
-            if node.op in _JUMPY and not self.moving.isdisjoint(variables_of(*tested)):
-                return node
-        return None
+            tested = node.args[:1] if node.op in _CHOICES else node.args
+            if node.op in JUMPY and not self.moving.isdisjoint(variables_of(*tested)):
+                yield node
 
     def _blurred(self, roots: list[Expression]) -> list[Expression]:
         """At a jump of a rate, a run may have the rate of either side.
@@ -100,7 +99,7 @@ class Transitions:
         Like terms cancel, so a sign must not look like a choice: the two differ at zero.
         """
         images: dict[Expression, Expression] = {}
-        has_choice = any(node.op is Op.CHI for node in postorder(roots))
+        has_choice = any(node.op in _CHOICES for node in postorder(roots))
         for node in postorder(roots):
             args = [images.get(argument, argument) for argument in node.args]
             jumps = node.op in (Op.CHI, Op.SIGN) and self.moving & set(variables_of(args[0]))
@@ -112,8 +111,8 @@ class Transitions:
             elif node.bounds is None and args:
                 images[node] = apply(node.op, *args)
         blurred = [images.get(root, root) for root in roots]
-        if (jumpy := self._jump_in(blurred)) is not None:
-            raise UnprovedError(f"a rate holds {jumpy!r}, which these proofs do not cover")
+        for node in (node for node in self._jumps_in(blurred) if node.op is not Op.BRANCH):
+            raise UnprovedError(f"a rate holds {node!r}, which these proofs do not cover")
         return blurred
 
     def _find_modes(self) -> list[Values]:

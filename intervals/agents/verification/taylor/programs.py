@@ -160,11 +160,14 @@ class _Layout:
 
 
 def _plainer(node: Expression, args: list[Expression]) -> Expression:
-    """The node over `args`, with a whole power written as products."""
+    """The node over `args`, with a whole power written as products.
+
+    The slope at a kink, from a derivative, is a plain choice in a net, as it is in simulation.
+    """
     if node.bounds is not None or not args:
         return node
     if node.op is not Op.POWI:
-        return apply(node.op, *args)
+        return apply(Op.CHI if node.op is Op.BRANCH else node.op, *args)
     exponent = args[1].exact
     assert isinstance(exponent, int)
     power = args[0] if exponent else 0 * args[0] + 1

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import intervals_scenes
+from intervals import derivative
 from intervals.agents import Proof, load_net, locations, simulate, verify
 from intervals.agents.logic import Automaton, State
 from intervals.agents.verification.induction.algebra import cancelled
@@ -305,3 +306,28 @@ def test_a_sign_does_not_cancel_a_choice_from_which_it_differs_at_zero():
     net = net_of(blocks + 'integrate.x = { start = 0, rate = "sign(y) - chi(y, -1, 1)" }')
     assert simulate(net, 2)["x"][-1] == pytest.approx(2)
     assert answer(net, "always x < 1", within={"x": (0, 0.5)}).verdict == "undecided"
+
+
+def test_an_automaton_moves_only_once_in_a_cascade_of_events():
+    """It reaches `r` with x = 1 and rising, though the first event alone leaves x at 0."""
+    blocks = """
+    integrate.x = { start = 0, rate = "m", on = { when = "b = 1 and x <= 0", set = 1 } }
+    hold.m = { start = 0, on = { when = "b = 1 and x <= 0", set = 1 } }
+    hold.a = { start = 0, on = { when = "t >= 1", set = 1 } }
+    hold.b = { start = 0, on = { when = "a = 1", set = 1 } }"""
+    automaton = """[automata.fine.states]
+    idle = { kind = "stable", entry = "a = 0", to = { idle = "a = 0", r = "a = 1" } }
+    r = { kind = "stable", to = { good = "x <= 1", bad = "x > 1" } }
+    good = { kind = "stable", to = { good = true } }
+    bad = { kind = "bad", to = { bad = true } }"""
+    still = "b = 0 and m = 0 and x = 0"
+    proof = Proof(states={"idle": still, "r": still, "bad": "false"})
+    found = verify(net_of(blocks, rest=automaton), proof=proof)["fine"]
+    assert found.verdict == "undecided"
+    assert "the invariant of 'r'" in found.reason
+
+
+def test_the_slope_at_a_kink_is_no_invariant():
+    (x,) = locations("x")
+    net = net_of("integrate.x = { start = -1, rate = 1 }")
+    assert "may jump" in answer(net, "always x <= 0", invariant=derivative(abs(x), x) <= 0).reason
