@@ -23,4 +23,4 @@ print("Speed at t = 10:", f"{found.flowpipe.at(10)['speed']:.4}")
 
 sluggish = verify(car.with_parameters(gain=0.5), "no_ticket")
 print(sluggish)
-sluggish.plot("cruise_control.png", ["speed", "push"])
+sluggish.plot("cruise_control.png", names=["speed", "push"])

@@ -36,7 +36,7 @@ def prove(net: Net, job: Job) -> Proving:
     bands = {}
     if (pipe := found.flowpipe) is not None and pipe.until > 0:
         for name in pipe.names:
-            edges, hull = pipe.envelope(name, _BINS)
+            edges, hull = pipe.envelope(name, bins=_BINS)
             rows = np.column_stack([edges[:-1], edges[1:], hull])
             bands[name] = rows[hull[:, 0] <= hull[:, 1]]
     run = None

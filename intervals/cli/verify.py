@@ -26,7 +26,17 @@ if TYPE_CHECKING:
     from intervals.agents.verification import Answer, Verification
 
 
-@command({name: LIMITS[name] for name in ("time_limit", "memory_limit")})
+_TIME_LIMIT = Annotated[
+    float | None,
+    typer.Option(
+        parser=quantities.seconds,
+        metavar="TIME",
+        help="Give up after this long (30, 10min, 2h); 60 seconds unless given.",
+    ),
+]
+
+
+@command({"time_limit": _TIME_LIMIT, "memory_limit": LIMITS["memory_limit"]})
 def verify(
     session: Session,
     file: File,
@@ -74,6 +84,8 @@ def verify(
         **session.controls,
         "progress": lambda at: session.advance(at.fraction, counted(at.examined, "piece")),
     }
+    if controls["time_limit"] is None:
+        del controls["time_limit"]  # None would lift the default
     end = None if until is None else repr(until)
     found = verification.verify(net, specs or None, until=end, max_pieces=max_pieces, **controls)
     if found.flowpipe is None and (plot or flowpipe) and not found.stopped:
@@ -86,6 +98,8 @@ def verify(
     for each in unwritten:
         missing = "no run was found that breaks a spec" if each == out else "there is no flowpipe"
         rows.append(("not saved", f"{each}: {missing}"))
+    if found.stopped is Stop.TIME and found.verdict is Verdict.UNDECIDED:
+        rows.append(("next", "allow more with --time-limit, or narrow the ranges or --until"))
     data = {
         "file": path,
         "verdict": found.verdict,
@@ -112,7 +126,7 @@ def _write(
         found.flowpipe.save(boxes)
         written.append(boxes)
     if plot is not None and found.flowpipe is not None:
-        found.plot(plot, names, title=title)
+        found.plot(plot, names=names, title=title)
         written.append(plot)
     return written
 

@@ -35,8 +35,10 @@ def test_what_cannot_be_proved_is_undecided_and_writes_no_run(command):
     assert "run.csv: no run was found that breaks a spec" in ran.out
 
 
-def test_a_time_limit_is_undecided(command):
-    ran = command("verify", "laub_loomis", "--time-limit", "1e-6")
+@pytest.mark.parametrize(("default", "options"), [(60, ["--time-limit", "1e-6"]), (0, [])])
+def test_a_time_limit_is_undecided(command, monkeypatch, default, options):
+    monkeypatch.setattr("intervals.agents.verification.verifying.TIME_LIMIT", default)
+    ran = command("verify", "laub_loomis", *options)
     assert ran.status == 3
     assert ran.out.startswith("Stopped at the time limit")
 

@@ -41,7 +41,7 @@ class Question:
     may_merge: bool
 
 
-def any_noise(draw: Draw, _: Fraction) -> Bounds:
+def _any_noise(draw: Draw, _: Fraction) -> Bounds:
     assert draw.first.bounds is not None
     assert draw.second.bounds is not None
     return draw.first.bounds[0], draw.second.bounds[1]
@@ -50,8 +50,9 @@ def any_noise(draw: Draw, _: Fraction) -> Bounds:
 class Attempt:
     """The runs whose unknowns lie in `box`, judged against the goals called `names`.
 
-    It gives up once it can prove none of them, unless it is `to_refute`. When it is over,
-    `findings` has an entry for each bundle that was judged, and `trouble` says why some were not.
+    It gives up once it can prove none of them, unless it is `to_refute` by a run whose noise is
+    already `drawn`. When it is over, `findings` has an entry for each bundle that was judged, and
+    `trouble` says why some were not.
     """
 
     def __init__(
@@ -60,15 +61,14 @@ class Attempt:
         box: Floats2,
         names: list[str],
         level: int,
-        noise: Noise = any_noise,
-        to_refute: bool = False,
+        *,
+        drawn: Noise | None = None,
     ) -> None:
         self.question, self.box, self.names, self.level = question, box, names, level
-        self.noise, self.to_refute = noise, to_refute
-        self.ranged = np.flatnonzero(
-            box[:, 1] - box[:, 0] > 1e-15 * np.abs(box).max(axis=1, initial=0)
-        )
-        self.influence = np.zeros(len(self.ranged))
+        self._noise, self.to_refute = drawn or _any_noise, drawn is not None
+        sizes = np.abs(box).max(axis=1, initial=0)
+        self.ranged = np.flatnonzero(box[:, 1] - box[:, 0] > 1e-15 * sizes)
+        self._influence = np.zeros(len(self.ranged))
         self._sizes = np.zeros((2, len(question.plant.variables)))
         self.findings: dict[str, list[Finding]] = {name: [] for name in names}
         self.open: list[Bundle] = []
@@ -79,7 +79,7 @@ class Attempt:
         self._flow: Flow | None = None
         self._met_at, self._crowd = Fraction(0), 2
         self._end = float(question.end)
-        self._checked = self._mark = (0, 0.0)
+        self._judged_at, self._mark = 0, (0, 0.0)
 
     @property
     def reached(self) -> float:
@@ -91,7 +91,13 @@ class Attempt:
         """How much of the spread of some variable is mere error."""
         return float((self._sizes[0] / (self._sizes[1] + 1e-300)).max())
 
-    def work(self) -> "Attempt":
+    @property
+    def centre(self) -> str:
+        """The middle of the box, in words."""
+        pairs = zip(self.question.plant.system.unknowns, self.box.mean(axis=1), strict=True)
+        return ", ".join(f"{unknown.name} = {value:.6g}" for unknown, value in pairs)
+
+    def work(self) -> None:
         """Go on for a moment."""
         flow, stop = self._flow or self._begin(), time.monotonic() + _SLICE
         while self.open and not self.is_over and time.monotonic() < stop:
@@ -105,16 +111,26 @@ class Attempt:
                 self._step(bundle, flow)
         if self.is_over or not self.open:
             self.is_over, self._flow = True, None
-        return self
 
     def standing(self, name: str) -> Standing:
         """What is known of all the runs, once the attempt is over."""
-        found = {finding.standing for finding in self.findings[name]}
-        if self.open or not found:
-            return Standing.BLURRED
-        if len(found) == 1 and Standing.OPEN not in found:
-            return found.pop()
-        return Standing.BEYOND if found == {Standing.MET, Standing.BEYOND} else Standing.BLURRED
+        return Standing.BLURRED if self.open else _common(self.findings[name])
+
+    def excuse(self, name: str) -> str:
+        """Why a goal was not proved."""
+        lost = [f.time for f in self.findings[name] if f.standing is Standing.BLURRED]
+        why = f"near t = {min(lost):.6g}, it is too close to call" if lost else self.trouble
+        where = f" (for {self.centre})" if len(self.box) else ""
+        return f"{why or 'some orders of events meet it, and some break it'}{where}"
+
+    def halves(self, domain: Floats2) -> list[Floats2]:
+        """The box, a part of `domain`, cut across the unknown that spreads its runs most."""
+        shares = (np.diff(self.box[self.ranged]) / np.diff(domain[self.ranged]))[:, 0]
+        # An unknown that moves no state may still matter, so none is left whole for ever.
+        weights = self._influence / (self._influence.max() or 1.0) + 1e-3 * shares / shares.min()
+        axis, lower, upper = self.ranged[int(np.argmax(weights))], self.box.copy(), self.box.copy()
+        lower[axis, 1] = upper[axis, 0] = self.box[axis].mean()
+        return [lower, upper]
 
     def _begin(self) -> Flow:
         plant = self.question.plant
@@ -127,7 +143,7 @@ class Attempt:
         states, undefined = integrator.compute(
             plant.starts, integrator.storage(plant.starts), given
         )
-        instants = Instants(plant, integrator, self.noise, self.question.end)
+        instants = Instants(plant, integrator, self._noise, self.question.end)
         if undefined.any() or not all(map(models.is_known, states.models)):
             self.trouble, self.is_over = "a start may be undefined", True
         else:
@@ -178,8 +194,8 @@ class Attempt:
             self._give_up(f"near t = {bundle.time:.6g}, too many events may or may not happen")
         elif self.steps >= MOST_STEPS:
             self._give_up(f"it takes over {MOST_STEPS:,} steps to pass t = {bundle.time:.6g}")
-        elif self.open and self.names and self.steps >= 1.25 * self._checked[0] + 24:
-            self._checked = (self.steps, bundle.time)
+        elif self.open and self.names and self.steps >= 1.25 * self._judged_at + 24:
+            self._judged_at = self.steps
             self._look_ahead(self.open[-1])
 
     def _look_ahead(self, bundle: Bundle) -> None:
@@ -196,15 +212,7 @@ class Attempt:
         self.closed.append(bundle)
         for name, finding in findings.items():
             self.findings[name].append(finding)
-        decisive = (
-            {Standing.BROKEN},
-            {Standing.MET},
-            {Standing.MET, Standing.BEYOND},
-            {Standing.BEYOND},
-        )
-        if self.names and not any(
-            {f.standing for f in self.findings[n]} in decisive for n in self.names
-        ):
+        if self.names and all(_common(self.findings[n]) is Standing.BLURRED for n in self.names):
             self.is_over = True
 
     def _judge(self, bundle: Bundle) -> dict[str, Finding]:
@@ -224,8 +232,16 @@ class Attempt:
         spread = sizes[:, 1:].sum(axis=1) + 1e-3 * sizes[:, 0]
         moving = self.question.plant.flow.rates >= 0
         linear = sizes[:, 1 : 1 + len(self.ranged)]
-        self.influence += linear[moving].sum(axis=0) + 1e-3 * linear.sum(axis=0)
+        self._influence += linear[moving].sum(axis=0) + 1e-3 * linear.sum(axis=0)
         np.maximum(self._sizes, (sizes[:, monomials:].sum(axis=1), spread), out=self._sizes)
+
+
+def _common(findings: list[Finding]) -> Standing:
+    """What can be said of all the runs of some bundles."""
+    found = {finding.standing for finding in findings}
+    if len(found) == 1 and Standing.OPEN not in found:
+        return found.pop()
+    return Standing.BEYOND if found == {Standing.MET, Standing.BEYOND} else Standing.BLURRED
 
 
 def _spread(bundle: Bundle) -> float:

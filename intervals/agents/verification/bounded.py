@@ -3,19 +3,18 @@
 A piece that is not proved is halved along the unknown that spreads its runs most, and the halves
 are followed from the start with finer steps. The half whose central run has the smaller margin
 goes first. A simulated run that breaks a spec is followed in the same way as a piece of one point,
-and only then refutes it.
+and only then refutes it. Where even one point cannot be followed, the splitting is given up.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from intervals.agents.nets.system import Draw
 from intervals.agents.verification.attempts import MOST_LEVEL, MOST_STEPS, Attempt, Question
 from intervals.agents.verification.goals import Standing
 from intervals.agents.verification.hunting import Hunter, Trial
 from intervals.agents.verification.pipes import Tube, flowpipe_of, tube_of
-from intervals.agents.verification.plant import unbounded_noise
+from intervals.agents.verification.plant import draws, unbounded_noise
 from intervals.agents.verification.results import Answer, Counterexample, Verification, rounded_up
 from intervals.agents.verification.signs import follow_signs
 from intervals.agents.verification.taylor import integrator
@@ -33,7 +32,7 @@ class Piece:
     """An attempt, and its place in the search.
 
     Until it is over, the `outer` tube of a larger piece stands for its runs. With a `trial`, it
-    only checks that run.
+    only follows that point, and stands for no part of the ranges.
     """
 
     attempt: Attempt
@@ -48,6 +47,8 @@ def _work(piece: Piece) -> Piece:
 
 
 class BoundedSearch(Search[Piece, Piece, Verification]):
+    """A spec that has no answer when no piece is left is proved. With no spec, it encloses runs."""
+
     kernels = (*integrator.KERNELS, follow_signs)
 
     def __init__(self, question: Question, until: float, hunter: Hunter, most_pieces: int) -> None:
@@ -56,8 +57,9 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         self._most_pieces, self._pieces = most_pieces, 0
         system = question.plant.system
         self._domain: Floats2 = np.array([v.outer for v in system.unknowns]).reshape(-1, 2)
-        self._is_noisy = any(isinstance(a, Draw) for stage in system.stages for a in stage)
+        self._is_noisy = bool(draws(system))
         self._answers: dict[str, Answer] = {}
+        self._setbacks: dict[str, str] = {}
         self._trials = dict.fromkeys(question.goals, 0)
         self._tubes: list[Tube] = []
         self._done = 0.0
@@ -88,11 +90,13 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         self._running.discard(report)
         if not report.attempt.is_over:
             self._stack.append(report)
-        elif report.trial is not None:
-            self._absorb_trial(report, report.trial)
-        else:
+        elif report.trial is None:
             self._pieces += 1
             self._absorb_piece(report)
+        elif report.attempt.to_refute:
+            self._absorb_trial(report.attempt, report.trial)
+        else:
+            self._absorb_probe(report.attempt, report.trial)
 
     def waiting(self) -> list[Piece]:
         return list(self._stack)
@@ -109,21 +113,20 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         pieces = [piece for piece in open_tasks if piece.trial is None]
         unfinished = {name for piece in pieces for name in piece.attempt.names}
         why = f"stopped at the {stopped}" if stopped else "the search is under way"
-        answers = {
-            name: self._answers.get(name)
-            or (Answer(Verdict.UNDECIDED, why) if name in unfinished else self._proved(name))
-            for name in self.question.goals
-        }
         tubes = [*self._tubes, *(piece.outer or tube_of(piece.attempt) for piece in pieces)]
         names = tuple(self.question.plant.system.locations)
-        pipe = flowpipe_of(
-            names, tubes, self._trouble or (why if pieces else None), self.question.end
-        )
+        why_short = self._trouble or (why if pieces else None)
+        pipe = flowpipe_of(names, tubes, why_short, self.question.end)
+        answers = {name: self._proved(name) for name in self.question.goals}
+        for name in unfinished:
+            so_far = self._setbacks.get(name, f"the runs are followed to t = {pipe.until:.6g}")
+            answers[name] = Answer(Verdict.UNDECIDED, f"{why}; so far, {so_far}")
+        answers |= self._answers
         return Verification(answers, pipe, self._pieces, seconds, stopped)
 
     def _wants(self, name: str, piece: Piece) -> bool:
         answer = self._answers.get(name)
-        return answer is None or (piece.trial is not None and answer.verdict is Verdict.UNDECIDED)
+        return answer is None or (piece.attempt.to_refute and answer.verdict is Verdict.UNDECIDED)
 
     def _absorb_piece(self, piece: Piece) -> None:
         attempt, blurred = piece.attempt, []
@@ -137,18 +140,18 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
                 self._answers[name] = Answer(Verdict.UNDECIDED, why)
             if standing is not Standing.MET:
                 blurred.append(name)
+                self._setbacks[name] = attempt.excuse(name)
         tube = tube_of(attempt)
         tube = piece.outer if piece.outer and piece.outer.reached > tube.reached else tube
         loose = attempt.looseness > _LOOSE and piece.depth < 4 and not self._is_noisy
-        again = (
-            blurred if self.question.goals else attempt.trouble or (loose and len(attempt.ranged))
-        )
-        if again and self._can_refine(piece):
+        is_poor = attempt.trouble or (loose and len(attempt.ranged))
+        if (blurred if self.question.goals else is_poor) and self._can_refine(piece):
             self._refine(piece, blurred, tube)
         else:
             self._trouble = self._trouble or attempt.trouble
             for name in blurred:
-                self._answers.setdefault(name, Answer(Verdict.UNDECIDED, self._excuse(name, piece)))
+                why = self._setbacks[name] if self._has_room else self._out_of_pieces()
+                self._answers.setdefault(name, Answer(Verdict.UNDECIDED, why))
             self._retire(piece, tube)
         for name in blurred if piece.depth == 0 and (len(attempt.ranged) or self._is_noisy) else ():
             self._check(name, self._hunter.worst(name, self._domain))
@@ -158,70 +161,70 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         trial = self._hunter.run(attempt.box.mean(axis=1))
         if trial.trace.stopped in (None, *Stop) or name in trial.settled:
             return None
-        return f"{self._described(trial)} stops short in simulation: {trial.trace.stopped}"
+        return f"{self._hunter.described(trial)} stops short in simulation: {trial.trace.stopped}"
 
-    def _described(self, trial: Trial) -> str:
-        chosen = [f"{key} = {value:.15g}" for key, value in trial.values.items()]
-        chosen += [f"noise from seed {trial.seed}"] if self._is_noisy else []
-        return f"the run with {', '.join(chosen)}" if chosen else "the net's one run"
+    @property
+    def _has_room(self) -> bool:
+        return self._pieces + len(self._stack) < self._most_pieces
 
     def _can_refine(self, piece: Piece) -> bool:
         unknowns = len(piece.attempt.ranged)
         deepest = min(12 * unknowns + 8, 48) if unknowns else MOST_LEVEL
-        has_room = self._pieces + len(self._stack) < self._most_pieces
         gave_up = self._trouble is not None and not self.question.goals
-        return (
-            piece.depth < deepest and has_room and piece.attempt.steps < MOST_STEPS and not gave_up
-        )
+        is_spent = piece.depth >= deepest or piece.attempt.steps >= MOST_STEPS
+        return self._has_room and not (is_spent or gave_up)
 
     def _refine(self, piece: Piece, names: list[str], tube: Tube) -> None:
-        attempt, boxes = piece.attempt, [piece.attempt.box]
-        if len(attempt.ranged):
-            shares = np.diff(attempt.box[attempt.ranged]) / np.diff(self._domain[attempt.ranged])
-            # An unknown that moves no state may still matter, so none is left whole for ever.
-            weights = (
-                attempt.influence / (attempt.influence.max() or 1.0)
-                + 1e-3 * shares[:, 0] / shares.min()
-            )
-            axis = attempt.ranged[int(np.argmax(weights))]
-            boxes = [attempt.box.copy(), attempt.box.copy()]
-            boxes[0][axis, 1] = boxes[1][axis, 0] = attempt.box[axis].mean()
+        attempt = piece.attempt
+        boxes = attempt.halves(self._domain) if len(attempt.ranged) else [attempt.box]
         level = min(1 + piece.depth // (2 * len(attempt.ranged) + 1), MOST_LEVEL)
         names = [name for name in names if name not in self._answers]
         trials = [self._hunter.run(box.mean(axis=1)) for box in boxes if names and len(boxes) > 1]
         if trials and min(trials[0].margins[n] - trials[1].margins[n] for n in names) < 0:
             boxes.reverse()
         for box in boxes:
-            self._stack.append(
-                Piece(Attempt(self.question, box, names, level), piece.depth + 1, tube)
-            )
+            half = Attempt(self.question, box, names, level)
+            self._stack.append(Piece(half, piece.depth + 1, tube))
+        if trials and attempt.trouble and piece.depth == 0:
+            self._probe(names, self._hunter.run(attempt.box.mean(axis=1)), level=1)
         for trial in trials if piece.depth else ():
             for name in names:
                 self._check(name, trial)
+
+    def _probe(self, names: list[str], trial: Trial, level: int) -> None:
+        """Follow one point. If that fails at the finest level too, so would any piece around it."""
+        attempt = Attempt(self.question, self._hunter.box_of(trial), names, level)
+        self._stack.append(Piece(attempt, trial=trial))
+
+    def _absorb_probe(self, attempt: Attempt, trial: Trial) -> None:
+        lost = [name for name in attempt.names if attempt.standing(name) is Standing.BLURRED]
+        if lost and attempt.trouble and attempt.level < MOST_LEVEL:
+            self._probe(lost, trial, MOST_LEVEL)
+        elif lost and attempt.trouble:
+            self._trouble = self._trouble or attempt.trouble
+            why = f"{attempt.trouble}, even for just {attempt.centre}"
+            self._answers = dict.fromkeys(lost, Answer(Verdict.UNDECIDED, why)) | self._answers
 
     def _check(self, name: str, trial: Trial, level: int = 1) -> None:
         """Follow a simulated run, if it seems to break a spec."""
         if trial.margins[name] < 0 and self._trials[name] < _MOST_TRIALS:
             self._trials[name] += 1
-            attempt = Attempt(
-                self.question, self._hunter.box_of(trial), [name], level, trial.drawn, True
-            )
+            box = self._hunter.box_of(trial)
+            attempt = Attempt(self.question, box, [name], level, drawn=trial.drawn)
             self._stack.append(Piece(attempt, trial=trial))
 
-    def _absorb_trial(self, piece: Piece, trial: Trial) -> None:
-        (name,) = piece.attempt.names
-        if piece.attempt.standing(name) is Standing.BROKEN:
-            self._refute(name, trial, piece.attempt)
-        elif piece.attempt.level == 1:
+    def _absorb_trial(self, attempt: Attempt, trial: Trial) -> None:
+        (name,) = attempt.names
+        if attempt.standing(name) is Standing.BROKEN:
+            self._refute(name, trial, attempt)
+        elif attempt.level == 1:
             self._check(name, trial, level=4)
 
     def _refute_within(self, name: str, attempt: Attempt) -> bool:
         """Every run of a piece breaks a spec. So does its centre, if that is in the true ranges."""
         trial = self._hunter.run(attempt.box.mean(axis=1))
         box = self._hunter.box_of(trial)
-        is_inside = bool(
-            ((attempt.box[:, 0] <= box[:, 0]) & (box[:, 1] <= attempt.box[:, 1])).all()
-        )
+        is_inside = np.array_equal(box.clip(attempt.box[:, :1], attempt.box[:, 1:]), box)
         if is_inside:
             self._refute(name, trial, attempt)
         return is_inside
@@ -229,7 +232,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
     def _refute(self, name: str, trial: Trial, attempt: Attempt) -> None:
         time = max(finding.time for finding in attempt.findings[name])
         example = Counterexample(trial.values, trial.seed, time, trial.trace)
-        reason = f"by {self._described(trial)}, which breaks it by t = {rounded_up(time):g}"
+        reason = f"by {self._hunter.described(trial)}, which breaks it by t = {rounded_up(time):g}"
         self._answers[name] = Answer(Verdict.REFUTED, reason, counterexample=example)
 
     def _retire(self, piece: Piece, tube: Tube | None) -> None:
@@ -242,7 +245,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
 
     def _proved(self, name: str) -> Answer:
         if self.question.goals[name].is_cut_off:
-            reason = f"for every run up to t = {self._until:g}, and not beyond"
+            reason = f"for every run up to t = {self._until:.15g}, and not beyond"
             return Answer(Verdict.PROVED, reason, self._until)
         return Answer(Verdict.PROVED, "for every run")
 
@@ -252,15 +255,5 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
             "raise 'until', bound its waits, or give a [proof] for all time"
         )
 
-    def _excuse(self, name: str, piece: Piece) -> str:
-        attempt = piece.attempt
-        if self._pieces + len(self._stack) >= self._most_pieces:
-            return f"{self._most_pieces:,} pieces were not enough"
-        lost = [f.time for f in attempt.findings[name] if f.standing is Standing.BLURRED]
-        why = attempt.trouble if not lost else f"near t = {min(lost):.6g}, it is too close to call"
-        unknowns = self.question.plant.system.unknowns
-        middles = (
-            f"{v.name} = {x:.6g}" for v, x in zip(unknowns, attempt.box.mean(axis=1), strict=True)
-        )
-        where = f" (for {', '.join(middles)})" if unknowns else ""
-        return f"{why or 'some orders of events meet it, and some break it'}{where}"
+    def _out_of_pieces(self) -> str:
+        return f"{self._most_pieces:,} pieces were not enough"

@@ -11,8 +11,9 @@ from intervals.agents.logic import Judgement, Outcome, monitor
 from intervals.agents.logic.specs import Specification
 from intervals.agents.nets.net import Net
 from intervals.agents.nets.system import Draw
-from intervals.agents.simulation.simulation import Simulation, simulate
+from intervals.agents.simulation.simulation import simulate
 from intervals.agents.trace import Trace
+from intervals.agents.verification.plant import draws
 from intervals.arithmetic.sets import Bounds
 from intervals.jit import Floats, Floats2
 from intervals.search.controls import Budget
@@ -54,7 +55,7 @@ class Hunter:
     ) -> None:
         self.net, self.specs, self._end, self._budget = net, specs, end, budget
         self._inner = np.array([v.inner for v in net.system.unknowns]).reshape(-1, 2)
-        self._is_noisy = any(isinstance(a, Draw) for stage in net.system.stages for a in stage)
+        self._is_noisy = bool(draws(net.system))
         self._trials: dict[tuple[bytes, int], Trial] = {}
 
     def box_of(self, trial: Trial) -> Floats2:
@@ -65,7 +66,13 @@ class Hunter:
                 box[row] = unknown.outer
         return box
 
+    def described(self, trial: Trial) -> str:
+        chosen = [f"{key} = {value:.15g}" for key, value in trial.values.items()]
+        chosen += [f"noise from seed {trial.seed}"] if self._is_noisy else []
+        return f"the run with {', '.join(chosen)}" if chosen else "the net's one run"
+
     def run(self, point: Floats, seed: int = 0) -> Trial:
+        """Simulate from the point of the true ranges that is nearest to `point`."""
         point = np.clip(point, self._inner[:, 0], self._inner[:, 1])
         key = (point.tobytes(), seed)
         if key not in self._trials:
@@ -73,9 +80,6 @@ class Hunter:
                 self._trials.clear()
             names = (unknown.name for unknown in self.net.system.unknowns)
             values = dict(zip(names, point.tolist(), strict=True))
-            if not self._trials:
-                with self._budget.paused():
-                    Simulation(self.net)  # compiles the simulator
             limits = self._budget.remaining()
             trace = simulate(self.net, self._end, values=values, seed=seed, **limits)  # type: ignore[arg-type]
             columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from intervals.agents.nets.formulas import as_list
 from intervals.agents.pictures import draw_run
 from intervals.agents.trace import Trace
 from intervals.agents.world.shapes import COLOURS
@@ -24,13 +25,13 @@ def draw_flowpipe(
     pipe: "Flowpipe",
     run: Trace | None,
     path: PathLike | None,
-    names: Sequence[str] | None,
+    names: str | Sequence[str] | None,
     title: str | None,
 ) -> "Figure":
     """A graph for each location: the flowpipe as a band, and the run, if there is one, in red."""
     if path is not None:
         suffix_of(path, SUFFIXES)
-    names = list(names or pipe.names[:_MOST_GRAPHS])
+    names = as_list(names or pipe.names[:_MOST_GRAPHS])
     nothing = Trace(np.array([0.0, pipe.until]), pipe.names, np.full((2, len(pipe.names)), np.nan))
     sheet = draw_run(run or nothing, None, names, None, title)
     end = max(pipe.until, run.end if run else 0.0) or 1.0

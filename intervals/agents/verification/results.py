@@ -1,6 +1,7 @@
 """What verification answers."""
 
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
@@ -48,13 +49,13 @@ class Flowpipe:
 
     def at(self, time: float) -> dict[str, Interval]:
         """Where each location can be at a time."""
+        if not (isinstance(time, numbers.Real) and 0 <= time <= self.until and len(self)):
+            raise ModelError(f"the flowpipe runs from 0 to {self.until:g}, not {time!r}")
         there = self.bounds[(self.times[:, 0] <= time) & (time <= self.times[:, 1])]
-        if not 0 <= time <= self.until or not len(there):
-            raise ModelError(f"the flowpipe runs from 0 to {self.until:g}, not {time:g}")
         ends = zip(there[..., 0].min(axis=0), there[..., 1].max(axis=0), strict=True)
         return {name: Interval(*pair) for name, pair in zip(self.names, ends, strict=True)}
 
-    def envelope(self, name: str, bins: int = 400) -> tuple[Floats, Floats2]:
+    def envelope(self, name: str, *, bins: int = 400) -> tuple[Floats, Floats2]:
         """For drawing: the edges of equal bins of time, and a location's bounds in each."""
         edges = np.linspace(0.0, self.until, whole_number("bins", bins) + 1)
         first = np.clip(edges.searchsorted(self.times[:, 0]) - 1, 0, bins - 1)
@@ -76,8 +77,8 @@ class Flowpipe:
     def plot(
         self,
         path: PathLike | None = None,
-        names: Sequence[str] | None = None,
         *,
+        names: str | Sequence[str] | None = None,
         title: str | None = None,
     ) -> "Figure":
         """Draw a band for each of `names`, and save the picture if asked."""
@@ -117,11 +118,8 @@ class Answer:
     time_bound: float | None = None
 
     def __str__(self) -> str:
-        return (
-            f"{self.verdict} {self.reason}"
-            if self.verdict != "undecided"
-            else f"undecided: {self.reason}"
-        )
+        colon = ":" if self.verdict is Verdict.UNDECIDED else ""
+        return f"{self.verdict}{colon} {self.reason}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,8 +150,8 @@ class Verification:
     def plot(
         self,
         path: PathLike | None = None,
-        names: Sequence[str] | None = None,
         *,
+        names: str | Sequence[str] | None = None,
         title: str | None = None,
     ) -> "Figure":
         """Draw the flowpipe, with the run that breaks a spec if there is one."""

@@ -28,6 +28,7 @@ from intervals.search.driver import run
 from intervals.search.verdict import Verdict
 
 MOST_PIECES = 4000
+TIME_LIMIT = 60.0  # many nets can be neither proved nor refuted, and would be split for hours
 
 Chosen = Written | Mapping[str, Written] | list[str] | None
 
@@ -46,7 +47,8 @@ def verify(
     `spec` is the name of one of the net's own, a formula or an automaton; or a list of names and
     formulas; or a mapping from new names to specs. A spec with a `proof`, here or in the net's
     file, is checked for all time. The others are checked on flowpipes up to `until`, where an
-    `always` without an end stops too. At most `max_pieces` boxes of the ranges are tried.
+    `always` without an end stops too. At most `max_pieces` boxes of the ranges are tried, and
+    `time_limit` is 60 seconds unless given.
 
     >>> from intervals.agents import Integrate
     >>> net = Net([Integrate("x", start=(1, 2), rate="-x")], until=5)
@@ -55,7 +57,7 @@ def verify(
     >>> print(verify(net, "eventually[0, 2] x < 0.2"))
     spec: refuted by the run with x = 2, which breaks it by t = 2
     """
-    budget = Budget(**controls)
+    budget, max_pieces = _budget(controls), whole_number("max_pieces", max_pieces)
     specs = _chosen(_checked(net), spec, net.system.scope)
     if not specs:
         raise ModelError("there is nothing to verify", net.place, "Give the net a [spec] table.")
@@ -88,13 +90,21 @@ def flowpipe(
     max_pieces: int = MOST_PIECES,
     **controls: Unpack[Controls],
 ) -> Flowpipe:
-    """Enclose all the runs of a net. If they cannot be followed to the end, `stopped` says why."""
+    """Enclose all the runs of a net. If they cannot be followed to the end, `stopped` says why.
+
+    `time_limit` is 60 seconds unless given.
+    """
     if why := obstacle(_checked(net).system) or unbounded_noise(net.system):
         raise UnsupportedError(f"this net has no flowpipe: {why}", net.place)
-    budget = Budget(**controls)
+    budget, max_pieces = _budget(controls), whole_number("max_pieces", max_pieces)
     pipe = run(_search(net, {}, {}, until, max_pieces, budget), budget).flowpipe
     assert pipe is not None
     return pipe
+
+
+def _budget(controls: Controls) -> Budget:
+    controls.setdefault("time_limit", TIME_LIMIT)
+    return Budget(**controls)
 
 
 def _search(
@@ -120,7 +130,7 @@ def _search(
     may_merge = not any(isinstance(spec, Automaton) for spec in specs.values())
     question = Question(plant, goals, timeline, last, end, may_merge)
     hunter = Hunter(net, {name: columns[name] for name in specs}, end, budget)
-    return BoundedSearch(question, float(horizon), hunter, whole_number("max_pieces", max_pieces))
+    return BoundedSearch(question, float(horizon), hunter, max_pieces)
 
 
 def _checked(net: Net) -> Net:
@@ -170,7 +180,6 @@ def _combined(forever: Answer | None, bounded: Answer | None) -> Answer:
     if bounded.verdict is Verdict.UNDECIDED:
         return forever
     if bounded.verdict is Verdict.PROVED and bounded.until < math.inf:
-        return replace(
-            forever, reason=f"it holds up to t = {bounded.until:g}, but {forever.reason}"
-        )
+        reason = f"it holds up to t = {bounded.until:.15g}, but {forever.reason}"
+        return replace(forever, reason=reason)
     return bounded

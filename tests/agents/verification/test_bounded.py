@@ -8,6 +8,7 @@ import intervals_scenes
 from intervals import derivative
 from intervals.agents import Call, Integrate, Net, load_net, locations, simulate, verify
 from intervals.agents.logic import always, eventually, monitor
+from intervals.agents.verification import verifying
 from intervals.errors import ModelError
 from tests.agents.verification.nets import (
     net_of,
@@ -388,3 +389,16 @@ def test_the_slope_at_a_kink_may_be_part_of_a_rate():
     net = Net([Integrate("x", -1, 2 + derivative(abs(x), x))], until=2)
     found = verify(net, ["always[2, 2] abs(x - 3) < 0.001", "always x < 2.999"])
     assert [each.verdict for each in found.answers.values()] == ["proved", "refuted"]
+
+
+def test_splitting_is_given_up_where_even_a_point_cannot_be_followed():
+    found = verify(scene("maze"), "always[0, 1] gap > 0", until=1)
+    assert found["spec"].reason.endswith("undefined, even for just x = 1, y = 1, heading = 0")
+    assert found.pieces == 1
+
+
+def test_there_is_a_time_limit_unless_it_is_lifted(monkeypatch):
+    monkeypatch.setattr(verifying, "TIME_LIMIT", 0)
+    answer = verify(thermostat(), COMFORT)["spec"]
+    assert answer.reason == "stopped at the time limit; so far, the runs are followed to t = 0"
+    assert verdict(thermostat(), COMFORT, time_limit=None) == "proved"

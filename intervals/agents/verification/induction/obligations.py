@@ -124,13 +124,6 @@ class Checker:
         return {**limits, "workers": 1, "time_limit": min(limits["time_limit"] or 0.0, _PATIENCE)}
 
 
-def compile_core() -> None:
-    """Have the core compile what checking needs, so that this can be kept off the clock."""
-    x = Variable("x", 0, 2)
-    checker, region = Checker({}, Budget()), regions.at_least(x * x, 1)
-    checker.shows(region, regions.at_least(x, checker.least(x, region)))
-
-
 def _renamed(variable: Variable, taken: list[str]) -> Variable:
     """A problem's variables need names of their own, but a start shares its state's."""
     twin = variable.copy()

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from intervals.agents.nets.formulas import Condition, Formula, Text
+from intervals.agents.nets.formulas import Condition, Formula, Text, check_mappings
 from intervals.agents.nets.values import formula, pair
 from intervals.errors import Place
 from intervals.files.toml_tables import Table, Value
@@ -14,7 +14,7 @@ _KEYS = ("invariant", "within", "liapunov", "lyapunov", "timing")
 ByState: TypeAlias = Formula | Mapping[str, Formula] | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Proof:
     """Claims for `verify` to check. None is taken on trust.
 
@@ -33,7 +33,10 @@ class Proof:
     liapunov: ByState = None
     timing: ByState = None
     states: Mapping[str, Condition] = field(default_factory=dict)
-    place: Place | None = field(default=None, kw_only=True, repr=False)
+    place: Place | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        check_mappings(self)
 
 
 def read_proofs(value: Value, specs: Collection[str]) -> dict[str, Proof]:

@@ -13,7 +13,7 @@ from intervals.agents.nets.reading import Reader, located
 from intervals.agents.nets.system import System
 from intervals.agents.verification.induction.automaton_rules import AutomatonRules
 from intervals.agents.verification.induction.formula_rules import prove_formula
-from intervals.agents.verification.induction.obligations import Checker, UnprovedError, compile_core
+from intervals.agents.verification.induction.obligations import Checker, UnprovedError
 from intervals.agents.verification.induction.proofs import ByState, Proof
 from intervals.agents.verification.induction.regions import (
     EVERYWHERE,
@@ -52,8 +52,6 @@ class Claims:
 
     def answer(self, budget: Budget) -> Answer:
         """Proved, or undecided with the rule that failed: a poor proof refutes nothing."""
-        with budget.paused():
-            compile_core()
         try:
             rules = self._rules(budget)
             if isinstance(self.spec, Automaton):
