@@ -1,8 +1,8 @@
 """Tables of numbers, read as spreadsheets and people save them, and written safely.
 
 >>> table = parse_csv("Walk, take 2\\n\\nT (s);X\\n0;1,5\\n0,5;−2\\n")
->>> table.numbers("x"), table.decimals("t", unit="s"), str(table.place(1))
-([1.5, -2.0], ['0', '0.5'], 'line 5')
+>>> table.numbers("x"), table.numbers("t", unit="s"), str(table.place(1))
+([1.5, -2.0], [0.0, 0.5], 'line 5')
 """
 
 import csv
@@ -73,14 +73,10 @@ class CsvTable:
         """Where a row stands, counting the rows of numbers from 0."""
         return Place(self.file, self.rows[row].line)
 
-    def decimals(self, name: str, unit: str | None = None) -> list[str]:
-        """A column's exact numbers, as plain decimal text. A heading in another unit is refused."""
-        index = self._index(name, unit)
-        return [self._decimal(row, index) for row in self.rows]
-
     def numbers(self, name: str, unit: str | None = None) -> list[float]:
-        """The nearest floats to `decimals`."""
-        return [float(text) for text in self.decimals(name, unit)]
+        """A column, as the nearest floats. A heading in another unit is refused."""
+        index = self._index(name, unit)
+        return [self._number(row, index) for row in self.rows]
 
     def _index(self, name: str, unit: str | None) -> int:
         place, names = Place(self.file, self.header.line), self.names
@@ -96,7 +92,7 @@ class CsvTable:
             raise ParseError(f"column '{name}' is in {stated}, and must be in {unit}", place)
         return found[0]
 
-    def _decimal(self, row: Row, index: int) -> str:
+    def _number(self, row: Row, index: int) -> float:
         text = cell = row.cells[index] if index < len(row.cells) else ""
         grouped = _GROUPED.match(cell)
         if grouped and grouped[1] != self._decimal_mark:
@@ -105,8 +101,8 @@ class CsvTable:
             else:
                 text = cell.replace(grouped[1], "")
         text = text.replace(",", ".").removeprefix("+")
-        if len(text) <= 1000 and _NUMBER.fullmatch(text) and math.isfinite(float(text)):
-            return text
+        if len(text) <= 1000 and _NUMBER.fullmatch(text) and math.isfinite(number := float(text)):
+            return number
         what = f"'{cell[:40]}' is not a finite number" if cell else "a number is missing"
         raise ParseError(f"{what} in column '{self.names[index]}'", Place(self.file, row.line))
 

@@ -90,15 +90,15 @@ class Value:
         """An error which says that this value must be `wanted`, such as "a number or a range"."""
         return self.error(f"{self.name} must be {wanted}, not {self._description()}", hint)
 
-    def decimal(self, infinite: bool = False) -> str:
+    def decimal(self) -> str:
         """A number's exact text, such as '0.1', for `Interval` or an expression."""
         if not self.is_number:
             raise self._no_number("a number")
         text = self._numeral().replace("_", "").removeprefix("+")
-        if "nan" in text or ("inf" in text and not infinite):
-            raise self.mismatch("a number" if infinite else "a finite number")
+        if "nan" in text or "inf" in text:
+            raise self.mismatch("a finite number")
         too_long = len(text) > MOST_DIGITS or _HUGE_EXPONENT.search(text)
-        if too_long or (math.isinf(float(text)) and "inf" not in text):
+        if too_long or math.isinf(float(text)):
             raise self.error(f"{self.name} is beyond the range of floating-point numbers")
         return text
 
@@ -106,9 +106,9 @@ class Value:
         """The number that the file spells, with no rounding."""
         return Fraction(self.decimal())
 
-    def number(self, infinite: bool = False) -> float:
+    def number(self) -> float:
         """The nearest float. For a proof, use `exact` or `decimal`."""
-        return float(self.decimal(infinite))
+        return float(self.decimal())
 
     def integer(self) -> int:
         if not self.is_number or self.exact().denominator != 1:

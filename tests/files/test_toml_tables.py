@@ -60,7 +60,6 @@ def test_an_inline_table_may_span_lines():
 def test_a_decimal_is_kept_exactly():
     assert value_of("0.1").exact() == Fraction(1, 10)
     assert value_of("+1_000.000000000000000000001").decimal() == "1000.000000000000000000001"
-    assert value_of("−∞").number(infinite=True) == float("-inf")
 
 
 def test_a_word_processors_changes_are_survived():
@@ -77,7 +76,7 @@ def test_a_word_processors_changes_are_survived():
     ("text", "method", "message"),
     [
         ("nan", "number", "finite number, not nan"),
-        ("inf", "exact", "finite"),
+        ("−∞", "exact", "finite number, not -inf"),
         ("1e999999999", "exact", "range"),
         ("1e-999999999", "exact", "range"),
         ("true", "number", "a must be a number, not true"),

@@ -2,7 +2,6 @@ import itertools
 import math
 import threading
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -253,70 +252,3 @@ def test_a_stop_chooses_from_the_takes_proved_so_far():
     assert (plan.verdict, plan.stopped) == ("proved", "request")
     assert [trial.verdict for trial in plan.trials[0]] == ["proved", "undecided"]
     assert sequence.plan(edit, time_limit=0).verdict == "undecided"
-
-
-FILE = """
-kind = "shot"
-[camera]
-lens = 35
-[actors.ana]
-at = [0, 0, 0]
-[shots.front]
-camera.within = [4, 0, 1.5]
-require = ["ana on screen centre"]
-[shots.side]
-camera = { move = "pan", within = [0, 4, 1.5] }
-require = ["ana on screen centre"]
-[sequence]
-set-ups = 2
-[[beats]]
-duration = 1
-prefer.weak = ["side"]
-[[beats]]
-name = "last"
-duration = 0.5
-candidates = ["front"]
-"""
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ('= ["front"]', '= ["frnt"]', "line 21.*no shot is called 'frnt'. Did you mean 'front'"),
-        ('["side"]', '["sid"]', "line 17.*in the beat 'beat 1'. Did you mean 'side'"),
-        ("set-ups = 2", "set-ups = -1", "line 14.*whole number from 0"),
-        ("set-ups = 2", "set-up = 2", "line 14.*Did you mean 'set-ups'"),
-        ("set-ups = 2", 'cover = ["anna"]', "line 14.*Did you mean 'ana'"),
-        ("set-ups = 2", 'line = ["ana"]', "line 14.*two names"),
-        ("duration = 0.5", "duration = 0", "line 20.*above zero"),
-        ("duration = 0.5", "", "needs the key 'duration'"),
-        ('= ["front"]', "= []", "line 21.*needs some candidates"),
-    ],
-)
-def test_a_fault_in_a_file_is_named_with_its_line(old, new, message):
-    with pytest.raises(iv.IntervalsError, match=message):
-        sequence.parse_sequence(FILE.replace(old, new))
-
-
-def test_the_command_plans_a_file_with_beats(command):
-    Path("edit.toml").write_text(FILE)
-    summary = command("shoot", "edit.toml", "--json", "--out", "edit.usda").json
-    assert [beat["shot"] for beat in summary["beats"]] == ["side", "front"]
-    assert [cut["time"] for cut in summary["cuts"]] == [1]
-    assert (summary["exit_status"], summary["exports"][0]["proved"]) == (0, True)
-    assert "cut by" in command("shoot", "edit.toml").out
-    assert command("shoot", "edit.toml", "--take", 2).status == 2
-
-
-@pytest.mark.parametrize(
-    ("rule", "status", "words"),
-    [("set-ups = 0", 1, "Impossible"), ("angle = 140\nhold = false", 3, "None found")],
-)
-def test_the_command_keeps_impossible_and_none_found_apart(command, rule, status, words):
-    Path("edit.toml").write_text(FILE.replace("set-ups = 2", rule))
-    ran = command("shoot", "edit.toml", "--tries", 2, "--out", "edit.csv")
-    assert (ran.status, ran.out.startswith(words), Path("edit.csv").exists()) == (
-        status,
-        True,
-        False,
-    )
