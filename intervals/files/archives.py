@@ -3,6 +3,7 @@
 import math
 import mmap
 import struct
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -21,7 +22,8 @@ CHUNK_BYTES = 1 << 24
 MAPPED_FROM = 1 << 28
 MOST_COMPRESSED_BYTES = 2_000_000_000
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError, RuntimeError)
+_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, KeyError, RuntimeError)
+_DAMAGED_HEADER = (ValueError, TypeError, SyntaxError, tokenize.TokenError)
 
 
 def chunks(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
@@ -56,7 +58,7 @@ def read_arrays(path: PathLike) -> dict[str, NDArray[Any]]:
                     entry.filename.removesuffix(".npy"): _read(archive, entry, stream)
                     for entry in archive.infolist()
                 }
-        except (*_DAMAGE, SyntaxError, struct.error) as error:
+        except (*_DAMAGED_ZIP, *_DAMAGED_HEADER) as error:
             cause = f"this is no .npz file of plain arrays, or it is damaged ({error})"
             raise ParseError(cause[:200], Place(str(path))) from None
 
