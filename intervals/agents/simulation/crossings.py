@@ -16,7 +16,7 @@ from intervals.arithmetic.sets import Bounds
 from intervals.engine.floats import forward_floats
 from intervals.engine.forward import forward
 from intervals.engine.lanes import get, put
-from intervals.jit import kernel, rule
+from intervals.jit import kernel, rule, subroutine
 from intervals.model import hazards
 from intervals.model.operations import Op
 
@@ -49,7 +49,7 @@ def refresh_modes(switches: Switches, code: Code) -> bool:
     return changed
 
 
-@kernel
+@subroutine
 def touch_thresholds(switches: Switches, code: Code, now: float) -> None:
     """Make 0 of each sign that has just reached or passed it, for floats step over that moment.
 
@@ -65,7 +65,7 @@ def touch_thresholds(switches: Switches, code: Code, now: float) -> None:
             switches.touched[k] = now
 
 
-@kernel
+@subroutine
 def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float, wary: bool) -> float:
     """The first time in the piece at which a switch differs from its frozen value, or infinity.
 
@@ -96,7 +96,7 @@ def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float, w
     return math.inf
 
 
-@kernel
+@subroutine
 def _evaluate_at(switches: Switches, code: Code, piece: Piece, time: float) -> None:
     code.values[0, 0] = time
     for track in switches.tracks:
@@ -144,7 +144,7 @@ def _bisect(switches: Switches, code: Code, piece: Piece, stretch: Bounds, fines
         before, after = (before, middle) if flipped else (middle, after)
 
 
-@kernel
+@subroutine
 def _enclose(switches: Switches, code: Code, piece: Piece, stretch: Bounds, slack: float) -> None:
     """Enclose the arguments and their slopes, with each track widened by a share of itself."""
     bounds, flags = switches.lanes

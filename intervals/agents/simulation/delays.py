@@ -13,6 +13,7 @@ from intervals.agents.simulation.machine import (
     Code,
     Delays,
     Piece,
+    Settings,
     evaluate,
 )
 from intervals.agents.simulation.pieces import (
@@ -24,17 +25,17 @@ from intervals.agents.simulation.pieces import (
     polynomial,
     worse,
 )
-from intervals.jit import Floats2, kernel, rule
+from intervals.jit import Floats2, rule, subroutine
 
 
-@kernel
+@subroutine
 def replay(delays: Delays, values: Floats2) -> None:
     """Put each delay's output, at the time that the registers hold, in the registers."""
     for j in range(len(delays.lengths)):
         values[1 + delays.first_track + j, 0] = _past(delays, j, values[0, 0] - delays.lengths[j])
 
 
-@rule
+@subroutine
 def _past(delays: Delays, j: int, time: float) -> float:
     low, high = delays.floors[j], delays.ceilings[j] - 1
     if low < 0:
@@ -46,8 +47,17 @@ def _past(delays: Delays, j: int, time: float) -> float:
     return polynomial(delays.curves[low, j], min(max((time - start) / (end - start), 0.0), 1.0))
 
 
-@kernel
-def fit_outputs(delays: Delays, piece: Piece, rtol: float, atol: float) -> float:
+@subroutine
+def fit_delays(delays: Delays, code: Code, piece: Piece, settings: Settings) -> float:
+    """Fit the outputs and then the sources. Returns the error as a share of the tolerance."""
+    if len(delays.lengths) == 0:
+        return 0.0
+    error = _fit_outputs(delays, piece, settings.rtol, settings.atol)
+    return worse(error, _fit_sources(delays, code, piece, settings.rtol, settings.atol))
+
+
+@subroutine
+def _fit_outputs(delays: Delays, piece: Piece, rtol: float, atol: float) -> float:
     """Give the piece its curves for the delays' outputs, which go on from where they ended."""
     error = 0.0
     for j in range(len(delays.lengths)):
@@ -61,8 +71,8 @@ def fit_outputs(delays: Delays, piece: Piece, rtol: float, atol: float) -> float
     return error
 
 
-@kernel
-def fit_sources(delays: Delays, code: Code, piece: Piece, rtol: float, atol: float) -> float:
+@subroutine
+def _fit_sources(delays: Delays, code: Code, piece: Piece, rtol: float, atol: float) -> float:
     """Fit the sources over the piece, in the place where `keep` will leave them."""
     for node in range(len(NODES)):
         load(piece, code.values, node_time(piece.span, node))
@@ -75,7 +85,7 @@ def fit_sources(delays: Delays, code: Code, piece: Piece, rtol: float, atol: flo
     return error
 
 
-@kernel
+@subroutine
 def keep(delays: Delays, piece: Piece, now: float) -> None:
     """Add the fitted piece to the past, and move each delay's window on to `now`."""
     index = delays.stored[0]
@@ -104,7 +114,7 @@ def _arrival(delays: Delays, j: int) -> float:
     return float(delays.spans[delays.ceilings[j], 0] + delays.lengths[j])
 
 
-@kernel
+@subroutine
 def next_arrival(delays: Delays) -> float:
     """When the next jump or kink comes out of a delay."""
     soonest = math.inf
@@ -119,7 +129,7 @@ def is_due(time: float, now: float) -> bool:
     return time <= now * (1.0 + 8.0 * EPSILON)
 
 
-@kernel
+@subroutine
 def deliver(delays: Delays, values: Floats2, now: float) -> None:
     """Let through the jumps that are due."""
     for j in range(len(delays.lengths)):

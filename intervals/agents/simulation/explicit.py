@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from intervals.agents.simulation import machine as m
-from intervals.agents.simulation.delays import fit_outputs, fit_sources, replay
+from intervals.agents.simulation.delays import fit_delays, replay
 from intervals.agents.simulation.machine import Code, Delays, Machine, Part, Piece, Settings
 from intervals.agents.simulation.pieces import worse
-from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.jit import Floats, Floats2, rule, subroutine
 
 LARGEST_STATE = 1e150
 STAGES = 7
@@ -44,7 +44,7 @@ _QUARTIC = np.array(
 _STABILITY_EDGE = 2.5  # steps that stability limits hover about h |lambda| = 3.3
 
 
-@kernel
+@subroutine
 def take_step(machine: Machine, settings: Settings, stop: float) -> int:
     """Make the next piece, which ends at `stop` or before."""
     times, piece, code, counts = machine.times, machine.piece, machine.code, machine.counts
@@ -89,7 +89,7 @@ def _weighted(weights: Floats, slopes: Floats, count: int) -> float:
     return total
 
 
-@kernel
+@subroutine
 def _attempt(
     code: Code, rates: Part, slopes: Floats2, piece: Piece, delays: Delays, settings: Settings
 ) -> float:
@@ -112,8 +112,7 @@ def _attempt(
         error = error if size < LARGEST_STATE else math.nan
         _interpolate(piece.curves[track], slopes[track], length)
     if delayed and error <= 1.0:
-        error = worse(error, fit_outputs(delays, piece, settings.rtol, settings.atol))
-        error = worse(error, fit_sources(delays, code, piece, settings.rtol, settings.atol))
+        error = worse(error, fit_delays(delays, code, piece, settings))
     return error
 
 

@@ -12,7 +12,7 @@ from intervals.agents.simulation.delays import deliver
 from intervals.agents.simulation.machine import Code, Delays, Jumps, Machine, Settings, evaluate
 from intervals.agents.simulation.recording import drop_idle_row, record_now
 from intervals.engine.floats import forward_floats
-from intervals.jit import Floats, Ints, kernel, rule
+from intervals.jit import Floats, Ints, rule, subroutine
 
 # The columns of `Jumps.actions`, and of `Jumps.rhythm`: when an event last fired, the gap before
 # that, the ratio of the last two gaps, and how often and since when they have steadily shrunk.
@@ -35,7 +35,7 @@ def tick_time(jumps: Jumps, clock: int) -> float:
     return float((row[0] + row[3] * row[1]) / row[2])
 
 
-@kernel
+@subroutine
 def next_tick(jumps: Jumps) -> float:
     soonest = math.inf
     for clock in range(len(jumps.clocks)):
@@ -43,7 +43,7 @@ def next_tick(jumps: Jumps) -> float:
     return soonest
 
 
-@kernel
+@subroutine
 def continue_instant(machine: Machine, settings: Settings) -> int:
     """Take the next move of an instant."""
     counts, jumps, code = machine.counts, machine.jumps, machine.code
@@ -69,7 +69,7 @@ def continue_instant(machine: Machine, settings: Settings) -> int:
     return status
 
 
-@kernel
+@subroutine
 def open_instant(machine: Machine) -> None:
     """Note how things stand just before an instant."""
     code, delays = machine.code, machine.delays
@@ -113,7 +113,7 @@ def _mark_sources(delays: Delays, code: Code, anything_jumped: bool) -> None:
         delays.marks[delays.stored[0], j] = max(mark, delays.marks[delays.stored[0], j])
 
 
-@kernel
+@subroutine
 def _fire(jumps: Jumps, code: Code, counts: Ints, now: float) -> int:
     """One round of events. `held` keeps what each condition was, plus 2 while it is firing."""
     stage = jumps.stages[0]
@@ -150,7 +150,7 @@ def piles_up(rhythm: Floats, now: float) -> bool:
     return bool(rhythm[_STREAK] >= 1.0 and following < _PILE * span and converges)
 
 
-@kernel
+@subroutine
 def _write(jumps: Jumps, code: Code, counts: Ints, stage: int) -> int:
     """Write what is pending, the first action last so that it wins."""
     for k in range(jumps.stages[stage, 3] - 1, jumps.stages[stage, 2] - 1, -1):
@@ -164,7 +164,7 @@ def _write(jumps: Jumps, code: Code, counts: Ints, stage: int) -> int:
     return m.RUNNING
 
 
-@kernel
+@subroutine
 def _tick(jumps: Jumps, code: Code, counts: Ints, now: float) -> int:
     """Run the next stage or, after the last, move the clocks on."""
     stage = counts[m.STAGE]

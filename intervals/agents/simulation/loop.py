@@ -10,7 +10,7 @@ from intervals.agents.simulation.instants import continue_instant, next_tick
 from intervals.agents.simulation.machine import Machine, Settings
 from intervals.agents.simulation.pieces import load
 from intervals.agents.simulation.recording import has_room, record_now, record_piece
-from intervals.jit import kernel, rule
+from intervals.jit import kernel, rule, subroutine
 
 _WORK = 2_000_000  # instructions, roughly, between looks at the limits
 _SIGNS_OF_STIFFNESS = 50
@@ -39,14 +39,14 @@ def advance(machine: Machine, settings: Settings) -> int:
     return m.PAUSED
 
 
-@kernel
+@subroutine
 def next_stop(machine: Machine, target: float) -> float:
     """The next time that no step may pass."""
     fixed, arrival = min(target, next_tick(machine.jumps)), next_arrival(machine.delays)
     return fixed if is_due(fixed, arrival) else arrival
 
 
-@kernel
+@subroutine
 def find_reach(machine: Machine, settings: Settings) -> float:
     """Note how far the piece holds: to its first crossing, or else to its end."""
     flip = math.inf

@@ -14,12 +14,16 @@ from intervals.jit import Floats, Floats2, Floats3, Ints, Ints2, rule
 EPSILON = 2.0**-52
 TERMS = 5  # of a piece's polynomials
 
-# Places in `Machine.times`.
+# Places in `Machine.times`: the present, the next step's length, how far the piece holds, how far
+# it has rows, the next row's distance, and when the present crowd of crossings began.
 NOW, STEP, REACH, RECORDED, SPACING, WINDOW = range(6)
-# Places in `Machine.counts`.
-PHASE, STAGE, ROUNDS, FRESH, CROSSED, SLOPE_KNOWN, STIFF_STEPS, CROWD, WARY, CULPRIT, STEPS = range(
-    11
-)
+# Places in `Machine.counts`. First, where the run is: its phase, the next stage of a tick, the
+# rounds of events so far, and whether the modes are up to date, the piece ends at a crossing, and
+# the last step's slopes still hold.
+PHASE, STAGE, ROUNDS, FRESH, CROSSED, SLOPE_KNOWN = range(6)
+# Then the steps at the edge of stability, the crossings since `WINDOW`, whether such a crowd has
+# been suspicious, the action at fault, and all the steps.
+STIFF_STEPS, CROWD, WARY, CULPRIT, STEPS = range(6, 11)
 # What the run does next. The phases from OPENING on make up an instant.
 FLOWING, RECORDING, OPENING, SETTLING, TICKING, RESETTLING, CLOSING = range(7)
 # Why a kernel hands control back: first the requests, then the faults.

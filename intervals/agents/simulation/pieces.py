@@ -4,7 +4,7 @@ import numpy as np
 
 from intervals.agents.simulation.machine import TERMS, Piece
 from intervals.arithmetic.sets import Bounds
-from intervals.jit import Floats, Floats2, kernel, rule
+from intervals.jit import Floats, Floats2, rule, subroutine
 
 # A fit passes through the first five, the Chebyshev-Lobatto points, and is checked at the others.
 NODES = np.array([0.0, 0.5 - 0.125**0.5, 0.5, 0.5 + 0.125**0.5, 1.0, 0.31, 0.72])
@@ -29,7 +29,7 @@ def track_at(piece: Piece, track: int, time: float) -> float:
     return polynomial(piece.curves[track], (time - piece.span[0]) / (piece.span[1] - piece.span[0]))
 
 
-@kernel
+@subroutine
 def load(piece: Piece, values: Floats2, time: float) -> None:
     """Put the time, and every track as it is then, in the registers."""
     values[0, 0] = time
@@ -52,7 +52,7 @@ def enclose_track(piece: Piece, track: int, start: float, end: float) -> tuple[B
     return (middle - spread, middle + spread), ((first - bend) / length, (first + bend) / length)
 
 
-@kernel
+@subroutine
 def fit(samples: Floats, curve: Floats, rtol: float, atol: float) -> float:
     """Fit `curve` to values at the `NODES`. Returns its error as a share of the tolerance."""
     curve[0] = samples[0]
@@ -65,15 +65,6 @@ def fit(samples: Floats, curve: Floats, rtol: float, atol: float) -> float:
     for node in range(TERMS, len(NODES)):
         error += abs(polynomial(curve, NODES[node]) - samples[node])
     return float(error / (atol + rtol * max(abs(samples[0]), abs(samples[LAST_NODE]))))
-
-
-@kernel
-def fit_rows(samples: Floats2, curves: Floats2, rtol: float, atol: float) -> float:
-    """Fit each row, and return the worst error."""
-    error = 0.0
-    for row in range(len(samples)):
-        error = worse(error, fit(samples[row], curves[row], rtol, atol))
-    return error
 
 
 @rule

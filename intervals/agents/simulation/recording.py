@@ -17,7 +17,7 @@ from intervals.agents.simulation.machine import (
     same,
 )
 from intervals.agents.simulation.pieces import load
-from intervals.jit import Floats, kernel, rule
+from intervals.jit import Floats, rule, subroutine
 
 SPARE_ROWS = 4
 _LINE_TOLERANCE = 1e-4  # of a column's range so far
@@ -31,7 +31,7 @@ def has_room(rows: Rows) -> bool:
     return bool(rows.filled[0] + SPARE_ROWS <= len(rows.table))
 
 
-@kernel
+@subroutine
 def draft_row(rows: Rows, code: Code, index: int) -> None:
     """Evaluate the locations from the registers, into a row."""
     evaluate(code, rows.outputs)
@@ -40,7 +40,7 @@ def draft_row(rows: Rows, code: Code, index: int) -> None:
         rows.table[index, 1 + k] = code.values[rows.outputs.slots[k], 0]
 
 
-@kernel
+@subroutine
 def record_now(rows: Rows, code: Code) -> bool:
     """Add a final row for the present, unless the last says the same. Says whether it jumped.
 
@@ -60,7 +60,7 @@ def record_now(rows: Rows, code: Code) -> bool:
     return jumped
 
 
-@kernel
+@subroutine
 def drop_idle_row(rows: Rows, settings: Settings) -> None:
     """Take back the row of an instant at which nothing jumped, if it is off the grid, or if it only
     marks a value leaving the threshold that it touched in the row before."""
@@ -76,7 +76,7 @@ def drop_idle_row(rows: Rows, settings: Settings) -> None:
         rows.filled[0] = rows.filled[1] = last
 
 
-@kernel
+@subroutine
 def record_piece(rows: Rows, code: Code, piece: Piece, times: Floats, settings: Settings) -> bool:
     """Add the rows up to the time `REACH`. False if the table filled up first."""
     while times[RECORDED] < times[REACH]:

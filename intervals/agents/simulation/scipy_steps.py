@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from intervals.agents.simulation import machine as m
-from intervals.agents.simulation.delays import fit_outputs, fit_sources, replay
+from intervals.agents.simulation.entries import fit_piece, load_delays, reach_of_piece
 from intervals.agents.simulation.explicit import LARGEST_STATE
-from intervals.agents.simulation.loop import find_reach, next_stop
-from intervals.agents.simulation.pieces import LAST_NODE, NODES, fit_rows, worse
+from intervals.agents.simulation.loop import next_stop
+from intervals.agents.simulation.pieces import LAST_NODE, NODES
 from intervals.agents.simulation.runner import Runner
 from intervals.jit import Floats
 
@@ -49,12 +49,12 @@ class ScipySteps:
         # A call's curve is true only at its nodes. So end the piece at the crossing, until the
         # crossing is at the piece's end.
         for _ in range(_MOST_REFITS):
-            reach = find_reach(machine, settings)
+            reach = reach_of_piece(machine, settings)
             if reach == end or not settings.has_calls:
                 break
             self._fit(begin, end := reach, settings)
         else:
-            find_reach(machine, settings)
+            reach_of_piece(machine, settings)
         machine.counts[m.PHASE] = m.RECORDING
         return m.RUNNING
 
@@ -103,7 +103,7 @@ class ScipySteps:
         runner = self.runner
         runner.values[0], runner.values[1 : 1 + self._size] = time, state[: self._size]
         if runner.program.system.lags:
-            replay(runner.machine.delays, runner.machine.code.values)
+            load_delays(runner.machine.delays, runner.machine.code.values)
         runner.run_calls()
 
     def _rates(self, time: float, state: Floats) -> Floats:
@@ -128,9 +128,5 @@ class ScipySteps:
                 samples[:, node] = runner.values[1 : 1 + len(begin)]
         samples[:, 0] = begin
         piece.span[:], piece.ends[:] = (now, end), samples[:, LAST_NODE]
-        # The solver is itself good only to the tolerance, so its errors must not count again.
-        error = 0.1 * fit_rows(samples, piece.curves, settings.rtol, settings.atol)
-        if len(delays.lengths):
-            error = worse(error, fit_outputs(delays, piece, settings.rtol, settings.atol))
-            error = worse(error, fit_sources(delays, code, piece, settings.rtol, settings.atol))
+        error = fit_piece(samples, piece, delays, code, settings)
         return not error > 1.0 or end - now <= 8.0 * m.EPSILON * max(end, 1e-6 * settings.horizon)
