@@ -58,21 +58,18 @@ class Signals:
         zero = np.clip(zero, first + inside, last - inside)
         # The moment of the zero goes with the side on which `>=` holds, or `>` does not.
         edges = np.clip(zero + (holds[changes] != strict), first + 1, last)
-        opening, closing = [0] * int(holds[0]), [self.end + 1] * int(holds[-1])
-        return np.concatenate([opening, edges, closing], dtype=np.int64, casting="unsafe").reshape(
-            -1, 2
-        )
+        ends = np.concatenate([[0], edges, [self.end + 1]])
+        return ends[0 if holds[0] else 1 : None if holds[-1] else -1].reshape(-1, 2)
 
     def _settled(self, margin: Floats) -> Floats:
-        """Make a margin zero at an event that was located where it is zero, to rounding."""
+        """Make a margin zero at an event that was located where it is zero, to rounding, and for
+        as long as it then rests there, as the current of a diode that has turned off does."""
         gaps = np.diff(self.times)
         events = np.flatnonzero((gaps[:-1] > 0) & (gaps[1:] == 0)) + 1
         slope = np.abs(margin[events] - margin[events - 1]) / gaps[events - 1]
         slack = slope * _EVENT_ACCURACY * (self.times[-1] - self.times[0])
-        for row in events[np.abs(margin[events]) <= slack]:
-            instant = margin[row : np.searchsorted(self.times, self.times[row], side="right")]
-            instant[instant == instant[0]] = 0.0
-        return margin
+        rests = np.concatenate([[0], np.cumsum(margin[1:] != margin[:-1])])  # a number for each
+        return np.where(np.isin(rests, rests[events[np.abs(margin[events]) <= slack]]), 0.0, margin)
 
     def _column(self, name: str, columns: Mapping[str, ArrayLike]) -> Floats:
         if name not in columns:

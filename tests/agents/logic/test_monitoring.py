@@ -68,6 +68,13 @@ def test_rounding_at_a_located_event_is_no_violation():
     assert monitor(always(x > 0, within=(0, 2)), *bounce).violated_at == 1
 
 
+def test_resting_where_an_event_was_located_is_no_violation_but_going_further_is():
+    times, resting = [0, 1, 1, 2, 3, 4], [1, -1e-13, -1e-13, -1e-13, -1e-13]
+    spec = always(x >= 0, within=(0, 4))
+    assert monitor(spec, times, {"x": [*resting, 1]}).verdict == "satisfied"
+    assert monitor(spec, times, {"x": [*resting, -1e-12]}).violated_at == 3
+
+
 def test_a_narrow_band_between_two_rows_is_seen():
     judgement = monitor(eventually(abs(x) < 0.01), [0, 1], {"x": [-1, 2]})
     assert judgement.verdict == "satisfied"
