@@ -28,6 +28,7 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.graph import substitute, variables_of
 
 _MOST_DENOMINATOR = 10**9
+_ROUNDING = Fraction(1, 2**50)
 
 
 @dataclass(eq=False)
@@ -39,6 +40,7 @@ class Draft:
     private: set[str] = field(default_factory=set)
     clocks: dict[str, Ticks] = field(default_factory=dict)
     parameters: dict[str, Expression] = field(default_factory=dict)
+    has_float_parameters: bool = False
     unknowns: list[Variable] = field(default_factory=list)
     computed: dict[Variable, Expression] = field(default_factory=dict)
     states: dict[Variable, State] = field(default_factory=dict)
@@ -90,7 +92,8 @@ class Site(Reader):
     def constant(self, formula: Formula) -> Expression:
         result = self.fixed(formula)
         if result.bounds is None or not all(map(math.isfinite, result.bounds)):
-            raise ModelError(f"'{formula}' must be one finite number", self.where(formula))
+            hint = "A parameter with a range cannot stand here." if variables_of(result) else None
+            raise ModelError(f"'{formula}' must be one finite number", self.where(formula), hint)
         return result
 
     def pair(self, given: object) -> tuple[Expression, Expression]:
@@ -145,13 +148,13 @@ class Site(Reader):
         return memory
 
     def duration(self, what: str, formula: Formula, zero: bool = False) -> Fraction:
-        """An exact time. A float stands for the simple fraction that rounds to it, if there is one,
-        so that clocks with the periods 0.1 and 0.3 tick together."""
+        """An exact time. One that may come from floats stands for the simple fraction within
+        rounding of it, so that clocks with the periods 0.1 and 0.3 tick together."""
         value = self.constant(formula).exact
         exact = Fraction(value or 0)
-        if isinstance(formula, float):
+        if self.draft.has_float_parameters or isinstance(formula, float):
             simple = exact.limit_denominator(_MOST_DENOMINATOR)
-            exact = simple if float(simple) == formula else exact
+            exact = simple if abs(simple - exact) <= _ROUNDING * exact else exact
         if value is None or exact < 0 or (exact == 0 and not zero):
             least = "at least 0" if zero else "above 0"
             raise ModelError(

@@ -78,6 +78,7 @@ def _define_parameters(draft: Draft, space: Namespace) -> None:
             if whole_name in draft.parameters:
                 raise ModelError(f"two parameters are called {whole_name}")
             value = _ParameterSite(draft, space, place).ranged(whole_name, given)
+        draft.has_float_parameters |= isinstance(given, float)
         space.own_parameters[name] = draft.parameters[whole_name] = value
 
 

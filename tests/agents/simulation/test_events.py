@@ -134,6 +134,12 @@ def test_clocks_at_several_rates_tick_together_and_samples_pass_through():
     assert all(trace.at(3 * k / 10)["slow"] == 6 * k for k in range(1000))
 
 
+def test_periods_made_from_a_float_parameter_tick_together_too():
+    net = Net([UnitDelay("n", "n + 1", "dt"), Sample("slow", "n", "3*dt")], parameters={"dt": 0.1})
+    trace = simulate(net, 30)
+    assert (len(trace.event_times), trace["slow"][-1]) == (300, 300)
+
+
 def test_a_clock_may_start_late_and_a_jump_may_have_a_condition():
     counts = Hold("n", 0, on=[On("t > 2", "n + 1", every="tick")])
     trace = simulate(Net([counts, Clock("tick", period=1, offset="1/4")]), 5)
