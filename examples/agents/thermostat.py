@@ -1,7 +1,6 @@
 """A thermostat in Python: run it once, open a window mid-run, then prove it for all starts."""
 
-from intervals.agents import Hold, Integrate, Module, Net, On, Simulation, locations
-from intervals.agents.verification import verify
+from intervals.agents import Hold, Integrate, Module, Net, On, Simulation, locations, verify
 
 T, heat, loss = locations("T heat loss")
 

@@ -73,6 +73,7 @@ class Trace:
 
     @property
     def end(self) -> float:
+        """The time of the last row."""
         return float(self.times[-1])
 
     @property

@@ -84,7 +84,9 @@ def simulate(
     written = [each for each in (out, plot) if each is not None]
     verdicts = run.verdicts()
     shown = shown or list(net.names)
-    final = ", ".join(f"{name} = {run[name]:.6g}" for name in shown[:_MOST_SHOWN])
+    most = len(shown) if show else _MOST_SHOWN
+    final = ", ".join(f"{name} = {run[name]:.6g}" for name in shown[:most])
+    final += f", and {len(shown) - most} more" if len(shown) > most else ""
     rows = [("at the end", final), *(("saved", str(each)) for each in written)]
     lines = [*columns((name, str(each)) for name, each in verdicts.items()), *columns(rows)]
     data = {
@@ -111,7 +113,8 @@ def _conclusion(trace: Trace, verdicts: dict[str, Judgement], seconds: float) ->
         status = Status.INTERRUPTED if trace.stopped is Stop.INTERRUPT else status
         opening = f"{stop_phrase(trace.stopped)} at t = {trace.end:.7g}"
     elif trace.stopped:
-        return status, f"The run stopped: {trace.stopped}."
+        ending = f" {specs.capitalize()} before then." if broken else ""
+        return status, f"The run stopped: {trace.stopped}.{ending}"
     else:
         opening = f"Simulated to t = {trace.end:.7g} in {duration(seconds)}, with {events}"
     return status, f"{opening}: {specs}." if verdicts else f"{opening}."

@@ -56,6 +56,13 @@ def test_events_that_pile_up_are_status_3_with_the_trace_so_far(command):
     assert Path("ball.csv").read_text().splitlines()[-1].startswith("12.85")
 
 
+def test_a_spec_that_broke_before_the_run_stopped_is_in_the_headline(command):
+    Path("a.toml").write_text(THERMOSTAT.replace("5*heat", "5*sqrt(7 - t)/9"))
+    ran = command("simulate", "a.toml")
+    assert ran.status == 1
+    assert "is undefined at t = 7. 1 spec broken before then." in ran.out
+
+
 def test_a_time_limit_is_status_3(command, net):
     ran = command("simulate", net, "--until", 1e9, "--time-limit", 0)
     assert ran.status == 3

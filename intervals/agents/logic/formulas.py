@@ -187,7 +187,9 @@ def duration(value: Operand, what: str) -> Expression:
     """Check that `value` is a constant length of time."""
     constant = as_expression(value)
     if constant.bounds is None or not 0 <= constant.bounds[0] <= constant.bounds[1] < math.inf:
-        raise ModelError(f"{what} must be a constant that is not negative, not {constant!r}")
+        hint = "It may name parameters, but none with a range." if constant.bounds is None else None
+        message = f"{what} must be a constant that is not negative, not {constant!r}"
+        raise ModelError(message, hint=hint)
     return constant
 
 

@@ -55,10 +55,12 @@ def monitor(spec: Written, times: ArrayLike, columns: Mapping[str, ArrayLike]) -
 
 def judge(net: Net, trace: Trace) -> dict[str, Judgement]:
     """Judge a trace of a net against each of the net's formulas and automata."""
-    if not isinstance(trace, Trace) or not hasattr(net, "system"):
-        raise ModelError("judge takes a Net and then a Trace")
+    from intervals.agents.nets.net import checked_net  # a net reads its specs with this package
+
+    if not isinstance(trace, Trace):
+        raise ModelError(f"expected a Trace, not {trace!r:.60}")
     columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
-    specs = specifications(net, column_scope(net))
+    specs = specifications(checked_net(net), column_scope(net))
     return {name: monitor(spec, trace.times, columns) for name, spec in specs.items()}
 
 

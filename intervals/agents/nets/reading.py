@@ -1,5 +1,6 @@
 """Read formulas, given as text or as expressions, against the names that may occur in them."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeVar
@@ -13,9 +14,17 @@ from intervals.errors import (
     UnsupportedError,
     did_you_mean,
 )
-from intervals.model.constraints import Constraint, Quantified, as_constraint
+from intervals.model.constraints import (
+    And,
+    Comparison,
+    Constraint,
+    Not,
+    Or,
+    Quantified,
+    as_constraint,
+)
 from intervals.model.expression import Expression, Variable, as_expression
-from intervals.model.graph import sides, substitute, substitute_in, variables_of
+from intervals.model.graph import substitute, substitute_in, variables_of
 from intervals.model.language import parse_constraint, parse_expression
 from intervals.model.statements import statements
 
@@ -93,16 +102,25 @@ class Reader(Mapping[str, Expression]):
         except ParseError as error:
             if self._missed is None or error.message != f"unknown name '{self._missed}'":
                 raise
+            if re.search(rf"(?<![\w.]){re.escape(self._missed)}\s*\(", str(text)):
+                message = f"unknown function '{self._missed}'"
+                raise ParseError(message, error.place, error.hint) from None
             cause = self.unknown(self._missed)  # which knows about ports and writers
             raise ModelError(cause.message, error.place, cause.hint or error.hint) from None
 
 
 def free_variables(constraint: Constraint) -> list[Variable]:
-    bound: set[Variable] = set()
-    waiting = [constraint]
+    """The variables that occur somewhere outside the reach of a quantifier of theirs."""
+    free: dict[Variable, None] = {}
+    waiting: list[tuple[Constraint, set[Variable]]] = [(constraint, set())]
     while waiting:
-        part = waiting.pop()
-        bound.update(part.variables if isinstance(part, Quantified) else ())
-        waiting += getattr(part, "parts", ())
-        waiting += [getattr(part, inner) for inner in ("part", "body") if hasattr(part, inner)]
-    return [v for v in variables_of(*sides(constraint)) if v not in bound]
+        part, bound = waiting.pop()
+        if isinstance(part, Comparison):
+            free.update({v: None for v in variables_of(part.left, part.right) if v not in bound})
+        elif isinstance(part, Quantified):
+            waiting.append((part.body, {*bound, *part.variables}))
+        elif isinstance(part, Not):
+            waiting.append((part.part, bound))
+        elif isinstance(part, And | Or):
+            waiting += [(each, bound) for each in part.parts[::-1]]
+    return list(free)

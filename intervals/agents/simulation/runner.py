@@ -121,7 +121,12 @@ class Runner:
         counts[m.FRESH] = 0
 
     def _run(self, procedure: Procedure, arguments: Floats) -> None:
-        results = self._functions[procedure](*arguments.tolist())
+        try:
+            results = self._functions[procedure](*arguments.tolist())
+        except ModelError as error:  # such as an arbiter's wish that has lost its value
+            message = f"{procedure.description} fails at t = {self.values[0]:.7g}: {error.message}"
+            place = error.place if error.place.line else procedure.place
+            raise ModelError(message, place, error.hint) from error
         self.values[self._targets[procedure]] = _numbers(results, procedure)
 
     def _draw_noise(self) -> None:

@@ -58,6 +58,12 @@ def test_the_arbiter_says_when_its_requirements_cannot_be_met():
     assert (found["ok"], found["u"]) == (0, -10)
 
 
+def test_a_wish_that_loses_its_value_is_named_with_the_time():
+    arbiter = Arbiter("ok", every=0.5, choose={"u": (-1, 1)}, prefer=Prefer("u = sqrt(1 - t)"))
+    with pytest.raises(iv.IntervalsError, match=r"the arbiter ok fails at t = 1\.5: .*sqrt"):
+        simulate(Net(arbiter), 3)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
