@@ -217,6 +217,13 @@ def nets(window: Window) -> Iterator[Row]:
         yield stall(f"verifying {name}", longest)
 
 
+def resting() -> Row:
+    """Long enough for the full collection of garbage that follows work."""
+    with heartbeat() as longest:
+        application.pause(4000)
+    return stall("at rest afterwards", longest)
+
+
 def main() -> None:
     views = (problems, shots, nets)
     chosen = [view for view in views if view.__name__ in sys.argv] or views
@@ -236,6 +243,7 @@ def main() -> None:
                 application.pause(50)
         rows = [stall("the views load behind the gallery", longest)]
         rows += [row for view in chosen for row in view(window)]
+        rows.append(resting())
         window.dismiss()
         window.wait_for_threads(60)
     print(markdown_table(("measure", "result", "goal"), rows))
