@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ from intervals.model.graph import (
     substitute_in,
     variables_of,
 )
-from intervals.model.spacing import spaced
+from intervals.model.spacing import is_whole, spaced
 from intervals.model.statements import Statement
 from intervals.search.minima.separation import separate
 from intervals.search.minima.structures import (
@@ -88,7 +88,7 @@ def compile_model(
         parts.add(Statement(condition))
     whole = any(variable.integer for variable in variables)
     for statement in statements:
-        parts.add(spaced(statement) if whole else statement)
+        parts.add(_on_integers(statement) if whole else statement)
     universals = parts.instantiate()
     unknowns, bound = parts.unknowns, Variable("objective")
     rows = [_Row(bound - objective, 0), *parts.rows]
@@ -178,6 +178,19 @@ class _Parts:
         self.instants.extend(twins.values())
         self.first_instants.extend(_first_instant(variable, fraction) for variable in twins)
         self.rows.append(_Row(substitute([clause.margin], twins)[0], kind | INSTANCE))
+
+
+def closed(comparison: Comparison) -> Comparison:
+    """Between whole numbers `a < b` is `a + 1 <= b`, which intervals can refute at a = b."""
+    relation = comparison.relation
+    if relation not in ("<", ">", "!=") or not is_whole(gap := comparison.left - comparison.right):
+        return comparison
+    return {"<": -gap, ">": gap, "!=": abs(gap)}[relation] >= 1
+
+
+def _on_integers(statement: Statement) -> Statement:
+    """The same, in comparisons that intervals can decide at each integer point."""
+    return replace(statement, body=map_comparisons(spaced(statement).body, closed))
 
 
 def tolerant(body: Constraint, tolerance: Variable | float) -> Constraint:

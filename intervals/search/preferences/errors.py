@@ -22,10 +22,9 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.graph import map_comparisons, variables_of
 from intervals.model.preference import Preference
 from intervals.model.problem import Problem
-from intervals.model.spacing import is_whole
 from intervals.model.statements import Statement, statements
 from intervals.search.controls import Budget
-from intervals.search.minima.compiler import instant_near
+from intervals.search.minima.compiler import closed, instant_near
 from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.settings import Settings
 from intervals.search.prover import Prover
@@ -50,17 +49,9 @@ def loosened(preference: Preference, error: Variable) -> list[Statement]:
     return [replace(part, body=map_comparisons(part.body, widen)) for part in parts]
 
 
-def _closed(comparison: Comparison) -> Comparison:
-    """Between whole numbers `a < b` is `a + 1 <= b`, whose error is not zero where it fails."""
-    relation = comparison.relation
-    if relation not in ("<", ">", "!=") or not is_whole(gap := comparison.left - comparison.right):
-        return comparison
-    return {"<": -gap, ">": gap, "!=": abs(gap)}[relation] >= 1
-
-
 def _loosened(comparison: Comparison, error: Variable) -> Constraint:
-    closed = _closed(comparison)
-    left, relation, right = closed.left, closed.relation, closed.right
+    comparison = closed(comparison)  # whose error is not zero where it fails
+    left, relation, right = comparison.left, comparison.relation, comparison.right
     if relation == "=":
         return (left - right <= error) & (left - right >= -error)
     if relation == "!=":
@@ -70,7 +61,7 @@ def _loosened(comparison: Comparison, error: Variable) -> Constraint:
 
 def _excess(statement: Statement) -> Expression:
     """The metric error where it is positive, at one value of any quantified variables."""
-    return -margin(map_comparisons(statement.body, _closed))
+    return -margin(map_comparisons(statement.body, closed))
 
 
 class Errors:

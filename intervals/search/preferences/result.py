@@ -15,7 +15,8 @@ class Compromise(Minimum):
     - `errors[i]` encloses the error of the problem's i-th preference at the point, and `met[i]`
       says that it is proved to be at most `abs_gap`.
     - `levels[k]` encloses the least combined error that level k can have, once the stronger levels
-      are served. The point's own lies in it too. A level that was not reached is left out.
+      are served. The point's own lies in it too. A level that was not reached is left out, and one
+      after a level that missed its gap has no upper bound.
     - `tolerance[k]` is the width of that enclosure which was asked for: so much of level k, at
       most, is left to the weaker levels. `gap_met` says that every level is that narrow.
     - `value` is the objective's optimum after the last level, or without one, the last of `levels`.

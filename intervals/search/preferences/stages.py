@@ -110,11 +110,6 @@ class Stages:
             stages.append(_Stage(None, [], optimizer, self.settings))
         return stages
 
-    def _tolerance(self, index: int, value: float) -> float:
-        settings = self._stages[index].settings
-        relative = settings.rel_gap * abs(value) if math.isfinite(value) else 0.0
-        return max(relative, settings.abs_gap) / (1 - 2 * _LEEWAY)
-
     def _cap(self, found: list[Minimum]) -> float:
         """The most that later stages may let the last stage's value be."""
         best: float = found[-1].value.hi
@@ -161,26 +156,48 @@ class Stages:
 
         return {**controls, "progress": report}
 
-    def _result(self, found: list[Minimum]) -> Compromise:
-        count, last = len(self.domain), found[-1]
-        best = next((each for each in reversed(found) if each.proof is not None), last)
-        finished = len(found) == len(self._stages)
-        levels, tolerance = {}, {}
+    def _levels(self, found: list[Minimum], best: Minimum) -> dict[int, Interval]:
+        """For each level that was reached, its least value and that of the point `best`."""
+        levels, are_served = {}, True
         for index, (stage, each) in enumerate(zip(self._stages, found, strict=False)):
             if stage.level is not None and not each.is_empty:
                 lo, hi = each.value.bounds
                 hi = hi if each is best or each.proof is None else self._cap(found[: index + 1])
-                levels[stage.level] = Interval.from_bounds((lo, hi))
-                tolerance[stage.level] = self._tolerance(index, hi)
+                levels[stage.level] = Interval.from_bounds((lo, hi if are_served else math.inf))
+            are_served &= each.gap_met
+        return levels
+
+    def _value(self, found: list[Minimum]) -> Interval:
+        """After a level that missed its gap, the stages had more choice than the best point has.
+
+        So their points prove nothing of it, though their bounds still hold.
+        """
+        last = found[-1].value
+        if len(found) < len(self._stages) and not last.is_empty:
+            return Interval.entire()
+        if last.is_empty or all(each.gap_met for each in found[:-1]):
+            return last
+        ends = (-math.inf, last.hi) if found[-1].maximizing else (last.lo, math.inf)
+        return Interval.from_bounds(ends)
+
+    def _result(self, found: list[Minimum]) -> Compromise:
+        count, last = len(self.domain), found[-1]
+        best = next((each for each in reversed(found) if each.proof is not None), last)
+        undecided = next((each for each in found if not each.gap_met), None)
         errors = () if best.proof is None else self._errors_at(best.proof)
+        tolerance = {
+            stage.level: _tolerance(stage.settings, each.value.hi)
+            for stage, each in zip(self._stages, found, strict=False)
+            if stage.level is not None and not each.is_empty
+        }
         return Compromise(
             names=self.problem.names,
             domain=self.domain,
             integer=self._integer,
-            value=last.value if finished or last.is_empty else Interval.entire(),
+            value=self._value(found),
             proof=None if best.proof is None else best.proof[:count],
-            boxes=last.boxes[:, :count].copy(),
-            gap_met=finished and all(each.gap_met for each in found),
+            boxes=(last if undecided is None else undecided).boxes[:, :count].copy(),
+            gap_met=len(found) == len(self._stages) and undecided is None,
             maximizing=self.problem.maximizing,
             equation_tolerance=max(each.equation_tolerance for each in found),
             stopped=last.stopped,
@@ -189,7 +206,7 @@ class Stages:
             comparator=self.comparator,
             errors=errors,
             met=tuple(bool(error.hi <= self.settings.abs_gap) for error in errors),
-            levels=levels,
+            levels=self._levels(found, best),
             tolerance=tolerance,
         )
 
@@ -204,3 +221,9 @@ class Stages:
             column += len(stage.members) + 1
         largest = np.finfo(float).max
         return tuple(Interval.from_bounds((min(lo, largest), hi)) for lo, hi in errors.tolist())
+
+
+def _tolerance(settings: Settings, value: float) -> float:
+    """The gap that was asked for, of which a stage got all but the leeway."""
+    relative = settings.rel_gap * abs(value) if math.isfinite(value) else 0.0
+    return max(relative, settings.abs_gap) / (1 - 2 * _LEEWAY)

@@ -243,6 +243,11 @@ def test_integer_programs_agree_with_brute_force():
             assert (best.point % 1 == 0).all()
 
 
+def test_a_strict_comparison_of_integers_is_decided_under_an_or():
+    best = solved("n in [0, 9];", "minimize n", "integer(n); n^2 - 3*n > 0 or n >= 7;")
+    assert (best.verdict, best["n"]) == ("proved", 4)
+
+
 def test_a_mixed_problem_moves_only_its_real_variables_onto_an_equation():
     best = solved("n in [1, 9]; x in [0, 9];", "minimize (x - 1.5)^2", "integer(n); n*x^2 = 10;")
     assert (best["n"], best["x"]) == (4, pytest.approx(2.5**0.5))

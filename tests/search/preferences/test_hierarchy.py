@@ -225,3 +225,14 @@ def test_a_parameter_may_be_given_as_an_interval_but_not_as_a_ragged_list():
     assert hierarchy.solve({"x": iv.Interval(2, 3)})["x"] == 2
     with pytest.raises(iv.ModelError, match="expected"):
         hierarchy.solve({"x": (1, [2, 3])})
+
+
+def test_a_level_that_misses_its_gap_leaves_the_weaker_ones_open():
+    """The strong wish is met only at the double root, where no point can be proved."""
+    x = iv.Variable("x", 0, 5)
+    wishes = [iv.prefer((x**2 - 2) ** 2 <= 0, error="boolean"), iv.prefer(x == 4, "weak")]
+    best = iv.compromise(iv.Problem([x], wishes))
+    assert (best.verdict, best["x"]) == ("undecided", pytest.approx(4))
+    assert covers(best, [math.sqrt(2)])
+    assert 4 - math.sqrt(2) in best.levels[3]
+    assert 4 - math.sqrt(2) in best.value
