@@ -126,7 +126,9 @@ class NetView(View):
             names = [name for name in self.traces.names if name in found.flowpipe.names]
             exports += [
                 Export("Flowpipe", TABLE_FORMATS, found.flowpipe.save),
-                Export("Figure of the flowpipe", FIGURE_FORMATS, lambda to: found.plot(to, names=names)),
+                Export(
+                    "Figure of the flowpipe", FIGURE_FORMATS, lambda to: found.plot(to, names=names)
+                ),
             ]
         return exports
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from intervals.errors import IntervalsError, ModelError, did_you_mean
 from intervals.files.symbols import plain
 from intervals.model.expression import Expression, Variable
+from intervals.model.graph import variables_of
 
 if TYPE_CHECKING:
     from intervals.agents import Net
@@ -40,17 +42,14 @@ def with_settings(
 
 
 def _value(name: str, text: str, scope: dict[str, Variable]) -> Expression:
-    """Read here, a fault is the option's, and is not laid on the net's file."""
+    """Check a value here, or the net would report a fault in it as one of its file."""
     from intervals.agents.nets.reading import Reader
 
-    try:
+    with suppress(IntervalsError):
         value = Reader(scope).expression(text)
-    except IntervalsError:
-        value = None
-    is_formula = value is not None and value.bounds is None and bool(scope)
-    if value is None or not (is_formula or all(map(math.isfinite, value.bounds or [math.nan]))):
-        raise ModelError(f"cannot set {name} to '{text.strip()}', which is no number", hint=_HINT)
-    return value
+        if variables_of(value) or (value.bounds and all(map(math.isfinite, value.bounds))):
+            return value
+    raise ModelError(f"cannot set {name} to '{text.strip()}', which is no number", hint=_HINT)
 
 
 def shown_locations(net: Net, show: str | None) -> list[str]:
