@@ -85,7 +85,7 @@ def answer_of(problem: iv.Problem, result: Result, is_final: bool = True) -> Ans
     return answer
 
 
-def with_conflict(answer: Answer, found: iv.Conflict[iv.Constraint]) -> Answer:
+def with_conflict(answer: Answer, found: iv.Conflict) -> Answer:
     """The answer that there is no solution, with the constraints that are to blame."""
     places = [each.place for each in found.constraints if each.place]
     others = " together with the other marked lines" if len(places) > 1 else ""

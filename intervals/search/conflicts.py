@@ -8,7 +8,7 @@ ever holds a set that a test has refuted, which matters when a test may fail to 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Generic, TypeVar, Unpack
+from typing import Unpack
 
 from intervals.errors import UnsupportedError
 from intervals.model.constraints import Constraint
@@ -20,44 +20,41 @@ from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.settings import any_point
 from intervals.search.verdict import Verdict
 
-Item = TypeVar("Item")
-
 DEFAULT_TIME_LIMIT = 10.0
 _LEAST_BOXES = 3000  # for each test; more if the whole problem took many
 
 
 @dataclass(frozen=True)
-class Conflict(Generic[Item]):
+class Conflict:
     """Constraints that cannot all hold within the domains, and their `indices` among those given.
 
     If `minimal`, it is proved that without any one of them the rest can.
     """
 
-    constraints: tuple[Item, ...]
+    constraints: tuple[Constraint, ...]
     indices: tuple[int, ...]
     minimal: bool
 
     def __str__(self) -> str:
-        lines = [getattr(getattr(each, "place", None), "line", None) for each in self.constraints]
+        lines = [each.place and each.place.line for each in self.constraints]
         pairs = zip(lines, self.constraints, strict=True)
         return "\n".join(f"line {line}: {each}" if line else str(each) for line, each in pairs)
 
 
 def reduce_conflict(
-    items: Sequence[Item],
-    has_solution: Callable[[list[Item]], Verdict],
+    count: int,
+    has_solution: Callable[[list[int]], Verdict],
     give_up: Callable[[], object] = lambda: False,
-) -> Conflict[Item]:
-    """Drop as many as possible of `items`, which are known to conflict; the last go first.
+) -> tuple[list[int], bool]:
+    """Of `count` constraints that conflict, the indices that are kept, and whether all are needed.
 
-    `has_solution(subset)` is `REFUTED` if the subset is proved empty, and `PROVED` if it is proved
-    to have a solution. It is not called once `give_up()` is true.
+    `has_solution(indices)` is `REFUTED` if those are proved empty, and `PROVED` if they are proved
+    to have a solution. It is not called once `give_up()` is true. The last are dropped first.
 
-    >>> clash = lambda words: Verdict.REFUTED if {"hot", "cold"} <= set(words) else Verdict.PROVED
-    >>> reduce_conflict(["red", "hot", "big", "cold"], clash)
-    Conflict(constraints=('hot', 'cold'), indices=(1, 3), minimal=True)
+    >>> reduce_conflict(4, lambda kept: Verdict.REFUTED if {1, 3} <= set(kept) else Verdict.PROVED)
+    ([1, 3], True)
     """
-    kept, needed = list(range(len(items))), set[int]()
+    kept, needed = list(range(count)), set[int]()
     size = 2 * len(kept)
     while size > 1:
         size = min(size // 2, max(1, len(kept) // 2))
@@ -66,15 +63,15 @@ def reduce_conflict(
             rest = kept[:start] + kept[end:]
             if needed.intersection(kept[start:end]) or give_up():
                 continue
-            verdict = has_solution([items[i] for i in rest])
+            verdict = has_solution(rest)
             if verdict is Verdict.REFUTED:
                 kept = rest
             elif verdict is Verdict.PROVED and end - start == 1:
                 needed.add(kept[start])  # and so it stays, since fewer constraints are easier
-    return Conflict(tuple(items[i] for i in kept), tuple(kept), needed.issuperset(kept))
+    return kept, needed.issuperset(kept)
 
 
-def conflict(problem: Problem, **controls: Unpack[Controls]) -> Conflict[Constraint] | None:
+def conflict(problem: Problem, **controls: Unpack[Controls]) -> Conflict | None:
     """A small set of the problem's constraints that is proved to have no solution.
 
     None if the problem is not proved empty. The time limit is 10 s unless given; at a limit, the
@@ -91,7 +88,7 @@ def conflict(problem: Problem, **controls: Unpack[Controls]) -> Conflict[Constra
         return tester.reduced() if tester.calibrate(float("inf")) is Verdict.REFUTED else None
 
 
-def explain_empty(problem: Problem, **controls: Unpack[Controls]) -> Conflict[Constraint]:
+def explain_empty(problem: Problem, **controls: Unpack[Controls]) -> Conflict:
     """As `conflict`, for constraints that another search has proved to have no solution."""
     tester = _Tester(problem, controls)
     with tester.budget.catching_interrupts():
@@ -118,11 +115,11 @@ class _Tester:
         self.most_boxes = _LEAST_BOXES + 3 * self.examined * (verdict is Verdict.REFUTED)
         return verdict
 
-    def reduced(self) -> Conflict[Constraint]:
-        found = reduce_conflict(self.smallest, self._reported, self.budget.reason)
-        return self._conflict(found.indices, found.minimal)
+    def reduced(self) -> Conflict:
+        count = len(self.problem.constraints)
+        return self._conflict(*reduce_conflict(count, self._reported, self.budget.reason))
 
-    def _conflict(self, indices: Sequence[int], minimal: bool) -> Conflict[Constraint]:
+    def _conflict(self, indices: Sequence[int], minimal: bool) -> Conflict:
         return Conflict(
             tuple(self.problem.constraints[i] for i in indices), tuple(indices), minimal
         )

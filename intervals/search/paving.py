@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from intervals.arithmetic import Interval
 from intervals.arithmetic.rounding import LARGEST, add_down, add_up
 from intervals.arithmetic.sets import Bounds
-from intervals.engine.boxes import check_unrounded
+from intervals.engine.boxes import exact_floats
 from intervals.errors import ModelError
 from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
@@ -108,38 +108,29 @@ class Paving(Cover):
         return [measure.volume(getattr(self, group), self.integer) for group in self._GROUPS]
 
     def _coordinates(self, points: Any) -> NDArray[np.float64]:
-        wanted = ModelError(f"a point needs a number for each of {', '.join(self.names)[:200]}")
+        wanted = f"a point needs a number for each of {', '.join(self.names)[:200]}"
         if not isinstance(points, Mapping):
-            floats = _exact_floats(points, wanted)
+            floats = exact_floats(points, wanted)
         elif points.keys() == set(self.names):
-            columns = [_exact_floats(points[name], wanted) for name in self.names]
+            columns = [exact_floats(points[name], wanted) for name in self.names]
             try:
                 floats = np.stack(np.broadcast_arrays(*columns), axis=-1)
             except ValueError:
-                raise wanted from None
+                raise ModelError(wanted) from None
         else:
-            raise wanted
+            raise ModelError(wanted)
         if len(self.names) == 1 and floats.shape[-1:] != (1,):
             floats = floats[..., None]
         if floats.shape[-1:] != (len(self.names),):
-            raise wanted
+            raise ModelError(wanted)
+        if np.isnan(floats).any():
+            raise ModelError("a coordinate is NaN")
         return floats
 
 
 def load_paving(path: PathLike) -> Paving:
     """Read what `Paving.save` wrote. The boxes of a large `.npz` file stay on disk, mapped."""
     return Paving._load(path)
-
-
-def _exact_floats(given: ArrayLike, otherwise: ModelError) -> NDArray[np.float64]:
-    try:
-        floats = np.asarray(given, np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise otherwise from None
-    if np.isnan(floats).any():
-        raise ModelError("a coordinate is NaN")
-    check_unrounded(given, floats)
-    return floats
 
 
 def _as_boxes(name: str, given: Any, variables: int) -> Floats3:

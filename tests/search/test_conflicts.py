@@ -27,15 +27,15 @@ def test_the_result_is_one_of_the_minimal_conflicts():
     for _ in range(200):
         count = rng.randint(1, 30)
         cores = [set(rng.sample(range(count), rng.randint(1, min(count, 5)))) for _ in range(3)]
-        found = reduce_conflict(range(count), oracle(cores, []))
-        assert set(found.indices) in cores
-        assert not any(core < set(found.indices) for core in cores)
-        assert found.minimal
+        kept, minimal = reduce_conflict(count, oracle(cores, []))
+        assert set(kept) in cores
+        assert not any(core < set(kept) for core in cores)
+        assert minimal
 
 
 def test_a_few_culprits_among_many_take_few_tests():
     calls = []
-    assert reduce_conflict(range(4000), oracle([{5, 1700, 3999}], calls)).indices == (5, 1700, 3999)
+    assert reduce_conflict(4000, oracle([{5, 1700, 3999}], calls)) == ([5, 1700, 3999], True)
     assert len(calls) < 90
 
 
@@ -48,9 +48,7 @@ def test_with_a_test_that_often_cannot_decide_the_result_is_still_one_that_it_re
         refuted.append(items)
         return iv.Verdict.REFUTED
 
-    found = reduce_conflict(range(20), has_solution)
-    assert list(found.indices) == refuted[-1]
-    assert not found.minimal
+    assert reduce_conflict(20, has_solution) == (refuted[-1], False)
 
 
 def test_constraints_are_named_by_text_and_line():

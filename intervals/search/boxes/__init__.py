@@ -2,7 +2,7 @@
 
 | modules | job |
 |---|---|
-| `cover` | the base of pavings and roots |
+| `cover` | what results share: saving, and a verdict from their boxes |
 | `measure`, `locate` | volumes and hulls; which boxes hold a point |
 | `printing`, `storage` | boxes as text, and as files |
 | `picture`, `framing`, `artists` | still pictures with Matplotlib |
