@@ -84,7 +84,10 @@ def command(*shared: Options) -> Callable[[Callable[..., Report]], Callable[...,
     def decorate(function: Callable[..., Report]) -> Callable[..., int]:
         @functools.wraps(function)
         def run(*, as_json: bool, quiet: bool, **given: Any) -> int:
-            session = Session(cast(Controls, {name: given.pop(name) for name in names}), quiet)
+            # An option that is not given leaves the search's own default, but for `workers`.
+            values = {name: given.pop(name) for name in names}
+            chosen = {k: v for k, v in values.items() if v is not None or k == "workers"}
+            session = Session(cast(Controls, chosen), quiet)
             try:
                 with session.running():
                     report = function(session, **given)

@@ -24,12 +24,8 @@ _MOST_SHOWN = 30
 _LEVEL_NAMES = {number: name for name, number in LEVELS.items()}
 
 
-def _tolerance(text: str) -> float:
-    return 0.0 if str(text).strip() in ("0", "0.0") else quantities.positive(text)
-
-
 def _option(metavar: str, text: str) -> Any:
-    return typer.Option(parser=_tolerance, metavar=metavar, help=text)
+    return typer.Option(parser=quantities.not_negative, metavar=metavar, help=text)
 
 
 @command(LIMITS, LONG_RUNS)
@@ -166,7 +162,11 @@ def _data(best: iv.Minimum) -> dict[str, Any]:
         "verdict", "names", "maximizing", "value", "point", "proof", "hull", "gap_met",
         "seems_unbounded", "equation_tolerance", "stopped", "seconds", "examined",
     )  # fmt: skip
-    return {**{name: getattr(best, name) for name in facts}, "boxes": len(best.boxes)}
+    return {
+        **{name: getattr(best, name) for name in facts},
+        "boxes": len(best.boxes),
+        "conflict": None,
+    }
 
 
 def _preference_data(best: iv.Compromise, problem: iv.Problem) -> dict[str, Any]:

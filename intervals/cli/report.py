@@ -62,6 +62,11 @@ def status_of(verdict: Verdict, stopped: Stop | None = None) -> Status:
     return Status.ANSWER if verdict is Verdict.PROVED else Status.REFUTED
 
 
+def status_of_proof(verdict: Verdict, stopped: Stop | None) -> Status:
+    """As `status_of`, where the verdict is the whole answer: a limit after it changes nothing."""
+    return status_of(verdict, stopped if stopped is Stop.INTERRUPT else None)
+
+
 def stop_phrase(stopped: Stop) -> str:
     """The start of a headline, such as "Stopped at the time limit"."""
     if stopped in (Stop.TIME, Stop.MEMORY, Stop.DISK):

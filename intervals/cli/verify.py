@@ -13,12 +13,11 @@ from intervals.cli import quantities
 from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.net_options import shown_locations, with_settings
-from intervals.cli.pictures import Plot
-from intervals.cli.report import Report, Status, status_of, stop_phrase
+from intervals.cli.pictures import Plot, check_picture
+from intervals.cli.report import Report, status_of_proof, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
 from intervals.errors import ModelError, UnsupportedError, counted
-from intervals.search.boxes import picture
 from intervals.search.controls import Controls, Stop
 from intervals.search.verdict import Verdict
 
@@ -75,17 +74,13 @@ def verify(
     path = input_path(file, "net")
     check_output(out, trace.SUFFIXES, path)
     check_output(flowpipe, trace.SUFFIXES, path, out)
-    check_output(plot, picture.SUFFIXES, path)
-    if plot is not None:
-        picture.require_matplotlib()
+    check_picture(plot, path)
     net, _ = with_settings(load_net(path), settings)
     shown = shown_locations(net, show)
     controls: Controls = {
         **session.controls,
         "progress": lambda at: session.advance(at.fraction, counted(at.examined, "piece")),
     }
-    if controls["time_limit"] is None:
-        del controls["time_limit"]  # None would lift the default
     end = None if until is None else repr(until)
     found = verification.verify(net, specs or None, until=end, max_pieces=max_pieces, **controls)
     if found.flowpipe is None and (plot or flowpipe) and not found.stopped:
@@ -107,7 +102,9 @@ def verify(
         **{name: getattr(found, name) for name in ("pieces", "seconds", "stopped")},
         "written": written,
     }
-    return Report(_status(found), _headline(found), columns(rows), data)
+    return Report(
+        status_of_proof(found.verdict, found.stopped), _headline(found), columns(rows), data
+    )
 
 
 def _write(
@@ -129,11 +126,6 @@ def _write(
         found.plot(plot, names=names, title=title)
         written.append(plot)
     return written
-
-
-def _status(found: Verification) -> Status:
-    is_open = found.verdict is Verdict.UNDECIDED or found.stopped is Stop.INTERRUPT
-    return status_of(found.verdict, found.stopped if is_open else None)
 
 
 def _headline(found: Verification) -> str:

@@ -171,8 +171,7 @@ class Simulation:
         runner, self._limit = self._runner, None
         if self._fault is not None:
             return
-        with budget.paused():
-            runner.compile()
+        runner.compile()  # before Ctrl-C is caught, so that it can end a compilation
         with budget.catching_interrupts():
             while (status := self._advance()) in (m.RUNNING, m.PAUSED):
                 self._limit = self._limit or budget.reason(runner.machine.rows.table.nbytes)
