@@ -168,12 +168,12 @@ class Graphs(QWidget):
 def _paint_axes(painter: QPainter, plot: _Plot, is_last: bool) -> None:
     colours, area = theme.current(), plot.area
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    step = round_step((plot.high - plot.low) * min(24 / area.height(), 0.35))
+    step = round_step((plot.high - plot.low) * min(max(24 / area.height(), 0.12), 0.35))
     values = ticks(plot.low, plot.high, step)
     for value, y in zip(values, plot.ys(np.array(values)).round().tolist(), strict=True):
         painter.setPen(pen(colours.grid if value else colours.line))
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
-        write(painter, QRectF(0, y - 8, _LEFT - 5, 16), f"{value:.12g}", colours.muted, RIGHT)
+        write(painter, QRectF(0, y - 8, _LEFT - 5, 16), _label(value), colours.muted, RIGHT)
     times = ticks(0, plot.duration, round_step(plot.duration * 48 / area.width()))
     for time, x in zip(times, plot.xs(np.array(times)).round().tolist(), strict=True):
         painter.setPen(pen(colours.grid if time else colours.line))
@@ -181,3 +181,10 @@ def _paint_axes(painter: QPainter, plot: _Plot, is_last: bool) -> None:
         if is_last:
             below = QRectF(x - 30, area.bottom() + 3, 60, 16)
             write(painter, below, f"{time:g}", colours.muted, CENTRE)
+
+
+def _label(value: float) -> str:
+    """Plain if that fits the margin, and else in whichever form is shorter."""
+    plain = f"{value:.14g}"
+    short = np.format_float_scientific(value, trim="-", exp_digits=1).replace("+", "")
+    return plain if len(plain) <= 6 else min(plain, short, key=len)

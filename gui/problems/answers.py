@@ -4,10 +4,8 @@ These are built off the UI thread, since measuring many boxes takes time.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path
 
 import intervals as iv
 from intervals.arithmetic.exact import format_up
@@ -17,7 +15,6 @@ from intervals.errors import counted
 from intervals.jit import Floats3
 from intervals.search.boxes.framing import Frame
 from intervals.search.boxes.raster import Axis
-from intervals.search.boxes.storage import SavedBoxes, save_boxes
 
 from ..messages import TONES, Mark, Tone
 
@@ -54,7 +51,6 @@ class Answer:
     tone: Tone
     layers: tuple[Layer, ...]
     facts: tuple[Fact, ...]
-    save: Callable[[Path], None]
     points: tuple[Layer, ...] = ()
     marks: tuple[Mark, ...] = ()
     limits: tuple[Axis, ...] = ()
@@ -69,8 +65,7 @@ def answer_of(problem: iv.Problem, result: Result, is_final: bool = True) -> Ans
     else:
         answer = _of_minimum(result, problem)
     shown = tuple(range(min(len(problem.names), MOST_AXES)))
-    integer = tuple(variable.integer for variable in problem.variables)
-    frame = Frame(problem.names, problem.domain, integer, shown, {})
+    frame = Frame(result.names, problem.domain, result.integer, shown, {})
     limits = frame.axes(*(layer.boxes for layer in (*answer.layers, *answer.points)))
     if isinstance(result, iv.Paving) and result.hull is not None:
         limits = [_nearby(axis, result.hull[axis.variable].tolist()) for axis in limits]
@@ -142,7 +137,7 @@ def _of_paving(paving: iv.Paving) -> Answer:
             ("Precision", f"{paving.eps:g}"),
         ]
     tone = TONES[paving.verdict]
-    return Answer(paving, headline, tone, layers_of(paving), tuple(facts), paving.save)
+    return Answer(paving, headline, tone, layers_of(paving), tuple(facts))
 
 
 def _of_roots(roots: iv.Roots, is_final: bool) -> Answer:
@@ -166,7 +161,7 @@ def _of_roots(roots: iv.Roots, is_final: bool) -> Answer:
     )
     facts = (("Precision", f"{roots.resolution:.2g}"),)
     tone = TONES[roots.verdict] if whole else "unsure"
-    return Answer(roots, headline, tone, layers, facts, roots.save, points)
+    return Answer(roots, headline, tone, layers, facts, points)
 
 
 def _minimum_headline(best: iv.Minimum, problem: iv.Problem, what: str) -> str:
@@ -197,15 +192,11 @@ def _of_minimum(best: iv.Minimum, problem: iv.Problem) -> Answer:
         headline = f"With equations relaxed by {best.equation_tolerance:g}. {headline}"
         points = (Layer(name, proof, "boundary", "Feasible only with the equations relaxed"),)
     layers = (Layer("candidates", best.boxes, "boundary", "Every optimum lies in one of these"),)
-    about = {"value": [repr(float(end)) for end in best.value.bounds], "gap_met": best.gap_met}
-    about |= {"maximizing": best.maximizing, "equation_tolerance": best.equation_tolerance}
-    saved = SavedBoxes("minimum", best.names, {"proof": proof, "boxes": best.boxes}, about)
     wishes = list(_wishes(best, problem))
     facts += [fact for fact, _ in wishes[:_MOST_LISTED]]
     tone = "unsure" if best.equation_tolerance else TONES[best.verdict]
     marks = tuple(mark for _, mark in wishes if mark is not None)
-    save = partial(save_boxes, saved=saved)
-    return Answer(best, headline, tone, layers, tuple(facts), save, points, marks)
+    return Answer(best, headline, tone, layers, tuple(facts), points, marks)
 
 
 def _wishes(best: iv.Minimum, problem: iv.Problem) -> Iterator[tuple[Fact, Mark | None]]:

@@ -105,9 +105,9 @@ class ProblemView(View):
         return super().is_ready() and not painting
 
     def exports(self) -> Sequence[Export]:
-        if self.answer is None or self._answered is None:
+        if self.answer is None:
             return ()
-        return exports_of(self._answered, self.answer, self.detail, self.axes, self.canvas)
+        return exports_of(self.answer.result, self.detail, self.axes, self.canvas)
 
     def thumbnail(self) -> QImage:
         return self.canvas.portrait()

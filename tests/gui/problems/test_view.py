@@ -153,6 +153,7 @@ def test_any_two_axes_as_a_projection_or_a_slice(user):
     assert painted(view.plane, 0.41, 0)
     assert not painted(view.plane, 0.46, 0)
     assert "Not a solution" in view.point.verdict.text()
+    assert "x = 0.1" in user.export("Figure", "slice.svg").read_text()
 
 
 def test_replay_shows_that_the_orders_differ(user):
@@ -202,7 +203,7 @@ def test_a_minimum_is_listed_over_its_feasible_set(user):
     assert -5 in view.answer.result.value
     assert view.plane.markers.centres == pytest.approx(np.array([[-0.6, -0.8]]), abs=0.01)
     assert view.plane.sheet.backdrop[0].label == "feasible"
-    assert '"proof"' in user.export("Optimum", "best.json").read_text()
+    assert -5 in iv.load_minimum(user.export("Optimum", "best.json")).value
 
 
 def test_a_point_that_meets_only_relaxed_equations_gets_no_tick(user):
