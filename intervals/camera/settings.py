@@ -81,6 +81,11 @@ class Camera:
         """Whether the camera stays at one point."""
         return self.move in ("fixed", "pan", "zoom")
 
+    @property
+    def zooms(self) -> bool:
+        """Whether the lens changes during the shot."""
+        return self.move in ("zoom", "dolly-zoom")
+
 
 def _aspect(value: Any) -> float:
     if isinstance(value, str):

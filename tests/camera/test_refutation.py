@@ -16,6 +16,7 @@ from tests.camera.texts import PAIR, STANDER, shot_text
 FAR_SPOT = "[[-1, 1], [-10, -9], [1, 2]]"
 POLE = "pole = { cylinder = { at = [0.1, -2, 0], radius = 0.01, height = 4 } }"
 WALL = "wall = { box = [[-20, 20], [-2.1, -2], [0, 6]] }"
+SHUTTLE = "ana = { path = [[0, -6, 0, 0], [3, 6, 0, 0], [6, -6, 0, 0]] }"
 HARMLESS = "camera below 9 m"
 
 IMPOSSIBLE = {
@@ -34,6 +35,24 @@ IMPOSSIBLE = {
         {"within": "[[-1, 1], [-5, -4], [1, 2]]", "camera": "lens = 50"},
     ),
     "too slow": (["camera within 2 m of ana", "camera speed under 0.2 m/s"], {"move": "free"}),
+    "too sudden": (
+        ["camera within 2 m of ana", "camera acceleration under 1.5 m/s^2"],
+        {"move": "free", "actors": SHUTTLE},
+    ),
+    "a hop": (
+        [
+            "camera below 1 m at the start",
+            "camera above 3 m at 3 s",
+            "camera below 1 m at the end",
+            "camera acceleration under 0.4 m/s^2",
+        ],
+        {"move": "free"},
+    ),
+    "a slow turn": (
+        ["ana in frame", "camera turn rate under 10 deg/s"],
+        {"move": "dolly", "actors": SHUTTLE, "within": "[[-1, 1], [-3, -2], [1, 2]]"},
+    ),
+    "one lens": (["lens under 30 mm at the start", "lens over 50 mm at the end"], {"move": "free"}),
     "a slow track": (["camera speed under 0.5 m/s"], {"move": "track"}),
     "a raw rule": (["camera.z > 5"], {"move": "crane"}),
     "a still pair": (
@@ -104,13 +123,35 @@ def kept_rules(seed, move):
 @pytest.mark.parametrize(("seed", "move"), [(0, "fixed"), (2, "dolly"), (4, "orbit")])
 def test_a_shot_that_has_a_take_is_never_refuted(seed, move):
     take, shot = kept_rules(seed, move)
-    judge, count = Judge(shot), len(shot.rules)
+    judge = Judge(shot)
     for claim in implied.claims(shot.required, move == "fixed"):
         assert judge.failures(claim.as_rule(), take.motion) == []
-    moments = np.array([rule.start for rule in shot.rules])
-    failures = [Failure(shot.rules[-1], 3.0)]
-    hint = Attempt(np.empty(0), failures, np.ones(count, bool), -moments, moments, 0.0, 0.0)
-    assert Refuter(shot, move_of(shot), judge, Budget()).refute(hint, effort=1) is None
+    assert conflict_of(shot, effort=1) is None
+
+
+def conflict_of(shot, effort):
+    """What the refuter finds when no search has ended with a take."""
+    moments, met = np.array([rule.start for rule in shot.rules]), np.ones(len(shot.rules), bool)
+    hint = Attempt(np.empty(0), [Failure(shot.rules[-1], 3.0)], met, -moments, moments, 0.0, 0.0)
+    return Refuter(shot, move_of(shot), Judge(shot), Budget()).refute(hint, effort)
+
+
+@pytest.mark.parametrize("share", [0.98, 1.02])
+@pytest.mark.parametrize("rate", ["speed", "acceleration", "turn rate"])
+def test_a_limit_on_a_rate_is_refuted_below_the_least_that_will_do_and_not_above(rate, share):
+    hop = ["camera below 1 m at the start", "camera above 3 m at 2 s"]
+    corner = np.degrees(np.arctan(np.hypot(18, 18 * 9 / 16) / 85))
+    rules, least, parts = {
+        "speed": (hop, 1, {}),
+        "acceleration": ([*hop, "camera below 1 m at the end"], 2 / (2 * 4 / 2), {}),
+        "turn rate": (
+            ["ana on screen at the start", "ben on screen at the end"],
+            (90 - 2 * corner) / 6,
+            {"actors": PAIR, "within": "[0, -1, 1.581]", "camera": "lens = 85"},
+        ),
+    }[rate]
+    text = shot_text(*rules, f"camera {rate} under {share * least:.4f}", move="free", **parts)
+    assert (conflict_of(camera.parse_shot(text), effort=4) is not None) == (share < 1)
 
 
 def test_a_view_that_ends_at_a_corner_is_not_refuted_by_the_next_walk():

@@ -24,7 +24,7 @@ from intervals.camera.rules.symbols import (
     rough_length,
 )
 from intervals.model.expression import Expression
-from intervals.model.functions import maximum, minimum
+from intervals.model.functions import atan, atan2, maximum, minimum
 
 _MOST_PICTURED = 6
 
@@ -37,6 +37,9 @@ class Claim(NamedTuple):
     start: float
     end: float
 
+    def at(self, time: float) -> "Claim":
+        return self._replace(start=time, end=time)
+
     def as_rule(self) -> Rule:
         return Rule(self.rules[0].text, 0, self.start, self.end, (self.check,))
 
@@ -48,9 +51,7 @@ def claims(rules: Sequence[Rule], fixed: bool) -> Iterator[Claim]:
     for claim in own:
         if (measure := _IMPLIED.get(claim.check.measure)) is not None:
             yield claim._replace(check=Check(measure, claim.check.bodies, claim.check.numbers))
-    pictured = {(c.check.bodies[0], c.start, c.end): c for c in own[::-1] if shows_eyes(c.check)}
-    seen = list(pictured.values())[::-1][:_MOST_PICTURED]
-    for first, second in itertools.combinations_with_replacement(seen, 2):
+    for first, second in itertools.combinations_with_replacement(shown(own), 2):
         (one,), (other,) = first.check.bodies, second.check.bodies
         both = tuple(dict.fromkeys(first.rules + second.rules))
         start, end = max(first.start, second.start), min(first.end, second.end)
@@ -60,6 +61,12 @@ def claims(rules: Sequence[Rule], fixed: bool) -> Iterator[Claim]:
             for time in _outermost(other, second.start, second.end):
                 check = Check(together, (one, Glimpse(other, time)))
                 yield Claim(both, check, first.start, first.end)
+
+
+def shown(claims: Sequence[Claim]) -> list[Claim]:
+    """The first few claims that put eyes in the picture, one for each body and span."""
+    found = {(c.check.bodies[0], c.start, c.end): c for c in claims[::-1] if shows_eyes(c.check)}
+    return list(found.values())[::-1][:_MOST_PICTURED]
 
 
 def shows_eyes(check: Check) -> bool:
@@ -113,7 +120,7 @@ def fits(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
     return margins
 
 
-def screens(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
+def in_the_way(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
     """Enough for an upright solid to cut the sight line to the first figure's centre whenever the
     three are in line in plan: it is between them, and reaches above and below both."""
     subject, lens = (
@@ -121,6 +128,18 @@ def screens(camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
     )
     heights = [Margin(figures[1].half[2] - abs(end[2])) for end in (subject, lens)]
     return [Margin(-dot(subject[:2], lens[:2])), *heights]
+
+
+def corner_angle(camera: Viewpoint) -> Expression:
+    """Radians from the picture's centre to a corner."""
+    return atan(root(_corner(camera)))
+
+
+def spare_angle(first: Vector, second: Vector, widest: Expression) -> Expression:
+    """Positive if two vectors are less than `widest` radians apart, which may be over a half turn.
+    The lengths scale away what the softened root does to the angle of very short vectors."""
+    angle = atan2(_area(first, second), dot(first, second))
+    return (widest - angle) * length(first) * length(second)
 
 
 def _corner(camera: Viewpoint) -> Expression:
@@ -134,11 +153,15 @@ def _within_angle(first: Vector, second: Vector, half: Expression) -> Margin:
     Both angles are at most 180 degrees, so that is when the sine of their difference is not
     negative. Times 1 + half, the limit's cosine is 1 - half, and its sine 2 sqrt(half).
     """
+    value = 2 * root(half) * dot(first, second) - (1 - half) * _area(first, second)
+    return Margin(value, rough_length(first) * rough_length(second))
+
+
+def _area(first: Vector, second: Vector) -> Expression:
+    """Of the parallelogram that two vectors span."""
     step = minus(second, first)
     pairs = itertools.combinations(range(len(first)), 2)
-    area = length(tuple(first[i] * step[j] - first[j] * step[i] for i, j in pairs))
-    value = 2 * root(half) * dot(first, second) - (1 - half) * area
-    return Margin(value, rough_length(first) * rough_length(second))
+    return length(tuple(first[i] * step[j] - first[j] * step[i] for i, j in pairs))
 
 
 _IMPLIED: dict[Measure, Measure] = {framing.in_frame: fits, framing.sized: sized}

@@ -102,7 +102,7 @@ def picture_at(shot: Shot, time: float) -> Picture | None:
         whole=float(whole or span > 1.05 or not person),
         height_weight=0.3 if raised else 2.0,
         front_weight=0.25 * (person and not angled),
-        lens_weight=0.0 if "zoom" in shot.camera.move else 0.25,
+        lens_weight=0.0 if shot.camera.zooms else 0.25,
     )
     return Picture(subjects, wishes)
 

@@ -79,7 +79,7 @@ class Guesser:
         )
         spots = self._anywhere(paths[rows, moment], 0.25)
         values = {"lens": lenses, "roll": np.full(count, np.mean(self.shot.camera.roll))}
-        if name in ("zoom", "dolly-zoom"):
+        if self.shot.camera.zooms:
             ends = np.sort(np.stack([self._lenses(count) for _ in range(4)], axis=-1))[:, ::3]
             values["lens"] = random.permuted(ends, axis=1)
         if self.shot.camera.stands:

@@ -19,11 +19,12 @@ from intervals.camera.rules.implied import Claim
 from intervals.camera.shot import Shot
 from intervals.camera.solving.attempt import Attempt
 from intervals.camera.solving.emptiness import Paver, Piece
+from intervals.camera.solving.journeys import Journey, journeys, links
 from intervals.camera.solving.motion import Cells, Motion, standing
 from intervals.camera.solving.moves import Move
 from intervals.camera.solving.proof import Failure, Judge, cells_of
 from intervals.camera.solving.relaxations import Family, Stations, WholeMove
-from intervals.camera.solving.screens import Pictures
+from intervals.camera.solving.screens import Screens
 from intervals.camera.solving.terms import Setting, margins_at
 from intervals.camera.solving.warming import load_paving_kernels
 from intervals.camera.takes import Conflict
@@ -81,8 +82,9 @@ class Refuter:
             yield ("passing", failure.obstacle), functools.partial(self._passing, failure)
         if name != "free":
             yield self._among("places", WholeMove(shot, stage, self.move, ("pan", "tilt")))
-        if not shot.camera.stands:
-            yield from self._journeys()
+        elif len(moments) > 1:  # the two share a lens
+            yield self._journey(tuple(sorted(moments[:2])))
+        yield from map(self._journey, dict.fromkeys(journeys(shot, self.claims, self.effort)))
         if self.effort >= _THOROUGH:
             for time in moments[:2]:
                 yield self._in_picture(time, thorough=True)
@@ -91,35 +93,19 @@ class Refuter:
                 yield self._among("poses", WholeMove(shot, stage, self.move, ()))
 
     def _in_picture(self, time: float, thorough: bool) -> _Trial:
-        pictures = Pictures(self.shot, self.stage, self.claims, time)
-        return ("picture", time, thorough), lambda: pictures.refute(self.paver, thorough)
+        screens = Screens(self.shot, self.stage, self.claims, time)
+        return ("picture", time, thorough), lambda: screens.refute(self.paver, thorough)
 
     def _among(self, key: object, family: Family) -> _Trial:
         return key, lambda: self._on_each_side(family, self.claims)
 
-    def _journeys(self) -> Iterator[_Trial]:
-        """Pairs of instants that a speed limit ties together, or a rule to keep to one side."""
-        for claim in self.claims:
-            limited = claim.check.measure is spacing.speed
-            for pair in self._far_apart(claim) if limited or claim.check.two_sided else ():
-                family = Stations(self.shot, self.stage, pair, aimed=False)
-                if limited:
-                    family.link(claim.rules[0], claim.check.numbers[0])
-                yield self._among((claim.check, pair), family)
+    def _journey(self, times: Journey) -> _Trial:
+        def work() -> list[Piece] | None:
+            family = Stations(self.shot, self.stage, times, aimed=False)
+            family.links += links(family, self.claims)
+            return self._on_each_side(family, self.claims)
 
-    def _far_apart(self, claim: Claim) -> list[tuple[float, float]]:
-        """Where a subject most outruns the limit, and then where rules start and end."""
-        times, pairs = np.linspace(claim.start, claim.end, 41), []
-        for body in self.shot.subjects[:2] if claim.check.measure is spacing.speed else ():
-            places = body.centres(times)
-            gaps = np.linalg.norm(places[:, None] - places, axis=-1)
-            lead = gaps - claim.check.numbers[0] * np.abs(times[:, None] - times)
-            if lead.max() > 0:
-                first, last = sorted(times[list(np.unravel_index(lead.argmax(), lead.shape))])
-                pairs.append((float(first), float(last)))
-        ends = {time for rule in self.shot.required for time in (rule.start, rule.end)}
-        inside = sorted(time for time in ends if claim.start <= time <= claim.end)
-        return pairs + list(itertools.combinations(inside, 2))[: self.effort]
+        return ("journey", times), work
 
     def _passing(self, failure: Failure) -> list[Piece] | None:
         """A subject who passes behind a pole is hidden at some instant, however thin the pole.
@@ -136,7 +122,7 @@ class Refuter:
                 continue
             if span[0] == span[1] or pole.axes[:2, 2].any() or not _never_jump(pair):
                 continue
-            if self.judge.each(Check(implied.screens, pair), anywhere, np.array(span))[0][0]:
+            if self.judge.each(Check(implied.in_the_way, pair), anywhere, np.array(span))[0][0]:
                 side = Claim((rule,), Check(spacing.beside_line, pair, (1,), two_sided=True), *span)
                 family = Stations(self.shot, self.stage, span, aimed=False)
                 if pieces := self._on_each_side(family, [side, *self.claims]):
@@ -165,7 +151,7 @@ class Refuter:
         unknowns, pieces, paving = family.unknowns, list(family.links), None
         seen: set[object] = set()
         for _ in range(8 + self.effort):
-            count = len(pieces)
+            count = 0 if paving is None else len(pieces)
             for start, end in family.spans:
                 motion = family.motion(unknowns.point(paving), start)
                 for claim in claims:

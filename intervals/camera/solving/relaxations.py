@@ -10,8 +10,9 @@ import numpy as np
 
 from intervals.arithmetic import Interval
 from intervals.camera.bodies import Body
-from intervals.camera.rules.checks import Check, Rule
-from intervals.camera.rules.symbols import Figure, dot
+from intervals.camera.rules.checks import Check
+from intervals.camera.rules.symbols import Figure, Kind, Vector, Viewpoint, minus
+from intervals.camera.settings import Camera
 from intervals.camera.shot import Shot
 from intervals.camera.solving.emptiness import Piece, Unknowns
 from intervals.camera.solving.motion import (
@@ -31,6 +32,7 @@ from intervals.camera.solving.stage import STEP, Stage, time_bounds
 from intervals.camera.solving.templates import THROUGH, Route, entries_of, horner, template_of
 from intervals.camera.values import ROUNDING, Array, widened
 from intervals.model.constraints import Constraint
+from intervals.model.derivatives import ZERO
 from intervals.model.expression import Expression, Operand, Variable, as_expression
 
 WHOLE_TURN = (-180.0, 180.0)
@@ -68,7 +70,8 @@ class Family:
 
 
 class Stations(Family):
-    """Any camera at all, at one or two instants. Unless it is `aimed`, its aim is left out."""
+    """A camera at a few instants, which share only what its kind of move never changes. Unless it
+    is `aimed`, its aim is left out."""
 
     def __init__(self, shot: Shot, stage: Stage, times: Sequence[float], aimed: bool) -> None:
         super().__init__(shot, stage)
@@ -78,30 +81,47 @@ class Stations(Family):
         if aimed:
             limits |= {Channel.PAN: (WHOLE_TURN, 8.0), Channel.TILT: (ANY_TILT, 8.0)}
             limits |= {} if camera.level else {Channel.ROLL: (camera.roll, 8.0)}
-        self.rig, self.entries, self._order = Rig(level=camera.level), set(limits), list(limits)
-        self._states = {
-            time: {
-                i: self.unknowns.add(f"{STATE[i].name} {k}", *each) for i, each in limits.items()
-            }
-            for k, time in enumerate(times)
-        }
+        self.rig, self.entries = Rig(level=camera.level), set(limits)
+        self._values: list[Expression] = []
+        self._columns: dict[float, dict[int, int]] = {time: {} for time in times}
+        for entry, (bounds, step) in limits.items():
+            for number, time in enumerate(times):
+                if number == 0 or _changes(camera, entry):
+                    name = f"{STATE[entry].name} {number}"
+                    self._values.append(self.unknowns.add(name, bounds, step))
+                self._columns[time][entry] = len(self._values) - 1
 
-    def link(self, rule: Rule, speed: float) -> None:
-        """Under a speed limit, the two places are no further apart than it allows."""
-        (start, first), (end, last) = self._states.items()
-        step = tuple(last[axis] - first[axis] for axis in range(3))
-        reach = constant(widened(speed * (end - start), ROUNDING * speed * (abs(end) + abs(start))))
-        self.links.append(Piece((rule,), dot(step, step) <= reach**2, start, end))
+    def place(self, time: float) -> Vector:
+        return tuple(self._values[self._columns[time][axis]] for axis in range(3))
+
+    def camera(self, time: float) -> Viewpoint:
+        """Its place and lens at a station, with no aim."""
+        lens = self._values[self._columns[time][Channel.LENS]]
+        aspect = constant(widened(self.shot.camera.aspect))
+        return Viewpoint(self.place(time), ZERO, ZERO, ZERO, lens, aspect)
+
+    def way_to(self, body: Body, time: float) -> Vector:
+        """From the camera at a station to the eyes of a body on its mark."""
+        return minus(figure_at(self.stage, body, time).eyes, self.place(time))
 
     def state(self, cell: Cells) -> dict[int, Expression]:
-        return self._states[float(cell.start[0])]
+        columns = self._columns[float(cell.start[0])]
+        return {entry: self._values[column] for entry, column in columns.items()}
 
     def motion(self, values: Array, time: float) -> Motion:
-        powers = np.zeros((1, len(STATE), 4))
-        rows = values.reshape(len(self.spans), -1)
-        powers[0, self._order, 0] = rows[list(self._states).index(time)]
+        powers, columns = np.zeros((1, len(STATE), 4)), self._columns[time]
+        powers[0, list(columns), 0] = values[list(columns.values())]
         breaks = np.array([self.shot.start, self.shot.end])
         return Motion(self.rig._replace(still=True), breaks, powers, np.zeros(powers.shape[:2]))
+
+
+def _changes(camera: Camera, entry: int) -> bool:
+    """Whether an entry of the pose may differ between two instants of one take."""
+    if entry == Channel.LENS:
+        return camera.zooms
+    if entry in (Channel.PAN, Channel.TILT):
+        return camera.move != "fixed"
+    return entry != Channel.ROLL and not camera.stands
 
 
 class WholeMove(Family):
@@ -161,6 +181,11 @@ def numbers_of(shot: Shot, check: Check) -> list[Expression]:
 def clock(cell: Cells) -> Expression:
     first, last = constant(time_bounds(cell.start)[0]), constant(time_bounds(cell.end)[0])
     return first if cell.start == cell.end else first + THROUGH * (last - first)
+
+
+def figure_at(stage: Stage, body: Body, time: float) -> Figure:
+    """A body on its mark."""
+    return Figure.of(Kind.of(body), row_of(stage, body, Cells.between(np.array([time]))))
 
 
 def row_of(stage: Stage, body: Body, cell: Cells) -> list[Expression]:

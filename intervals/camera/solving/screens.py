@@ -13,12 +13,12 @@ import numpy as np
 from intervals.camera.bodies import Body
 from intervals.camera.rules import framing
 from intervals.camera.rules.implied import Claim, shows_eyes
-from intervals.camera.rules.symbols import Figure, Kind, Vector, Viewpoint, dot, minus
+from intervals.camera.rules.symbols import Figure, Vector, Viewpoint, dot, minus
 from intervals.camera.shot import Shot
 from intervals.camera.solving.emptiness import Paver, Piece, Unknowns
 from intervals.camera.solving.motion import Cells
 from intervals.camera.solving.moves import ANY_TILT
-from intervals.camera.solving.relaxations import WHOLE_TURN, constant, numbers_of, row_of
+from intervals.camera.solving.relaxations import WHOLE_TURN, constant, figure_at, numbers_of
 from intervals.camera.solving.stage import Stage
 from intervals.camera.solving.templates import holds
 from intervals.camera.values import widened
@@ -31,32 +31,26 @@ _MOST_PAIRS, _MOST_ORDERED = 6, 12
 
 @dataclass(frozen=True, eq=False)
 class _Screen(Viewpoint):
-    """A camera known by the `places` of some figures' eyes: across, up and depth.
+    """A camera known by the `places` of some figures' eyes: across, up and depth."""
 
-    Figures are told apart by their first coordinate, which `swept` keeps.
-    """
-
-    places: dict[Expression, Vector] = field(default_factory=dict)
+    places: dict[Figure, Vector] = field(default_factory=dict)
 
     def view(self, figure: Figure) -> Vector:
-        x, y, depth = self.places[figure.mark[0]]
+        x, y, depth = self.places[figure]
         return x * depth, y * depth, depth
 
     def across(self, figure: Figure) -> Expression:
-        return self.places[figure.mark[0]][0]
+        return self.places[figure][0]
 
 
-class Pictures:
+class Screens:
     """All the pictures at one time that have certain eyes in them, with actors on their marks."""
 
     def __init__(self, shot: Shot, stage: Stage, claims: Sequence[Claim], time: float) -> None:
         self.shot, self.stage, self.time = shot, stage, time
         self.cell = Cells.between(np.array([time]))
         self.claims = [
-            claim._replace(
-                start=min(max(time, claim.start), claim.end),
-                end=max(min(time, claim.end), claim.start),
-            )
+            claim.at(min(max(time, claim.start), claim.end))
             for claim in claims
             if claim.check.measure in framing.FRAMING
             and (claim.start <= time <= claim.end or self._never_changes(claim))
@@ -98,7 +92,7 @@ class Pictures:
     def _pieces(
         self, unknowns: Unknowns, bodies: Sequence[Body], claims: Sequence[Claim]
     ) -> Iterator[Piece]:
-        figures = {b: Figure.of(Kind.of(b), row_of(self.stage, b, self.cell)) for b in bodies}
+        figures = {body: figure_at(self.stage, body, self.time) for body in bodies}
         screen = self._screen(unknowns, figures, flat=claims is not self.claims)
         for rules, check, start, end in claims:
             if set(check.bodies) <= figures.keys():
@@ -110,14 +104,14 @@ class Pictures:
 
     def _screen(self, unknowns: Unknowns, figures: dict[Body, Figure], flat: bool) -> _Screen:
         """If it is `flat` all depths are 1, which suits rules about places in the picture alone."""
-        camera, places = self.shot.camera, dict[Expression, Vector]()
+        camera, places = self.shot.camera, dict[Figure, Vector]()
         for index, (body, figure) in enumerate(figures.items()):
             mark = self.stage.sweep(body, self.cell)[0]
             offsets = np.abs(self.shot.within[:, :, None] - mark[:, None])
             farthest = min(float(offsets.max(axis=(1, 2)).sum()) + body.eye + 1, 1e9)
             x, y = (unknowns.add(f"{axis} {index}", (-1, 1), 0.25) for axis in "xy")
             depth = ONE if flat else unknowns.add(f"depth {index}", (0, farthest), 0.5)
-            places[figure.mark[0]] = (x, y, depth)
+            places[figure] = places[figure.swept] = (x, y, depth)
         return _Screen(
             (ZERO, ZERO, ZERO),
             unknowns.add("pan", WHOLE_TURN, 30),
