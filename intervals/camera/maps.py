@@ -1,9 +1,4 @@
-"""Where the camera may stand, and whole moves as problems of the core.
-
-A box of places is inner if, with one aim and lens that floats propose, every place in it is proved
-to keep to the rules. It is dropped if, for every lens, some rule or what it implies is refuted
-whatever the aim. The rest are halved.
-"""
+"""Where the camera may stand, and whole moves as problems of the core."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,12 +9,16 @@ import numpy as np
 from intervals.camera import values
 from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.settings import Camera
-from intervals.camera.shot import Shot
+from intervals.camera.shot import SHORTEST, Shot, checked_shot
+from intervals.camera.solving.aiming import halves
+from intervals.camera.solving.motion import CHANNELS, Rig
 from intervals.camera.solving.moves import move_of
+from intervals.camera.solving.objective import instants
 from intervals.camera.solving.proof import cells_of
 from intervals.camera.solving.relaxations import WholeMove
 from intervals.camera.solving.stage import Stage
-from intervals.camera.solving.survey import Survey
+from intervals.camera.solving.survey import Sites, Survey
+from intervals.camera.solving.templates import entries_of
 from intervals.camera.solving.warming import load_kernels
 from intervals.camera.values import Array
 from intervals.errors import ModelError, UnsupportedError
@@ -31,6 +30,7 @@ from intervals.search.paving import Paving
 
 MOST_UNKNOWNS = 16
 MOST_CONSTRAINTS = 2000
+_MOMENT = 1e-9  # seconds
 _FIRST_BOXES, _BOXES_AT_ONCE = 64, 256
 
 
@@ -49,7 +49,7 @@ def where_to_stand(
     Without, it is about the whole shot if the camera stays in one place, and else about its start.
     `eps` is in metres, and is a fiftieth of the bounds unless given.
     """
-    budget, domain = Budget(**controls), shot.within.copy()
+    budget, domain = Budget(**controls), checked_shot(shot).within.copy()
     if height is not None:
         domain[2] = level = values.number("height", height)
         if not shot.within[2, 0] <= level <= shot.within[2, 1]:
@@ -57,12 +57,14 @@ def where_to_stand(
     eps = positive_number(
         "eps", max(np.ptp(domain, axis=1).max(), 0.05) / 50 if eps is None else eps
     )
+    times = instants(shot, 0.75, 24)
     if time is not None or not shot.camera.stands:
-        shot = _instant(shot, shot.start if time is None else values.number("time", time))
+        moment = shot.start if time is None else values.number("time", time)
+        shot, times = _instant(shot, moment), np.array([moment])
     with budget.paused():
         load_kernels()
     with budget.catching_interrupts(), one_blas_thread():
-        return _Mapping(Survey(shot), domain, 3 if height is None else 2, eps).run(budget)
+        return _Mapping(Survey(shot, times), domain, 3 if height is None else 2, eps).run(budget)
 
 
 def _instant(shot: Shot, time: float) -> Shot:
@@ -70,10 +72,19 @@ def _instant(shot: Shot, time: float) -> Shot:
         raise ModelError(f"{time:g} s is outside the shot")
     camera = shot.camera
     fixed = Camera(within=shot.within, lens=camera.lens, aspect=camera.aspect, roll=camera.roll)
-    still = Shot(shot.scene, fixed, 0.001, start=time)
-    rules = [replace(r, start=time, end=time) for r in shot.rules if r.start <= time <= r.end]
-    values.settle(still, rules=tuple(rule for rule in rules if not Survey.is_about_rates(rule)))
+    still = Shot(shot.scene, fixed, SHORTEST, start=min(time, shot.end - SHORTEST))
+    # A span that ends where a walk turns is about the facing before the turn.
+    rules = [
+        replace(rule, start=max(rule.start, time - _MOMENT * (time == rule.end)), end=time)
+        for rule in shot.required
+        if rule.start <= time <= rule.end and not _is_about_rates(rule)
+    ]
+    values.settle(still, rules=tuple(rules))
     return still
+
+
+def _is_about_rates(rule: Rule) -> bool:
+    return any(max(entries_of(check, Rig()), default=0) >= CHANNELS for check in rule.checks)
 
 
 class _Mapping:
@@ -82,10 +93,13 @@ class _Mapping:
     def __init__(self, survey: Survey, domain: Array, axes: int, eps: float) -> None:
         self.survey, self.domain, self.axes, self.eps = survey, domain, axes, eps
         self.inner = self.boundary = np.empty((0, 3, 2))
-        self.pending, self.examined = domain[None], 0
+        self.sites, self.examined = survey.sites(domain[None]), 0
         while len(self.pending) < _FIRST_BOXES and np.ptp(self.pending, axis=2).max() > eps:
-            self.pending = _halves(self.pending)
-        self.known = np.zeros((len(self.pending), len(survey.tests)), bool)
+            self.sites = _halved(self.sites)
+
+    @property
+    def pending(self) -> Array:
+        return self.sites.boxes
 
     def run(self, budget: Budget) -> Paving:
         while len(self.pending):
@@ -96,15 +110,14 @@ class _Mapping:
         return self._paving(budget.seconds, None)
 
     def _advance(self) -> None:
-        boxes, later = np.split(self.pending, [_BOXES_AT_ONCE])
-        known, known_later = np.split(self.known, [_BOXES_AT_ONCE])
-        proved, refuted = self.survey.judge(boxes, known)
-        open_, small = ~proved & ~refuted, np.ptp(boxes, axis=2).max(axis=1) <= self.eps
-        self.inner = np.concatenate([self.inner, boxes[proved]])
-        self.boundary = np.concatenate([self.boundary, boxes[open_ & small]])
-        self.pending = np.concatenate([later, _halves(boxes[open_ & ~small])])
-        self.known = np.concatenate([known_later, *[known[open_ & ~small]] * 2])
-        self.examined += len(boxes)
+        now, later = map(self.sites.pick, (slice(_BOXES_AT_ONCE), slice(_BOXES_AT_ONCE, None)))
+        proved, refuted = self.survey.examine(now)
+        open_, small = ~proved & ~refuted, np.ptp(now.boxes, axis=2).max(axis=1) <= self.eps
+        self.inner = np.concatenate([self.inner, now.boxes[proved]])
+        self.boundary = np.concatenate([self.boundary, now.boxes[open_ & small]])
+        children = _halved(now.pick(open_ & ~small))
+        self.sites = Sites._make(map(np.concatenate, zip(later, children, strict=True)))
+        self.examined += len(now.boxes)
 
     def _progress(self, seconds: float) -> Progress:
         whole = np.ptp(self.domain, axis=1)
@@ -121,18 +134,15 @@ class _Mapping:
         )
 
 
-def _halves(boxes: Array) -> Array:
-    """The lower halves along each box's longest side, and then the upper ones."""
-    rows, axis = np.arange(len(boxes)), np.ptp(boxes, axis=2).argmax(axis=1)
-    low, high = boxes.copy(), boxes.copy()
-    low[rows, axis, 1] = high[rows, axis, 0] = boxes[rows, axis].mean(axis=1)
-    return np.concatenate([low, high])
+def _halved(sites: Sites) -> Sites:
+    twice = sites.pick(np.tile(np.arange(len(sites.boxes)), 2))
+    return twice._replace(boxes=halves(sites.boxes))
 
 
 def as_problem(shot: Shot) -> Problem:
     """The required rules as `forall` constraints on the move's settings, to pave or to minimise
     over. It is for moves with few unknowns: a fixed camera has x, y, z, pan, tilt and lens."""
-    move = move_of(shot)
+    move = move_of(checked_shot(shot))
     if len(move.names) > MOST_UNKNOWNS:
         message = f"this move has {len(move.names)} unknowns, and the limit is {MOST_UNKNOWNS}"
         raise UnsupportedError(message, hint="Give the camera fewer `pieces`, or use shoot.")

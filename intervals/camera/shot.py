@@ -18,7 +18,7 @@ from intervals.camera.values import Array, SettingError, settle
 from intervals.errors import ModelError, UnsupportedError, did_you_mean
 from intervals.model.preference import LEVELS
 
-LONGEST = 600.0
+SHORTEST, LONGEST = 0.001, 600.0  # seconds
 MOST_RULES = 500
 _ROOM = 10.0  # metres around the scene, for a camera with no `within`
 
@@ -50,8 +50,8 @@ class Shot:
     def __post_init__(self) -> None:
         if not isinstance(self.scene, Scene) or not isinstance(self.camera, Camera):
             raise ModelError("a shot takes a Scene, a Camera and a duration, in that order")
-        if not 0.001 <= (duration := values.number("duration", self.duration)) <= LONGEST:
-            raise SettingError("duration", f"duration must be from 0.001 to {LONGEST:g} s")
+        if not SHORTEST <= (duration := values.number("duration", self.duration)) <= LONGEST:
+            raise SettingError("duration", f"duration must be from {SHORTEST:g} to {LONGEST:g} s")
         if not isinstance(self.prefer, Mapping):
             raise SettingError("prefer", 'prefer maps levels to phrases: {"strong": [...]}')
         settle(self, duration=duration, start=values.number("start", self.start))
@@ -130,6 +130,12 @@ class Shot:
                 for time in times[lost][:1]:
                     message = f"the path of {body.name} is undefined or too far off at {time:g} s"
                     raise SettingError(body.key, message)
+
+
+def checked_shot(shot: object) -> Shot:
+    if not isinstance(shot, Shot):
+        raise ModelError(f"expected a Shot, not {shot!r}", hint="Read a file with load_shot.")
+    return shot
 
 
 def _listed(texts: Iterable[str]) -> tuple[str, ...]:

@@ -1,10 +1,12 @@
+import tomllib
+
 import numpy as np
 import pytest
 
 import intervals as iv
 from intervals import camera
 from tests.camera import oracle
-from tests.camera.texts import STANDER, shot_text
+from tests.camera.texts import PAIR, STANDER, shot_text
 
 EYES = 0.93 * 1.7
 
@@ -55,6 +57,42 @@ def test_a_moving_camera_is_mapped_at_one_instant():
     assert 2 * np.pi in first.volume
     assert 4 * np.pi in last.volume
     assert last.classify([3, -1]) == "proved"
+
+
+def test_places_that_only_the_aim_rules_out_are_lost():
+    """From behind the pair, ana is on the right. From afar, they fit in one third."""
+    text = shot_text("ana on screen left", "ben on screen right", actors=PAIR, camera="lens = 35")
+    paving = camera.where_to_stand(camera.parse_shot(text), height=EYES, eps=0.4)
+    points = [[0.1, -3.9], [0.1, 3.9], [0.1, -9]]
+    assert paving.classify(points).tolist() == ["proved", "refuted", "refuted"]
+
+
+def test_no_place_is_lost_from_which_the_oracle_finds_an_aim():
+    rules = ["ana left of ben", "ana on screen left", "ben in frame"]
+    text = shot_text(*rules, actors=PAIR, camera="roll = 10")
+    paving = camera.where_to_stand(camera.parse_shot(text), height=3, eps=1.3)
+    random, count = np.random.default_rng(0), 40_000
+    poses = random.uniform([-10, -10, 3, -30, -35, 10, 24], [10, 10, 3, 30, 0, 10, 85], (count, 7))
+    poses[:, 3] += np.degrees(np.arctan2(-poses[:, 1], -poses[:, 0]))
+    for rule in rules:
+        moment = oracle.Moment(tomllib.loads(text), lambda _, p=poses: p, 0 * poses[:, 0], [0] * 3)
+        poses = poses[oracle.holds(moment, rule)]
+    assert len(poses) > 200
+    assert "refuted" not in paving.classify(poses[:, :2])
+    assert paving.volume.hi < 350
+
+
+def test_the_last_instant_of_a_view_has_the_facing_of_the_walk_that_ends():
+    actors = "ana = { path = [[0, 0, 0, 0], [3, 2, 0, 0], [6, 0, 0, 0]] }"
+    shot = camera.parse_shot(shot_text("ana seen from front until 3 s", move="free", actors=actors))
+    paving = camera.where_to_stand(shot, time=3, height=EYES)
+    assert paving.classify([[8, 0.1], [-8, 0.1]]).tolist() == ["proved", "refuted"]
+
+
+def test_a_path_that_ends_with_the_shot_can_be_mapped_there():
+    actors = 'ana = { path = { x = "sqrt(6 - t)" } }'
+    shot = camera.parse_shot(shot_text("camera within 2 m of ana", move="free", actors=actors))
+    assert 4 * np.pi in camera.where_to_stand(shot, time=6, height=EYES).volume
 
 
 def test_a_stopped_map_loses_no_place():

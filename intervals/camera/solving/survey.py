@@ -1,73 +1,98 @@
-"""Judge boxes of places for a camera that stays in one place."""
+"""Judge boxes of places for a camera that stays in one place.
+
+A box is proved if, with one aim and lens that floats propose, every place in it keeps to the rules.
+It is refuted by a rule about the place alone, by what the rules imply for each lens whatever the
+aim, or else by a search over the aims.
+"""
 
 import itertools
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from intervals.camera.rules.checks import Rule
+from intervals.camera.optics import field_of_view
 from intervals.camera.rules.implied import Claim, claims
 from intervals.camera.shot import Shot
-from intervals.camera.solving.attempt import first_demands
+from intervals.camera.solving.aiming import Aiming
 from intervals.camera.solving.guesses import Guesser
-from intervals.camera.solving.motion import CHANNELS, Channel, Motion, Rig, standing
+from intervals.camera.solving.motion import Channel, Motion, Rig, standing
 from intervals.camera.solving.moves import move_of
 from intervals.camera.solving.objective import Objective, instants
 from intervals.camera.solving.proof import Judge
 from intervals.camera.solving.templates import entries_of
-from intervals.camera.values import Array, widened
+from intervals.camera.values import Array, Indices, widened
 from intervals.jit import Bools
 
 _PLACE = {Channel.X, Channel.Y, Channel.Z}
 _LENSES = 5  # ranges of lens, each refuted on its own
-_ROUNDS, _TRIALS = 3, 6
+_TRIALS = 6
+_NUDGES = (0.5, 0.25, 0.12, 0.06)
+
+
+class Sites(NamedTuple):
+    """Boxes of places, with what their halves inherit: the survey's tests that are `known` to hold,
+    and the best of the `framings` tried.
+
+    A framing is how far to pan and tilt away from the subjects, in halves of the field of view,
+    and how far along its range the lens is, from 0 to 1.
+    """
+
+    boxes: Array
+    known: Bools
+    framings: Array
+
+    def pick(self, rows: Indices | Bools | slice) -> "Sites":
+        return Sites(self.boxes[rows], self.known[rows], self.framings[rows])
 
 
 class Survey:
-    """`tests` are the required checks that read the place alone. A box's halves inherit those that
-    are proved for it."""
+    """Floats try aims at `times`."""
 
-    def __init__(self, shot: Shot) -> None:
-        self.shot, self.move, self.prover = shot, move_of(shot), Judge(shot)
+    def __init__(self, shot: Shot, times: Array) -> None:
+        self.shot, self.move, self.judge = shot, move_of(shot), Judge(shot)
         rules, rig = shot.required[1:], Rig(level=shot.camera.level)  # boxes are within the bounds
         every = list(claims(rules, shot.camera.move == "fixed"))
-        reads = [entries_of(claim.check, rig) for claim in every]
-        own = sum(len(rule.checks) for rule in rules)
-        self.tests = [
-            c for c, entries in zip(every[:own], reads, strict=False) if entries <= _PLACE
-        ]
-        self.aimed = [claim for claim in every[:own] if claim not in self.tests]
-        self.by_lens = [
-            c for c, e in zip(every, reads, strict=True) if e - _PLACE == {Channel.LENS}
-        ]
-        self.objective = Objective(shot, self.move, self.prover.stage, instants(shot, 0.75, 24))
-        aimed = {claim.check for claim in self.aimed}
-        self.objective.terms = [each for each in self.objective.terms if each[1].check in aimed]
-        self.objective.style = []
+        own = every[: sum(len(rule.checks) for rule in rules)]
+        beyond = {claim: entries_of(claim.check, rig) - _PLACE for claim in every}
+        self.tests = [claim for claim in own if not beyond[claim]]
+        self.aimed = [claim for claim in own if beyond[claim]]
+        self.by_lens = [claim for claim in every if beyond[claim] == {Channel.LENS}]
+        self.aiming = Aiming(shot, self.judge.stage, self.aimed)
+        self.objective = Objective(shot, self.move, self.judge.stage, times)
         self.guesser = Guesser(self.objective, np.random.default_rng(0))
+        aimed = {claim.check for claim in self.aimed}
+        self.terms = [term for _, term in self.objective.terms if term.check in aimed]
 
-    @staticmethod
-    def is_about_rates(rule: Rule) -> bool:
-        return any(max(entries_of(check, Rig()), default=0) >= CHANNELS for check in rule.checks)
+    def sites(self, boxes: Array) -> Sites:
+        count = len(boxes)
+        return Sites(boxes, np.zeros((count, len(self.tests)), bool), np.zeros((count, 3)))
 
-    def judge(self, boxes: Array, known: Bools) -> tuple[Bools, Bools]:
-        """Which boxes are proved, and which refuted. `known` gains the tests that are proved."""
+    def examine(self, sites: Sites) -> tuple[Bools, Bools]:
+        """Which boxes are proved, and which refuted. The sites gain what is learnt about them."""
+        boxes, known, framings = sites
         refuted = np.zeros(len(boxes), bool)
         for index, claim in enumerate(self.tests):
             rows = np.flatnonzero(~known[:, index] & ~refuted)
             known[rows, index], refuted[rows] = self._decide(claim, self._standing(boxes[rows]))
-        proved = np.asarray(known.all(axis=1))
-        if self.aimed and proved.any():
-            proved[proved] = self._can_aim(boxes[proved])
-        doubtful = ~proved & ~refuted
-        if self.by_lens and doubtful.any():
-            refuted[doubtful] = self._no_lens(boxes[doubtful])
+        proved, rows = np.asarray(known.all(axis=1)), np.flatnonzero(~refuted)
+        if self.aimed and len(rows):
+            framings[rows], margins = self._best_framings(boxes[rows].mean(axis=2), framings[rows])
+            hopeless = rows[margins <= 0]
+            proved[hopeless] = False
+            if proved.any():
+                proved[proved] = self._can_aim(sites.pick(proved))
+            refuted[hopeless] = self._no_lens(boxes[hopeless])
+            hopeless = hopeless[~refuted[hopeless]]
+            refuted[hopeless] = self.aiming.refuted(boxes[hopeless])
         return proved, refuted
 
     def _decide(self, claim: Claim, motions: Motion) -> tuple[Bools, Bools]:
         edges = np.array([claim.start, claim.end])
-        sides = [self.prover.each(side, motions, edges) for side in claim.check.sides()]
-        return np.any([s[0] for s in sides], axis=0), np.all([s[1] for s in sides], axis=0)
+        sides = [self.judge.each(side, motions, edges) for side in claim.check.sides()]
+        proved, refuted = zip(*sides, strict=True)
+        return np.any(proved, axis=0), np.all(refuted, axis=0)
 
     def _standing(self, boxes: Array, lens: Array | None = None) -> Motion:
         return standing(boxes, self.move.breaks, lens, self.shot.camera.level)
@@ -75,17 +100,15 @@ class Survey:
     def _no_lens(self, boxes: Array) -> Bools:
         """Where no lens will do. A zoom may have another at each instant, so it takes one of
         those to refute it."""
-        if self.shot.camera.move != "zoom":
+        if not self.shot.camera.zooms:
             return self._no_constant_lens(boxes, self.by_lens)
         none = np.zeros(len(boxes), bool)
         for time in instants(self.shot, math.inf, 8).tolist():
-            now = [
-                c._replace(start=time, end=time) for c in self.by_lens if c.start <= time <= c.end
-            ]
+            now = [claim.at(time) for claim in self.by_lens if claim.start <= time <= claim.end]
             none[~none] = self._no_constant_lens(boxes[~none], now)
         return none
 
-    def _no_constant_lens(self, boxes: Array, claims: list[Claim]) -> Bools:
+    def _no_constant_lens(self, boxes: Array, claims: Sequence[Claim]) -> Bools:
         (shortest, _), (_, longest) = widened(self.shot.camera.lens)
         parts = _LENSES if longest > 1.01 * shortest else 1
         none = np.ones(len(boxes), bool)
@@ -97,9 +120,9 @@ class Survey:
             none &= ~open_
         return none
 
-    def _can_aim(self, boxes: Array) -> Bools:
-        unknowns, radii = self._best_aims(boxes.mean(axis=2)), np.ptp(boxes, axis=2) / 2
-        proved = np.ones(len(boxes), bool)
+    def _can_aim(self, sites: Sites) -> Bools:
+        unknowns = self._unknowns(sites.boxes.mean(axis=2), sites.framings)
+        radii, proved = np.ptp(sites.boxes, axis=2) / 2, np.ones(len(unknowns), bool)
         for claim in self.aimed:
             rows = np.flatnonzero(proved)
             motions = self.move.motion(unknowns[rows])
@@ -107,35 +130,36 @@ class Survey:
             proved[rows] = self._decide(claim, motions)[0]
         return proved
 
-    def _best_aims(self, places: Array) -> Array:
-        """Look at the subjects with several lenses, then nudge the best aim at random."""
-        move, random, (shortest, longest) = self.move, self.guesser.random, self.shot.camera.lens
-        trials = np.zeros((_TRIALS, len(places), len(move.names)))
-        trials[..., :3], trials[..., move.groups.get("roll", [])] = (
-            places,
-            np.mean(self.shot.camera.roll),
-        )
-        trials[..., move.groups["lens"]] = np.geomspace(shortest, longest, _TRIALS)[:, None, None]
-        best = self._best(
-            self.guesser.aimed(trials.reshape(-1, len(move.names))).reshape(trials.shape)
-        )
-        for size in 0.5 ** np.arange(_ROUNDS):
-            trials = np.repeat(best[None], _TRIALS, axis=0)
-            lens = best[:, move.groups["lens"][:1]]
-            for group, scale in (("pan", 300 / lens), ("tilt", 150 / lens), ("lens", lens / 6)):
-                nudges = random.normal(0, size, (_TRIALS - 1, len(places), 1))
-                trials[1:, :, move.groups[group]] += nudges * scale
-            best = self._best(trials.clip(*move.domain.T))
-        best[:, :3] = places
-        return best
+    def _unknowns(self, places: Array, framings: Array) -> Array:
+        camera, groups = self.shot.camera, self.move.groups
+        lenses = camera.lens[0] * (camera.lens[1] / camera.lens[0]) ** framings[:, 2:]
+        unknowns = np.zeros((len(places), len(self.move.names)))
+        unknowns[:, :3], unknowns[:, groups["lens"]] = places, lenses
+        unknowns[:, groups.get("roll", [])] = np.mean(camera.roll)
+        unknowns = self.guesser.aimed(unknowns)
+        across, up = field_of_view(lenses, camera.aspect)
+        unknowns[:, groups["pan"]] += framings[:, :1] * across / 2
+        unknowns[:, groups["tilt"]] += framings[:, 1:2] * up / 2
+        return np.asarray(unknowns.clip(*self.move.domain.T))
 
-    def _best(self, trials: Array) -> Array:
-        demands = first_demands(self.objective)
-        demands = demands._replace(margin=demands.margin + 0.06)
-        states = self.objective.states(trials.reshape(-1, trials.shape[-1]))
-        scores = (
-            np.expm1(self.objective.scores(states, demands) / 20)
-            .sum(axis=1)
-            .reshape(trials.shape[:2])
-        )
-        return np.asarray(trials[scores.argmin(axis=0), np.arange(trials.shape[1])])
+    def _best_framings(self, places: Array, inherited: Array) -> tuple[Array, Array]:
+        """Try several lenses, then nudge the best at random. Give those, and their margins."""
+        trials = np.zeros((_TRIALS, len(places), 3))
+        trials[0], trials[1:, :, 2] = inherited, np.linspace(0, 1, _TRIALS - 1)[:, None]
+        best, margins = self._best(places, trials)
+        for size in _NUDGES:
+            trials = best + self.guesser.random.normal(0, size, trials.shape) * [1, 0.7, 0.4]
+            trials[..., 2] = trials[..., 2].clip(0, 1)
+            trials[0] = best
+            best, margins = self._best(places, trials)
+        return best, margins
+
+    def _best(self, places: Array, trials: Array) -> tuple[Array, Array]:
+        """For each place, the trial whose least margin is greatest."""
+        unknowns = self._unknowns(np.tile(places, (len(trials), 1)), trials.reshape(-1, 3))
+        states, least = self.objective.states(unknowns), np.ones(len(unknowns))
+        for term in self.terms:
+            samples = term.sample(states, states[..., :3], 0.0)
+            np.minimum.at(least, samples.camera, samples.values.min(axis=1))
+        margins = least.reshape(trials.shape[:2])
+        return trials[margins.argmax(axis=0), np.arange(len(places))], margins.max(axis=0)
