@@ -1,6 +1,5 @@
 """`intervals shoot` on a file with beats: plan the edit, and report it."""
 
-from pathlib import Path
 from typing import Any
 
 from intervals.camera import sequence
@@ -19,12 +18,6 @@ def plan_report(plan: sequence.Plan, saved: list[str], data: dict[str, Any]) -> 
     conclusive = plan.verdict is not Verdict.UNDECIDED and plan.stopped is not Stop.INTERRUPT
     status = status_of(plan.verdict, None if conclusive else plan.stopped)
     return Report(status, _headline(plan), lines, _data(plan) | data)
-
-
-def drawn(plan: sequence.Plan, picture: Path, data: dict[str, Any]) -> str:
-    sequence.storyboard(plan, picture, title=plan.sequence.title or data["file"].stem)
-    data["written"].append(picture)
-    return f"Saved {picture}."
 
 
 def _headline(plan: sequence.Plan) -> str:
