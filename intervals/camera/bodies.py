@@ -59,7 +59,7 @@ class Body:
 
     def centres(self, times: ArrayLike) -> Array:
         """Where its centre is, with shape (..., 3)."""
-        return self.route.at(times) + self.offset
+        return self.route.at(values.times(times)) + self.offset
 
     def eyes(self, times: ArrayLike) -> Array:
         """Where an actor's eyes are, or a prop's centre."""
@@ -151,6 +151,7 @@ class Prop(Body):
 
     @classmethod
     def sphere(cls, name: str, centre: ArrayLike, radius: float, **options: Any) -> Self:
+        """A sphere about its `centre`."""
         return cls(name, "sphere", centre, [2 * values.positive("radius", radius)] * 3, **options)
 
     @classmethod
@@ -180,6 +181,15 @@ def rotation(degrees: Sequence[float] | Array) -> Array:
         cos, sin = math.cos(math.radians(angle % 360)), math.sin(math.radians(angle % 360))
         matrix[i], matrix[j] = cos * matrix[i] - sin * matrix[j], sin * matrix[i] + cos * matrix[j]
     return matrix
+
+
+def euler_angles(matrix: Array) -> list[float]:
+    """Degrees about x, then y, then z, that make this rotation."""
+    z = math.atan2(matrix[1, 0], matrix[0, 0])
+    y = math.atan2(-matrix[2, 0], math.hypot(matrix[0, 0], matrix[1, 0]))
+    # With z undone, the second row holds x alone, also where z is poorly determined.
+    row = math.cos(z) * matrix[1] - math.sin(z) * matrix[0]
+    return [math.degrees(angle) for angle in (math.atan2(-row[2], row[1]), y, z)]
 
 
 def _facing(value: Any) -> float | str | Array | None:

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from intervals.camera.formats import gltf, playback, usd
-from intervals.camera.formats.reel import Reel, reel_of
+from intervals.camera.formats.reel import Reel, keys_of, reel_of
 from intervals.camera.formats.sets import FROM_GLTF
 from intervals.camera.optics import POSE, field_of_view
-from intervals.camera.solving.motion import Motion
+from intervals.camera.solving.motion import Channel, Motion
 from intervals.camera.solving.proof import Failure, earliest
 from intervals.camera.takes import Take
 from intervals.camera.tracks import Track, review
@@ -50,7 +50,7 @@ class Export:
 
 def export(takes: Take | Iterable[Take], path: PathLike, *, fps: float = 24) -> Export:
     """Write a take, or consecutive takes joined by cuts, in the format that the extension names:
-    .csv, .glb, .gltf, .usda or .chan. The first and the last instant both get a frame."""
+    .csv, .glb, .gltf, .usda or .chan. Frames come every 1/fps from the start."""
     suffix, reel = suffix_of(path, FORMATS), reel_of(takes, fps)
     tracks = reel.tracks(to_the_cuts=suffix not in (".csv", ".chan"))
     played = _WRITERS[suffix](reel, tracks, path)
@@ -65,24 +65,20 @@ def export(takes: Take | Iterable[Take], path: PathLike, *, fps: float = 24) -> 
         warnings.append(
             f"Only the keys are proved: between them, {failure}. Try more frames a second."
         )
-    if (
-        suffix in (".glb", ".gltf")
-        and np.ptp(np.concatenate([t.keys[:, 6] for t in tracks])) > 1e-9
-    ):
+    if suffix in (".glb", ".gltf") and np.ptp(keys_of(tracks)[1][:, Channel.LENS]) > 1e-9:
         warnings.append(_ZOOM_WARNING)
     return Export(Path(path), len(reel.frames), failure, tuple(warnings))
 
 
 def _csv(reel: Reel, tracks: list[Track], path: PathLike) -> list[Motion]:
-    rows = np.concatenate([np.column_stack([track.times, track.keys]) for track in tracks])
-    write_csv(path, ("t", *POSE), rows.tolist())
+    write_csv(path, ("t", *POSE), np.column_stack(keys_of(tracks)).tolist())
     return [track.motion for track in tracks]
 
 
 def _chan(reel: Reel, tracks: list[Track], path: PathLike) -> list[Motion]:
     """Nuke's columns: frame, position with Y up, rotations in its default order ZXY, and the
     vertical field of view."""
-    poses = np.concatenate([track.keys for track in tracks])
+    _, poses = keys_of(tracks)
     pan, tilt, roll, lens = poses[:, 3:].T
     columns = [
         poses[:, :3] @ FROM_GLTF,

@@ -35,6 +35,8 @@ def load_shot(path: PathLike) -> Shot:
 
 def parse_shot(text: str, file: PathLike | None = None) -> Shot:
     """Read a shot from text. `file` is its name for messages, and gives its folder."""
+    if not isinstance(text, str):
+        raise ModelError(f"expected text, not {text!r:.60}", hint="Read a file with load_shot.")
     name = None if file is None else os.fspath(file)
     keys = ("title", "start", "duration", "camera", "shot", *SCENE_KEYS)
     whole = parse_toml(text, name, "shot")

@@ -25,9 +25,11 @@ class Scene:
     props: Iterable[Prop] = ()
 
     def __post_init__(self) -> None:
-        settle(self, actors=tuple(self.actors), props=tuple(self.props))
-        for group, kind in ((self.actors, Actor), (self.props, Prop)):
-            for item in group:
+        for key, kind in (("actors", Actor), ("props", Prop)):
+            if not isinstance(given := getattr(self, key), Iterable):
+                raise ModelError(f"{key} must be a list, not {given!r:.60}")
+            settle(self, **{key: tuple(given)})
+            for item in getattr(self, key):
                 if not isinstance(item, kind):
                     raise ModelError(f"expected {kind.__name__}s, not {item!r}")
         check_crowd(len(self.bodies))
@@ -42,12 +44,15 @@ class Scene:
 
     @cached_property
     def bodies(self) -> tuple[Body, ...]:
+        """The actors, then the props."""
         return (*self.actors, *self.props)
 
     def find(self, name: str) -> Body | None:
         return self._by_name.get(name_key(name))
 
     def __getitem__(self, name: str) -> Body:
+        if not isinstance(name, str):
+            raise ModelError(f"a name is text, not {name!r:.60}")
         if (body := self.find(name)) is None:
             names = [each.name for each in self.bodies]
             known = f"There are {', '.join(names[:12])}." if names else "The scene is empty."

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
 from typing import Any
 
 from intervals.camera import values
@@ -67,9 +68,12 @@ class Camera:
                 if low < least or high > most:
                     raise SettingError(key, f"{key} must be from {least:g} to {most:g}")
                 settle(self, **{key: (low, high)})
-        if self.pieces is not None and self.pieces not in range(1, MOST_PIECES + 1):
+        if self.ease not in (None, True, False):
+            raise SettingError("ease", f"ease must be True or False, not {self.ease!r:.60}")
+        is_count = isinstance(self.pieces, Integral) and 1 <= int(self.pieces) <= MOST_PIECES
+        if self.pieces is not None and not is_count:
             raise SettingError("pieces", f"pieces must be a whole number from 1 to {MOST_PIECES}")
-        settle(self, aspect=_aspect(self.aspect))
+        settle(self, aspect=checked_aspect(self.aspect))
 
     @property
     def level(self) -> bool:
@@ -87,7 +91,7 @@ class Camera:
         return self.move in ("zoom", "dolly-zoom")
 
 
-def _aspect(value: Any) -> float:
+def checked_aspect(value: Any) -> float:
     if isinstance(value, str):
         match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(?:[:/x×∶]\s*(\d+\.?\d*)\s*)?", value)
         if not match or float(match[2] or 1) == 0:

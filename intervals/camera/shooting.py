@@ -11,7 +11,7 @@ from typing import Unpack
 
 import numpy as np
 
-from intervals.camera.shot import Shot
+from intervals.camera.shot import Shot, checked_shot
 from intervals.camera.solving.attempt import Attempt, Attempter, first_demands
 from intervals.camera.solving.guesses import Guesser
 from intervals.camera.solving.moves import Move, move_of
@@ -21,7 +21,6 @@ from intervals.camera.solving.refutation import Refuter
 from intervals.camera.solving.warming import load_kernels
 from intervals.camera.takes import Conflict, Shooting, Take
 from intervals.camera.values import Array
-from intervals.errors import ModelError
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Budget, Controls, Progress, Stop, whole_number
 
@@ -46,11 +45,7 @@ def shoot(
     >>> shoot(shot, takes=1).best
     <Take: pan, proved>
     """
-    if not isinstance(shot, Shot):
-        raise ModelError(f"expected a Shot, not {shot!r}", hint="Read a file with load_shot.")
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise ModelError(f"seed must be a whole number from 0, not {seed!r}")
-    budget = Budget(**controls)
+    shot, seed, budget = checked_shot(shot), whole_number("seed", seed, least=0), Budget(**controls)
     wanted, tries = whole_number("takes", takes), whole_number("tries", tries)
     with budget.paused():
         load_kernels()

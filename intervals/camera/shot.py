@@ -54,9 +54,11 @@ class Shot:
             raise SettingError("duration", f"duration must be from {SHORTEST:g} to {LONGEST:g} s")
         if not isinstance(self.prefer, Mapping):
             raise SettingError("prefer", 'prefer maps levels to phrases: {"strong": [...]}')
+        if not isinstance(self.title, str):
+            raise SettingError("title", f"title must be text, not {self.title!r:.60}")
         settle(self, duration=duration, start=values.number("start", self.start))
-        settle(self, require=_listed(self.require))
-        settle(self, prefer={level: _listed(texts) for level, texts in self.prefer.items()})
+        settle(self, require=_one_or_many(self.require))
+        settle(self, prefer={level: _one_or_many(texts) for level, texts in self.prefer.items()})
         self._check_paths()
         written = sorted(self._written(), key=lambda each: each[1])
         if len(written) > MOST_RULES:
@@ -73,6 +75,7 @@ class Shot:
 
     @property
     def required(self) -> tuple[Rule, ...]:
+        """The rules that must hold, the camera's bounds first."""
         return tuple(rule for rule in self.rules if rule.required)
 
     @property
@@ -96,7 +99,7 @@ class Shot:
         """The camera's `subject`, or else those that the rules put in the picture, or name."""
         if self.camera.subject is not None:
             try:
-                return tuple(self.scene[str(name)] for name in _listed(self.camera.subject))
+                return tuple(self.scene[str(name)] for name in _one_or_many(self.camera.subject))
             except ModelError as error:
                 raise SettingError("subject", error.message, error.hint) from None
         checks = [check for rule in self.rules for check in rule.checks if check.bodies]
@@ -134,9 +137,9 @@ class Shot:
 
 def checked_shot(shot: object) -> Shot:
     if not isinstance(shot, Shot):
-        raise ModelError(f"expected a Shot, not {shot!r}", hint="Read a file with load_shot.")
+        raise ModelError(f"expected a Shot, not {shot!r:.60}", hint="Read a file with load_shot.")
     return shot
 
 
-def _listed(texts: Iterable[str]) -> tuple[str, ...]:
+def _one_or_many(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(texts) if isinstance(texts, Iterable) and not isinstance(texts, str) else (texts,)

@@ -1,11 +1,13 @@
 """What shooting gives: proved takes, or the reason why there is none."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intervals.camera import values
 from intervals.camera.rules.checks import Rule
 from intervals.camera.shot import Shot
 from intervals.camera.solving.motion import Motion
@@ -13,9 +15,9 @@ from intervals.camera.solving.moves import Move
 from intervals.camera.solving.proof import Failure
 from intervals.camera.solving.slack import inner_box
 from intervals.camera.solving.stage import Stage
-from intervals.camera.solving.terms import Setting, margins_at
+from intervals.camera.solving.terms import Sampling, margins_at
 from intervals.camera.values import Array
-from intervals.errors import ModelError, counted, listed
+from intervals.errors import ModelError, counted, did_you_mean, listed
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
@@ -46,6 +48,7 @@ class Take:
 
     @property
     def unmet(self) -> tuple[Rule, ...]:
+        """The rules that are not proved for it."""
         return tuple(rule for rule in self.shot.rules if rule not in self.met)
 
     @property
@@ -70,11 +73,17 @@ class Take:
             name: (lo, hi) for name, (lo, hi) in zip(self._move.names, box.tolist(), strict=True)
         }
 
-    def adjusted(self, settings: dict[str, float]) -> "Take":
+    def adjusted(self, settings: Mapping[str, float]) -> "Take":
         """The same move with some settings changed. It is not proved until `check` says so."""
-        for name in settings.keys() - self.settings.keys():
-            raise ModelError(f"this move has no setting '{name}'")
-        unknowns = np.array(list((self.settings | settings).values()), float)
+        if not isinstance(settings, Mapping):
+            raise ModelError(f"settings must map names to numbers, not {settings!r:.60}")
+        changed = self.settings
+        for name, value in settings.items():
+            if name not in changed:
+                hint = did_you_mean(name, changed)
+                raise ModelError(f"this move has no setting '{name}'", hint=hint)
+            changed[name] = values.number(name, value)
+        unknowns = np.array(list(changed.values()))
         return Take(self.shot, False, (), np.nan, self._move, unknowns)
 
     @cached_property
@@ -83,14 +92,16 @@ class Take:
 
     def poses(self, times: ArrayLike) -> Array:
         """Rows of x, y, z, pan, tilt, roll and lens. Pan has no jumps, so it may pass 180."""
-        return self.motion.poses(times)
+        return self.motion.poses(values.times(times))
 
     def margins(self, rule: Rule, times: ArrayLike) -> Array:
         """How well a rule is kept at each time, for drawing: negative where it is broken, NaN
         outside its span, and at most 1. These are floats, and prove nothing."""
-        clock = np.asarray(times, float).ravel()
-        setting = Setting(Stage(self.shot.scene), self._move.rig, self.shot.camera.aspect, clock)
-        return margins_at(setting, rule, self.motion).reshape(np.shape(times))
+        if not isinstance(rule, Rule):
+            raise ModelError(f"expected a Rule, not {rule!r:.60}", hint="Take one of shot.rules.")
+        clock, stage = values.times(times), Stage(self.shot.scene)
+        sampling = Sampling(stage, self._move.rig, self.shot.camera.aspect, clock.ravel())
+        return margins_at(sampling, rule, self.motion).reshape(clock.shape)
 
     def __repr__(self) -> str:
         wished = self.shot.preferred
@@ -112,7 +123,7 @@ class Conflict:
     def __str__(self) -> str:
         when = f"between {self.start:.4g} s and {self.end:.4g} s"
         when = f"at {self.start:.4g} s" if self.start == self.end else when
-        rules = listed([f"'{rule}'" for rule in self.rules])
+        rules = listed(f"'{rule}'" for rule in self.rules)
         because = f", because of {listed(self.obstacles)}" if self.obstacles else ""
         return f"{rules} cannot hold {'together ' * (len(self.rules) > 1)}{when}{because}"
 

@@ -10,7 +10,7 @@ from intervals.camera import values
 from intervals.camera.optics import POSE
 from intervals.camera.rules import spacing
 from intervals.camera.rules.checks import Check, Rule
-from intervals.camera.shot import Shot
+from intervals.camera.shot import Shot, checked_shot
 from intervals.camera.solving.motion import CHANNELS, Channel, Motion, Rig
 from intervals.camera.solving.proof import Failure, Judge, earliest, verdict_of
 from intervals.camera.takes import Take
@@ -55,17 +55,9 @@ class Track:
         settle(self, times=times, keys=keys)
 
     def poses(self, times: ArrayLike) -> Array:
-        clock = np.asarray(times, float)
+        """Rows of x, y, z, pan, tilt, roll and lens."""
+        clock = values.times(times)
         return np.stack([np.interp(clock, self.times, column) for column in self.keys.T], axis=-1)
-
-    def strayed(self, error: Array) -> Motion:
-        """An enclosure of any motion that keeps within `error[step, channel]` of this one."""
-        motion = self.motion
-        wider = motion.error.copy()
-        held = np.pad(error, ((1, 1), (0, 0)), "edge") if len(error) else 0.0
-        wider[:, : len(POSE)] += held
-        rig = Rig(level=motion.rig.level and not wider[:, Channel.ROLL].any())
-        return Motion(rig, motion.breaks, motion.powers, wider)
 
     @cached_property
     def motion(self) -> Motion:
@@ -142,6 +134,7 @@ def check(shot: Shot, camera: Track | Take) -> Review:
     """Prove that a camera keeps to the rules, its bounds and its range of lenses, or say where
     it first does not. The kind of move is not checked. A track may stop one step short of each end.
     """
+    checked_shot(shot)
     if not isinstance(camera, Track | Take):
         raise ModelError(f"expected a Track or a Take, not {camera!r}", hint="Use read_track.")
     times = camera.times if isinstance(camera, Track) else np.array([camera.start, camera.end])
@@ -156,6 +149,7 @@ def check(shot: Shot, camera: Track | Take) -> Review:
 
 
 def review(shot: Shot, motion: Motion, rules: tuple[Rule, ...]) -> Review:
+    """Judge a motion by these rules, and by the shot's range of lenses."""
     judge, (shortest, longest) = Judge(shot), shot.camera.lens
     limits = Check(spacing.lens, (), (shortest - _LENS_TOLERANCE, longest + _LENS_TOLERANCE))
     lenses = Rule("lens within its range", 0, shot.start, shot.end, (limits,))

@@ -66,6 +66,14 @@ def number(key: str, value: Any) -> float:
     return float(numbers(key, value, (), "a number"))
 
 
+def times(value: Any) -> Array:
+    """One time, or an array of them of any shape."""
+    try:
+        return np.asarray(value, float)
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"times must be numbers of seconds, not {value!r:.60}") from None
+
+
 def positive(key: str, value: Any) -> float:
     if (result := number(key, value)) <= 0:
         raise SettingError(key, f"{key} must be above zero, not {result:g}")

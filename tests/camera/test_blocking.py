@@ -1,12 +1,7 @@
-import numpy as np
 import pytest
 
 from intervals import IntervalsError
-from intervals.camera import Actor, Camera, Prop, Scene, Shot, blocking
-from intervals.camera.optics import project, view_corners
-from intervals.camera.pictures.figures import footprint
-from intervals.camera.rules.drafts import Draft
-from intervals.camera.rules.phrases import PHRASES
+from intervals.camera import Actor, Prop, Scene, blocking
 
 SCENE = Scene([Actor("ana", at=[0, 0, 0]), Actor("ben", at=[2, 0, 0])])
 
@@ -44,29 +39,3 @@ def test_a_path_of_formulas_is_not_moved():
 
 def test_turning_faces_the_point():
     assert blocking.turned(SCENE["ben"], [2.01, 3, 0], 0).facing == 90
-
-
-def test_an_elevation_shows_the_height():
-    assert np.ptp(footprint(SCENE["ana"], (0, 2)), axis=0).tolist() == [0.5, 1.7]
-
-
-def test_the_corners_of_the_view_project_to_those_of_the_picture():
-    pose = [1, 2, 3, 40, -20, 10, 50]
-    seen = project(pose, view_corners(pose, 4, 2.39), 2.39)
-    assert seen == pytest.approx(np.array([[0, 0, 4], [1, 0, 4], [1, 1, 4], [0, 1, 4]]))
-
-
-@pytest.mark.parametrize("phrase", PHRASES, ids=lambda phrase: phrase.pattern)
-def test_a_draft_finds_the_phrase_that_wrote_it(phrase):
-    text = phrase.write(who="ana", one="ana", other="ben", others="ben") + " from 1 s to 2 s"
-    draft = Draft.of(text, SCENE)
-    assert draft.phrase is phrase
-    assert str(draft.filled()) == text
-
-
-@pytest.mark.parametrize("span", [(0, 6), (0, 2.5), (1, 6), (1, 2), (3, 3)])
-@pytest.mark.parametrize("text", ["ana in frame for the last 2 s", "camera.z >= 1 until 1 s"])
-def test_a_draft_is_read_with_its_new_span(text, span):
-    written = str(Draft.of(text, SCENE).timed(span, (0, 6)))
-    rule = Shot(SCENE, Camera(), 6, require=[written]).rules[-1]
-    assert (rule.start, rule.end) == span

@@ -68,10 +68,10 @@ def test_places_that_only_the_aim_rules_out_are_lost():
 
 
 def test_no_place_is_lost_from_which_the_oracle_finds_an_aim():
-    rules = ["ana left of ben", "ana on screen left", "ben in frame"]
+    rules = ["ana on screen left", "ben on screen right"]
     text = shot_text(*rules, actors=PAIR, camera="roll = 10")
-    paving = camera.where_to_stand(camera.parse_shot(text), height=3, eps=1.3)
-    random, count = np.random.default_rng(0), 40_000
+    paving = camera.where_to_stand(camera.parse_shot(text), height=3, eps=0.7)
+    random, count = np.random.default_rng(0), 100_000
     poses = random.uniform([-10, -10, 3, -30, -35, 10, 24], [10, 10, 3, 30, 0, 10, 85], (count, 7))
     poses[:, 3] += np.degrees(np.arctan2(-poses[:, 1], -poses[:, 0]))
     for rule in rules:
@@ -79,7 +79,7 @@ def test_no_place_is_lost_from_which_the_oracle_finds_an_aim():
         poses = poses[oracle.holds(moment, rule)]
     assert len(poses) > 200
     assert "refuted" not in paving.classify(poses[:, :2])
-    assert paving.volume.hi < 350
+    assert paving.volume.hi < 250
 
 
 def test_the_last_instant_of_a_view_has_the_facing_of_the_walk_that_ends():

@@ -195,7 +195,30 @@ def test_a_scene_with_nothing_in_it_or_only_a_prop_can_be_shot():
     assert oracle.faults(text, take_of(text).poses, instants=200) == {}
 
 
-@pytest.mark.parametrize("options", [{"takes": 0}, {"seed": -1}, {"tries": 1.5}, {"speed": 1}])
-def test_bad_options_are_refused(options):
-    with pytest.raises(iv.ModelError):
-        camera.shoot(camera.parse_shot(shot_text()), **options)
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda take: camera.shoot(take.shot, takes=0), "takes"),
+        (lambda take: camera.shoot(take.shot, seed=-1), "seed"),
+        (lambda take: camera.shoot(take.shot, tries=1.5), "tries"),
+        (lambda take: camera.shoot(take.shot, speed=1), "unknown option"),
+        (lambda take: camera.shoot("a.toml"), "expected a Shot"),
+        (lambda take: camera.check(take, take), "expected a Shot"),
+        (lambda take: camera.where_to_stand(take), "expected a Shot"),
+        (lambda take: camera.as_problem(take), "expected a Shot"),
+        (lambda take: camera.parse_shot(None), "expected text"),
+        (lambda take: camera.Scene(take.shot.scene["ana"]), "actors must be a list"),
+        (lambda take: camera.Camera("pan", pieces=2.0), "pieces"),
+        (lambda take: camera.Camera("dolly", ease="no"), "ease"),
+        (lambda take: camera.render(take.shot, take.poses(0), 0), "expected a Scene"),
+        (lambda take: camera.render(take.shot.scene, [0] * 7, 0), "lens"),
+        (lambda take: camera.render(take.shot.scene, take.poses(0), 0, aspect=0), "aspect"),
+        (lambda take: take.poses("end"), "times"),
+        (lambda take: take.margins("ana in frame", [0]), "expected a Rule"),
+        (lambda take: take.adjusted({"lense": 35}), "Did you mean 'lens'"),
+        (lambda take: take.adjusted({"x": np.nan}), "x must be finite"),
+    ],
+)
+def test_a_wrong_argument_is_named(call, words):
+    with pytest.raises(iv.ModelError, match=words):
+        call(take_of(shot_text()))

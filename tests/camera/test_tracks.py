@@ -128,6 +128,11 @@ def test_a_raw_rule_is_the_problem_languages_constraint(rule, verdict):
     assert review(rule).verdict == verdict
 
 
+def test_an_actor_under_two_spellings_strays_as_one():
+    actors = "ana = { at = [0, 0, 0], tolerance = 1 }"
+    assert review("Ana.x < 0.1 or ana.x > -0.1", actors=actors).verdict == "proved"
+
+
 def test_a_formula_that_leaps_between_samples_is_seen():
     actors = 'ana = { path = { x = "50*exp(-1e8*(t - pi)^2)" } }'
     assert review("ana in frame", actors=actors).failure.time == pytest.approx(np.pi, abs=1e-3)

@@ -13,7 +13,7 @@ import numpy as np
 
 from intervals.camera.bodies import Actor, Body, rotation
 from intervals.camera.formats.meshes import unit_mesh
-from intervals.camera.formats.reel import Reel
+from intervals.camera.formats.reel import Reel, keys_of
 from intervals.camera.formats.sets import FROM_GLTF
 from intervals.camera.optics import camera_axes, field_of_view
 from intervals.camera.pictures.figures import Solid, linear_colour, parts
@@ -35,9 +35,7 @@ def as_stored(track: Track, start: float) -> Track:
 
 def gltf_bytes(reel: Reel, tracks: list[Track], binary: bool) -> bytes:
     file = _File(reel)
-    file.add_camera(
-        np.concatenate([t.times for t in tracks]), np.concatenate([t.keys for t in tracks])
-    )
+    file.add_camera(*keys_of(tracks))
     for body in reel.scene.bodies:
         file.add_body(body)
     document, data = file.finish(), bytes(file.data)

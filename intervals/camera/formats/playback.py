@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from intervals.camera.optics import field_of_view
+from intervals.camera.optics import POSE, field_of_view
 from intervals.camera.settings import SENSOR
-from intervals.camera.solving.motion import Channel, Motion
+from intervals.camera.solving.motion import CHANNELS, Channel, Motion, Rig
 from intervals.camera.tracks import Track
 from intervals.camera.values import Array
 
@@ -13,7 +13,7 @@ _SINGLE = 2.0**-22  # four times the relative error of a 32-bit float
 
 def with_field_of_view(track: Track, aspect: float) -> Motion:
     """The lens is stored in 32 bits, or as an angle, and either may be what is interpolated."""
-    return track.strayed(_lens_error(track, aspect))
+    return _strayed(track, _lens_error(track, aspect))
 
 
 def with_quaternions(track: Track, aspect: float) -> Motion:
@@ -33,10 +33,21 @@ def with_quaternions(track: Track, aspect: float) -> Motion:
     error[:, Channel.TILT] = np.where(swing < 1, np.degrees(turn), 180)
     error[:, Channel.PAN] = np.where(bounded, np.degrees(turn / np.cos(steepest)), 180)
     error[:, Channel.ROLL] = error[:, Channel.PAN]
-    motion = track.strayed(error)
+    motion = _strayed(track, error)
     if len(swing):
-        motion.error[:, 10 + Channel.TILT] += np.degrees(8 * _SINGLE) / np.diff(track.times).min()
+        motion.error[:, CHANNELS + Channel.TILT] += (
+            np.degrees(8 * _SINGLE) / np.diff(track.times).min()
+        )
     return motion
+
+
+def _strayed(track: Track, error: Array) -> Motion:
+    """An enclosure of any motion that keeps within `error[step, channel]` of the track's."""
+    motion = track.motion
+    wider = motion.error.copy()
+    wider[:, : len(POSE)] += np.pad(error, ((1, 1), (0, 0)), "edge") if len(error) else 0.0
+    rig = Rig(level=motion.rig.level and not wider[:, Channel.ROLL].any())
+    return Motion(rig, motion.breaks, motion.powers, wider)
 
 
 def _lens_error(track: Track, aspect: float) -> Array:
@@ -44,7 +55,7 @@ def _lens_error(track: Track, aspect: float) -> Array:
     lens, half = track.keys[:, Channel.LENS], SENSOR / 2 / aspect
     angle = np.radians(field_of_view(lens, aspect)[1])
     longest = np.maximum(lens[:-1], lens[1:])
-    error = np.zeros((len(longest), 7))
+    error = np.zeros((len(longest), len(POSE)))
     error[:, Channel.LENS] = 1.01 * np.diff(angle) ** 2 / 16 * longest * (1 + (longest / half) ** 2)
     error[:, Channel.LENS] += _SINGLE * longest * (angle / np.sin(angle)).max()
     return error

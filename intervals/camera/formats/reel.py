@@ -63,7 +63,8 @@ class Reel:
         return np.union1d(self.frames, own[np.abs(phase - np.round(phase)) > CUT * self.fps])
 
 
-def reel_of(takes: Take | Iterable[Take], fps: float) -> Reel:
+def consecutive(takes: Take | Iterable[Take]) -> tuple[Take, ...]:
+    """One take, or several that cuts can join."""
     listed = tuple(takes) if isinstance(takes, Iterable) else (takes,)
     if not listed or not all(isinstance(take, Take) for take in listed):
         raise ModelError("expected a take, or a list of consecutive takes")
@@ -73,11 +74,21 @@ def reel_of(takes: Take | Iterable[Take], fps: float) -> Reel:
             raise ModelError(message, hint="Takes are joined by cuts, so they must be consecutive.")
         if before.shot.camera.aspect != after.shot.camera.aspect:
             raise ModelError("takes that are joined must have the same aspect")
+    return listed
+
+
+def reel_of(takes: Take | Iterable[Take], fps: float) -> Reel:
+    listed = consecutive(takes)
     fps, duration = checked_fps(fps), listed[-1].end - listed[0].start
     if duration > LONGEST or duration * fps >= MOST_ROWS:
         raise UnsupportedError(f"an export may have at most {MOST_ROWS} frames, and last an hour")
     frames = listed[0].start + np.arange(math.floor(duration * fps + 1e-6) + 1) / fps
     return Reel(listed, fps, frames)
+
+
+def keys_of(tracks: list[Track]) -> tuple[Array, Array]:
+    """The times and the poses of tracks, one after another."""
+    return np.concatenate([t.times for t in tracks]), np.concatenate([t.keys for t in tracks])
 
 
 def checked_fps(fps: float) -> float:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from intervals.camera.bodies import Prop
+from intervals.camera.bodies import Prop, euler_angles
 from intervals.camera.scene import MOST_BODIES, RESERVED, name_key
 from intervals.camera.values import Array
 from intervals.errors import ModelError, ParseError, Place, UnsupportedError
@@ -131,15 +131,6 @@ def _box(name: str, points: Array, matrix: Array) -> Prop:
     axes[:, 2] = np.cross(axes[:, 0], axes[:, 1])
     low, high = (corners @ axes).min(axis=0), (corners @ axes).max(axis=0)
     return Prop(name, "box", axes @ (low + high) / 2, high - low, euler_angles(axes))
-
-
-def euler_angles(matrix: Array) -> list[float]:
-    """Degrees about x, then y, then z, that make this rotation."""
-    z = math.atan2(matrix[1, 0], matrix[0, 0])
-    y = math.atan2(-matrix[2, 0], math.hypot(matrix[0, 0], matrix[1, 0]))
-    # With z undone, the second row holds x alone, also where z is poorly determined.
-    row = math.cos(z) * matrix[1] - math.sin(z) * matrix[0]
-    return [math.degrees(angle) for angle in (math.atan2(-row[2], row[1]), y, z)]
 
 
 def _fresh(name: str, used: set[str]) -> str:

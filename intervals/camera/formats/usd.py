@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from intervals.camera.bodies import Actor, Body
-from intervals.camera.formats.reel import Reel
-from intervals.camera.formats.sets import euler_angles
+from intervals.camera.bodies import Actor, Body, euler_angles
+from intervals.camera.formats.reel import Reel, keys_of
 from intervals.camera.pictures.figures import Solid, linear_colour, parts
 from intervals.camera.settings import SENSOR
 from intervals.camera.tracks import Track
@@ -24,10 +23,6 @@ _PRIMS = {"box": "Cube", "sphere": "Sphere", "cylinder": "Cylinder"}  # each fil
 
 
 def usd_text(reel: Reel, tracks: list[Track]) -> str:
-    times, poses = (
-        np.concatenate([t.times for t in tracks]),
-        np.concatenate([t.keys for t in tracks]),
-    )
     header = [
         'defaultPrim = "shot"',
         "metersPerUnit = 1",
@@ -37,7 +32,7 @@ def usd_text(reel: Reel, tracks: list[Track]) -> str:
         "startTimeCode = 1",
         f"endTimeCode = {len(reel.frames)}",
     ]
-    names, children = {"camera"}, list(_camera(reel, times, poses))
+    names, children = {"camera"}, list(_camera(reel, *keys_of(tracks)))
     for body in reel.scene.bodies:
         children += _body(reel, body, _identifier(body.name, names))
     lines = ["#usda 1.0", "(", *_indented(header), ")", "", *_prim("Xform", "shot", children)]

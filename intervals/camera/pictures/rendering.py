@@ -10,13 +10,13 @@ from intervals.camera.optics import camera_axes, project
 from intervals.camera.pictures import rays
 from intervals.camera.pictures.figures import Solid, linear_colour, solids
 from intervals.camera.scene import Scene
-from intervals.camera.settings import SENSOR
+from intervals.camera.settings import SENSOR, checked_aspect
 from intervals.camera.values import Array
-from intervals.errors import UnsupportedError
+from intervals.errors import ModelError, UnsupportedError
 from intervals.search.controls import whole_number
 
 MOST_PIXELS = 20_000_000
-CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
+_CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 
 _SHAPES = {"box": rays.BOX, "sphere": rays.SPHERE, "cylinder": rays.CYLINDER}
 _AIR = np.array([linear_colour(each) for each in ("#A5A79C", "#E6ECF1", "#8FB6E0")])
@@ -31,14 +31,18 @@ def render(
     time: float,
     *,
     width: int = 640,
-    aspect: float = 16 / 9,
+    aspect: float | str = 16 / 9,
     samples: int = 2,
 ) -> NDArray[np.uint8]:
     """The scene at `time` from a pose, as rows of red, green and blue from the top.
 
     Each pixel is the mean of `samples` squared rays: 1 is quickest, for playing.
     """
+    if not isinstance(scene, Scene):
+        raise ModelError(f"expected a Scene, not {scene!r:.60}")
     camera = values.numbers("pose", pose, (7,), "x, y, z, pan, tilt, roll and lens")
+    values.positive("the lens", camera[6])
+    time, aspect = values.number("time", time), checked_aspect(aspect)
     width, samples = whole_number("width", width), whole_number("samples", samples)
     height = max(round(width / aspect), 1)
     shape = (height * samples, width * samples)
@@ -67,10 +71,8 @@ def _packed(shown: list[Solid], pose: Array, aspect: float, shape: tuple[int, in
     centres = np.reshape([solid.centre for solid in shown], (-1, 3))
     halves = np.maximum(np.reshape([solid.half for solid in shown], (-1, 3)), 1e-4)
     axes = np.reshape([solid.axes.T for solid in shown], (-1, 3, 3))
-    inward, corners = (
-        axes / halves[..., None],
-        centres[:, None] + CORNERS @ (axes * halves[..., None]),
-    )
+    inward = axes / halves[..., None]
+    corners = centres[:, None] + _CORNERS @ (axes * halves[..., None])
     across = corners @ _SUN[1:].T
     return rays.Solids(
         np.array([_SHAPES[solid.shape] for solid in shown], np.int64),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from intervals.camera.bodies import Actor, Body
-from intervals.camera.formats.reel import reel_of
+from intervals.camera.formats.reel import consecutive
 from intervals.camera.optics import field_of_view
 from intervals.camera.pictures.figures import colour_of, footprint
 from intervals.camera.pictures.rendering import render
@@ -43,7 +43,7 @@ def storyboard(
     many to draw of each take. Save it as .png, .svg or .pdf if a `path` is given."""
     if path is not None:
         suffix_of(path, SUFFIXES)
-    listed = reel_of(takes, 1).takes
+    listed = consecutive(takes)
     count = (6 if len(listed) == 1 else 1) if panels is None else whole_number("panels", panels)
     if count * len(listed) > MOST_PANELS:
         raise UnsupportedError(f"a storyboard may have at most {MOST_PANELS} panels")

@@ -44,6 +44,11 @@ class Raw:
     scope: dict[str, Variable]
     owners: dict[str, Body]
 
+    @property
+    def bodies(self) -> tuple[Body, ...]:
+        """Each once, however it is spelt, since each strays on its own."""
+        return tuple(dict.fromkeys(self.owners.values()))
+
     def __call__(self, camera: Viewpoint, figures: Figures, _: Numbers) -> list[Margin]:
         return [Margin(margin(each.body)) for each in statements(self.exactly(camera, figures))]
 
@@ -51,8 +56,10 @@ class Raw:
         """The constraint itself. Unlike its margin, it knows strict from weak, and definedness."""
         used = {variable.name for variable in variables_of(*sides(self.constraint))}
         values: dict[str, Operand] = {k: get(camera) for k, get in _CAMERA.items() if k in used}
-        for (word, body), figure in zip(self.owners.items(), figures, strict=True):
-            values |= zip((f"{word}.{key}" for key in _FIELDS), _fields(body, figure), strict=True)
+        figure_of = dict(zip(self.bodies, figures, strict=True))
+        for word, body in self.owners.items():
+            names = (f"{word}.{key}" for key in _FIELDS)
+            values |= zip(names, _fields(body, figure_of[body]), strict=True)
         return substitute_in(self.constraint, {self.scope[k]: v for k, v in values.items()})
 
 
@@ -68,7 +75,8 @@ def raw_check(text: str, scene: Scene, place: Place | None) -> Check:
     if any(statement.quantified for statement in statements(constraint)):
         hint = "It already holds for all t in its span."
         raise UnsupportedError("a raw rule may not have quantifiers", hint=hint)
-    return Check(Raw(constraint, scope, owners), tuple(owners.values()))
+    measure = Raw(constraint, scope, owners)
+    return Check(measure, measure.bodies)
 
 
 def _fields(body: Body, figure: Figure) -> tuple[Expression, ...]:

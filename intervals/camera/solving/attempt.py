@@ -46,6 +46,8 @@ def first_demands(objective: Objective) -> Demands:
 
 
 class Attempter:
+    """Works on one guess. Its objective gains the instants at which a proof fails."""
+
     def __init__(self, objective: Objective, judge: Judge, budget: Budget) -> None:
         self.objective, self.judge, self.budget = objective, judge, budget
         self.levels = np.array([rule.level for rule in objective.rules])  # the last is courtesy

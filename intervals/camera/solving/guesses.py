@@ -73,10 +73,8 @@ class Guesser:
         random, name = self.random, self.shot.camera.move
         unknowns = np.zeros((count, len(self.move.names)))
         lenses, rows = self._lenses(count), np.arange(count)
-        paths, moment = (
-            self.focus + self._offsets(lenses),
-            random.integers(len(self.times), size=count),
-        )
+        paths = self.focus + self._offsets(lenses)
+        moment = random.integers(len(self.times), size=count)
         spots = self._anywhere(paths[rows, moment], 0.25)
         values = {"lens": lenses, "roll": np.full(count, np.mean(self.shot.camera.roll))}
         if self.shot.camera.zooms:

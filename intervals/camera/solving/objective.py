@@ -15,7 +15,7 @@ from intervals.camera.solving.composition import composition, courtesies, pictur
 from intervals.camera.solving.motion import CHANNELS, Arm, Channel, placing
 from intervals.camera.solving.moves import Move
 from intervals.camera.solving.stage import Stage
-from intervals.camera.solving.terms import Samples, Setting, Term, terms_of
+from intervals.camera.solving.terms import Samples, Sampling, Term, terms_of
 from intervals.camera.values import Array
 
 _ROOM = 0.6  # margins above this play no part in a step
@@ -63,23 +63,23 @@ def instants(shot: Shot, spacing: float, most: int) -> Array:
 
 
 class Objective:
+    """The `rules` are the shot's and then the courtesies. Each of `terms` has its rule's index."""
+
     def __init__(self, shot: Shot, move: Move, stage: Stage, times: Array) -> None:
         self.shot, self.move, self.stage, self.times = shot, move, stage, times
         self.rules: list[Rule] = [*shot.rules, *courtesies(shot)]
-        self.matrices, self._comfort_weight = (
-            move.at(times),
-            _COMFORT_WEIGHT / math.sqrt(len(times)),
-        )
-        setting = Setting(stage, move.rig, shot.camera.aspect, times)
+        self.matrices = move.at(times)
+        self._comfort_weight = _COMFORT_WEIGHT / math.sqrt(len(times))
+        sampling = Sampling(stage, move.rig, shot.camera.aspect, times)
         confined = move.rig.arm is Arm.NONE and shot.camera.move != "track"  # by its domain
         self.terms = [
             (index, term)
             for index, rule in enumerate(self.rules)
             for check in rule.checks[index == 0 and confined :]
-            for term in terms_of(setting, check, rule.start, rule.end)
+            for term in terms_of(sampling, check, rule.start, rule.end)
         ]
         self.pictures = [picture_at(shot, time) for time in times.tolist()]
-        self.style = self._composition(setting)
+        self.style = self._composition(sampling)
         self.steadiness = self._steadiness()
 
     def with_times(self, more: Sequence[float]) -> "Objective":
@@ -88,7 +88,8 @@ class Objective:
     def states(self, unknowns: Array) -> Array:
         """Shape (moves, times, 30), from unknowns of shape (moves, unknowns)."""
         flat = self.matrices.reshape(-1, self.matrices.shape[-1])
-        return np.asarray(unknowns @ flat[:, :-1].T + flat[:, -1]).reshape(len(unknowns), -1, 30)
+        states = np.asarray(unknowns @ flat[:, :-1].T + flat[:, -1])
+        return states.reshape(len(unknowns), -1, 3 * CHANNELS)
 
     def positions(self, states: Array) -> Array:
         arm = self.move.rig.arm
@@ -205,7 +206,7 @@ class Objective:
         weights /= math.sqrt(np.count_nonzero(weights))
         return Linear(weights * (reading.unknowns - demands.anchor), np.diag(weights))
 
-    def _composition(self, setting: Setting) -> list[Term]:
+    def _composition(self, sampling: Sampling) -> list[Term]:
         moments: dict[tuple[Body, ...], list[tuple[float, ...]]] = defaultdict(list)
         for index, picture in enumerate(self.pictures):
             if picture is not None:
@@ -215,7 +216,7 @@ class Objective:
         terms = []
         for subjects, rows in moments.items():
             check, table = Check(composition, subjects, rows[0][1:]), np.array(rows)
-            terms.append(Term(setting, check, table[:, 0].astype(np.intp), (), table[:, 1:]))
+            terms.append(Term(sampling, check, table[:, 0].astype(np.intp), (), table[:, 1:]))
         return terms
 
     def _steadiness(self) -> Array:

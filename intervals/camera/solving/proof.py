@@ -73,9 +73,11 @@ class _Pairs(NamedTuple):
 
 
 class Judge:
-    def __init__(self, shot: Shot, stage: Stage | None = None) -> None:
+    """Decides rules for motions in one shot's scene."""
+
+    def __init__(self, shot: Shot) -> None:
         self.aspect = shot.camera.aspect
-        self.stage = stage or Stage(shot.scene)
+        self.stage = Stage(shot.scene)
 
     def failures(self, rule: Rule, motion: Motion, edges: Array | None = None) -> list[Failure]:
         """A moment in each cell on which the rule is not proved. `edges` cut and limit its span."""
@@ -116,10 +118,8 @@ class Judge:
             # Any share of the cell will do as a witness, since the instant is decided again.
             through = np.nan_to_num(answers.witness[failed, :1], nan=0.5).sum(axis=1).clip(0, 1)
             (start, end, inside), which = pairs.cells.pick(failed), pairs.which[failed]
-            times, certain = (
-                np.minimum(start + through * (end - start), end),
-                answers.refuted[failed],
-            )
+            times = np.minimum(start + through * (end - start), end)
+            certain = answers.refuted[failed]
             if certain.any():
                 # A refutation counts only if it holds at one instant, whatever the errors are.
                 cells = Cells(times, times, inside)

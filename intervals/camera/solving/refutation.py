@@ -25,7 +25,7 @@ from intervals.camera.solving.moves import Move
 from intervals.camera.solving.proof import Failure, Judge, cells_of
 from intervals.camera.solving.relaxations import Family, Stations, WholeMove
 from intervals.camera.solving.screens import Screens
-from intervals.camera.solving.terms import Setting, margins_at
+from intervals.camera.solving.terms import Sampling, margins_at
 from intervals.camera.solving.warming import load_paving_kernels
 from intervals.camera.takes import Conflict
 from intervals.search.controls import Budget
@@ -39,10 +39,12 @@ _Trial = tuple[object, Callable[[], list[Piece] | None]]
 
 
 class Refuter:
+    """Tries relaxations of one shot, and remembers those that more effort would not help."""
+
     def __init__(self, shot: Shot, move: Move, judge: Judge, budget: Budget) -> None:
         self.shot, self.move, self.judge, self.stage = shot, move, judge, judge.stage
         self.paver, self.effort = Paver(budget, _BOXES), 1
-        self._settled: set[object] = set()  # trials that more effort would not change
+        self._settled: set[object] = set()
 
     @functools.cached_property
     def claims(self) -> list[Claim]:
@@ -179,8 +181,8 @@ class Refuter:
         if not failures:
             return []
         times = np.array([failure.time for failure in failures])
-        setting = Setting(self.stage, motion.rig, self.shot.camera.aspect, times)
-        worst = failures[int(margins_at(setting, rule, motion).argmin())]
+        sampling = Sampling(self.stage, motion.rig, self.shot.camera.aspect, times)
+        worst = failures[int(margins_at(sampling, rule, motion).argmin())]
         seen.add((check, worst.obstacle, worst.time))
         bodies = (*check.bodies, *([self.shot.scene[worst.obstacle]] if worst.obstacle else []))
         # For other cameras an obstacle is in the way at other times, so it gets a span.

@@ -18,7 +18,7 @@ from intervals.camera.values import Array, Indices
 _UNDEFINED = -1.0  # the margin of a rule that has no value
 
 
-class Setting(NamedTuple):
+class Sampling(NamedTuple):
     """What all the terms of one objective share."""
 
     stage: Stage
@@ -40,29 +40,29 @@ class Samples(NamedTuple):
 
 
 class Term:
-    """A check at `instants`, which index the setting's times, against a `group` of one kind."""
+    """A check at `instants`, which index the sampling's times, against a `group` of one kind."""
 
     def __init__(
         self,
-        setting: Setting,
+        sampling: Sampling,
         check: Check,
         instants: Indices,
         group: tuple[Body, ...] = (),
         numbers: Array | None = None,
     ) -> None:
         self.check, self.instants, self.group = check, instants, group
-        times = setting.times[instants]
+        times = sampling.times[instants]
         if numbers is None:
             numbers = np.tile(check.numbers, (len(times), 1))
-        self.sampler = template_of(check, setting.rig, (*check.bodies, *group[:1])).sampler
-        rows = [setting.stage.at([body], times)[:, 0] for body in check.bodies]
+        self.sampler = template_of(check, sampling.rig, (*check.bodies, *group[:1])).sampler
+        rows = [sampling.stage.at([body], times)[:, 0] for body in check.bodies]
         rows = [np.broadcast_to(row, (len(times), row.shape[1])) for row in rows]
-        given = np.column_stack([times, np.full(len(times), setting.aspect), numbers, *rows])
+        given = np.column_stack([times, np.full(len(times), sampling.aspect), numbers, *rows])
         columns = self.sampler.given
         self._given = given[:, columns[columns < given.shape[1]]]
         self._side = len(self.sampler.state) + int(np.searchsorted(columns, 2))
         if group:
-            table = setting.stage.at(group, times)
+            table = sampling.stage.at(group, times)
             self._table = table[..., columns[columns >= given.shape[1]] - given.shape[1]]
             reach = extents(group) + (check.numbers[0] if check.measure is solids.clear else 0)
             self._low, self._high = table[..., MARK] - reach, table[..., MARK] + reach
@@ -116,25 +116,25 @@ class Term:
         return near
 
 
-def terms_of(setting: Setting, check: Check, start: float, end: float) -> Iterator[Term]:
-    instants = np.flatnonzero((start <= setting.times) & (setting.times <= end))
+def terms_of(sampling: Sampling, check: Check, start: float, end: float) -> Iterator[Term]:
+    instants = np.flatnonzero((start <= sampling.times) & (sampling.times <= end))
     if not len(instants):
         return
     if check.obstacles is None:
-        yield Term(setting, check, instants)
+        yield Term(sampling, check, instants)
     groups = defaultdict(list)
     for body in check.obstacles or ():
         groups[Kind.of(body)].append(body)
-    yield from (Term(setting, check, instants, tuple(group)) for group in groups.values())
+    yield from (Term(sampling, check, instants, tuple(group)) for group in groups.values())
 
 
-def margins_at(setting: Setting, rule: Rule, motion: Motion) -> Array:
-    """A rule's least margin at each of the setting's times: at most 1, and NaN outside its span."""
-    times = setting.times
+def margins_at(sampling: Sampling, rule: Rule, motion: Motion) -> Array:
+    """A rule's least margin at each sampled time: at most 1, and NaN outside its span."""
+    times = sampling.times
     states, positions = motion.states(times)[None], motion.poses(times)[None, :, :3]
     least = np.where((rule.start <= times) & (times <= rule.end), 1.0, np.nan)
     for check in rule.checks:
-        for term in terms_of(setting, check, rule.start, rule.end):
+        for term in terms_of(sampling, check, rule.start, rule.end):
             samples = term.sample(states, positions, 1.0)
             np.minimum.at(least, samples.instant, samples.values.min(axis=1))
     return least

@@ -4,7 +4,7 @@ import pytest
 from intervals import camera
 from intervals.camera import Actor, Prop, Scene
 from intervals.camera.optics import project
-from intervals.camera.pictures.figures import solids
+from intervals.camera.pictures.figures import footprint, solids
 from tests.camera.texts import shot_text
 
 POSE = [0, -8, 1, 90, 0, 15, 35]
@@ -42,6 +42,10 @@ def test_a_figure_has_its_actors_height_and_looks_the_way_it_faces():
     assert max(part.centre[2] + part.half[2] for part in parts) == pytest.approx(2)
     eyes = np.array([part.centre for part in parts if part.centre[2] == pytest.approx(1.86)])
     assert eyes.mean(axis=0) == pytest.approx([1, 2.1, 1.86], abs=0.02)
+
+
+def test_an_elevation_shows_the_height():
+    assert np.ptp(footprint(Actor("ana", at=[0, 0, 0]), (0, 2)), axis=0).tolist() == [0.5, 1.7]
 
 
 def test_a_storyboard_has_its_panels_and_keeps_a_name_as_text(tmp_path):

@@ -99,7 +99,7 @@ def test_what_a_menu_writes_reads_back_in_every_wording(phrase):
 
 
 def test_the_manual_has_every_phrase():
-    manual = (Path(__file__).parents[2] / "docs" / "shots.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "shots.md").read_text("utf-8")
     for phrase in PHRASES:
         pattern = re.sub(r"\\\{\w+\\\}", "[A-Z]+", re.escape(phrase.pattern))
         assert re.search(f"`{pattern}`", manual), phrase.pattern
