@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+_INTERRUPTED = 130
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
@@ -20,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             program = program_for(given)
         status = program.main(given or ["--help"], "intervals", standalone_mode=False)
+        if type(status) is int and status == _INTERRUPTED:  # from Typer: a command gives a `Status`
+            raise KeyboardInterrupt
     except SystemExit:  # Typer's answer to a pipe that closed on the help
         return 0
     except (Exception, KeyboardInterrupt) as error:

@@ -9,7 +9,6 @@ from typing import Annotated, Any, cast
 import typer
 
 from intervals.cli import quantities
-from intervals.cli.failure import explain
 from intervals.cli.report import Report
 from intervals.cli.session import Session
 from intervals.search.controls import Controls
@@ -88,11 +87,8 @@ def command(*shared: Options) -> Callable[[Callable[..., Report]], Callable[...,
             values = {name: given.pop(name) for name in names}
             chosen = {k: v for k, v in values.items() if v is not None or k == "workers"}
             session = Session(cast(Controls, chosen), quiet)
-            try:
-                with session.running():
-                    report = function(session, **given)
-            except KeyboardInterrupt as interrupt:  # which Typer would pass over in silence
-                return explain(interrupt, as_json)
+            with session.running():
+                report = function(session, **given)
             if as_json:
                 report.print_json()
             elif not quiet:

@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
-import intervals as iv
 from intervals.cli.report import Report
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns
 from intervals.errors import counted
+from intervals.model.constraints import Constraint
+from intervals.model.problem import Problem
 
 _MOST_SHOWN = 20
 _LONGEST_TEXT = 200
 
 
-def with_conflict(report: Report, problem: iv.Problem, session: Session) -> Report:
+def with_conflict(report: Report, problem: Problem, session: Session) -> Report:
     """The report of a search that proved the constraints empty, with those that conflict."""
     from intervals.search.conflicts import DEFAULT_TIME_LIMIT, explain_empty  # and so the optimiser
 
@@ -38,7 +39,7 @@ def with_conflict(report: Report, problem: iv.Problem, session: Session) -> Repo
     return replace(report, lines=[*report.lines, *lines], data=data)
 
 
-def line_of(constraint: iv.Constraint) -> str:
+def line_of(constraint: Constraint) -> str:
     return f"line {constraint.place.line}" if constraint.place and constraint.place.line else ""
 
 

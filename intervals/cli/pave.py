@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-import intervals as iv
 from intervals.arithmetic.rounding import LARGEST
 from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, Eps, command
 from intervals.cli.conflicts import with_conflict
@@ -16,8 +15,12 @@ from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
+from intervals.model.language import load
 from intervals.search.boxes.printing import box_text
 from intervals.search.controls import Stop
+from intervals.search.pave.pave import pave as pave_problem
+from intervals.search.paving import Paving
+from intervals.search.verdict import Verdict
 
 _MOST_HURRIED_BYTES = 100e6
 
@@ -52,14 +55,16 @@ def pave(
     """
     path = input_path(file, "problem")
     check_out(out, path, session)
-    problem = iv.load(path)
+    problem = load(path)
     view = picture_options(problem, plot, axes, slices)
     if method == "box-dcpr":
         from intervals import finite
 
         paving = replace(finite.solve(problem, first=first, **session.controls).paving, eps=eps)
     else:
-        paving = iv.pave(problem, eps, method=method, order=order, first=first, **session.controls)
+        paving = pave_problem(
+            problem, eps, method=method, order=order, first=first, **session.controls
+        )
     written = write_result(paving, out, plot, path.stem, view)
     rows = [*_rows(paving), *(("saved", str(each)) for each in written)]
     data = {"file": path, "method": method, **_data(paving), "written": written}
@@ -69,7 +74,7 @@ def pave(
     return with_conflict(report, problem, session) if paving.is_empty else report
 
 
-def _headline(paving: iv.Paving) -> str:
+def _headline(paving: Paving) -> str:
     time = duration(paving.seconds)
     if paving.is_empty:
         return f"Proved empty in {time}: there is no solution."
@@ -79,7 +84,7 @@ def _headline(paving: iv.Paving) -> str:
     return f"Paved to eps {paving.eps:g} in {time}: {found}."
 
 
-def _rows(paving: iv.Paving) -> list[tuple[str, str]]:
+def _rows(paving: Paving) -> list[tuple[str, str]]:
     if paving.is_empty:
         return []
     groups = ("inner", "boundary") if paving.is_complete else ("inner", "boundary", "pending")
@@ -93,13 +98,13 @@ def _rows(paving: iv.Paving) -> list[tuple[str, str]]:
     return rows
 
 
-def _is_hurried(paving: iv.Paving) -> bool:
+def _is_hurried(paving: Paving) -> bool:
     """After Ctrl-C, the user should not wait while millions of boxes are measured."""
     size = paving.inner.nbytes + paving.boundary.nbytes + paving.pending.nbytes
     return paving.stopped is Stop.INTERRUPT and size > _MOST_HURRIED_BYTES
 
 
-def _volume(paving: iv.Paving) -> str:
+def _volume(paving: Paving) -> str:
     volume = paving.volume
     if volume.lo == LARGEST:
         return "infinite, or beyond the range of floats"
@@ -108,15 +113,15 @@ def _volume(paving: iv.Paving) -> str:
     return f"{volume:.6}, undecided {paving.undecided_volume.hi:.3g}"
 
 
-def _advice(paving: iv.Paving) -> list[str]:
-    if paving.verdict is iv.Verdict.UNDECIDED and paving.is_complete:
+def _advice(paving: Paving) -> list[str]:
+    if paving.verdict is Verdict.UNDECIDED and paving.is_complete:
         return ["A smaller --eps may decide it. For the roots of equations, use intervals solve."]
     if paving.stopped is Stop.MEMORY:
         return ["To go further, keep the boxes on disk with --spill FOLDER."]
     return []
 
 
-def _data(paving: iv.Paving) -> dict[str, Any]:
+def _data(paving: Paving) -> dict[str, Any]:
     counts = {group: len(getattr(paving, group)) for group in ("inner", "boundary", "pending")}
     measures = ("volume", "undecided_volume", "hull")
     facts = ("eps", "stopped", "seconds", "examined")

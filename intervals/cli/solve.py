@@ -5,7 +5,6 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-import intervals as iv
 from intervals.cli.command import LIMITS, LONG_RUNS, Eps, command
 from intervals.cli.conflicts import with_conflict
 from intervals.cli.inputs import File, ignored_goal, input_path
@@ -16,8 +15,12 @@ from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
 from intervals.jit import Floats3
+from intervals.model.language import load
 from intervals.search.boxes.printing import range_text
+from intervals.search.roots.result import Roots
 from intervals.search.roots.search import MAX_UNDECIDED
+from intervals.search.roots.search import solve as solve_problem
+from intervals.search.verdict import Verdict
 
 _DIGITS = 10
 _SIDE_BY_SIDE = 3  # variables
@@ -45,19 +48,19 @@ def solve(
     """
     path = input_path(file, "problem")
     check_out(out, path, session)
-    problem = iv.load(path)
+    problem = load(path)
     view = picture_options(problem, plot, axes, slices)
-    roots = iv.solve(problem, eps, max_undecided=max_undecided, **session.controls)
+    roots = solve_problem(problem, eps, max_undecided=max_undecided, **session.controls)
     written = write_result(roots, out, plot, path.stem, view)
     rows = [*_rows(roots), *(("saved", str(each)) for each in written)]
     lines = [*_table(roots), *columns(rows), *ignored_goal(problem), *_advice(roots)]
-    verdict = iv.Verdict.UNDECIDED if len(roots.undecided) else roots.verdict
+    verdict = Verdict.UNDECIDED if len(roots.undecided) else roots.verdict
     data = {"file": path, **_data(roots), "written": written}
     report = Report(status_of(verdict, roots.stopped), _headline(roots), lines, data)
     return with_conflict(report, problem, session) if roots.is_empty else report
 
 
-def _headline(roots: iv.Roots) -> str:
+def _headline(roots: Roots) -> str:
     time, found = duration(roots.seconds), counted(len(roots.certified), "root")
     if roots.is_empty:
         return f"Proved empty in {time}: there is no solution."
@@ -71,7 +74,7 @@ def _headline(roots: iv.Roots) -> str:
     return f"Certified {found} in {time}, and left {left} undecided."
 
 
-def _rows(roots: iv.Roots) -> list[tuple[str, str]]:
+def _rows(roots: Roots) -> list[tuple[str, str]]:
     rows = []
     if len(roots.undecided) and (len(roots.undecided) > len(roots.clusters) or _is_coarse(roots)):
         boxes = counted(len(roots.undecided), "box", "boxes")
@@ -81,11 +84,11 @@ def _rows(roots: iv.Roots) -> list[tuple[str, str]]:
     return rows
 
 
-def _is_coarse(roots: iv.Roots) -> bool:
+def _is_coarse(roots: Roots) -> bool:
     return roots.resolution > roots.eps
 
 
-def _table(roots: iv.Roots) -> list[str]:
+def _table(roots: Roots) -> list[str]:
     """A line for each box if the variables are few, and otherwise a line for each variable."""
     across = len(roots.names) <= _SIDE_BY_SIDE
     most = max(_MOST_LINES // (1 if across else len(roots.names)), 1)
@@ -111,7 +114,7 @@ def _labelled(kind: str, boxes: Floats3) -> list[tuple[str, list[list[float]]]]:
     return [(f"{kind} {k}", box) for k, box in enumerate(boxes[:, :_MOST_LINES].tolist(), 1)]
 
 
-def _advice(roots: iv.Roots) -> list[str]:
+def _advice(roots: Roots) -> list[str]:
     if not len(roots.undecided):
         return []
     if (np.abs(roots.undecided) > 1e9).any() and np.isinf(roots.domain).any():
@@ -124,7 +127,7 @@ def _advice(roots: iv.Roots) -> list[str]:
     return ["A cluster may hold any number of roots, such as a multiple root, or one on an edge."]
 
 
-def _data(roots: iv.Roots) -> dict[str, Any]:
+def _data(roots: Roots) -> dict[str, Any]:
     counts = {group: len(getattr(roots, group)) for group in ("certified", "undecided", "pending")}
     facts = ("eps", "resolution", "stopped", "seconds", "examined")
     most = max(_MOST_JSON_BOUNDS // (2 * len(roots.names)), 1)

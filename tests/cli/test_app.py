@@ -10,7 +10,7 @@ from intervals.cli import program
 
 
 def test_ctrl_c_before_the_search_is_said_so(command, monkeypatch):
-    monkeypatch.setattr(iv, "load", lambda _: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr("intervals.cli.pave.load", lambda _: signal.raise_signal(signal.SIGINT))
     ran = command("pave", "circle1", "--json")
     assert (ran.status, ran.json["status"]) == (130, "interrupted")
 
@@ -27,8 +27,9 @@ def imported_by(*arguments):
 
 def test_a_command_imports_only_what_it_needs():
     heavy = {"numba", "scipy", "matplotlib", "dask", "intervals.camera", "intervals.agents"}
-    assert not imported_by("--help") & {*heavy, "lark", "intervals.cli.pave"}
-    assert imported_by("pave", "--help") & {*heavy, "intervals.cli.pave"} == {"intervals.cli.pave"}
+    assert not imported_by("--help") & {*heavy, "numpy", "lark"}
+    searches = {f"intervals.search.{name}" for name in ("pave", "roots", "minima")}
+    assert imported_by("pave", "--help") & {*heavy, *searches} == {"intervals.search.pave"}
 
 
 @pytest.mark.parametrize("name", program.COMMANDS)

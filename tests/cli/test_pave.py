@@ -90,7 +90,7 @@ def test_ctrl_c_does_not_wait_to_measure_a_large_result(command, monkeypatch):
     ],
 )
 def test_bad_options_are_refused_before_the_work(command, monkeypatch, options, message):
-    monkeypatch.setattr(iv, "pave", pytest.fail)
+    monkeypatch.setattr("intervals.cli.pave.pave_problem", pytest.fail)
     ran = command("pave", "school", *options)
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
