@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -52,13 +53,10 @@ class Shot:
             raise ModelError("a shot takes a Scene, a Camera and a duration, in that order")
         if not SHORTEST <= (duration := values.number("duration", self.duration)) <= LONGEST:
             raise SettingError("duration", f"duration must be from {SHORTEST:g} to {LONGEST:g} s")
-        if not isinstance(self.prefer, Mapping):
-            raise SettingError("prefer", 'prefer maps levels to phrases: {"strong": [...]}')
         if not isinstance(self.title, str):
             raise SettingError("title", f"title must be text, not {self.title!r:.60}")
         settle(self, duration=duration, start=values.number("start", self.start))
-        settle(self, require=_one_or_many(self.require))
-        settle(self, prefer={level: _one_or_many(texts) for level, texts in self.prefer.items()})
+        settle(self, require=one_or_many(self.require), prefer=by_level(self.prefer))
         self._check_paths()
         written = sorted(self._written(), key=lambda each: each[1])
         if len(written) > MOST_RULES:
@@ -99,7 +97,7 @@ class Shot:
         """The camera's `subject`, or else those that the rules put in the picture, or name."""
         if self.camera.subject is not None:
             try:
-                return tuple(self.scene[str(name)] for name in _one_or_many(self.camera.subject))
+                return tuple(self.scene[str(name)] for name in one_or_many(self.camera.subject))
             except ModelError as error:
                 raise SettingError("subject", error.message, error.hint) from None
         checks = [check for rule in self.rules for check in rule.checks if check.bodies]
@@ -110,9 +108,6 @@ class Shot:
     def _written(self) -> Iterator[tuple[str, int]]:
         yield from ((text, 0) for text in self.require)
         for level, texts in self.prefer.items():
-            if level not in LEVELS:
-                hint = did_you_mean(str(level), LEVELS) or "The levels are strong, medium and weak."
-                raise SettingError("prefer", f"unknown level {level!r}", hint)
             yield from ((text, LEVELS[level]) for text in texts)
 
     def _bounding_rules(self) -> Iterator[Rule]:
@@ -141,5 +136,15 @@ def checked_shot(shot: object) -> Shot:
     return shot
 
 
-def _one_or_many(texts: Iterable[str]) -> tuple[str, ...]:
-    return tuple(texts) if isinstance(texts, Iterable) and not isinstance(texts, str) else (texts,)
+def one_or_many(items: Any) -> tuple[Any, ...]:
+    return tuple(items) if isinstance(items, Iterable) and not isinstance(items, str) else (items,)
+
+
+def by_level(wishes: Mapping[str, Iterable[str]]) -> dict[str, tuple[str, ...]]:
+    """Check the `prefer` of a shot, a candidate or a beat."""
+    if not isinstance(wishes, Mapping):
+        raise SettingError("prefer", 'prefer maps levels to phrases: {"strong": [...]}')
+    for level in wishes.keys() - LEVELS.keys():
+        hint = did_you_mean(str(level), LEVELS) or "The levels are strong, medium and weak."
+        raise SettingError("prefer", f"unknown level {level!r}", hint)
+    return {level: one_or_many(texts) for level, texts in wishes.items()}

@@ -4,7 +4,6 @@ import itertools
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
 
 from intervals.camera import values
 from intervals.camera.bodies import Body
@@ -12,7 +11,7 @@ from intervals.camera.rules.reading import Written
 from intervals.camera.scene import Scene, name_key
 from intervals.camera.sequence import roles
 from intervals.camera.settings import Camera
-from intervals.camera.shot import Shot
+from intervals.camera.shot import Shot, by_level, one_or_many
 from intervals.camera.values import SettingError, settle
 from intervals.errors import IntervalsError, ModelError, ParseError, UnsupportedError, did_you_mean
 from intervals.model.preference import LEVELS
@@ -38,7 +37,7 @@ class Candidate:
         _check_name(self.name)
         if not isinstance(self.camera, Camera):
             raise ModelError("a candidate takes a name and a Camera, in that order")
-        settle(self, require=_listed(self.require), prefer=_by_level(self.prefer))
+        settle(self, require=one_or_many(self.require), prefer=by_level(self.prefer))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +58,7 @@ class Beat:
 
     def __post_init__(self) -> None:
         _check_name(self.name)
-        candidates = _listed(self.candidates)
+        candidates = one_or_many(self.candidates)
         if not candidates or not all(isinstance(each, Candidate) for each in candidates):
             raise SettingError("candidates", f"the beat '{self.name}' needs some candidates")
         if len(candidates) > MOST_CANDIDATES:
@@ -67,8 +66,8 @@ class Beat:
         if len({name_key(each.name) for each in candidates}) < len(candidates):
             raise SettingError("candidates", f"the beat '{self.name}' lists a candidate twice")
         settle(self, duration=values.positive("duration", self.duration), candidates=candidates)
-        settle(self, require=_listed(self.require), prefer=_by_level(self.prefer))
-        settle(self, line=None if self.line is None else _listed(self.line))
+        settle(self, require=one_or_many(self.require), prefer=by_level(self.prefer))
+        settle(self, line=None if self.line is None else one_or_many(self.line))
 
     def find(self, name: str) -> Candidate | None:
         """The candidate of this name, in any letter case."""
@@ -105,7 +104,7 @@ class Sequence:
     shots: tuple[dict[Candidate, Shot], ...] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        beats = _listed(self.beats)
+        beats = one_or_many(self.beats)
         if not isinstance(self.scene, Scene) or not all(isinstance(b, Beat) for b in beats):
             raise ModelError("a sequence takes a Scene and its Beats, in that order")
         if not 0 < len(beats) <= MOST_BEATS:
@@ -130,9 +129,9 @@ class Sequence:
         for key in ("close_ups", "set_ups"):
             if getattr(self, key) is not None:
                 _check_count(key.replace("_", "-"), getattr(self, key))
-        settle(self, angle=angle, line=None if self.line is None else _listed(self.line))
+        settle(self, angle=angle, line=None if self.line is None else one_or_many(self.line))
         if self.cover is not None and not isinstance(self.cover, Mapping):
-            settle(self, cover=_listed(self.cover))
+            settle(self, cover=one_or_many(self.cover))
         coverage(self)
         for names in (self.line, *(beat.line for beat in self.beats)):
             _named_line(self.scene, names or ())
@@ -209,19 +208,6 @@ def _in_beat(error: IntervalsError, beat: Beat) -> IntervalsError:
     if isinstance(error, SettingError):
         return SettingError(error.key, message, hint)
     return type(error)(message, error.place, hint)
-
-
-def _listed(items: Any) -> tuple[Any, ...]:
-    return tuple(items) if isinstance(items, Iterable) and not isinstance(items, str) else (items,)
-
-
-def _by_level(wishes: Wishes) -> dict[str, tuple[str, ...]]:
-    if not isinstance(wishes, Mapping):
-        raise SettingError("prefer", 'prefer maps levels to phrases: {"strong": [...]}')
-    for level in wishes.keys() - LEVELS.keys():
-        hint = did_you_mean(str(level), LEVELS) or "The levels are strong, medium and weak."
-        raise SettingError("prefer", f"unknown level {level!r}", hint)
-    return {level: _listed(texts) for level, texts in wishes.items()}
 
 
 def _check_name(name: object) -> None:
