@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
-from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtGui import QImage, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QMenu, QWidget
 
 from intervals.jit import Floats
@@ -130,6 +130,14 @@ class Graphs(QWidget):
         if spare <= max(1e-13 * abs(high), 1 / _FARTHEST):
             spare = max(0.05 * abs(high), 0.5)
         return _Plot(area, self._duration, low - spare, high + spare)
+
+    def portrait(self) -> QImage:
+        """The fullest graph alone, for the gallery."""
+        alone = Graphs()
+        alone.groups = sorted(self.groups, key=len)[-1:]
+        alone.curves, alone._duration = self.curves, self._duration
+        alone.resize(400, 250)
+        return alone.grab().toImage()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         with QPainter(self) as painter:

@@ -134,7 +134,7 @@ class NetView(View):
 
     def thumbnail(self) -> QImage:
         if self.net is None or self.net.scenery.view is None:
-            return self.traces.grab().toImage()
+            return self.traces.graphs.portrait()
         portrait = WorldCanvas()
         portrait.extent, portrait.shown = self.world.extent, self.world.shown
         portrait.setEnabled(False)
