@@ -62,7 +62,10 @@ def _no_take(result: Shooting) -> list[str]:
         ]
         lens = " to ".join(f"{each:g}" for each in dict.fromkeys(settings.lens))
         limits = f"That is so for the move '{settings.move}', within its bounds, with {lens} mm."
-        return [*columns(rows), limits, "Loosen one of those, or make a rule a preference."]
+        advice = ["Loosen one of those, or make a rule a preference."]
+        if settings.move in ("track", "orbit") and any(s.moves for s in result.shot.subjects):
+            advice.append("This move follows the subject's path; fewer `pieces` round it off more.")
+        return [*columns(rows), limits, *advice]
     why = [f"In the closest try, {result.failure}."] if result.failure else []
     if result.stopped:
         return [*why, "Give it more time."]

@@ -66,6 +66,15 @@ def test_bad_input_exits_with_2(command, rule, options, words):
     assert (ran.status, words in ran.err) == (2, True)
 
 
+def test_a_track_that_cannot_take_a_corner_is_told_how_to_round_it(command):
+    rule, actors = "camera acceleration under 1 m/s^2", "ana.path = [[0, 0, 0, 0], [3, 2, 0, 0]]"
+    ran = command("shoot", shot(rule, move="track", actors=actors))
+    assert (ran.status, "fewer `pieces`" in ran.out) == (1, True)
+    assert (
+        command("shoot", shot(rule, move="track", actors=actors, camera="pieces = 1")).status == 0
+    )
+
+
 def test_two_pictures_cannot_share_a_file(command):
     ran = command("shoot", shot("ana in frame"), "--storyboard", "a.png", "--map", "a.png")
     assert (ran.status, "overwrite" in ran.err) == (2, True)
