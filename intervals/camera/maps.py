@@ -61,8 +61,7 @@ def where_to_stand(
     if time is not None or not shot.camera.stands:
         moment = shot.start if time is None else values.number("time", time)
         shot, times = _instant(shot, moment), np.array([moment])
-    with budget.paused():
-        load_kernels()
+    load_kernels()
     with budget.catching_interrupts(), one_blas_thread():
         return _Mapping(Survey(shot, times), domain, 3 if height is None else 2, eps).run(budget)
 

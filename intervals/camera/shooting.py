@@ -47,8 +47,7 @@ def shoot(
     """
     shot, seed, budget = checked_shot(shot), whole_number("seed", seed, least=0), Budget(**controls)
     wanted, tries = whole_number("takes", takes), whole_number("tries", tries)
-    with budget.paused():
-        load_kernels()
+    load_kernels()
     with budget.catching_interrupts(), one_blas_thread():
         return _Search(shot, budget, seed).run(wanted, max(tries, 2 * wanted))
 

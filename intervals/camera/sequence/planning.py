@@ -52,8 +52,7 @@ def plan(
     if earlier is not None:
         footage.trials = [{trial.candidate: trial for trial in each} for each in earlier.trials]
     planner = _Planner(footage, _allowed(footage, pinned or {}))
-    with budget.paused():
-        load_kernels()
+    load_kernels()
     with budget.catching_interrupts():
         if earlier is None or earlier.stopped or not earlier.chosen:
             planner.try_candidates(tries)

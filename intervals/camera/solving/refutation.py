@@ -26,7 +26,6 @@ from intervals.camera.solving.proof import Failure, Judge, cells_of
 from intervals.camera.solving.relaxations import Family, Stations, WholeMove
 from intervals.camera.solving.screens import Screens
 from intervals.camera.solving.terms import Sampling, margins_at
-from intervals.camera.solving.warming import load_paving_kernels
 from intervals.camera.takes import Conflict
 from intervals.search.controls import Budget
 
@@ -53,8 +52,6 @@ class Refuter:
     def refute(self, closest: Attempt, effort: int) -> Conflict | None:
         """Look where the closest try goes wrong. More `effort` allows more rounds and boxes."""
         self.effort, self.paver.most_boxes = effort, _BOXES * effort
-        with self.paver.budget.paused():
-            load_paving_kernels()
         for key, work in self._trials(closest):
             if key in self._settled or self.paver.budget.reason():
                 continue
