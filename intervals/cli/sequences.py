@@ -3,10 +3,9 @@
 from typing import Any
 
 from intervals.camera import sequence
-from intervals.cli.report import Report, status_of, stop_phrase
+from intervals.cli.report import Report, status_of_proof, stop_phrase
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
-from intervals.search.controls import Stop
 from intervals.search.verdict import Verdict
 
 _MOST_LISTED = 12
@@ -15,8 +14,7 @@ _MOST_LISTED = 12
 def plan_report(plan: sequence.Plan, saved: list[str], data: dict[str, Any]) -> Report:
     """`saved` are the lines about the files that were written."""
     lines = [*_edit(plan), *_trials(plan), *saved] if plan.chosen else _no_edit(plan)
-    conclusive = plan.verdict is not Verdict.UNDECIDED and plan.stopped is not Stop.INTERRUPT
-    status = status_of(plan.verdict, None if conclusive else plan.stopped)
+    status = status_of_proof(plan.verdict, plan.stopped)
     return Report(status, _headline(plan), lines, _data(plan) | data)
 
 

@@ -16,12 +16,13 @@ from intervals.camera.sequence.loader import is_sequence
 from intervals.cli import quantities, sequences, shots
 from intervals.cli.command import LIMITS, command
 from intervals.cli.inputs import File, check_output, input_path
+from intervals.cli.pictures import check_picture
 from intervals.cli.report import Report
 from intervals.cli.session import Session
 from intervals.errors import ModelError, Place, counted
 from intervals.files import read_text
 from intervals.files.toml_tables import MOST_BYTES
-from intervals.search.boxes import picture
+from intervals.jit.clock import clock
 from intervals.search.controls import Controls, Stop
 
 
@@ -80,7 +81,10 @@ def shoot(
     if check is not None:
         if out or storyboard or stand:
             raise ModelError("--check only checks a track, and writes no file")
-        return shots.review_report(_review(shot, check), shot, {"file": path, "track": check})
+        started = clock()
+        review = _review(shot, check)
+        facts = {"track": check, "stopped": None, "seconds": clock() - started}
+        return shots.review_report(review, shot, outputs.data | facts)
     controls = _counting(session, "try", "tries")
     result = camera.shoot(shot, takes=max(takes, take), tries=tries, seed=seed, **controls)
     if 0 < (found := len(result.takes)) < take:
@@ -123,10 +127,8 @@ class _Outputs:
         """Refuse before the search what would fail after it."""
         for each in self.exports:
             check_output(each, FORMATS, self.source, track)
-        check_output(self.storyboard, picture.SUFFIXES)
-        check_output(self.stand, picture.SUFFIXES, self.storyboard)
-        if self.storyboard or self.stand:
-            picture.require_matplotlib()
+        check_picture(self.storyboard)
+        check_picture(self.stand, self.storyboard)
         checked_fps(self.fps)
 
     def write_plan(self, plan: sequence.Plan) -> None:

@@ -5,10 +5,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from intervals.camera import Export, Failure, Review, Shooting, Shot, Take
-from intervals.cli.report import Report, Status, status_of, stop_phrase
+from intervals.camera.takes import Conflict
+from intervals.cli.report import Report, Status, status_of, status_of_proof, stop_phrase
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
-from intervals.search.controls import Stop
 
 
 def shooting_report(
@@ -23,8 +23,8 @@ def shooting_report(
         heading = f"Slack of take {number}: the rules are proved for all of these at once."
         lines = [*_takes(result), heading, *columns(_slack(chosen))]
         data |= {"take": number, "slack": chosen.slack}
-    stopped = result.stopped if result.stopped is Stop.INTERRUPT or not result.takes else None
-    return Report(status_of(result.verdict, stopped), _headline(result), lines + saved, data)
+    status = status_of_proof(result.verdict, result.stopped)
+    return Report(status, _headline(result), lines + saved, data)
 
 
 def review_report(review: Review, shot: Shot, data: dict[str, Any]) -> Report:
@@ -106,8 +106,14 @@ def _failure(failure: Failure | None) -> dict[str, Any] | None:
     return {**vars(failure), "rule": failure.rule.text, "place": failure.rule.place}
 
 
+def _conflict(conflict: Conflict) -> dict[str, Any]:
+    """The rules are listed as `pave` lists constraints."""
+    rules = [{"line": rule.place and rule.place.line, "text": rule.text} for rule in conflict.rules]
+    facts = {name: getattr(conflict, name) for name in ("start", "end", "obstacles")}
+    return {"constraints": rules, **facts}
+
+
 def _data(result: Shooting) -> dict[str, Any]:
-    conflict = result.conflict
     return {
         "verdict": result.verdict,
         "move": result.shot.camera.move,
@@ -115,7 +121,7 @@ def _data(result: Shooting) -> dict[str, Any]:
             {"settings": take.settings, "unmet": list(map(str, take.unmet)), "style": take.style}
             for take in result.takes
         ],
-        "conflict": conflict and {**vars(conflict), "rules": list(map(str, conflict.rules))},
+        "conflict": result.conflict and _conflict(result.conflict),
         "failure": _failure(result.failure),
         "stopped": result.stopped,
         "seconds": result.seconds,

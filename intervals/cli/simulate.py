@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -17,6 +16,7 @@ from intervals.cli.report import Report, Status, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
+from intervals.jit.clock import clock
 from intervals.search.controls import Controls, Stop
 
 if TYPE_CHECKING:
@@ -74,9 +74,9 @@ def simulate(
         **session.controls,
         "progress": lambda progress: session.advance(progress.fraction, f"t = {run.time:.6g}"),
     }
-    started = time.perf_counter()
+    started = clock()
     result = run.run(until, **controls).trace
-    seconds = time.perf_counter() - started
+    seconds = clock() - started
     if out is not None:
         result.save(out)
     if plot is not None:
