@@ -10,10 +10,10 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.constraints import And, Comparison, Constraint, Or, all_of
 from intervals.model.derivatives import MINUS_ONE, ONE, ZERO
 from intervals.model.expression import Expression, Variable, apply
-from intervals.model.graph import comparisons, postorder, variables_of
+from intervals.model.graph import comparisons, map_comparisons, postorder, variables_of
 from intervals.model.operations import Op
 from intervals.model.statements import Statement
 
@@ -84,10 +84,9 @@ def _is_continuous_equation(body: Constraint) -> bool:
 
 
 def _guarded(body: Constraint) -> Constraint:
-    if isinstance(body, And | Or):
-        return (all_of if isinstance(body, And) else any_of)(map(_guarded, body.parts))
-    assert isinstance(body, Comparison)
-    return all_of([*conditions(body.left, body.right), *_simplified(body)])
+    return map_comparisons(
+        body, lambda each: all_of([*conditions(each.left, each.right), *_simplified(each)])
+    )
 
 
 def _simplified(comparison: Comparison) -> list[Constraint]:

@@ -10,10 +10,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from intervals.model.constraints import And, Comparison, Constraint, Or, all_of, any_of
+from intervals.model.constraints import Comparison, Constraint
 from intervals.model.exact import ExactPoint
 from intervals.model.expression import Expression, Variable
-from intervals.model.graph import postorder
+from intervals.model.graph import map_comparisons, postorder
 from intervals.model.operations import Op
 from intervals.model.statements import Statement
 
@@ -38,7 +38,7 @@ def spaced(statement: Statement) -> Statement:
     >>> spaced(Statement(a / b <= "0.4")).body
     a/b - 0.4 <= 0.02
     """
-    return replace(statement, body=_spaced(statement.body))
+    return replace(statement, body=map_comparisons(statement.body, _spaced))
 
 
 def is_whole(expression: Expression) -> bool:
@@ -51,10 +51,7 @@ def is_whole(expression: Expression) -> bool:
     return _denominator(expression) == _WHOLE
 
 
-def _spaced(body: Constraint) -> Constraint:
-    if isinstance(body, And | Or):
-        return (all_of if isinstance(body, And) else any_of)(map(_spaced, body.parts))
-    assert isinstance(body, Comparison)
+def _spaced(body: Comparison) -> Constraint:
     value = body.left - body.right
     if (found := _denominator(value)) is None or found == _WHOLE:
         return body

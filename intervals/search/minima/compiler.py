@@ -1,7 +1,7 @@
 """Bring an objective and statements to the rows of a `Model`."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -131,7 +131,7 @@ class _Parts:
         twins = {variable: variable.copy() for variable in statement.quantified}
         self.unknowns.extend(twins.values())
         body = substitute_in(statement.body, twins) if twins else statement.body
-        for part in _conjuncts(body):
+        for part in body.parts if isinstance(body, And) else (body,):
             if isinstance(part, Comparison) and part.relation == "=":
                 self.rows.append(_Row(difference(part), EQUATION | TIGHT))
                 part = all_of(conditions(part.left, part.right))
@@ -210,14 +210,6 @@ def instant_near(variable: Variable, value: float) -> Bounds:
 def _first_instant(variable: Variable, fraction: float) -> Bounds:
     lo, hi = variable.inner
     return instant_near(variable, lo + fraction * (hi - lo) if hi - lo < math.inf else fraction)
-
-
-def _conjuncts(body: Constraint) -> Iterator[Constraint]:
-    if isinstance(body, And):
-        for part in body.parts:
-            yield from _conjuncts(part)
-    else:
-        yield body
 
 
 def _tightness(body: Constraint) -> int:
