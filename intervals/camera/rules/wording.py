@@ -47,6 +47,15 @@ _SYNONYMS = {
     "long shot": ("wide shot",),
     "extreme long shot": ("extreme wide shot",),
 }
+# Words too loose to be accepted, and the wording that is suggested for them.
+_LOOSE = {
+    r"visible|unobstructed|unoccluded|unblocked": "not hidden",
+    r"cent(?:re|ere)d(?: in (?:the )?frame)?": "on screen centre",
+    r"(?:facing|faces|looks at|looking at) (?:the )?camera": "seen from front",
+    r"two[- ]shot of (.*)": r"\1 in frame",
+    r"camera behind (.*)": r"\1 seen from back",
+    r"camera in front of (.*)": r"\1 seen from front",
+}
 
 
 def matches(text: str) -> Iterator[tuple[Phrase, dict[str, str]]]:
@@ -72,6 +81,8 @@ def choice(slot: Slot, text: str) -> str:
 
 def nearest(text: str, scene: Scene) -> str | None:
     """The valid phrase most like the text, with the names and numbers that the text has."""
+    for loose, meant in _LOOSE.items():
+        text = re.sub(rf"(?i)\b(?:{loose})\b", meant, text)
     words = re.findall(r"[\w.]+", text)
     names = [body.name for word in words if (body := scene.find(word))]
     names += [word for word in words if word.lower() in ("everyone", "everything")]

@@ -113,6 +113,8 @@ def test_the_manual_has_every_phrase():
         ("boris in frame", "is called 'boris'"),
         ("ana in fram", "Did you mean 'ana in frame'?"),
         ("ana not hiden", "Did you mean 'ana not hidden'?"),
+        ("ana is visible", "Did you mean 'ana not hidden'?"),
+        ("camera behind ben", "Did you mean 'ben seen from back'?"),
         ("anna not hiden", "Did you mean 'ana not hidden'?"),
         ("ben on scren left", "Did you mean 'ben on screen left'?"),
         ("ana in medum shot", "Did you mean 'ana in medium shot'?"),
