@@ -18,6 +18,14 @@ from intervals.model.expression import Variable
 from intervals.model.problem import Problem
 
 
+def problem_for(contractor: Contractor, variables: Any, constraints: Any) -> Problem:
+    """What a contractor was given: a problem, or the variables and constraints of one."""
+    if isinstance(variables, Problem) != (constraints is None):
+        name = type(contractor).__name__
+        raise ModelError(f"{name} takes a problem, or variables and constraints")
+    return variables if isinstance(variables, Problem) else Problem(variables, constraints)
+
+
 class ConstraintContractor(Contractor):
     """A contractor made from a problem, or from variables and constraints as a problem is.
 
@@ -31,10 +39,7 @@ class ConstraintContractor(Contractor):
         *,
         ratio: float = 0.99,
     ) -> None:
-        if isinstance(variables, Problem) != (constraints is None):
-            raise ModelError(f"{type(self).__name__} takes a problem, or variables and constraints")
-        given: Any = variables
-        problem: Problem = given if constraints is None else Problem(given, constraints)
+        problem = problem_for(self, variables, constraints)
         super().__init__(problem.variables)
         self._ratio = checked_ratio(ratio)
         for constraint, statements in zip(problem.constraints, problem.statements, strict=True):

@@ -43,30 +43,30 @@ class Function:
     def __init__(self, variables: Iterable[Variable], expressions: Iterable[Operand]) -> None:
         self.variables = variable_tuple(variables)
         builder = TapeBuilder(self.variables)
-        self.outputs = np.array(builder.add(map(as_expression, expressions)).slots, np.int64)
-        self.tape = builder.finish()
+        self._outputs = np.array(builder.add(map(as_expression, expressions)).slots, np.int64)
+        self._tape = builder.finish()
 
     def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
         """Plain float values at points of shape (..., variables). They prove nothing."""
         shape, flat = _batch(points, (len(self.variables),))
-        results = np.empty((len(flat), len(self.outputs)))
-        width = min(max(len(flat), 1), lane_count(self.tape.slots))
-        registers = np.empty((max(self.tape.slots, 1), width))
-        evaluate_points(self.tape, self.outputs, registers, flat, results)
-        return results.reshape(*shape, len(self.outputs))
+        results = np.empty((len(flat), len(self._outputs)))
+        width = min(max(len(flat), 1), lane_count(self._tape.slots))
+        registers = np.empty((max(self._tape.slots, 1), width))
+        evaluate_points(self._tape, self._outputs, registers, flat, results)
+        return results.reshape(*shape, len(self._outputs))
 
     def enclose(self, boxes: ArrayLike) -> Enclosure:
         """Enclose the values on boxes of shape (..., variables, 2)."""
         shape, flat = _batch(boxes, (len(self.variables), 2))
         check_unrounded(boxes, flat)
         check_bounds(flat)
-        results = np.empty((len(flat), len(self.outputs), 2))
+        results = np.empty((len(flat), len(self._outputs), 2))
         flags = np.empty(len(flat), np.int64)
-        lanes = make_lanes(self.tape.slots, min(max(len(flat), 1), lane_count(self.tape.slots)))
-        enclose_boxes(self.tape, self.outputs, lanes, flat, results, flags)
+        lanes = make_lanes(self._tape.slots, min(max(len(flat), 1), lane_count(self._tape.slots)))
+        enclose_boxes(self._tape, self._outputs, lanes, flat, results, flags)
         flags = flags.reshape(shape)
         return Enclosure(
-            results.reshape(*shape, len(self.outputs), 2),
+            results.reshape(*shape, len(self._outputs), 2),
             flags & hazards.UNDEFINED == 0,
             flags & hazards.ROUGH == 0,
         )

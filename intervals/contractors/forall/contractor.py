@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from intervals.contractors.base import Contractor
 from intervals.contractors.forall.compiler import compile_problem
 from intervals.contractors.forall.decide import decide
+from intervals.contractors.logic import problem_for
 from intervals.jit import Floats3
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Variable
@@ -22,10 +25,16 @@ class Forall(Contractor):
     """
 
     def __init__(
-        self, variables: Variable | Iterable[Any], constraints: Constraint | Iterable[Constraint]
+        self,
+        variables: Problem | Variable | Iterable[Any],
+        constraints: Constraint | Iterable[Constraint] | None = None,
     ) -> None:
-        super().__init__(variables)
-        self.program = compile_problem(Problem(self.variables, constraints)).program
+        problem = problem_for(self, variables, constraints)
+        super().__init__(problem.variables)
+        self._program = compile_problem(problem).program
 
     def contract(self, boxes: Floats3) -> None:
-        boxes[:] = decide(self.program, boxes).kept
+        boxes[:] = decide(self._program, boxes).kept
+        whole = self._program.integer
+        boxes[:, whole, 0] = np.ceil(boxes[:, whole, 0])
+        boxes[:, whole, 1] = np.floor(boxes[:, whole, 1])
