@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from intervals.errors import checked_choice
 from intervals.files import read_text
 
 __all__ = ["KINDS", "Scene", "catalogue", "find"]
@@ -35,21 +36,22 @@ class Scene:
         return path if path.is_file() else None
 
 
-def catalogue(kind: str | None = None, root: Path = _ROOT) -> list[Scene]:
+def catalogue(kind: str | None = None) -> list[Scene]:
     """Every scene, or those of one kind, in order of kind and name."""
-    scenes = (_scene(path) for path in _files(root))
+    kind = None if kind is None else checked_choice("kind", kind, KINDS)
+    scenes = (_scene(path) for path in _files())
     chosen = (scene for scene in scenes if kind in (None, scene.kind))
     return sorted(chosen, key=lambda scene: (KINDS.index(scene.kind), scene.name))
 
 
-def find(name: str, kind: str | None = None, root: Path = _ROOT) -> Scene | None:
+def find(name: str, kind: str | None = None) -> Scene | None:
     """The scene with this name, in any letter case; of two, the one of this `kind`."""
-    files = (path for path in _files(root) if _key(name) in (_key(path.stem), _key(path.name)))
+    files = (path for path in _files() if _key(name) in (_key(path.stem), _key(path.name)))
     return min(map(_scene, files), key=lambda scene: scene.kind != kind, default=None)
 
 
-def _files(root: Path) -> list[Path]:
-    return sorted(path for path in root.rglob("*") if path.suffix in (".mbx", ".toml"))
+def _files() -> list[Path]:
+    return sorted(path for path in _ROOT.rglob("*") if path.suffix in (".mbx", ".toml"))
 
 
 def _key(name: str) -> str:
@@ -69,4 +71,4 @@ def _scene(path: Path) -> Scene:
 
 def _sentence(text: str) -> str:
     """Capitalise a first word, unless it may be a variable's name."""
-    return text[0].upper() + text[1:] if re.match(r"a [a-z]{2}|[a-z]{2,}[ ,]", text) else text
+    return text[0].upper() + text[1:] if re.match(r"a [A-Za-z][a-z]|[a-z]{2,}[ ,]", text) else text
