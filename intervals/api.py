@@ -1,13 +1,14 @@
 """The names that `intervals` itself offers."""
 
 from intervals.arithmetic import Interval, pi
-from intervals.engine.function import Function
+from intervals.engine.function import Enclosure, Function
 from intervals.errors import (
     FileError,
     IntervalsError,
     MissingExtraError,
     ModelError,
     ParseError,
+    Place,
     UnsupportedError,
 )
 from intervals.model.constraints import Constraint, all_of, any_of, exists, forall
@@ -45,7 +46,7 @@ from intervals.model.problem import Problem
 from intervals.model.vectors import Vector, vector
 from intervals.search.comparators import Comparator
 from intervals.search.conflicts import Conflict, conflict
-from intervals.search.controls import Progress, Stop
+from intervals.search.controls import Controls, Progress, Stop
 from intervals.search.minima.result import Minimum, load_minimum
 from intervals.search.optimisation import compromise, maximize, minimize
 from intervals.search.pave.pave import pave
@@ -62,7 +63,9 @@ __all__ = [
     "Compromise",
     "Conflict",
     "Constraint",
+    "Controls",
     "Decisions",
+    "Enclosure",
     "Expression",
     "FileError",
     "Function",
@@ -74,6 +77,7 @@ __all__ = [
     "ModelError",
     "ParseError",
     "Paving",
+    "Place",
     "Preference",
     "Problem",
     "Progress",

@@ -1,7 +1,9 @@
 """A camera given by keys, and the check of any camera against a shot's rules."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +15,13 @@ from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.shot import Shot, checked_shot
 from intervals.camera.solving.motion import CHANNELS, Channel, Motion, Rig
 from intervals.camera.solving.proof import Failure, Judge, earliest, verdict_of
+from intervals.camera.solving.warming import load_kernels
 from intervals.camera.takes import Take
 from intervals.camera.values import ROUNDING, Array, settle
 from intervals.errors import ModelError, ParseError, Place
 from intervals.files import PathLike
 from intervals.files.csv_tables import read_csv
+from intervals.search.controls import Budget, Controls, Progress, Stop
 from intervals.search.verdict import Verdict
 
 MOST_ROWS = 200_000
@@ -111,26 +115,35 @@ class Review:
     """Whether a camera keeps to a shot's required rules at every instant.
 
     `failures` has the first failure of each rule that is not proved, earliest first, and `met`
-    the rules that are proved, preferences among them.
+    the rules that are proved, preferences among them. If it `stopped` early, some rules were not
+    judged, and it is never proved. As a truth value, it is whether it is proved.
     """
 
     failures: tuple[Failure, ...]
     met: tuple[Rule, ...]
+    stopped: Stop | None = None
+    seconds: float = 0.0
 
     @property
     def verdict(self) -> Verdict:
-        return verdict_of(self.failures)
+        return (
+            Verdict.UNDECIDED if self.stopped and not self.failures else verdict_of(self.failures)
+        )
 
     @property
     def failure(self) -> Failure | None:
         """The first required rule that is proved to break or, if none is, the first in doubt."""
         return earliest(self.failures)
 
+    def __bool__(self) -> bool:
+        return self.verdict is Verdict.PROVED
+
     def __str__(self) -> str:
-        return f"{self.verdict.capitalize()}{f': {self.failure}' if self.failure else ''}."
+        why = self.failure or (self.stopped and f"stopped at the {self.stopped}")
+        return f"{self.verdict.capitalize()}{f': {why}' if why else ''}."
 
 
-def check(shot: Shot, camera: Track | Take) -> Review:
+def check(shot: Shot, camera: Track | Take, **controls: Unpack[Controls]) -> Review:
     """Prove that a camera keeps to the rules, its bounds and its range of lenses, or say where
     it first does not. The kind of move is not checked. A track may stop one step short of each end.
     """
@@ -145,16 +158,57 @@ def check(shot: Shot, camera: Track | Take) -> Review:
             f"the camera runs from {times[0]:g} s to {times[-1]:g} s, "
             f"and the shot from {shot.start:g} s to {shot.end:g} s"
         )
-    return review(shot, camera.motion, shot.rules)
+    budget = Budget(**controls)
+    load_kernels()
+    with budget.catching_interrupts():
+        return review(shot, camera.motion, shot.rules, budget)
 
 
-def review(shot: Shot, motion: Motion, rules: tuple[Rule, ...]) -> Review:
+def review(
+    shot: Shot, motion: Motion, rules: tuple[Rule, ...], budget: Budget | None = None
+) -> Review:
     """Judge a motion by these rules, and by the shot's range of lenses."""
-    judge, (shortest, longest) = Judge(shot), shot.camera.lens
+    shortest, longest = shot.camera.lens
     limits = Check(spacing.lens, (), (shortest - _LENS_TOLERANCE, longest + _LENS_TOLERANCE))
     lenses = Rule("lens within its range", 0, shot.start, shot.end, (limits,))
-    firsts = (judge.first_failure(rule, motion) for rule in (lenses, *rules) if rule.required)
-    failures = sorted(filter(None, firsts), key=lambda failure: failure.time)
-    broken = {failure.rule for failure in failures}
-    met = [r for r in rules if r not in broken and (r.required or not judge.failures(r, motion))]
-    return Review(tuple(failures), tuple(met))
+    return _Reviewing(shot, lenses, rules, budget or Budget()).run(motion)
+
+
+class _StoppedError(Exception):
+    """Ends a review in the middle of a rule."""
+
+
+class _Reviewing:
+    def __init__(self, shot: Shot, lenses: Rule, rules: tuple[Rule, ...], budget: Budget) -> None:
+        self.judge, self.budget = Judge(shot, self._between), budget
+        self.rules = (lenses, *rules)
+        self.failures: list[Failure] = []
+        self.met: list[Rule] = []
+        self.judged = 0
+
+    def run(self, motion: Motion) -> Review:
+        with suppress(_StoppedError):
+            for rule in self.rules:
+                if not rule.required:
+                    self.met += [] if self.judge.failures(rule, motion) else [rule]
+                elif failure := self.judge.first_failure(rule, motion):
+                    self.failures.append(failure)
+                elif rule is not self.rules[0]:
+                    self.met.append(rule)
+                self.judged += 1
+        self.budget.report(self._progress, final=True)
+        return self._so_far()
+
+    def _between(self) -> None:
+        self.budget.report(self._progress)
+        if self.budget.reason():
+            raise _StoppedError
+
+    def _progress(self, seconds: float) -> Progress:
+        return Progress(self.judged / len(self.rules), self.judged, seconds, self._so_far)
+
+    def _so_far(self) -> Review:
+        """With rules still to judge it always says that it stopped, and so proves nothing."""
+        stopped = (self.budget.reason() or Stop.REQUEST) if self.judged < len(self.rules) else None
+        failures = sorted(self.failures, key=lambda failure: failure.time)
+        return Review(tuple(failures), tuple(self.met), stopped, self.budget.seconds)

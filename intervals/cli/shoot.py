@@ -19,10 +19,10 @@ from intervals.cli.inputs import File, check_output, input_path
 from intervals.cli.pictures import check_picture
 from intervals.cli.report import Report
 from intervals.cli.session import Session
+from intervals.cli.terminal import columns
 from intervals.errors import ModelError, Place, counted
 from intervals.files import read_text
 from intervals.files.toml_tables import MOST_BYTES
-from intervals.jit.clock import clock
 from intervals.search.controls import Controls, Stop
 
 
@@ -81,10 +81,8 @@ def shoot(
     if check is not None:
         if out or storyboard or stand:
             raise ModelError("--check only checks a track, and writes no file")
-        started = clock()
-        review = _review(shot, check)
-        facts = {"track": check, "stopped": None, "seconds": clock() - started}
-        return shots.review_report(review, shot, outputs.data | facts)
+        review = _review(shot, check, _counting(session, "rule", "rules"))
+        return shots.review_report(review, shot, outputs.data | {"track": check})
     controls = _counting(session, "try", "tries")
     result = camera.shoot(shot, takes=max(takes, take), tries=tries, seed=seed, **controls)
     if 0 < (found := len(result.takes)) < take:
@@ -101,10 +99,10 @@ def _counting(session: Session, singular: str, plural: str) -> Controls:
     }
 
 
-def _review(shot: camera.Shot, path: Path) -> camera.Review:
+def _review(shot: camera.Shot, path: Path, controls: Controls) -> camera.Review:
     track = camera.read_track(path)
     try:
-        return camera.check(shot, track)
+        return camera.check(shot, track, **controls)
     except ModelError as error:
         raise ModelError(error.message, Place(str(path)), error.hint) from None
 
@@ -159,8 +157,9 @@ class _Outputs:
         exports = [camera.export(takes, path, fps=self.fps) for path in self.exports]
         self.data["written"] += self.exports
         self.data["exports"] = [shots.export_data(each) for each in exports]
-        self.lines += [line for each in exports for line in (f"Saved {each}.", *each.warnings)]
+        for each in exports:
+            self.lines += columns([("saved", str(each)), *(("", text) for text in each.warnings)])
 
     def _note(self, path: Path, remark: str = "") -> None:
         self.data["written"].append(path)
-        self.lines.append(f"Saved {path}{remark}.")
+        self.lines += columns([("saved", f"{path}{remark}")])

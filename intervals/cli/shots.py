@@ -6,9 +6,10 @@ from typing import Any
 
 from intervals.camera import Export, Failure, Review, Shooting, Shot, Take
 from intervals.camera.takes import Conflict
-from intervals.cli.report import Report, Status, status_of, status_of_proof, stop_phrase
+from intervals.cli.report import Report, status_of_proof, stop_phrase
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
+from intervals.search.verdict import Verdict
 
 
 def shooting_report(
@@ -28,14 +29,19 @@ def shooting_report(
 
 
 def review_report(review: Review, shot: Shot, data: dict[str, Any]) -> Report:
-    status = status_of(review.verdict)
-    headline = "Proved: the track keeps to the required rules at every instant."
+    status = status_of_proof(review.verdict, review.stopped)
+    headline = str(review)
+    if review.verdict is Verdict.PROVED:
+        headline = "Proved: the track keeps to the required rules at every instant."
+    elif review.stopped and not review.failures:
+        headline = f"{stop_phrase(review.stopped)} before all the rules were judged."
     lines = [f"  also {each}" for each in review.failures if each is not review.failure]
     unmet = [rule.text for rule in shot.preferred if rule not in review.met]
-    lines += [f"  misses the preference '{text}'" for text in unmet]
-    data = data | {"verdict": review.verdict, "unmet": unmet}
+    lines += [f"  misses the preference '{text}'" for text in unmet if not review.stopped]
+    data = data | {name: getattr(review, name) for name in ("verdict", "stopped", "seconds")}
+    data["unmet"] = unmet
     data |= {"failure": _failure(review.failure), "failures": [*map(_failure, review.failures)]}
-    return Report(status, headline if status is Status.ANSWER else str(review), lines, data)
+    return Report(status, headline, lines, data)
 
 
 def export_data(export: Export) -> dict[str, Any]:

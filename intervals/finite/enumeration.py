@@ -9,7 +9,6 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from intervals.errors import UnsupportedError
 from intervals.finite import multiboxes
 from intervals.finite.compiler import Compiler
 from intervals.finite.domains import hull
@@ -54,19 +53,12 @@ def solve(
     >>> solve(iv.Problem([a, b], [b >= 3 - 3 * a, b > a - 3]))
     <Solutions: 12 in 3 boxes>
     """
-    budget = local_budget(controls)
+    budget = Budget(**controls)
     wanted = None if first is None else whole_number("first", first)
     problem = as_finite(problem)
     with budget.paused():
         network = Network(Compiler(problem.columns), problem.constraints)
     return run(Enumeration(problem, Advance(network, wanted), [network.root]), budget)
-
-
-def local_budget(controls: Controls) -> Budget:
-    for name in ("client", "checkpoint", "spill"):
-        if controls.get(name) is not None:
-            raise UnsupportedError(f"a finite search runs in one process, and takes no {name}")
-    return Budget(**controls)
 
 
 class Advance:

@@ -25,7 +25,7 @@ from intervals.errors import checked_choice
 from intervals.finite.compiler import Compiler
 from intervals.finite.distances import Errors, exact_number
 from intervals.finite.domains import Domain, halves, volume, where
-from intervals.finite.enumeration import Advance, Enumeration, local_budget
+from intervals.finite.enumeration import Advance, Enumeration
 from intervals.finite.indicators import MOST_INDICATORS, Estimate, Wish, objective_wish, wish_for
 from intervals.finite.multiboxes import Ints3
 from intervals.finite.network import Network, Node
@@ -61,7 +61,7 @@ def best(
     >>> list(best(wishes, comparator="least-squares"))
     [{'x': 4}]
     """
-    budget = local_budget(controls)
+    budget = Budget(**controls)
     looks_ahead = checked_choice("method", method, ("chac", "plain")) == "chac"
     problem, order = as_finite(problem), Comparator.named(comparator)
     with budget.paused():

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from intervals.finite.sets import SetVariable
 from intervals.finite.tables import Matrix
 from intervals.model import problem as core
 from intervals.model.constraints import Constraint
+from intervals.search.controls import Budget, Controls, Progress
 
 _STEPS_AT_ONCE = 2000  # bounds can creep towards each other for as long as a domain is wide
 
@@ -119,24 +120,36 @@ class Network:
         return [len(self.matrices) + hidden] if hidden >= 0 else []
 
 
-def narrow(problem: Problem | core.Problem) -> dict[str, Any] | None:
+def narrow(problem: Problem | core.Problem, **controls: Unpack[Controls]) -> dict[str, Any] | None:
     """What propagation alone leaves of each domain, or None if it proves that there is no solution.
 
-    An integer has its values in order. A set has two: what it must hold, and what it may.
+    An integer has its values in order. A set has two: what it must hold, and what it may. A limit
+    or a stop leaves wider domains, which still hold every solution.
 
     >>> import intervals as iv
     >>> x, y = (iv.Variable(name, 0, 3, integer=True) for name in "xy")
     >>> narrow(iv.Problem([x, y], [2 * x == y]))
     {'x': range(0, 2), 'y': (0, 2)}
     """
-    problem = as_finite(problem)
-    network = Network(compiler := Compiler(problem.columns), problem.constraints)
+    budget, problem = Budget(**controls), as_finite(problem)
+    with budget.paused():
+        network = Network(Compiler(problem.columns), problem.constraints)
     node: Node | None = network.root
-    while node is not None and node.due:
-        node = network.propagate(node)
+
+    def progress(seconds: float) -> Progress:
+        return Progress(float(not (node and node.due)), 1, seconds, lambda: _named(problem, node))
+
+    with budget.catching_interrupts():
+        while node is not None and node.due and not budget.reason():
+            node = network.propagate(node)
+            budget.report(progress)
+    return _named(problem, node)
+
+
+def _named(problem: Problem, node: Node | None) -> dict[str, Any] | None:
     if node is None:
         return None
-    left = dict(zip(compiler.columns, node.domains, strict=False))
+    left = dict(zip(problem.columns, node.domains, strict=False))
     return {
         v.name: tuple({e for e, flag in v.members.items() if left[flag][end]} for end in (0, -1))
         if isinstance(v, SetVariable)

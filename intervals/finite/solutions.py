@@ -43,20 +43,25 @@ class Solutions:
 
     @cached_property
     def count(self) -> int:
-        """How many solutions the boxes hold, exactly. That is all of them if `is_complete`."""
+        """How many solutions the boxes hold, exactly. More may be `undecided` or `pending`."""
         return count_points(self.boxes)
 
     @property
     def is_complete(self) -> bool:
-        """Whether nothing is undecided or pending."""
-        return not (len(self.undecided) or len(self.pending))
+        """Whether the search ran to its end."""
+        return len(self.pending) == 0
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the problem is proved to have no solution."""
+        return not (len(self.boxes) or len(self.undecided) or len(self.pending))
 
     @property
     def verdict(self) -> Verdict:
         """Whether there is a solution."""
         if len(self.boxes):
             return Verdict.PROVED
-        return Verdict.REFUTED if self.is_complete else Verdict.UNDECIDED
+        return Verdict.REFUTED if self.is_empty else Verdict.UNDECIDED
 
     @cached_property
     def paving(self) -> Paving:

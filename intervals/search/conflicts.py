@@ -101,8 +101,7 @@ class _Tester:
 
     def __init__(self, problem: Problem, controls: Controls) -> None:
         self.problem, self.callback = problem, controls.get("progress")
-        quiet: Controls = {"time_limit": DEFAULT_TIME_LIMIT, **controls}
-        quiet.update({"progress": None, "checkpoint": None})
+        quiet: Controls = {"time_limit": DEFAULT_TIME_LIMIT, **controls, "progress": None}
         self.budget = Budget(**quiet)
         self.most_boxes: float = _LEAST_BOXES
         self.examined, self.tests = 0, 0

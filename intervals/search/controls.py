@@ -5,18 +5,23 @@ import numbers
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, TypedDict, Unpack
 
-from intervals.errors import ModelError, did_you_mean
+from intervals.errors import ModelError, UnsupportedError, did_you_mean
 from intervals.files import PathLike
 from intervals.jit.clock import clock
 
 DEFAULT_MEMORY_LIMIT = 4e9
+LONG_RUNS = ("client", "checkpoint")
 _REPORT_EVERY = 0.05
+_TAKEN_ONLY_BY = {
+    **dict.fromkeys(LONG_RUNS, "Only a paving, or a search for roots or minima, over reals does."),
+    "spill": "Only a paving over reals keeps its boxes on disk.",
+}
 
 
 class Stop(StrEnum):
@@ -46,13 +51,16 @@ class Progress:
 
 
 class Controls(TypedDict, total=False):
-    """The keywords that every search takes.
+    """The keywords that run a search and end it.
 
-    - `workers`: how many threads; None means one for each core. The default is 1.
+    - `workers`: the most threads to use; None means one for each core. The default is 1.
     - `time_limit`: seconds, not counting the first compilation.
     - `memory_limit`: bytes of boxes held; 4 GB unless given.
     - `progress`: called with a `Progress` in the caller's thread, up to 20 times a second.
     - `stop`: an event that another thread, or the callback, sets to end the search.
+
+    Every search takes those. One that cannot serve the rest refuses them:
+
     - `client`: a Dask client, or a scheduler's address, to run on in place of threads.
     - `checkpoint`: a file in which to keep the search's state, and to resume from if it exists.
     - `spill`: a folder in which a paving keeps its boxes, in place of memory.
@@ -69,10 +77,13 @@ class Controls(TypedDict, total=False):
 
 
 class Budget:
-    """The controls of one running search: it says when to stop, and passes progress on."""
+    """The controls of one running search: it says when to stop, and passes progress on.
 
-    def __init__(self, **controls: Unpack[Controls]) -> None:
-        _check_kinds(controls)
+    Of `client`, `checkpoint` and `spill`, it refuses those that the search does not say it `takes`.
+    """
+
+    def __init__(self, takes: Collection[str] = (), /, **controls: Unpack[Controls]) -> None:
+        _check_kinds(controls, takes)
         self.controls = controls
         workers = controls.get("workers", 1)
         self.workers = _cores() if workers is None else whole_number("workers", workers)
@@ -99,7 +110,6 @@ class Budget:
             "stop": self.controls.get("stop"),
             "client": self.controls.get("client"),
             "checkpoint": self.next_checkpoint(),
-            "spill": self.controls.get("spill"),
         }
         return inner
 
@@ -189,7 +199,7 @@ def whole_number(name: str, value: object, least: int = 1) -> int:
     return int(value)
 
 
-def _check_kinds(controls: Mapping[str, Any]) -> None:
+def _check_kinds(controls: Mapping[str, Any], takes: Collection[str]) -> None:
     """Check the names of the controls, and the values that are no numbers."""
     for name, value in controls.items():
         if name not in Controls.__optional_keys__:
@@ -197,6 +207,8 @@ def _check_kinds(controls: Mapping[str, Any]) -> None:
             raise ModelError(f"unknown option '{name}'", hint=hint)
         if value is None:
             continue
+        if name in _TAKEN_ONLY_BY and name not in takes:
+            raise UnsupportedError(f"this search takes no {name}", hint=_TAKEN_ONLY_BY[name])
         if name in ("checkpoint", "spill") and not isinstance(value, str | os.PathLike):
             raise ModelError(f"{name} must be a path, not {value!r:.60}")
         if name == "progress" and not callable(value):

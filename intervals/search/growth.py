@@ -11,7 +11,7 @@ import numpy as np
 
 from intervals.arithmetic.rounding import LARGEST
 from intervals.jit import Bools, Floats2, Floats3
-from intervals.search.controls import Budget
+from intervals.search.controls import Budget, Progress
 
 Proves = Callable[[Floats3], Bools]
 
@@ -32,14 +32,23 @@ def grow_box(proves: Proves, seed: Floats2, limits: Floats2, budget: Budget) -> 
     with budget.catching_interrupts():
         box = _inflated(proves, seed, limits, scale)
         steps = np.maximum(box[:, 1] - box[:, 0], 0.01 * scale)[:, None].repeat(2, axis=1) / 2
-        for _ in range(_MOST_PASSES):
+        pushes = 0
+        for done in range(_MOST_PASSES):
             least = np.maximum(_TOLERANCE * (box[:, 1] - box[:, 0]), 1e-9 * scale)
             for axis, side in np.argwhere((steps > least[:, None]) & (box != limits)).tolist():
                 if budget.reason():
                     return box
                 went_all_the_way = _push(proves, box, limits, axis, side, steps[axis, side])
                 steps[axis, side] *= 4 if went_all_the_way else 1 / _SLABS
+                pushes += 1
+                _report(budget, done / _MOST_PASSES, pushes, box)
+    _report(budget, 1.0, pushes, box)
     return box
+
+
+def _report(budget: Budget, fraction: float, pushes: int, box: Floats2) -> None:
+    examined = len(_RADII) + pushes * _SLABS
+    budget.report(lambda seconds: Progress(fraction, examined, seconds, box.copy), fraction == 1)
 
 
 def _inflated(proves: Proves, seed: Floats2, limits: Floats2, scale: Floats2) -> Floats2:

@@ -8,7 +8,7 @@ from intervals.model.constraints import Constraint
 from intervals.model.preference import Preference
 from intervals.model.problem import Problem, checked_problem
 from intervals.search.comparators import Comparator
-from intervals.search.controls import Budget, Controls, positive_number
+from intervals.search.controls import LONG_RUNS, Budget, Controls, positive_number
 from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.result import Minimum
 from intervals.search.minima.settings import Settings
@@ -99,7 +99,7 @@ def _optimum(
             "the problem has nothing to minimise",
             hint="Give it an objective, with minimize or maximize, or some preferences.",
         )
-    budget = Budget(**controls)
+    budget = Budget(LONG_RUNS, **controls)
     statements = chain.from_iterable(problem.statements)
     optimizer = Optimizer(problem.variables, problem.objective, statements, problem.maximizing)
     return optimizer.run(settings, budget)

@@ -147,14 +147,14 @@ class Prover:
             dict(decisions._named_witness(0)),
         )
 
-    def grow(self, seed: Where, *, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:
+    def grow(self, where: Where, *, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:
         """A large inner box around a proved point or box; see `grow`."""
-        check = self.check(seed)
+        check = self.check(where)
         if not check:
             raise ModelError(f"only a proved solution can be grown, and this one is {check!r}")
         box = grow_box(
             lambda boxes: self.decide(boxes, splits=splits).proved,
-            self._box(seed),
+            self._box(where),
             self.problem.inner_domain,
             Budget(**controls),
         )
@@ -205,9 +205,9 @@ def check(problem: Problem, where: Where) -> Check:
     return Prover(problem).check(where)
 
 
-def grow(problem: Problem, seed: Where, **controls: Unpack[Controls]) -> Floats2:
+def grow(problem: Problem, where: Where, **controls: Unpack[Controls]) -> Floats2:
     """Grow a proved point into an inner box, of shape (variables, 2), that is nearly maximal.
 
     A time limit or a stop leaves a smaller box, which is still proved.
     """
-    return Prover(problem).grow(seed, **controls)
+    return Prover(problem).grow(where, **controls)

@@ -165,3 +165,8 @@ def test_a_track_that_runs_to_its_end_does_not_stop_there(last):
     for rule in ("camera speed under 0.5 m/s", "camera turn rate under 1 deg/s"):
         assert review(f"{rule} at the end", **moving).verdict == "refuted"
     assert review("camera.speed >= 0.9 at the end", **moving).verdict == "proved"
+
+
+def test_a_review_is_true_only_if_it_is_proved():
+    assert review("camera above 1 m")
+    assert not review("camera above 2 m")

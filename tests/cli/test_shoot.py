@@ -83,3 +83,10 @@ def test_two_pictures_cannot_share_a_file(command):
 def test_a_search_cut_short_asks_for_time_and_not_for_tries(command):
     ran = command("shoot", shot("ana in frame"), "--time-limit", 0)
     assert (ran.status, "more time" in ran.out, "--tries" in ran.out) == (3, True, False)
+
+
+def test_a_check_that_stops_at_the_time_limit_proves_nothing(command):
+    file = shot("ana in frame")
+    assert "\n  saved  a.csv: " in command("shoot", file, "--out", "a.csv").out
+    ran = command("shoot", file, "--check", "a.csv", "--time-limit", "1e-9", "--json")
+    assert (ran.status, ran.json["verdict"], ran.json["stopped"]) == (3, "undecided", "time limit")

@@ -63,6 +63,7 @@ def test_boxes_are_disjoint_and_hold_exactly_the_solutions(monkeypatch, most_cel
         found = finite.solve(finite.Problem(xs, rules))
         assert points_of(found.boxes) == expected, rules
         assert found.is_complete
+        assert not len(found.undecided)
         assert found.count == len(expected)
         solvable += bool(expected)
     assert 60 < solvable < 120
@@ -149,7 +150,7 @@ def test_what_no_arithmetic_can_decide_is_kept_apart():
     found = finite.solve(iv.Problem([x, y], [iv.sqrt(x) ** 2 == x, y <= x]))
     assert {x for x, _ in points_of(found.boxes)} == {1, 4}
     assert points_of(found.undecided) == [(2, 1), (2, 2), (3, 1), (3, 2), (3, 3)]
-    assert not found.is_complete
+    assert (found.is_complete, found.is_empty) == (True, False)
 
 
 def test_a_file_with_a_real_quantifier_is_solved():

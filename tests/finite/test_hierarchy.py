@@ -140,6 +140,7 @@ def test_each_comparator_returns_exactly_the_undominated_set(monkeypatch, compar
         )
         assert points_of(found.boxes) == sorted(expected), problem.preferences
         assert found.is_complete
+        assert not len(found.undecided)
         for box, errors in zip(found.boxes.tolist(), found.errors, strict=True):
             assert errors == tuple(error([hi for _, hi in box]) for _, _, error in wishes)
         few = finite.best(problem, comparator=comparator, ties=False)
@@ -222,6 +223,7 @@ def test_the_same_irrational_error_ties_with_itself(comparator):
     def best(*rules, ties=True, **goal):
         found = finite.best(iv.Problem(xs, rules, **goal), comparator=comparator, ties=ties)
         assert found.is_complete
+        assert not len(found.undecided)
         return points_of(found.boxes)
 
     assert best(iv.prefer(x == iv.pi), iv.prefer(y == 2, "weak")) == [(3, 2)]

@@ -6,7 +6,7 @@ decides `forall u` on each pair of a cell and an obstacle that is not plainly ou
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -73,10 +73,10 @@ class _Pairs(NamedTuple):
 
 
 class Judge:
-    """Decides rules for motions in one shot's scene."""
+    """Decides rules for motions in one shot's scene. `between` is called before each batch."""
 
-    def __init__(self, shot: Shot) -> None:
-        self.aspect = shot.camera.aspect
+    def __init__(self, shot: Shot, between: Callable[[], None] = lambda: None) -> None:
+        self.aspect, self._between = shot.camera.aspect, between
         self.stage = Stage(shot.scene)
 
     def failures(self, rule: Rule, motion: Motion, edges: Array | None = None) -> list[Failure]:
@@ -139,6 +139,7 @@ class Judge:
                 every = self._shortened(every, (*check.bodies, *group[:1]))
             size = max(_PAIRS_AT_ONCE // (count * max(len(group), 10)), 1)
             for first in range(0, len(every.start), size):
+                self._between()
                 cells = every.pick(slice(first, first + size))
                 cubics = motion.over(cells).reshape(count, len(cells.start), -1, 4, 2)
                 near = np.ones((*cubics.shape[:2], 1), bool)

@@ -8,7 +8,7 @@ import numpy as np
 from intervals.jit import Floats, Floats2
 from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.statements import Statement
-from intervals.search.controls import Budget, Controls
+from intervals.search.controls import LONG_RUNS, Budget, Controls
 from intervals.search.driver import run
 from intervals.search.minima import local
 from intervals.search.minima.compiler import MOST_UNKNOWNS, compile_model
@@ -73,7 +73,8 @@ class Optimizer:
             far = beyond(variables, domain, margins, self.objective, bits)
             if len(far.variables) <= MOST_UNKNOWNS:
                 test = Optimizer(far.variables, as_expression(0), far.statements)
-                if test._search(any_point(_FAR_BOXES), Budget(**quiet), None, []).is_empty:
+                inner = Budget(LONG_RUNS, **quiet)
+                if test._search(any_point(_FAR_BOXES), inner, None, []).is_empty:
                     return far.box
         return None
 

@@ -11,7 +11,7 @@ from intervals.errors import checked_choice
 from intervals.jit import Bools, Floats2, Floats3
 from intervals.model.problem import Problem, checked_problem
 from intervals.search.classic.icab5 import eia4, icab3, icab5
-from intervals.search.controls import Budget, Controls, positive_number, whole_number
+from intervals.search.controls import LONG_RUNS, Budget, Controls, positive_number, whole_number
 from intervals.search.driver import run
 from intervals.search.given import as_part
 from intervals.search.pave.default_method import DefaultMethod
@@ -57,7 +57,7 @@ def pave(
     >>> iv.pave(iv.Problem([x], [iv.forall(t, x >= t)])).inner.tolist()
     [[[1.0, 4.0]]]
     """
-    budget = Budget(**controls)
+    budget = Budget((*LONG_RUNS, "spill"), **controls)
     goal = Goal(
         positive_number("eps", eps),
         checked_choice("order", order, ORDERS) == "depth-first",

@@ -15,7 +15,7 @@ from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.problem import Problem
 from intervals.model.statements import Statement
 from intervals.search.comparators import Comparator, Ranking
-from intervals.search.controls import Budget, Controls, Progress, Stop
+from intervals.search.controls import LONG_RUNS, Budget, Controls, Progress, Stop
 from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.result import Minimum
 from intervals.search.minima.settings import Settings
@@ -51,7 +51,7 @@ class Stages:
     def solve(self, box: Floats2, controls: Controls) -> Compromise:
         """The best compromise within a box."""
         found: list[Minimum] = []
-        budget = Budget(**self._reporting(controls, found))
+        budget = Budget(LONG_RUNS, **self._reporting(controls, found))
         with budget.catching_interrupts():
             self._run(box, budget, found)
             if found[-1].is_empty:

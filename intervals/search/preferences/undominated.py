@@ -31,7 +31,7 @@ from intervals.model.problem import Problem
 from intervals.model.spacing import spaced
 from intervals.model.statements import Statement, statements
 from intervals.search.comparators import Comparator, Ranking
-from intervals.search.controls import Budget, Controls, Progress
+from intervals.search.controls import LONG_RUNS, Budget, Controls, Progress
 from intervals.search.minima.compiler import tolerant
 from intervals.search.preferences.errors import enclose_errors
 from intervals.search.preferences.result import Compromise
@@ -50,7 +50,7 @@ def cover(stages: Stages, best: Compromise, eps: float | None, controls: Control
     """`best`, which was found under the same controls, with boxes that cover all the solutions."""
     if best.proof is None or best.stopped:
         return replace(best, boxes=stages.domain[None])
-    budget = Budget(**controls)
+    budget = Budget(LONG_RUNS, **controls)
     budget.time_limit -= best.seconds
     if best.equation_tolerance:
         # Such a point may beat every exact solution, so it is a rival only in its own problem.

@@ -15,7 +15,14 @@ from intervals.contractors.propagation import propagate_all
 from intervals.engine.batches import enclose_boxes
 from intervals.jit import Floats3, Ints
 from intervals.model.problem import Problem, checked_problem
-from intervals.search.controls import Budget, Controls, Stop, positive_number, whole_number
+from intervals.search.controls import (
+    LONG_RUNS,
+    Budget,
+    Controls,
+    Stop,
+    positive_number,
+    whole_number,
+)
 from intervals.search.driver import Search, run
 from intervals.search.roots.branching import advance
 from intervals.search.roots.clusters import Grain
@@ -53,7 +60,7 @@ def solve(
     >>> roots.points.round(9).tolist()
     [[-1.0], [0.0], [1.0]]
     """
-    budget = Budget(**controls)
+    budget = Budget(LONG_RUNS, **controls)
     eps, most = positive_number("eps", eps), whole_number("max_undecided", max_undecided)
     return run(RootSearch(make_plan(checked_problem(problem)), eps, most), budget)
 
