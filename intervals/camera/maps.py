@@ -1,6 +1,7 @@
 """Where the camera may stand, and whole moves as problems of the core."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -10,7 +11,7 @@ from intervals.camera import values
 from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.settings import Camera
 from intervals.camera.shot import SHORTEST, Shot, checked_shot
-from intervals.camera.solving.aiming import halves
+from intervals.camera.solving.aiming import Aiming, halves
 from intervals.camera.solving.motion import CHANNELS, Rig
 from intervals.camera.solving.moves import move_of
 from intervals.camera.solving.objective import instants
@@ -32,6 +33,7 @@ MOST_UNKNOWNS = 16
 MOST_CONSTRAINTS = 2000
 _MOMENT = 1e-9  # seconds
 _FIRST_BOXES, _BOXES_AT_ONCE = 64, 256
+_SURVEY_SHARE = 0.6  # of the work
 
 
 def where_to_stand(
@@ -87,11 +89,16 @@ def _is_about_rates(rule: Rule) -> bool:
 
 
 class _Mapping:
-    """Boxes keep all three axes here; a paving shows the first `axes` of them."""
+    """The survey's cheap tests map all of the bounds first, so that a time limit finds the map
+    whole. The search over aims then only takes boxes out of its boundary.
+
+    Boxes keep all three axes here; a paving shows the first `axes` of them.
+    """
 
     def __init__(self, survey: Survey, domain: Array, axes: int, eps: float) -> None:
         self.survey, self.domain, self.axes, self.eps = survey, domain, axes, eps
         self.inner = self.boundary = np.empty((0, 3, 2))
+        self.margins = np.empty(0)  # of the boundary's boxes
         self.sites, self.examined = survey.sites(domain[None]), 0
         while len(self.pending) < _FIRST_BOXES and np.ptp(self.pending, axis=2).max() > eps:
             self.sites = _halved(self.sites)
@@ -101,12 +108,26 @@ class _Mapping:
         return self.sites.boxes
 
     def run(self, budget: Budget) -> Paving:
-        while len(self.pending):
+        for done in self._steps():
+            budget.report(functools.partial(self._progress, done))
             if stopped := budget.reason(self.pending.nbytes + self.inner.nbytes):
                 return self._paving(budget.seconds, stopped)
-            self._advance()
-            budget.report(self._progress, final=not len(self.pending))
+        budget.report(functools.partial(self._progress, 1.0), final=True)
         return self._paving(budget.seconds, None)
+
+    def _steps(self) -> Iterator[float]:
+        """Pauses wherever the work may stop, with the share of it that is done."""
+        survey, whole = self.survey, np.ptp(self.domain, axis=1)
+        while len(self.pending):
+            shares = np.ptp(self.pending, axis=2)[:, whole > 0] / whole[whole > 0]
+            yield _SURVEY_SHARE * max(1 - float(shares.prod(axis=1).sum()), 0)
+            self._advance()
+        if (self.margins <= 0).any():
+            yield _SURVEY_SHARE
+            boxes, aiming = self.boundary, Aiming(survey.shot, survey.judge.stage, survey.aimed)
+            for done, refuted in aiming.sift(boxes, self.margins):
+                self.boundary = boxes[~refuted]
+                yield _SURVEY_SHARE + (1 - _SURVEY_SHARE) * done
 
     def _advance(self) -> None:
         now, later = map(self.sites.pick, (slice(_BOXES_AT_ONCE), slice(_BOXES_AT_ONCE, None)))
@@ -114,14 +135,12 @@ class _Mapping:
         open_, small = ~proved & ~refuted, np.ptp(now.boxes, axis=2).max(axis=1) <= self.eps
         self.inner = np.concatenate([self.inner, now.boxes[proved]])
         self.boundary = np.concatenate([self.boundary, now.boxes[open_ & small]])
+        self.margins = np.concatenate([self.margins, now.margins[open_ & small]])
         children = _halved(now.pick(open_ & ~small))
         self.sites = Sites._make(map(np.concatenate, zip(later, children, strict=True)))
         self.examined += len(now.boxes)
 
-    def _progress(self, seconds: float) -> Progress:
-        whole = np.ptp(self.domain, axis=1)
-        shares = np.ptp(self.pending, axis=2)[:, whole > 0] / whole[whole > 0]
-        done = 1 - float(shares.prod(axis=1).sum())
+    def _progress(self, done: float, seconds: float) -> Progress:
         return Progress(done, self.examined, seconds, lambda: self._paving(seconds, None))
 
     def _paving(self, seconds: float, stopped: Stop | None) -> Paving:

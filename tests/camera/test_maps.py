@@ -1,3 +1,4 @@
+import threading
 import tomllib
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import intervals as iv
 from intervals import camera
+from intervals.camera.solving import aiming
 from tests.camera import oracle
 from tests.camera.texts import PAIR, STANDER, shot_text
 
@@ -65,6 +67,17 @@ def test_places_that_only_the_aim_rules_out_are_lost():
     paving = camera.where_to_stand(camera.parse_shot(text), height=EYES, eps=0.4)
     points = [[0.1, -3.9], [0.1, 3.9], [0.1, -9]]
     assert paving.classify(points).tolist() == ["proved", "refuted", "refuted"]
+
+
+def test_the_map_is_whole_before_any_aim_is_searched(monkeypatch):
+    text = shot_text("ana on screen left", "ben on screen right", actors=PAIR, camera="lens = 35")
+    shot, stop = camera.parse_shot(text), threading.Event()
+    whole, search = camera.where_to_stand(shot, height=EYES, eps=0.4), aiming._leaves_nothing
+    monkeypatch.setattr(aiming, "_leaves_nothing", lambda *given: stop.set() or search(*given))
+    early = camera.where_to_stand(shot, height=EYES, eps=0.4, stop=stop)
+    assert (early.stopped, len(early.pending)) == ("request", 0)
+    assert np.array_equal(early.inner, whole.inner)
+    assert early.undecided_volume.lo > 2 * whole.undecided_volume.hi
 
 
 def test_no_place_is_lost_from_which_the_oracle_finds_an_aim():

@@ -4,7 +4,8 @@ The rules at a few instants are constraints on the whole pose. For each box of p
 contracts the aims and lenses, and what is left is halved until nothing is, or too much.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,15 +14,18 @@ from intervals.camera.shot import Shot
 from intervals.camera.solving.motion import Cells
 from intervals.camera.solving.relaxations import Stations
 from intervals.camera.solving.stage import Stage
-from intervals.camera.values import Array
+from intervals.camera.values import Array, Indices
 from intervals.jit import Bools
 from intervals.model.problem import Problem
 from intervals.search.prover import Prover
 
 _INSTANTS = 5
 _ROUNDS = 24
-_SAMPLE, _LEAST_YIELD = 13, 0.1
-_MOST_AIMS = 64  # boxes of aims held for one box of places
+_BLOCKS = (4, 2, 1)  # cells along a side
+_FIRST_BATCH, _BATCH = 8, 32
+_LEAST_YIELD = 0.2  # a batch in which less is refuted ends a pass
+_MOST_AIMS = 48  # boxes of aims held for one box of places
+_PAN_WEIGHT = 4  # most rules about the picture depend on the pan above all
 
 
 class Aiming:
@@ -33,20 +37,48 @@ class Aiming:
         problems = (_problem(shot, stage, claims, group) for group in groups if group)
         self._provers = [Prover(problem) for problem in problems if problem.constraints]
 
-    def refuted(self, places: Array) -> Bools:
-        """The search is dear, so it goes on from a sample of the boxes only if that pays."""
-        none, in_sample = np.zeros(len(places), bool), np.arange(len(places)) % _SAMPLE == 0
-        for prover in self._provers:
-            sample, rest = (np.flatnonzero(~none & each) for each in (in_sample, ~in_sample))
-            none[sample] = _leaves_nothing(prover, places[sample])
-            if none[sample].sum() > _LEAST_YIELD * len(sample):
-                none[rest] = _leaves_nothing(prover, places[rest])
-        return none
+    def sift(self, places: Array, margins: Array) -> Iterator[tuple[float, Bools]]:
+        """After each short step: the share of the work done, and the boxes refuted so far.
+
+        The boxes are cells of one grid, and `margins` are the best that floats found in them.
+        Whole blocks of cells are tried before smaller ones, and the worst margins first.
+        """
+        refuted = np.zeros(len(places), bool)
+        passes = list(itertools.product(_BLOCKS, self._provers))
+        for number, (size, prover) in enumerate(passes):
+            if not len(left := np.flatnonzero(~refuted)):
+                return
+            labels, hulls, best = _blocks(places[left], margins[left], size)
+            order = np.argsort(best)[: (best <= 0).sum()]
+            for batch in _batches(order):
+                empty = batch[_leaves_nothing(prover, hulls[batch])]
+                refuted[left[np.isin(labels, empty)]] = True
+                yield number / len(passes), refuted
+                if len(empty) < _LEAST_YIELD * len(batch):
+                    break
 
 
-def halves(boxes: Array) -> Array:
-    """The lower half of each box along its longest side, and then the upper halves."""
-    rows, axes = np.arange(len(boxes)), np.ptp(boxes, axis=2).argmax(axis=1)
+def _blocks(places: Array, margins: Array, size: int) -> tuple[Indices, Array, Array]:
+    """The number of each box's block, and for each block its hull and its greatest margin."""
+    corner, sides = places[..., 0].min(axis=0), np.ptp(places, axis=2).max(axis=0)
+    cells = (places.mean(axis=2) - corner) // (size * np.where(sides > 0, sides, 1))
+    labels = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(labels)
+    firsts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+    low = np.minimum.reduceat(places[order, :, 0], firsts)
+    high = np.maximum.reduceat(places[order, :, 1], firsts)
+    return labels, np.stack([low, high], axis=-1), np.maximum.reduceat(margins[order], firsts)
+
+
+def _batches(order: Indices) -> list[Indices]:
+    """A small one first, since it may be the last."""
+    cuts = range(_FIRST_BATCH, len(order), _BATCH)
+    return np.split(order, cuts) if len(order) else []
+
+
+def halves(boxes: Array, weights: Array | float = 1.0) -> Array:
+    """The lower half of each box along its longest weighted side, and then the upper halves."""
+    rows, axes = np.arange(len(boxes)), (np.ptp(boxes, axis=2) * weights).argmax(axis=1)
     low, high = boxes.copy(), boxes.copy()
     low[rows, axes, 1] = high[rows, axes, 0] = boxes[rows, axes].mean(axis=1)
     return np.concatenate([low, high])
@@ -77,13 +109,15 @@ def _leaves_nothing(prover: Prover, places: Array) -> Bools:
     boxes = np.repeat(prover.problem.domain[None], len(places), axis=0)
     boxes[:, :3] = places
     owners, given_up = np.arange(len(places)), np.zeros(len(places), bool)
+    weights = np.where([name.startswith("pan") for name in prover.problem.names], _PAN_WEIGHT, 1)
     for _ in range(_ROUNDS):
         if not len(boxes):
             break
         answers = prover.decide(boxes)
+        given_up[owners[answers.proved]] = True
         boxes, owners = answers.kept[~answers.refuted], owners[~answers.refuted]
         given_up |= np.bincount(owners, minlength=len(places)) > _MOST_AIMS
         boxes, owners = boxes[~given_up[owners]], owners[~given_up[owners]]
-        boxes, owners = halves(boxes), np.tile(owners, 2)
+        boxes, owners = halves(boxes, weights), np.tile(owners, 2)
     given_up[owners] = True
     return ~given_up

@@ -1,8 +1,8 @@
 """Judge boxes of places for a camera that stays in one place.
 
 A box is proved if, with one aim and lens that floats propose, every place in it keeps to the rules.
-It is refuted by a rule about the place alone, by what the rules imply for each lens whatever the
-aim, or else by a search over the aims.
+It is refuted by a rule about the place alone, or by what the rules imply for each lens whatever the
+aim. The dearer search over the aims is left to `aiming`.
 """
 
 import itertools
@@ -15,7 +15,6 @@ import numpy as np
 from intervals.camera.optics import field_of_view
 from intervals.camera.rules.implied import Claim, claims
 from intervals.camera.shot import Shot
-from intervals.camera.solving.aiming import Aiming
 from intervals.camera.solving.guesses import Guesser
 from intervals.camera.solving.motion import Channel, Motion, Rig, standing
 from intervals.camera.solving.moves import move_of
@@ -29,11 +28,12 @@ _PLACE = {Channel.X, Channel.Y, Channel.Z}
 _LENSES = 5  # ranges of lens, each refuted on its own
 _TRIALS = 6
 _NUDGES = (0.5, 0.25, 0.12, 0.06)
+_REACH = 3.0  # about the most that a margin gains, for each unit of a nudge
 
 
 class Sites(NamedTuple):
     """Boxes of places, with what their halves inherit: the survey's tests that are `known` to hold,
-    and the best of the `framings` tried.
+    and the best of the `framings` tried, with its least margin in `margins`.
 
     A framing is how far to pan and tilt away from the subjects, in halves of the field of view,
     and how far along its range the lens is, from 0 to 1.
@@ -42,9 +42,10 @@ class Sites(NamedTuple):
     boxes: Array
     known: Bools
     framings: Array
+    margins: Array
 
     def pick(self, rows: Indices | Bools | slice) -> "Sites":
-        return Sites(self.boxes[rows], self.known[rows], self.framings[rows])
+        return Sites._make(each[rows] for each in self)
 
 
 class Survey:
@@ -59,7 +60,6 @@ class Survey:
         self.tests = [claim for claim in own if not beyond[claim]]
         self.aimed = [claim for claim in own if beyond[claim]]
         self.by_lens = [claim for claim in every if beyond[claim] == {Channel.LENS}]
-        self.aiming = Aiming(shot, self.judge.stage, self.aimed)
         self.objective = Objective(shot, self.move, self.judge.stage, times)
         self.guesser = Guesser(self.objective, np.random.default_rng(0))
         aimed = {claim.check for claim in self.aimed}
@@ -67,25 +67,25 @@ class Survey:
 
     def sites(self, boxes: Array) -> Sites:
         count = len(boxes)
-        return Sites(boxes, np.zeros((count, len(self.tests)), bool), np.zeros((count, 3)))
+        known = np.zeros((count, len(self.tests)), bool)
+        return Sites(boxes, known, np.zeros((count, 3)), np.ones(count))
 
     def examine(self, sites: Sites) -> tuple[Bools, Bools]:
         """Which boxes are proved, and which refuted. The sites gain what is learnt about them."""
-        boxes, known, framings = sites
+        boxes, known, framings, margins = sites
         refuted = np.zeros(len(boxes), bool)
         for index, claim in enumerate(self.tests):
             rows = np.flatnonzero(~known[:, index] & ~refuted)
             known[rows, index], refuted[rows] = self._decide(claim, self._standing(boxes[rows]))
         proved, rows = np.asarray(known.all(axis=1)), np.flatnonzero(~refuted)
         if self.aimed and len(rows):
-            framings[rows], margins = self._best_framings(boxes[rows].mean(axis=2), framings[rows])
-            hopeless = rows[margins <= 0]
+            places = boxes[rows].mean(axis=2)
+            framings[rows], margins[rows] = self._best_framings(places, framings[rows])
+            hopeless = rows[margins[rows] <= 0]
             proved[hopeless] = False
             if proved.any():
                 proved[proved] = self._can_aim(sites.pick(proved))
             refuted[hopeless] = self._no_lens(boxes[hopeless])
-            hopeless = hopeless[~refuted[hopeless]]
-            refuted[hopeless] = self.aiming.refuted(boxes[hopeless])
         return proved, refuted
 
     def _decide(self, claim: Claim, motions: Motion) -> tuple[Bools, Bools]:
@@ -143,15 +143,19 @@ class Survey:
         return np.asarray(unknowns.clip(*self.move.domain.T))
 
     def _best_framings(self, places: Array, inherited: Array) -> tuple[Array, Array]:
-        """Try several lenses, then nudge the best at random. Give those, and their margins."""
+        """Try several lenses, then nudge the best at random. Give those, and their margins.
+        Where a margin is far from zero, a nudge would change no answer."""
         trials = np.zeros((_TRIALS, len(places), 3))
         trials[0], trials[1:, :, 2] = inherited, np.linspace(0, 1, _TRIALS - 1)[:, None]
         best, margins = self._best(places, trials)
         for size in _NUDGES:
-            trials = best + self.guesser.random.normal(0, size, trials.shape) * [1, 0.7, 0.4]
+            if not len(rows := np.flatnonzero(np.abs(margins) < _REACH * size)):
+                break
+            nudges = self.guesser.random.normal(0, size, (_TRIALS, len(rows), 3)) * [1, 0.7, 0.4]
+            nudges[0] = 0
+            trials = best[rows] + nudges
             trials[..., 2] = trials[..., 2].clip(0, 1)
-            trials[0] = best
-            best, margins = self._best(places, trials)
+            best[rows], margins[rows] = self._best(places[rows], trials)
         return best, margins
 
     def _best(self, places: Array, trials: Array) -> tuple[Array, Array]:
