@@ -61,7 +61,8 @@ class Bundle:
     The models hold for the runs of the bundle, and may hold more: where runs part, each part keeps
     the models of the whole. `held` says whether each trigger's condition held at the last look, or
     is None where that is not known. The runs are between the stops `since` and `stop`. `pace` is
-    the length of step to try, and `halted` says why they cannot be followed further.
+    the length of step to try, and `halted` says why they cannot be followed further. The last look
+    took the guards `left_at_zero` to be past it, but an event has fired there since.
     """
 
     states: States
@@ -72,6 +73,7 @@ class Bundle:
     pace: float = np.inf
     history: History | None = None
     halted: str | None = None
+    left_at_zero: frozenset[int] = frozenset()
 
     @property
     def time(self) -> float:

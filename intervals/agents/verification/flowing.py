@@ -10,7 +10,7 @@ contradict each other, which is how a clean crossing leaves just one.
 """
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -53,7 +53,7 @@ class Flow:
 
     def __init__(self, instants: Instants, span: float, level: int) -> None:
         self.instants, self.plant, self.integrator = instants, instants.plant, instants.integrator
-        self._span = span
+        self.lookout, self._span = instants.lookout, span
         self._longest, self._shortest = span / (8 << level), span * 1e-11
         self._finest, self._is_coarse = span * 1e-3 / 8**level, level < 2
         self._tolerance = max(1e-9 * 0.1**level, 1e-13)
@@ -70,6 +70,8 @@ class Flow:
             return [bundle.halt(_TROUBLES[trouble])]
         bundle = replace(bundle, pace=length if length < longest else max(1.3 * length, wanted))
         view = self._view(bundle, length)
+        if bundle.left_at_zero:
+            return self._resting(bundle, view)
         if length > self._finest and self._is_vague(bundle, view):
             return [replace(bundle, pace=length / 4)]
         while True:
@@ -87,6 +89,21 @@ class Flow:
                 return [*self._pass(bundle, window, merged), *self._cross(bundle, window, merged)]
             length = window.length
             view = view_of(bundle, self.plant, self.integrator, length, 4 * CELLS)
+
+    def _resting(self, bundle: Bundle, view: View) -> list[Bundle]:
+        """An event just after a guard's zero may stop it there, where other conditions hold."""
+        moves, bends = view.moves[0], view.bends[0]
+        resting = {f for f in bundle.left_at_zero if moves[f] & RESTS and bends[f] & ZERO}
+        bundle = replace(bundle, left_at_zero=frozenset())
+        signs = tuple(s & ~ZERO if f in resting else s for f, s in enumerate(bundle.signs))
+        raised = self.lookout.raised(replace(bundle, signs=signs), bundle, resting)
+        return [bundle, *self._firing(bundle, raised)]
+
+    def _firing(self, bundle: Bundle, candidates: Collection[int]) -> Iterator[Bundle]:
+        """The cases in which something fires at a look, once they have settled."""
+        for seen, fired in self.lookout.look(bundle, candidates):
+            if fired or seen.halted:
+                yield from self.instants.settle(*self.instants.fire(seen, fired))
 
     def _view(self, bundle: Bundle, length: float) -> View:
         """Few cells, unless a sign may change."""
@@ -124,7 +141,7 @@ class Flow:
             moved = self._without_event(bundle, moved, view, suspects)
         if moved is None or moved.halted:
             return [] if moved is None else [moved]
-        moved = self.instants.noting(self._recorded(moved, view, time))
+        moved = self.lookout.noting(self._recorded(moved, view, time))
         return self.instants.arrive(moved) if share == 1.0 else [moved]
 
     def _approach(self, bundle: Bundle, view: View, guard: int) -> list[Bundle] | None:
@@ -145,8 +162,8 @@ class Flow:
         moved = self._move(bundle, view, time)
         if moved is not None and not moved.halted:
             signs = [s & sign if f == guard else s for f, s in enumerate(moved.signs)]
-            moved = self.instants.narrowed(moved, signs)
-            moved = moved and self.instants.noting(self._recorded(moved, view, time))
+            moved = self.lookout.narrowed(moved, signs)
+            moved = moved and self.lookout.noting(self._recorded(moved, view, time))
         return [] if moved is None else [moved]
 
     def _without_event(
@@ -164,7 +181,7 @@ class Flow:
                     return None
             if signs is None or (signs := assume(condition, False, signs)) is None:
                 return None
-        return None if signs is None else self.instants.narrowed(moved, signs)
+        return None if signs is None else self.lookout.narrowed(moved, signs)
 
     def _cross(self, bundle: Bundle, view: View, suspects: Suspects) -> Iterator[Bundle]:
         """The runs that have their first event in a view, just after it."""
@@ -174,7 +191,7 @@ class Flow:
             if moved is not None and moved.halted:
                 yield moved
             elif moved is not None and (moved := self._at_zero(moved, view, suspects, function)):
-                instant = self.instants.cell(moved)._replace(precede_event=True)
+                instant = self.lookout.cell(moved)._replace(precede_event=True)
                 moved = self._recorded(moved, view, time).with_cells(instant)
                 # A condition that held at the start may have been false since.
                 held = (None if n in suspects and was else was for n, was in enumerate(moved.held))
@@ -199,14 +216,14 @@ class Flow:
                 signs[f] &= possible[f] | ZERO  # type: ignore[index]
         if not moves[function] & JUMPS:
             signs[function] &= ZERO
-        return self.instants.narrowed(moved, signs)
+        return self.lookout.narrowed(moved, signs)
 
     def _fire(
         self, bundle: Bundle, view: View, suspects: Suspects, function: int
     ) -> Iterator[Bundle]:
         """The runs in which something fires at a guard's zero or, failing that, just after it."""
         instants, during, moves = self.instants, union(view.signs), union(view.moves)
-        for seen, fired in instants.look(bundle, suspects):
+        for seen, fired in self.lookout.look(bundle, suspects):
             if fired or seen.halted:
                 yield from instants.settle(*instants.fire(seen, fired))
                 continue
@@ -216,10 +233,8 @@ class Flow:
             ]
             if not moves[function] & JUMPS:
                 signs[function] &= ~ZERO
-            for later, fired in instants.look(replace(seen, signs=tuple(signs)), suspects):
-                if fired or later.halted:
-                    for settled in instants.settle(*instants.fire(later, fired)):
-                        yield instants.still_at_zero(seen, settled)
+            for settled in self._firing(replace(seen, signs=tuple(signs)), suspects):
+                yield self.lookout.still_at_zero(seen, settled)
 
     def _move(self, bundle: Bundle, view: View, time: Floats) -> Bundle | None:
         """The runs after `time`, if any can be there."""
@@ -233,7 +248,7 @@ class Flow:
         box[0] = max(box[0, 0], bundle.time), min(box[0, 1], bundle.stop.bounds[1])
         if (box[:, 0] > box[:, 1]).any():
             return None
-        seen = self.instants.signs(self.integrator.observe(states))
+        seen = self.lookout.signs(self.integrator.observe(states))
         for function in self.plant.alarms:
             seen[function] = bundle.signs[function]
         signs = tuple(map(operator.and_, seen, union(view.signs[first : last + 1])))

@@ -49,6 +49,7 @@ def _joined(first: Bundle, second: Bundle, integrator: Integrator) -> Bundle:
         first,
         states=integrator.hull(first.states, second.states),
         signs=tuple(map(operator.or_, first.signs, second.signs)),
+        left_at_zero=first.left_at_zero | second.left_at_zero,
         history=_both(first.history, second.history),
     )
 

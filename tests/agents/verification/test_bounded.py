@@ -384,6 +384,14 @@ def test_a_guard_that_rests_on_its_threshold_at_the_end_does_not_fire():
     assert verdict(net_of(SETTING_OFF, 0.5), "always[0, 0.5] a = 0") == "proved"
 
 
+def test_a_strict_guard_that_stops_a_run_leaves_it_on_the_threshold():
+    blocks = """
+    integrate.x = { start = 0, rate = "1 - a" }
+    hold.a = { start = 0, on = { when = "x > 1", set = 1 } }
+    hold.n = { start = 0, on = { when = "a = 1 and x <= 1", set = 1 } }"""
+    assert verdict(net_of(blocks, 2), "always n = 0", max_pieces=1) == "undecided"
+
+
 def test_the_slope_at_a_kink_may_be_part_of_a_rate():
     (x,) = locations("x")
     net = Net([Integrate("x", -1, 2 + derivative(abs(x), x))], until=2)

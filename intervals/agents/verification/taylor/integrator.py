@@ -1,5 +1,6 @@
 """The kernels of this package behind one object, which owns their working storage."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,13 @@ class Integrator:
         model = np.empty(self.width)
         models.set_constant(model, value)
         return model
+
+    def with_constants(self, states: States, values: Mapping[int, Bounds]) -> States:
+        """The states with some variables, by their rows, set to anything within bounds."""
+        changed = States(states.models.copy(), states.box.copy())
+        for row, bounds in values.items():
+            changed.models[row], changed.box[row] = self.constant(bounds), bounds
+        return changed
 
     def bounds(self, model: Floats) -> Bounds:
         return models.bounds(self.basis, model)
