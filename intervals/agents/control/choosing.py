@@ -50,6 +50,10 @@ class Choice:
             raise ModelError(f"{block.name} needs something to 'choose'")
         self._block, self._site = block, site
         self.actions = ranged_variables(site, block.choose)
+        for action in self.actions:
+            if action.inner[0] > action.inner[1]:
+                hint = "Give it some width, or make it a parameter."
+                raise ModelError(f"the range of {action.name} holds no float to choose", hint=hint)
         self._at_rest = {v.name: as_expression(np.clip(0.0, *v.inner)) for v in self.actions}
         self._fallback = self.for_each_action(block.otherwise)
 

@@ -85,12 +85,13 @@ def _written_out(
     """The transliterations under `roots`, in terms of the states and the filter's `own` variables.
 
     None may be left as an input, which is taken to stand still, if what it reads can change. So a
-    location that is named like an action or a disturbance means that one inside them too.
+    location that is named like an action or a disturbance means that one inside them too, and
+    under any other name that a port gives it.
     """
     locations = (site.draft.variables.get(site.space.resolve(v.name).name) for v in own)
     hidden = {found: v for found, v in zip(locations, own, strict=True) if found is not None}
     known = site.definitions(roots, keep=[*states, *hidden])
-    return dict(zip(known, substitute(known.values(), hidden), strict=True))
+    return {**hidden, **dict(zip(known, substitute(known.values(), hidden), strict=True))}
 
 
 class _Search:

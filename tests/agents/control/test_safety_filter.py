@@ -6,6 +6,7 @@ from intervals.agents import (
     Compute,
     Hold,
     Integrate,
+    Module,
     Net,
     Noise,
     SafetyFilter,
@@ -121,6 +122,28 @@ def test_actions_and_disturbances_keep_their_meaning_inside_transliterations():
     )
     assert set(trace["safe"]) == {1}
     assert 0.97 < trace["x"].max() <= 1
+
+
+def test_a_disturbance_keeps_its_meaning_under_the_outer_name_of_its_port():
+    guard = SafetyFilter(
+        "safe",
+        every=0.1,
+        choose={"u": (-1, 1)},
+        wish={"u": 1},
+        model={"x": "u + wind"},
+        disturbances={"w": (-0.2, 0.2)},
+        keep="x <= 1",
+    )
+    plant = [Noise("wind", 0.013, within=(-0.2, 0.2)), Integrate("x", 0.5, "u + wind")]
+    trace = simulate(Net([Module("pilot", [guard], connect={"w": "wind"}), *plant]), 3)
+    assert set(trace["safe"]) == {1}
+    assert 0.97 < trace["x"].max() <= 1
+
+
+def test_an_action_whose_range_holds_no_float_is_refused():
+    guard = SafetyFilter("safe", every=1, choose={"u": ("0.1", "0.1")}, require="u <= 1")
+    with pytest.raises(iv.ModelError, match="range of u holds no float"):
+        Net([guard])
 
 
 def test_a_rate_that_jumps_may_average_to_a_value_that_it_never_takes():
