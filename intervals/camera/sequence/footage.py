@@ -18,7 +18,7 @@ from intervals.camera.sequence.cuts import side_of, side_rule
 from intervals.camera.sequence.plans import Option, Trial
 from intervals.camera.sequence.reviews import Reviewer
 from intervals.camera.sequence.script import Beat, Candidate, Line, Sequence, line_at
-from intervals.camera.settings import Camera
+from intervals.camera.settings import ONLY_FOR, Camera
 from intervals.camera.shooting import shoot
 from intervals.camera.shot import LONGEST, Shot
 from intervals.camera.solving.moves import move_of
@@ -143,10 +143,16 @@ class Footage:
         wish: Iterable[str] = (),
         camera: Camera | None = None,
     ) -> Shot:
-        """The shot to search for. The beat's preferences choose among takes, and shape none."""
-        shot = self.trials[index][candidate].shot
+        """The shot to search for. The beat's preferences choose among takes, and shape none.
+
+        Whom a move goes with is settled first, since any rule that names someone could change it.
+        """
+        shot, camera = self.trials[index][candidate].shot, camera or candidate.camera
+        if camera.move in ONLY_FOR["subject"]:
+            subjects = replace(shot, prefer=candidate.prefer).subjects
+            camera = replace(camera, subject=[body.name for body in subjects])
         require, prefer = [*shot.require, *rules], _with_strong(candidate, wish)
-        return replace(shot, camera=camera or shot.camera, require=require, prefer=prefer)
+        return replace(shot, camera=camera, require=require, prefer=prefer)
 
     def _shoot(self, shot: Shot, tries: int) -> Shooting:
         if self.budget.reason():

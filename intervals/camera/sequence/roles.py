@@ -1,10 +1,8 @@
 """What a shot's required rules already say about its part in a sequence."""
 
-from collections.abc import Iterator
-
 from intervals.camera.bodies import Actor, Body
 from intervals.camera.rules import framing, solids, spacing
-from intervals.camera.rules.checks import Check, Measure
+from intervals.camera.rules.checks import Check, Measure, Rule
 from intervals.camera.rules.meanings import SIZES
 from intervals.camera.shot import Shot
 
@@ -13,23 +11,22 @@ CLOSE = SIZES["close-up"][1]  # of an actor's height: a picture no taller is a c
 
 def subjects(shot: Shot) -> tuple[Body, ...]:
     """Those who must be in the picture throughout, unless only as a shoulder, or hidden."""
-    asides = {check.bodies[1] for check in _throughout(shot, spacing.over_shoulder)}
-    asides |= {c.bodies[0] for r in shot.required for c in r.checks if c.measure is solids.hidden}
-    pictured = (check.bodies[0] for check in _throughout(shot, *framing.PICTURED))
-    return tuple(body for body in dict.fromkeys(pictured) if body not in asides)
+    asides = set(_throughout(shot, _checks(shot, spacing.over_shoulder), role=1))
+    asides |= {check.bodies[0] for _, check in _checks(shot, solids.hidden)}
+    pictured = _throughout(shot, _checks(shot, *framing.PICTURED))
+    return tuple(body for body in pictured if body not in asides)
 
 
 def unguarded(shot: Shot) -> list[Actor]:
     """The actors among the subjects whom no rule keeps from being hidden."""
     others = len(shot.scene.bodies) - 1
-    checks = _throughout(shot, solids.unhidden)
-    guarded = {check.bodies[0] for check in checks if len(check.obstacles or ()) == others}
+    guards = [(r, c) for r, c in _checks(shot, solids.unhidden) if len(c.obstacles or ()) == others]
+    guarded = _throughout(shot, guards)
     return [body for body in subjects(shot) if isinstance(body, Actor) and body not in guarded]
 
 
 def is_close_up(shot: Shot) -> bool:
-    checks = (check for rule in shot.required for check in rule.checks)
-    return any(check.measure is framing.sized and check.numbers[1] <= CLOSE for check in checks)
+    return any(check.numbers[1] <= CLOSE for _, check in _checks(shot, framing.sized))
 
 
 def side(shot: Shot, line: tuple[Body, Body], time: float) -> int:
@@ -42,7 +39,15 @@ def side(shot: Shot, line: tuple[Body, Body], time: float) -> int:
     return 0
 
 
-def _throughout(shot: Shot, *measures: Measure) -> Iterator[Check]:
-    for rule in shot.required:
-        if rule.start <= shot.start and shot.end <= rule.end:
-            yield from (check for check in rule.checks if check.measure in measures)
+def _checks(shot: Shot, *measures: Measure) -> list[tuple[Rule, Check]]:
+    return [(r, check) for r in shot.required for check in r.checks if check.measure in measures]
+
+
+def _throughout(shot: Shot, checks: list[tuple[Rule, Check]], role: int = 0) -> list[Body]:
+    """The bodies that have this place in some check at every instant. Spans that touch join up."""
+    until: dict[Body, float] = {}
+    for rule, check in sorted(checks, key=lambda each: each[0].start):
+        body = check.bodies[role]
+        if rule.start <= (reached := until.get(body, shot.start)):
+            until[body] = max(reached, rule.end)
+    return [body for body, end in until.items() if end >= shot.end]

@@ -154,6 +154,21 @@ def test_a_held_camera_makes_no_cut():
     assert (plan.cuts, plan.set_ups) == ((), (1, 1))
 
 
+@pytest.mark.parametrize(("resumed", "verdict"), [(0.5, "proved"), (0.6, "refuted")])
+def test_rules_whose_spans_touch_keep_a_subject_in_the_picture_together(resumed, verdict):
+    rules = [f"ana on screen centre from {resumed} s", "ana on screen until 0.5 s"]
+    assert sequence.plan(in_turn(ALONE, standing("front", 0, rules))).verdict == verdict
+
+
+def test_the_side_of_the_line_does_not_change_whom_an_orbit_goes_round():
+    scene = Scene([Actor("ana", at=[0, 0, 0]), Actor("ben", at=[8, 0, 0])])
+    wide = Candidate("wide", require="ana and ben on screen")
+    orbit = Candidate("orbit", Camera("orbit", radius=1), require="camera within 2 m of ben")
+    plan = sequence.plan(in_turn(scene, wide, orbit, angle=0))
+    assert plan.verdict == "proved"
+    assert math.dist(plan.takes[1].poses(1.5)[:2], [8, 0]) == pytest.approx(1)
+
+
 def test_each_beat_starts_at_the_very_end_of_the_last():
     front = standing("front", 0)
     shots = [each[front] for each in Sequence(ALONE, [Beat("a third", 1 / 3, front)] * 7).shots]
