@@ -9,6 +9,7 @@ import numpy as np
 
 from intervals.camera import values
 from intervals.camera.rules.checks import Check, Rule
+from intervals.camera.rules.implied import Claim
 from intervals.camera.settings import Camera
 from intervals.camera.shot import SHORTEST, Shot, checked_shot
 from intervals.camera.solving.aiming import Aiming, halves
@@ -74,14 +75,20 @@ def _instant(shot: Shot, time: float) -> Shot:
     camera = shot.camera
     fixed = Camera(within=shot.within, lens=camera.lens, aspect=camera.aspect, roll=camera.roll)
     still = Shot(shot.scene, fixed, SHORTEST, start=min(time, shot.end - SHORTEST))
-    # A span that ends where a walk turns is about the facing before the turn.
     rules = [
-        replace(rule, start=max(rule.start, time - _MOMENT * (time == rule.end)), end=time)
+        _at(rule, time)
         for rule in shot.required
         if rule.start <= time <= rule.end and not _is_about_rates(rule)
     ]
     values.settle(still, rules=tuple(rules))
     return still
+
+
+def _at(rule: Rule, time: float) -> Rule:
+    """A span that ends where a walk turns keeps a last moment, for the facing before the turn."""
+    claims = (Claim((rule,), check, rule.start, rule.end) for check in rule.checks)
+    turns = any(claim.turns_as_it_ends(time) for claim in claims)
+    return replace(rule, start=max(rule.start, time - _MOMENT * turns), end=time)
 
 
 def _is_about_rates(rule: Rule) -> bool:

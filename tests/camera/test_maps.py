@@ -102,6 +102,11 @@ def test_the_last_instant_of_a_view_has_the_facing_of_the_walk_that_ends():
     assert paving.classify([[8, 0.1], [-8, 0.1]]).tolist() == ["proved", "refuted"]
 
 
+def test_the_map_of_a_last_instant_is_not_about_those_before_it():
+    shot = camera.parse_shot(shot_text("camera.x > 0 or t >= 6", move="free"))
+    assert camera.where_to_stand(shot, time=6, height=EYES).classify([-3, 1]) == "proved"
+
+
 def test_a_path_that_ends_with_the_shot_can_be_mapped_there():
     actors = 'ana = { path = { x = "sqrt(6 - t)" } }'
     shot = camera.parse_shot(shot_text("camera within 2 m of ana", move="free", actors=actors))

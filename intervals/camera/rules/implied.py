@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from intervals.camera.bodies import Body, Glimpse
-from intervals.camera.rules import framing
+from intervals.camera.paths import Keys
+from intervals.camera.rules import framing, spacing
 from intervals.camera.rules.checks import Check, Figures, Measure, Numbers, Rule
 from intervals.camera.rules.symbols import (
     Margin,
@@ -39,6 +40,16 @@ class Claim(NamedTuple):
 
     def at(self, time: float) -> "Claim":
         return self._replace(start=time, end=time)
+
+    def turns_as_it_ends(self, time: float) -> bool:
+        """Whether it is about the view and ends at `time`, on a corner of its subject's path. It is
+        then about the walk that ends there, but that instant alone has the facing of the next."""
+        is_view = self.check.measure in (spacing.seen_from, spacing.seen_from_either_side)
+        if not (is_view and self.start < self.end == time):
+            return False
+        subject = self.check.bodies[0]
+        before, after = subject.headings([np.nextafter(time, -np.inf), time])
+        return isinstance(subject.route, Keys) and bool((before != after).any())
 
     def as_rule(self) -> Rule:
         return Rule(self.rules[0].text, 0, self.start, self.end, (self.check,))

@@ -155,7 +155,7 @@ class Refuter:
                 motion = family.motion(unknowns.point(paving), start)
                 for claim in claims:
                     part = claim._replace(start=max(claim.start, start), end=min(claim.end, end))
-                    applies = part.start <= part.end and not _turns_as_it_ends(claim, part.start)
+                    applies = part.start <= part.end and not claim.turns_as_it_ends(part.start)
                     if applies and not self.paver.budget.reason():
                         pieces += self._broken(family, part, motion, seen)
             if len(pieces) == count:
@@ -197,16 +197,6 @@ def _around(time: float, reach: float, cells: Cells) -> Cells:
     index = min(int(np.searchsorted(cells.end, time)), len(cells.end) - 1)
     start, end, inside = cells.pick(slice(index, index + 1))
     return Cells(np.maximum(start, time - reach), np.minimum(end, time + reach), inside)
-
-
-def _turns_as_it_ends(claim: Claim, time: float) -> bool:
-    """Whether a rule about the view ends at `time`, on a corner of its subject's path. The rule is
-    then about the walk that ends there, but that instant alone has the facing of the next."""
-    is_view = claim.check.measure in (spacing.seen_from, spacing.seen_from_either_side)
-    if not (is_view and claim.start < claim.end == time):
-        return False
-    before, after = claim.check.bodies[0].headings([np.nextafter(time, -np.inf), time])
-    return isinstance(claim.check.bodies[0].route, Keys) and bool((before != after).any())
 
 
 def _never_jump(bodies: Sequence[Body]) -> bool:
