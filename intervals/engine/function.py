@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from intervals.arithmetic import Interval
 from intervals.engine.batches import enclose_boxes, evaluate_points
 from intervals.engine.boxes import check_bounds, check_unrounded
 from intervals.engine.lanes import lane_count, make_lanes
@@ -40,7 +41,11 @@ class Function:
     [[2.0, 8.0], [0.25, 1.0]]
     """
 
-    def __init__(self, variables: Iterable[Variable], expressions: Iterable[Operand]) -> None:
+    def __init__(
+        self, variables: Variable | Iterable[Variable], expressions: Operand | Iterable[Operand]
+    ) -> None:
+        if isinstance(expressions, str | Interval) or not isinstance(expressions, Iterable):
+            expressions = [expressions]
         self.variables = variable_tuple(variables)
         builder = TapeBuilder(self.variables)
         self._outputs = np.array(builder.add(map(as_expression, expressions)).slots, np.int64)

@@ -6,7 +6,7 @@ import math
 import numbers
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, NoReturn, TypeAlias
 
 from intervals.arithmetic import Interval, pi
 from intervals.arithmetic.exact import enclose, exact_number
@@ -78,6 +78,9 @@ class Expression:
     __eq__, __ne__ = _comparing("="), _comparing("!=")  # type: ignore[assignment]
     __hash__ = object.__hash__
 
+    def __xor__(self, other: object) -> NoReturn:
+        raise ModelError("in Python, ^ is not a power", hint="Write ** in its place.")
+
     def __neg__(self) -> Expression:
         return apply(Op.NEG, self)
 
@@ -122,6 +125,9 @@ class Variable(Expression):
         super().__init__(Op.VARIABLE)
         if not isinstance(name, str) or not name:
             raise ModelError(f"a variable's name must be some text, not {name!r}")
+        if isinstance(hi, float) and hi == math.inf and _is_a_range(lo):
+            hint = f"Give the two bounds apart, as in Variable({name!r}, 0, 1)."
+            raise ModelError(f"the lower bound of {name} is one number, not {lo}", hint=hint)
         self.name = name
         self.integer = integer
         first, last = _domain_end(name, lo), _domain_end(name, hi)
@@ -225,6 +231,13 @@ def _interval_constant(value: Interval) -> Expression:
     if not isinstance(lo, float) or is_empty((lo, hi)):
         raise ModelError(f"a constant must be one interval that is not empty, not {value!r}")
     return as_expression(lo) if lo == hi else Expression(Op.CONSTANT, (), (lo, hi))
+
+
+def _is_a_range(bound: object) -> bool:
+    """Whether a lone bound was surely meant for a whole domain, which `iv.pi` is not."""
+    if isinstance(bound, Interval) and not bound.shape:
+        return bool(bound.width > 1e-9 * bound.mig + 1e-300)
+    return isinstance(bound, tuple | list)
 
 
 def _domain_end(name: str, value: Operand) -> Endpoint:

@@ -151,3 +151,19 @@ def test_a_number_finer_than_a_float_is_not_rounded_to_one():
         assert as_expression(mpmath.mpf("0.5")).exact == Fraction(1, 2)
         with pytest.raises(iv.IntervalsError, match="finer than a float"):
             as_expression(mpmath.mpf("0.1"))
+
+
+@pytest.mark.parametrize("domain", [iv.Interval(0, 1), iv.Interval.entire(), (0, 1), [0, 1]])
+def test_a_whole_domain_is_not_taken_for_a_lower_bound(domain):
+    with pytest.raises(iv.ModelError, match="two bounds apart"):
+        iv.Variable("x", domain)
+    assert iv.Variable("x", iv.pi).domain == iv.Interval(iv.pi, math.inf)
+
+
+def test_the_power_sign_of_a_file_gets_a_hint():
+    with pytest.raises(iv.ModelError, match=r"Write \*\*"):
+        _ = X ^ 2
+
+
+def test_a_function_takes_one_expression_without_brackets():
+    assert iv.Function([X, Y], X * Y)([2, 3]).tolist() == [6]

@@ -87,7 +87,8 @@ class ExpressionBuilder(Walker):
         if name.lower() in UNSUPPORTED:
             return UnsupportedError(f"the function '{name}' is not supported", place)
         hint = "Euler's number is exp(1)." if name == "e" else None
-        hint = hint or did_you_mean(name, [*sorted(FUNCTIONS.keys() - {"sqr"}), "pi", *self.scope])
+        built_in = [*sorted(FUNCTIONS.keys() - {"sqr"}), "pi"] if len(name) > 1 else []
+        hint = hint or did_you_mean(name, [*built_in, *self.scope])
         known = [key for key in self.scope if key != name]
         listed = f"The names here are {', '.join(known)}." if 0 < len(known) <= 12 else None
         message = f"unknown name {self.source.quote(name)}"
