@@ -4,9 +4,10 @@ This is the constraint arbiter of Mackworth's agents. The hierarchy is compiled 
 block's inputs as further variables that each tick fixes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Arbiter(Chooser):
 
     No weaker preference can buy anything from a stronger one. Each level is served to within
     `tolerance` under the `comparator`, unless a tick's search reaches `time_limit` seconds first:
-    then the best action so far is taken.
+    then the best action so far is taken. As in a file, `prefer` may map levels to wishes.
 
     >>> pedal = Arbiter(
     ...     "ok", every=0.1, choose={"a": (-3, 1)}, require="v + 0.1*a <= 30",
@@ -50,14 +51,14 @@ class Arbiter(Chooser):
     """
 
     _: KW_ONLY
-    prefer: Prefer | Preference | Sequence[Prefer | Preference] = ()
+    prefer: Prefer | Preference | Sequence[Prefer | Preference] | Mapping[Any, Any] = ()
     comparator: str = Comparator.WEIGHTED_SUM
     tolerance: float = 1e-3
     time_limit: float = 1.0
 
     def build(self, site: Site) -> None:
         choice = Choice(self, site)
-        required, wishes = choice.requirements(), [_read(x, site) for x in as_list(self.prefer)]
+        required, wishes = choice.requirements(), [_read(x, site) for x in _listed(self.prefer)]
         if not required and not wishes:
             raise ModelError(f"the arbiter {self.name} needs something to 'require' or to 'prefer'")
         twins = twins_of(inputs_of([*required, *(x.constraint for x in wishes)], choice.actions))
@@ -74,6 +75,12 @@ class Arbiter(Chooser):
             return _Search(hierarchy, choice.actions, time_limit)
 
         choice.install(list(twins), search, "arbiter")
+
+
+def _listed(wishes: object) -> list[Any]:
+    if isinstance(wishes, Mapping):
+        return [Prefer(wish, level) for level, each in wishes.items() for wish in as_list(each)]
+    return as_list(wishes)
 
 
 def _read(given: Prefer | Preference, site: Site) -> Preference:

@@ -79,3 +79,9 @@ def test_a_mistake_in_an_arbiter_has_its_line(old, new, line, words):
     with pytest.raises(iv.IntervalsError, match=words) as caught:
         parse_net(CRUISE.replace(old, new))
     assert caught.value.place.line == line
+
+
+def test_wishes_may_be_given_by_level_as_in_a_file():
+    wishes = {"weak": "u = 5", "strong": ["u <= 1"]}
+    arbiter = Arbiter("ok", every=1, choose={"u": (-20, 20)}, prefer=wishes)
+    assert Simulation(Net([arbiter]))["u"] == pytest.approx(1, abs=0.01)
