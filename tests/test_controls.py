@@ -70,6 +70,15 @@ def test_every_search_takes_the_limits_and_reports_progress(call):
     assert all(0 <= fraction <= 1 for fraction in seen)
 
 
+def test_a_result_is_true_only_if_it_is_proved():
+    for search, variable in [(iv.pave, X), (iv.solve, N), (iv.minimize, X), (finite.solve, N)]:
+        assert search(iv.Problem([variable], [variable >= 1], minimize=variable))
+        assert not search(iv.Problem([variable], [variable >= 5], minimize=variable))
+    assert camera.shoot(SHOT, takes=1)
+    assert not camera.shoot(SHOT, time_limit=0)
+    assert not sequence.plan(EDIT, time_limit=0)
+
+
 def test_bounds_that_creep_are_narrowed_only_until_the_time_limit():
     a, b = (iv.Variable(name, 0, 10**15, integer=True) for name in "ab")
     left = finite.narrow(iv.Problem([a, b], [a < b, b < a]), time_limit=0.05)

@@ -20,7 +20,7 @@ from intervals.camera.values import Array
 from intervals.errors import ModelError, counted, did_you_mean, listed
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Stop
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,7 +129,7 @@ class Conflict:
 
 
 @dataclass(frozen=True, eq=False)
-class Shooting:
+class Shooting(TrueIfProved):
     """The answer of `shoot`, which is one of three.
 
     - Proved: `takes` holds them, best first.

@@ -22,7 +22,7 @@ from intervals.errors import ModelError, ParseError, Place
 from intervals.files import PathLike
 from intervals.files.csv_tables import read_csv
 from intervals.search.controls import Budget, Controls, Progress, Stop
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 MOST_ROWS = 200_000
 _UNITS = ("m", "m", "m", "deg", "deg", "deg", "mm")
@@ -111,12 +111,12 @@ def read_track(path: PathLike) -> Track:
 
 
 @dataclass(frozen=True)
-class Review:
+class Review(TrueIfProved):
     """Whether a camera keeps to a shot's required rules at every instant.
 
     `failures` has the first failure of each rule that is not proved, earliest first, and `met`
     the rules that are proved, preferences among them. If it `stopped` early, some rules were not
-    judged, and it is never proved. As a truth value, it is whether it is proved.
+    judged, and it is never proved.
     """
 
     failures: tuple[Failure, ...]
@@ -134,9 +134,6 @@ class Review:
     def failure(self) -> Failure | None:
         """The first required rule that is proved to break or, if none is, the first in doubt."""
         return earliest(self.failures)
-
-    def __bool__(self) -> bool:
-        return self.verdict is Verdict.PROVED
 
     def __str__(self) -> str:
         why = self.failure or (self.stopped and f"stopped at the {self.stopped}")

@@ -14,13 +14,13 @@ from intervals.finite.problem import Problem
 from intervals.finite.sets import LARGEST, SetVariable
 from intervals.search.controls import Stop
 from intervals.search.paving import Paving
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 Solution = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solutions:
+class Solutions(TrueIfProved):
     """Every point of `boxes` is a solution, and no two boxes share a point.
 
     Each array has the shape (boxes, columns, 2), with both bounds included. `pending` boxes were
@@ -81,9 +81,6 @@ class Solutions:
     def __iter__(self) -> Iterator[Solution]:
         for box in self.boxes:
             yield from map(self._named, _points(box.tolist()))
-
-    def __bool__(self) -> bool:
-        return len(self.boxes) > 0
 
     def __contains__(self, solution: Mapping[str, Any]) -> bool:
         names = [variable.name for variable in self.problem.variables]

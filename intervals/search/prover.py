@@ -19,12 +19,12 @@ from intervals.search.controls import Budget, Controls, whole_number
 from intervals.search.exactness import ExactCheck
 from intervals.search.given import as_boxes, as_part
 from intervals.search.growth import grow_box
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 Where = ArrayLike | Mapping[Any, Any]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Decisions:
     """For each box: `proved` if it holds only solutions, `refuted` if it holds none.
 
@@ -66,6 +66,11 @@ class Decisions:
             values[row, : len(found)] = found
         return values
 
+    def __repr__(self) -> str:
+        proved, refuted = int(self.proved.sum()), int(self.refuted.sum())
+        undecided = len(self.proved) - proved - refuted
+        return f"<Decisions: {proved:,} proved, {refuted:,} refuted, {undecided:,} undecided>"
+
     def _named_witness(self, row: int) -> list[tuple[str, float]]:
         number = self._outcome.clause[row]
         if number < 0 or self._compiled.clauses[number].exists:  # no one value refutes `exists`
@@ -82,7 +87,7 @@ class Decisions:
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class Check(TrueIfProved):
     """Whether a point is a solution, or a box all solutions or none.
 
     If not proved, `constraint` is the one that fails or is open (None if only the domain is at
@@ -93,9 +98,6 @@ class Check:
     verdict: Verdict
     constraint: Constraint | None
     witness: dict[str, float]
-
-    def __bool__(self) -> bool:
-        return self.verdict is Verdict.PROVED
 
     def __repr__(self) -> str:
         where = ", ".join(f"{name} = {x!r}".removesuffix(".0") for name, x in self.witness.items())

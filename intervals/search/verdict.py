@@ -1,6 +1,7 @@
 """The three answers."""
 
 from enum import StrEnum
+from typing import Any
 
 
 class Verdict(StrEnum):
@@ -9,3 +10,10 @@ class Verdict(StrEnum):
     PROVED = "proved"
     REFUTED = "refuted"
     UNDECIDED = "undecided"
+
+
+class TrueIfProved:
+    """Makes a result false unless its `verdict` is proved, so that asserting it can fail."""
+
+    def __bool__(self: Any) -> bool:
+        return self.verdict is Verdict.PROVED

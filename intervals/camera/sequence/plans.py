@@ -10,7 +10,7 @@ from intervals.camera.solving.proof import Failure
 from intervals.camera.takes import Conflict, Take
 from intervals.errors import ModelError
 from intervals.search.controls import Stop
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Cut:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(TrueIfProved):
     """The answer of `plan`, which is one of three. `trials[k]` are the candidates of beat k.
 
     - Proved: `chosen` has an option for each beat, and `cuts` are proved to keep to the rules. If

@@ -14,10 +14,10 @@ from intervals.search.boxes import measure
 from intervals.search.boxes.picture import Pictured
 from intervals.search.boxes.storage import SavedBoxes, load_boxes, save_boxes
 from intervals.search.controls import Stop
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 
-class Stored(Pictured):
+class Stored(Pictured, TrueIfProved):
     """Gives `save` to a dataclass with a field for each of `_GROUPS` and `_FACTS`."""
 
     _KIND: ClassVar[str]  # what a saved file says that it holds
