@@ -92,7 +92,9 @@ class Cells(NamedTuple):
     @classmethod
     def between(cls, edges: Array) -> "Cells":
         start, end = (edges[:-1], edges[1:]) if len(edges) > 1 else (edges, edges)
-        return cls(start, end, (start + end) / 2)
+        middle = (start + end) / 2
+        # Between neighbouring floats the middle may round to the end, which has the next formula.
+        return cls(start, end, np.where(middle < end, middle, start))
 
     def pick(self, index: Indices | slice) -> "Cells":
         return Cells(self.start[index], self.end[index], self.inside[index])

@@ -179,3 +179,12 @@ def test_rounding_does_not_carry_a_span_round_a_corner(start, duration, rule):
     ahead = camera.Camera("fixed", within=[[5, 10], [-5, 5], [0.5, 4]])
     shot = camera.Shot(scene, ahead, duration, start=start, require=[rule])
     assert camera.shoot(shot, takes=1).verdict == "proved"
+
+
+@pytest.mark.parametrize("move", ["pan", "dolly"])
+def test_a_piece_that_ends_one_float_before_a_corner_does_not_turn_it(move):
+    scene = camera.Scene([camera.Actor("ana", path=[[0, 0, 0, 0], [1.1, 2, 0, 0], [3, 0, 0, 0]])])
+    ahead = camera.Camera(move, within=[[5, 10], [-5, 5], [0.5, 4]])
+    shot = camera.Shot(scene, ahead, 3.3, require=["ana seen from front until 1.1 s"])
+    assert np.nextafter(1.1, 0) in move_of(shot).breaks
+    assert camera.shoot(shot, takes=1).verdict == "proved"
