@@ -19,8 +19,8 @@ DEFAULT_MEMORY_LIMIT = 4e9
 LONG_RUNS = ("client", "checkpoint")
 _REPORT_EVERY = 0.05
 _TAKEN_ONLY_BY = {
-    **dict.fromkeys(LONG_RUNS, "Only a paving, or a search for roots or minima, over reals does."),
-    "spill": "Only a paving over reals keeps its boxes on disk.",
+    **dict.fromkeys(LONG_RUNS, "pave, solve and minimize do, but not with box-dcpr."),
+    "spill": "Only pave keeps its boxes on disk, and not with box-dcpr.",
 }
 
 
