@@ -9,6 +9,7 @@ import intervals as iv
 from intervals.cli import quantities
 from intervals.cli.command import LIMITS, LONG_RUNS, command
 from intervals.cli.conflicts import line_of, shortened, with_conflict
+from intervals.cli.constants import Set, load_with
 from intervals.cli.inputs import File, input_path
 from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
@@ -52,6 +53,7 @@ def minimize(
     plot: Plot = None,
     axes: Axes = None,
     slices: Slice = None,
+    settings: Set = None,
 ) -> Report:
     """Find a problem's global optimum, or best meet its preferences.
 
@@ -59,7 +61,7 @@ def minimize(
     """
     path = input_path(file, "problem")
     check_out(out, path, session)
-    problem = iv.load(path)
+    problem = load_with(path, settings)
     if problem.objective is None and not problem.preferences:
         hint = f"Add a minimize or a prefer statement, or try: intervals pave {file}"
         raise ModelError("the problem has nothing to minimise", Place(str(path)), hint)

@@ -8,6 +8,7 @@ import typer
 from intervals.arithmetic.rounding import LARGEST
 from intervals.cli.command import LIMITS, LONG_RUNS, SPILL, Eps, command
 from intervals.cli.conflicts import with_conflict
+from intervals.cli.constants import Set, load_with
 from intervals.cli.inputs import File, ignored_goal, input_path
 from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
@@ -15,7 +16,6 @@ from intervals.cli.report import Report, status_of, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
-from intervals.model.language import load
 from intervals.search.boxes.printing import box_text
 from intervals.search.controls import Stop
 from intervals.search.pave.pave import pave as pave_problem
@@ -34,6 +34,7 @@ def pave(
     plot: Plot = None,
     axes: Axes = None,
     slices: Slice = None,
+    settings: Set = None,
     method: Annotated[
         Literal["default", "eia4", "icab3", "icab5", "box-dcpr"],
         typer.Option(
@@ -55,7 +56,7 @@ def pave(
     """
     path = input_path(file, "problem")
     check_out(out, path, session)
-    problem = load(path)
+    problem = load_with(path, settings)
     view = picture_options(problem, plot, axes, slices)
     if method == "box-dcpr":
         from intervals import finite

@@ -7,6 +7,7 @@ import typer
 
 from intervals.cli.command import LIMITS, LONG_RUNS, Eps, command
 from intervals.cli.conflicts import with_conflict
+from intervals.cli.constants import Set, load_with
 from intervals.cli.inputs import File, ignored_goal, input_path
 from intervals.cli.outputs import Out, check_out, write_result
 from intervals.cli.pictures import Axes, Plot, Slice, picture_options
@@ -15,7 +16,6 @@ from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
 from intervals.errors import counted
 from intervals.jit import Floats3
-from intervals.model.language import load
 from intervals.search.boxes.printing import range_text
 from intervals.search.roots.result import Roots
 from intervals.search.roots.search import MAX_UNDECIDED
@@ -41,6 +41,7 @@ def solve(
     plot: Plot = None,
     axes: Axes = None,
     slices: Slice = None,
+    settings: Set = None,
 ) -> Report:
     """Find every root of a system of equations.
 
@@ -48,7 +49,7 @@ def solve(
     """
     path = input_path(file, "problem")
     check_out(out, path, session)
-    problem = load(path)
+    problem = load_with(path, settings)
     view = picture_options(problem, plot, axes, slices)
     roots = solve_problem(problem, eps, max_undecided=max_undecided, **session.controls)
     written = write_result(roots, out, plot, path.stem, view)

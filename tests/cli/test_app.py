@@ -10,7 +10,9 @@ from intervals.cli import program
 
 
 def test_ctrl_c_before_the_search_is_said_so(command, monkeypatch):
-    monkeypatch.setattr("intervals.cli.pave.load", lambda _: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(
+        "intervals.cli.pave.load_with", lambda *_: signal.raise_signal(signal.SIGINT)
+    )
     ran = command("pave", "circle1", "--json")
     assert (ran.status, ran.json["status"]) == (130, "interrupted")
 

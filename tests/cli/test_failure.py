@@ -31,7 +31,7 @@ def test_a_long_line_is_cut_around_the_caret(tmp_path):
 
 def test_a_fault_of_ours_is_no_traceback_and_no_verdict(command, monkeypatch):
     monkeypatch.delenv("INTERVALS_DEBUG")
-    monkeypatch.setattr("intervals.cli.pave.load", lambda _: 1 / 0)
+    monkeypatch.setattr("intervals.cli.pave.load_with", lambda *_: 1 / 0)
     ran = command("pave", "circle1")
     assert (ran.status, "Traceback" in ran.err, "ZeroDivisionError" in ran.err) == (70, False, True)
 
