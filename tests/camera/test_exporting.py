@@ -226,3 +226,15 @@ def test_bad_requests_write_nothing(tmp_path, cut):
         with pytest.raises(iv.IntervalsError):
             camera.export(takes, tmp_path / name, fps=fps)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_gltf_is_not_proved_to_turn_faster_than_its_great_circles_do(tmp_path):
+    """Pan and tilt each run at 5 degrees a second, and the great circle is a short cut."""
+    text = shot_text("camera.turn_rate >= 7.0705", move="pan", camera="pieces = 1", duration=1)
+    take = camera.shoot(camera.parse_shot(text), takes=1).best
+    steady = {f"{name} {k + 1}": 5 * (k - 1.5) for name in ("pan", "tilt") for k in range(4)}
+    take = take.adjusted(steady)
+    assert camera.export(take, tmp_path / "a.csv", fps=1).proved
+    assert not camera.export(take, tmp_path / "a.gltf", fps=1).proved
+    ends = Rotation.from_quat(gltf_channels(tmp_path / "a.gltf")[1]["camera", "rotation"][1])
+    assert np.degrees((ends[0].inv() * ends[1]).magnitude()) < 7.0705

@@ -22,8 +22,7 @@ def with_quaternions(track: Track, aspect: float) -> Motion:
     Let S be the sum of a step's changes of pan, tilt and roll, in radians. The quaternion's second
     derivative is at most (S/2)^2 long on both curves, and they share their ends. So they differ by
     at most S^2/16, which is a turn of less than S^2/7 while S < 1. Such a turn changes the tilt by
-    no more than itself, and pan and roll by that over the cosine of the tilt. A great circle is
-    the shortest way, so it turns no faster than the other curve does at its fastest.
+    no more than itself, and pan and roll by that over the cosine of the tilt.
     """
     error, angles = _lens_error(track, aspect), np.radians(track.keys[:, 3:6])
     swing = np.abs(np.diff(angles, axis=0)).sum(axis=1)
@@ -35,10 +34,22 @@ def with_quaternions(track: Track, aspect: float) -> Motion:
     error[:, Channel.ROLL] = error[:, Channel.PAN]
     motion = _strayed(track, error)
     if len(swing):
-        motion.error[:, CHANNELS + Channel.TILT] += (
-            np.degrees(8 * _SINGLE) / np.diff(track.times).min()
-        )
+        doubt = np.pad(_turn_rate_error(track), 1, "edge")
+        motion.error[:, [CHANNELS + Channel.PAN, CHANNELS + Channel.TILT]] += doubt[:, None]
     return motion
+
+
+def _turn_rate_error(track: Track) -> Array:
+    """For each step, how far a great circle's rate of turn may be from the straight curve's.
+
+    A take's roll is constant. So steps p of pan and t of tilt turn the camera through hypot(p, t),
+    while the great circle's angle d has cos(d/2) = cos(p/2) cos(t/2).
+    """
+    pan, tilt = np.radians(np.diff(track.keys[:, [Channel.PAN, Channel.TILT]], axis=0)).T
+    sine = np.hypot(np.sin(pan / 2), np.cos(pan / 2) * np.sin(tilt / 2))
+    direct = 2 * np.arctan2(sine, np.abs(np.cos(pan / 2) * np.cos(tilt / 2)))
+    saved = np.abs(np.hypot(pan, tilt) - direct)
+    return np.asarray(np.degrees(saved + 8 * _SINGLE) / np.diff(track.times))
 
 
 def _strayed(track: Track, error: Array) -> Motion:
