@@ -145,6 +145,9 @@ class Variable(Expression):
                 f"the bounds of {name} are too close to tell that its domain is not empty",
                 hint="For a single value, write both bounds alike.",
             )
+        # Past the largest float, both would be one infinity, and pass for a value of the domain.
+        if math.isinf(self.inner[0]) and self.inner[0] == self.inner[1]:
+            self.inner = self.outer[::-1]
         if integer:
             self.inner = _integers_within(self.inner)
             small = max(map(abs, self.outer)) < 2**53

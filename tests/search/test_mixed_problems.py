@@ -97,3 +97,14 @@ def test_a_strict_preference_on_integers_is_not_met_at_its_edge(strict):
     (x,) = integers("x", 0, 4)
     best = iv.minimize(iv.Problem([x], [iv.prefer(strict(x)), iv.prefer(x == 2, "weak")]))
     assert iv.check(iv.Problem([x], [strict(x), abs(x - 2) == 1]), best.point)
+
+
+@pytest.mark.parametrize("domain", ["[1e400, oo]", "[-oo, -1e400]"])
+def test_infinity_is_no_value_of_a_domain_past_the_largest_float(domain):
+    start = "variables x in [0, 2]; minimize x; constraints"
+    always = iv.parse(f"{start} forall t in {domain}: x <= abs(t); end")
+    never = iv.parse(f"{start} exists t in {domain}: x >= abs(t); end")
+    assert 0 in iv.minimize(always).value
+    for method in ("default", "eia4", "icab3", "icab5"):
+        assert 2 in iv.pave(always, 0.5, method=method).volume
+        assert not len(iv.pave(never, 0.5, method=method).inner)
