@@ -147,10 +147,11 @@ class Fixpoint(Contractor):
                 break
 
     def _shrunk(self, before: Floats3, after: Floats3) -> Any:
-        """The end of a ray counts whenever it moves, though the width does not change."""
+        """A ray is measured by its end's distance from zero, or it could creep on for ever."""
         lost = (after[..., 0] - before[..., 0]) + (before[..., 1] - after[..., 1])
         width = before[..., 1] - before[..., 0]
-        return (lost > np.where(width < _FAR / 2, (1 - self.ratio) * width, 0)).any(axis=1)
+        size = np.where(width < _FAR / 2, width, np.abs(before).min(axis=-1))
+        return (lost > (1 - self.ratio) * size).any(axis=1)
 
 
 def checked_ratio(ratio: float) -> float:

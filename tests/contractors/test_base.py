@@ -64,3 +64,12 @@ def test_a_fixpoint_stops_by_its_ratio_or_its_rounds():
 def test_misuse_is_refused(mistake):
     with pytest.raises(iv.ModelError):
         mistake()
+
+
+def test_a_fixpoint_stops_on_a_ray_that_only_creeps():
+    class Creeping(Contractor):
+        def contract(self, boxes):
+            boxes[:, :, 0] += 1
+
+    nested = Creeping(X).fixpoint().fixpoint(rounds=5)
+    assert 100 <= nested([[0, math.inf]])[0, 0] <= 105
