@@ -134,10 +134,12 @@ class _Tester:
         return verdict
 
     def _has_solution(self, indices: list[int]) -> Verdict:
-        if not indices:
+        # The bounds of an integer may leave it in doubt whether it has any value.
+        used = {v for v in self.problem.variables if v.integer and v.inner[0] > v.inner[1]}
+        if not indices and not used:
             return Verdict.PROVED
         statements = list(chain.from_iterable(self.problem.statements[i] for i in indices))
-        used = set(variables_of(*(side for each in statements for side in sides(each.body))))
+        used.update(variables_of(*(side for each in statements for side in sides(each.body))))
         variables = [v for v in self.problem.variables if v in used] or self.problem.variables[:1]
         try:
             optimizer = Optimizer(variables, as_expression(0), statements)

@@ -90,3 +90,11 @@ def test_progress_offers_the_smallest_conflict_so_far():
     )
     assert sizes == sorted(sizes, reverse=True)
     assert sizes[-1] == 2
+
+
+def test_a_conflict_is_not_minimal_if_an_integer_may_have_no_value():
+    x = iv.Variable("x", 0, 1)
+    n = iv.Variable("n", 2 + iv.exp(-100), 2.5, integer=True)
+    found = iv.conflict(iv.Problem([x, n], [x >= 5]))
+    assert found.indices == (0,)
+    assert not found.minimal
