@@ -1,14 +1,16 @@
 """Build a whole problem from its syntax: declarations, objective, statements and loops."""
 
+import math
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lark import Token, Tree
 
+from intervals.arithmetic import Interval
 from intervals.errors import ModelError, ParseError, did_you_mean
 from intervals.model.constraints import Constraint
-from intervals.model.expression import Expression, Variable
+from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.language import matrices
 from intervals.model.language.builder import Builder
 from intervals.model.language.library import FUNCTIONS, defined_function
@@ -195,7 +197,9 @@ class Reader(Builder):
 
 
 def _override(given: Any, shape: matrices.Shape) -> Value:
-    """A flat list also serves for a row."""
+    """A flat list also serves for a row, and one `Interval` gives each entry its own number."""
+    if isinstance(given, Interval):
+        return matrices.shaped([as_expression(given) for _ in range(math.prod(shape))], shape)
     value = matrices.from_python(given)
     is_for_row = shape[0] == 1 and matrices.shape_of(value) == (shape[1], 1)
     return matrices.transpose(value) if is_for_row else value

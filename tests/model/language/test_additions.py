@@ -128,3 +128,9 @@ def test_a_flat_list_sets_a_row():
 def test_a_wrong_override_is_refused(constants):
     with pytest.raises(iv.IntervalsError):
         iv.parse(SLIDERS, constants=constants)
+
+
+def test_an_interval_given_for_a_vector_gives_each_entry_its_own_number():
+    text = "constants c[2] = 1; variables x in [1, 2]; constraints (c(1)*x)*(c(2)*x) >= 0; end"
+    problem = iv.parse(text, constants={"c": iv.Interval(-1, 1)})
+    assert iv.check(problem, [1.5]).verdict == "undecided"
