@@ -11,7 +11,7 @@ error of a set is better than all of that set, which is what a search may prune 
 """
 
 import functools
-import operator
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ class Comparator(StrEnum):
         if self is Comparator.LEAST_SQUARES:
             sizes = [size**2 for size in sizes]
         terms = [size if w == 1 else size * w for size, w in zip(sizes, weights, strict=True)]
-        join = _greater if self is Comparator.WORST_CASE else operator.add
+        join = _greater if self is Comparator.WORST_CASE else _plus
         return [functools.reduce(join, terms)]
 
 
@@ -138,3 +138,10 @@ def _greater(a: Any, b: Any) -> Any:
     if isinstance(a, Expression | Interval) or isinstance(b, Expression | Interval):
         return maximum(a, b)
     return np.maximum(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else max(a, b)
+
+
+def _plus(a: Any, b: Any) -> Any:
+    try:
+        return a + b
+    except OverflowError:  # Python cannot add infinity to an exact number past the largest float
+        return np.frompyfunc(lambda x, y: math.inf if math.inf in (x, y) else x + y, 2, 1)(a, b)

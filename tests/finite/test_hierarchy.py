@@ -265,3 +265,11 @@ def test_a_stop_keeps_the_best_so_far_and_loses_nothing_better():
     assert (found.stopped, found.verdict, found.is_complete) == ("request", "proved", False)
     (optimum, *_) = finite.best(problem, ties=False)
     assert found.paving.classify(optimum) != "refuted"
+
+
+@pytest.mark.parametrize("method", ["chac", "plain"])
+def test_an_error_past_the_largest_float_adds_to_an_infinite_one(method):
+    x, y = integers("xy", 0, 1)
+    wishes = [iv.prefer(x >= 10**200), iv.prefer(1 / y >= 1)]
+    found = finite.best(iv.Problem([x, y], wishes), comparator="least-squares", method=method)
+    assert list(found) == [{"x": 1, "y": 1}]
