@@ -74,6 +74,9 @@ def test_a_result_is_true_only_if_it_is_proved():
     for search, variable in [(iv.pave, X), (iv.solve, N), (iv.minimize, X), (finite.solve, N)]:
         assert search(iv.Problem([variable], [variable >= 1], minimize=variable))
         assert not search(iv.Problem([variable], [variable >= 5], minimize=variable))
+    assert agents.verify(NET)
+    assert not (found := agents.verify(NET, "always x > 0.5"))
+    assert not found["spec"]
     assert camera.shoot(SHOT, takes=1)
     assert not camera.shoot(SHOT, time_limit=0)
     assert not sequence.plan(EDIT, time_limit=0)

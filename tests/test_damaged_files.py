@@ -97,12 +97,12 @@ def test_damaged_temporal_formulas():
 
 
 def test_damaged_sets(saved):
-    feed(lambda text: camera.read_set(saved(text)), [json.dumps(GLTF)])
+    feed(lambda text: camera.load_set(saved(text)), [json.dumps(GLTF)])
 
 
 def test_damaged_camera_tracks(saved):
     sample = "t,x,y,z,pan,tilt,roll,lens\n0,1,2,1.5,170,0,0,35\n0.5,2,2,1.5,-170,5,0,35\n"
-    feed(lambda text: camera.read_track(saved(text)), [sample])
+    feed(lambda text: camera.load_track(saved(text)), [sample])
 
 
 def test_damaged_actor_tracks(saved):

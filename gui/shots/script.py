@@ -64,7 +64,7 @@ def read_script(text: str, file: str | None) -> Script:
         subject = parse_sequence(text, file=file)
         shots = tuple(tuple(beat.values()) for beat in subject.shots)
     else:
-        subject = parse_shot(text, file)
+        subject = parse_shot(text, file=file)
         shots = ((subject,),)
     top = parse_toml(text, file)
     groups = filter(None, (value_at(top, (group,)) for group in ("actors", "props")))

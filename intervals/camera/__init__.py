@@ -2,7 +2,7 @@
 
 from intervals.camera.bodies import Actor, Prop
 from intervals.camera.exporting import Export, export
-from intervals.camera.formats.sets import read_set
+from intervals.camera.formats.sets import load_set
 from intervals.camera.loader import load_shot, parse_shot
 from intervals.camera.maps import as_problem, where_to_stand
 from intervals.camera.pictures.rendering import render
@@ -14,7 +14,7 @@ from intervals.camera.shooting import shoot
 from intervals.camera.shot import Shot
 from intervals.camera.solving.proof import Failure
 from intervals.camera.takes import Conflict, Shooting, Take
-from intervals.camera.tracks import Review, Track, check, read_track
+from intervals.camera.tracks import Review, Track, check, load_track
 
 __all__ = [
     "Actor",
@@ -33,10 +33,10 @@ __all__ = [
     "as_problem",
     "check",
     "export",
+    "load_set",
     "load_shot",
+    "load_track",
     "parse_shot",
-    "read_set",
-    "read_track",
     "render",
     "shoot",
     "storyboard",

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from intervals.camera.bodies import Actor, Prop
-from intervals.camera.formats.sets import read_set
+from intervals.camera.formats.sets import load_set
 from intervals.camera.paths import Formulas, Keys, formula
 from intervals.camera.rules.reading import Written
 from intervals.camera.scene import Scene, check_crowd
@@ -30,10 +30,10 @@ _SHAPES = ("box", "sphere", "cylinder")
 
 def load_shot(path: PathLike) -> Shot:
     """Read a shot's file. The files that it names are found from its folder."""
-    return parse_shot(read_text(path, MOST_BYTES), os.fspath(path))
+    return parse_shot(read_text(path, MOST_BYTES), file=os.fspath(path))
 
 
-def parse_shot(text: str, file: PathLike | None = None) -> Shot:
+def parse_shot(text: str, *, file: PathLike | None = None) -> Shot:
     """Read a shot from text. `file` is its name for messages, and gives its folder."""
     if not isinstance(text, str):
         raise ModelError(f"expected text, not {text!r:.60}", hint="Read a file with load_shot.")
@@ -62,7 +62,7 @@ def read_scene(top: Table) -> Scene:
     if "set" in top:
         with placed(top["set"]):
             taken = [body.name for body in (*cast, *dressing)]
-            dressing += read_set(folder / top["set"].text(), taken=taken)
+            dressing += load_set(folder / top["set"].text(), taken=taken)
     with placed(top.value, *_tables(top, "props", "actors")):
         return Scene(cast, dressing)
 

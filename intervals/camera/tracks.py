@@ -94,7 +94,7 @@ def _faults(times: Array, keys: Array) -> list[tuple[int, str]]:
     ]
 
 
-def read_track(path: PathLike) -> Track:
+def load_track(path: PathLike) -> Track:
     """Read a CSV with the columns t, x, y, z, pan, tilt, roll and lens. Roll may be left out."""
     table = read_csv(path, ("t", *POSE))
     columns = [
@@ -146,7 +146,7 @@ def check(shot: Shot, camera: Track | Take, **controls: Unpack[Controls]) -> Rev
     """
     checked_shot(shot)
     if not isinstance(camera, Track | Take):
-        raise ModelError(f"expected a Track or a Take, not {camera!r}", hint="Use read_track.")
+        raise ModelError(f"expected a Track or a Take, not {camera!r}", hint="Use load_track.")
     times = camera.times if isinstance(camera, Track) else np.array([camera.start, camera.end])
     step = min(np.diff(times).max(initial=0), 0.5) if isinstance(camera, Track) else 0
     missing = max(times[0] - shot.start, shot.end - times[-1])

@@ -100,7 +100,7 @@ def _counting(session: Session, singular: str, plural: str) -> Controls:
 
 
 def _review(shot: camera.Shot, path: Path, controls: Controls) -> camera.Review:
-    track = camera.read_track(path)
+    track = camera.load_track(path)
     try:
         return camera.check(shot, track, **controls)
     except ModelError as error:

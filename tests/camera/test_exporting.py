@@ -82,7 +82,7 @@ def test_the_csv_has_a_row_for_each_frame_and_is_proved_when_read_back(tmp_path)
     assert path.read_text().startswith("t,x,y,z,pan,tilt,roll,lens\n")
     assert (written.frames, written.proved, written.warnings) == (151, True, ())
     assert rows[:, 0] == pytest.approx(np.arange(151) / 25)
-    track = camera.read_track(path)
+    track = camera.load_track(path)
     assert camera.check(take.shot, track).verdict == "proved"
     assert oracle.faults(TEXTS["zoom"], track.poses, instants=1000) == {}
 
@@ -128,7 +128,7 @@ def test_the_actors_and_props_come_back_from_a_glb(tmp_path):
     take = take_of("zoom")
     camera.export(take, tmp_path / "a.glb")
     back, crate = (
-        {prop.name: prop for prop in camera.read_set(tmp_path / "a.glb")},
+        {prop.name: prop for prop in camera.load_set(tmp_path / "a.glb")},
         take.shot.scene.props[0],
     )
     assert back[crate.name].centres(0) == pytest.approx(crate.centres(0))

@@ -84,20 +84,20 @@ def test_a_fault_is_reported_at_its_line(old, new, line, words):
     props = "ball = { sphere = { centre = [0, 3, 1], radius = 1 } }"
     text = shot_text("ana in frame", camera="lens = 35", props=props).replace(old, new)
     with pytest.raises(iv.IntervalsError, match=re.escape(words) or None) as caught:
-        camera.parse_shot(text, "a.toml")
+        camera.parse_shot(text, file="a.toml")
     assert (caught.value.place.file, caught.value.place.line) == ("a.toml", line)
 
 
 def test_a_missing_table_or_set_names_its_file(tmp_path):
     for text in (shot_text(actors='ana = { path = "no.csv" }'), 'set = "no.glb"\n' + shot_text()):
         with pytest.raises(iv.FileError, match=r"no\.\w+: there is no such file"):
-            camera.parse_shot(text, tmp_path / "a.toml")
+            camera.parse_shot(text, file=tmp_path / "a.toml")
 
 
 def test_times_out_of_order_in_a_csv_are_reported_at_their_row(tmp_path):
     (tmp_path / "walk.csv").write_text("t,x,y\n0,0,1\n2,1,1\n1,2,1\n")
     with pytest.raises(iv.ParseError, match=r"walk\.csv:4: the times must increase"):
-        camera.parse_shot(shot_text(actors='ana = { path = "walk.csv" }'), tmp_path / "a.toml")
+        camera.parse_shot(shot_text(actors='ana = { path = "walk.csv" }'), file=tmp_path / "a.toml")
 
 
 def test_too_many_props_are_refused_before_any_is_read():

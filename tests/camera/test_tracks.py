@@ -156,7 +156,7 @@ def test_a_track_must_cover_the_shot_to_within_a_step():
 def test_a_bad_track_is_refused_at_its_line(tmp_path, rows, words):
     (tmp_path / "a.csv").write_text(rows)
     with pytest.raises(iv.ParseError, match=words):
-        camera.read_track(tmp_path / "a.csv")
+        camera.load_track(tmp_path / "a.csv")
 
 
 @pytest.mark.parametrize("last", [6, 5.9])

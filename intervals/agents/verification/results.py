@@ -18,7 +18,7 @@ from intervals.files.csv_tables import write_csv
 from intervals.files.suffixes import suffix_of
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.controls import Stop, whole_number
-from intervals.search.verdict import Verdict
+from intervals.search.verdict import TrueIfProved, Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -104,7 +104,7 @@ class Counterexample:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class Answer(TrueIfProved):
     """The verdict on one spec, and the `reason` for it in words.
 
     A proof covers every run up to `until`, which is infinite if nothing later can undo it.
@@ -123,7 +123,7 @@ class Answer:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification:
+class Verification(TrueIfProved):
     """An answer for each spec, by name. `pieces` is how many boxes of unknowns were followed.
 
     `flowpipe` holds the runs as far as all were followed. It is None if none had to be.

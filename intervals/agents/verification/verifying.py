@@ -174,7 +174,7 @@ def _proofs(
 def _combined(forever: Answer | None, bounded: Answer | None) -> Answer:
     """Where a proof for all time was asked for, one up to some time does not stand in for it."""
     if forever is None or bounded is None:
-        answer = forever or bounded
+        answer = bounded if forever is None else forever
         assert answer is not None
         return answer
     if bounded.verdict is Verdict.UNDECIDED:

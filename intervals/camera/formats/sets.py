@@ -27,7 +27,7 @@ _CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
 
 
 @np.errstate(all="ignore")  # a place that overflows is refused by name
-def read_set(path: PathLike, *, taken: Iterable[str] = ()) -> list[Prop]:
+def load_set(path: PathLike, *, taken: Iterable[str] = ()) -> list[Prop]:
     """Props named after the nodes of a .gltf or .glb file, at rest. A name that is among `taken`,
     or is used twice, gets a number."""
     document, used = _document(path), {*map(name_key, taken), *RESERVED}

@@ -27,11 +27,11 @@ def written(folder, nodes, **changes):
 def test_a_set_may_be_saved_as_utf_16(tmp_path):
     path = written(tmp_path, [{"mesh": 0}])
     path.write_text(path.read_text(), "utf-16")
-    assert len(camera.read_set(path)) == 1
+    assert len(camera.load_set(path)) == 1
 
 
 def test_y_up_becomes_z_up(tmp_path):
-    (prop,) = camera.read_set(written(tmp_path, [{"mesh": 0, "translation": [10, 0, 5]}]))
+    (prop,) = camera.load_set(written(tmp_path, [{"mesh": 0, "translation": [10, 0, 5]}]))
     assert prop.name == "Cube"
     assert prop.centres(0) == pytest.approx([10, -4.875, 1.5])
     assert prop.extent == pytest.approx([1, 0.375, 1.5])
@@ -48,7 +48,7 @@ def test_a_box_holds_its_mesh_under_any_chain_of_transforms(tmp_path, seed):
     matrix[:3, :3], matrix[:3, 3] = outer.as_matrix() * ([1, 2, 3] if skews else 2), [1, 2, 3]
     child = {"mesh": 0, "rotation": inner.as_quat().tolist(), "scale": scale.tolist()}
     path = written(tmp_path, [{"matrix": matrix.T.ravel().tolist(), "children": [1]}, child])
-    (prop,) = camera.read_set(path)
+    (prop,) = camera.load_set(path)
     x, y, z = (inner.apply(CORNERS * scale) @ matrix[:3, :3].T + matrix[:3, 3]).T
     local = np.abs((np.column_stack([x, -z, y]) - prop.centres(0)) @ prop.axes)
     assert local.max(axis=0) == pytest.approx(prop.half)
@@ -59,7 +59,7 @@ def test_a_shot_takes_its_props_from_a_set_and_keeps_names_apart(tmp_path):
     nodes = [{"children": [1, 2, 3]}, *({"mesh": 0, "name": n} for n in ("Ana", "wall", "Wall"))]
     written(tmp_path, nodes)
     shot = camera.parse_shot(
-        'set = "set.gltf"\n' + shot_text("wall 2 in frame"), tmp_path / "a.toml"
+        'set = "set.gltf"\n' + shot_text("wall 2 in frame"), file=tmp_path / "a.toml"
     )
     assert [prop.name for prop in shot.scene.props] == ["Ana 2", "wall", "Wall 2"]
 
@@ -77,4 +77,4 @@ def test_a_shot_takes_its_props_from_a_set_and_keeps_names_apart(tmp_path):
 )
 def test_a_broken_set_is_refused(tmp_path, nodes, changes):
     with pytest.raises(iv.ParseError, match=r"set\.gltf"):
-        camera.read_set(written(tmp_path, nodes, **changes))
+        camera.load_set(written(tmp_path, nodes, **changes))

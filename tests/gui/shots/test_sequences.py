@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint
 
-from intervals.camera import read_track
+from intervals.camera import load_track
 from intervals_gui.shots import work
 from tests.gui.shots.director import field
 
@@ -50,7 +50,7 @@ def test_the_edit_is_exported_with_its_cut_whatever_candidate_is_on_view(user, v
     assert view.desk.shown_ground is None  # the map of the other beat has gone
     user.click("aloft")
     assert view.desk.card.note.startswith("Impossible")
-    track = read_track(user.export("Camera", "edit.csv"))
+    track = load_track(user.export("Camera", "edit.csv"))
     jumps = np.flatnonzero(np.abs(np.diff(track.keys[:, :2], axis=0)).sum(axis=1) > 0.1)
     assert track.times[jumps + 1].tolist() == [2]
     assert "Waits: side" in user.export("Storyboard", "board.svg").read_text()

@@ -9,7 +9,7 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QLabel
 
-from intervals.camera import Failure, Shooting, blocking, check, read_track, shoot
+from intervals.camera import Failure, Shooting, blocking, check, load_track, shoot
 from intervals_gui.shots import work
 from tests.gui.shots.director import (
     STILL,
@@ -68,7 +68,7 @@ def test_a_shot_is_made_from_a_new_file_with_no_typing_and_exported(user):
     with user.answering(path := user.folder / "camera.csv"):
         user.click("Export the camera")
     user.wait(lambda: not user.window.writer.is_busy)
-    track = read_track(path)
+    track = load_track(path)
     assert len(track.times) == 181
     assert check(shot, track).verdict == "proved"
 
@@ -161,7 +161,7 @@ def test_the_timeline_scrubs_steps_and_plays_and_the_picture_follows(user, view)
 
 def test_the_take_that_is_clicked_is_the_one_exported(user, view):
     user.click("Take 2")
-    track = read_track(user.export("Camera", "take.csv"))
+    track = load_track(user.export("Camera", "take.csv"))
     assert track.keys[0] == pytest.approx(view.desk.beat.cards[1].take.poses(0))
     assert user.export("Storyboard", "board.pdf").read_bytes().startswith(b"%PDF")
     assert QImage(str(user.export("Frame", "frame.png"))).width() == 1920
