@@ -55,7 +55,7 @@ class ValueSlider(QWidget):
         self.scale, self.text = scale, ""
         self.slider, self.field = Slider(name), QLineEdit()
         self.field.setAccessibleName(f"Value of {name}")
-        self.field.setFixedWidth(62)
+        self.field.textChanged.connect(self._fit)
         self.field.setAlignment(Qt.AlignmentFlag.AlignRight)
         title = label(elided(self, name, 62))
         title.setFixedWidth(62)
@@ -64,6 +64,7 @@ class ValueSlider(QWidget):
         self.show_value(value, scale)
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(self.released)
+        self.slider.sliderReleased.connect(lambda: self._fit(self.text))
         self.field.editingFinished.connect(self._typed)
 
     def show_value(self, value: float, scale: Scale) -> None:
@@ -74,6 +75,12 @@ class ValueSlider(QWidget):
             self.slider.setValue(min(max(round(value / scale.step) - self._first(), 0), last))
         self.field.setText(self.text)
         self.field.setCursorPosition(0)
+
+    def _fit(self, text: str) -> None:
+        """A number that is cut off reads as another. The slider keeps its length under a drag."""
+        if not self.slider.isSliderDown():
+            needed = self.field.fontMetrics().horizontalAdvance(text) + 22
+            self.field.setFixedWidth(min(max(needed, 62), 170))
 
     def _first(self) -> int:
         return math.ceil(self.scale.lo / self.scale.step - 1e-9)
@@ -156,4 +163,9 @@ def number_in(text: str) -> float | None:
 
 
 def _decimal(value: float) -> str:
-    return f"{value + 0.0:.14g}"
+    """To 14 digits, with an exponent where that is shorter for a very large or small number."""
+    positional = f"{value + 0.0:.14g}"
+    if len(positional) <= 6:
+        return positional
+    digits, _, exponent = f"{value:.13e}".partition("e")
+    return min(positional, f"{digits.rstrip('0').rstrip('.')}e{int(exponent)}", key=len)
