@@ -40,7 +40,7 @@ def test_y_up_becomes_z_up(tmp_path):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_box_holds_its_mesh_under_any_chain_of_transforms(tmp_path, seed):
     random = np.random.default_rng(seed)
-    outer, inner = Rotation.random(2, rng=random)
+    outer, inner = Rotation.from_quat(random.normal(size=(2, 4)))
     if seed < 2:
         outer, inner = Rotation.identity(), Rotation.from_euler("z", 90 + 180 * seed, degrees=True)
     skews, scale = seed > 4, random.uniform(0.5, 2, 3) * [1, -1, 1]

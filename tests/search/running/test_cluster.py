@@ -61,6 +61,7 @@ def tasks_done(client):
 
 
 def test_a_cluster_finds_the_same_boxes_and_shares_one_subtree_out(client, whole):
+    client.run(lambda: iv.pave(circle(), 1).examined)  # or one may still be loading its kernels
     before = tasks_done(client)
     assert_same_boxes(iv.pave(circle(), EPS, client=client), whole)
     assert all(count > before[worker] + 3 for worker, count in tasks_done(client).items())
