@@ -1,18 +1,15 @@
 """Global minima beside IBEX's `ibexopt`, and the cost of solving a hierarchy again.
 
-    python -m benchmarks.minimize [FILE ...]
+    python -m benchmarks.minimize [FILE_OR_FOLDER ...]
 
-Without files it runs those in ../shared/minibex/minimize. Both stop at a gap of 1e-3 relative or
-1e-7 absolute, on one thread. Our time runs from the loaded problem to the result, so it includes
-building the tape; IBEX's is the processor time that it reports for its search.
+Without arguments it runs the files in ../shared/minibex/minimize. Both stop at a gap of 1e-3
+relative or 1e-7 absolute, on one thread. Our time runs from the loaded problem to the result, so it
+includes building the tape; IBEX's is the processor time that it reports for its search.
 """
 
-import argparse
 import re
 import shutil
 import statistics
-import subprocess
-import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -20,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 import intervals as iv
-from benchmarks.timing import best_of, duration, geometric_mean, hardware, markdown_table
+from benchmarks.ibex_peer import SHARED, arguments, fastest, output, speed_up, summary
+from benchmarks.timing import best_of, duration, hardware, markdown_table
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "minibex" / "minimize"
 _PATTERN = r"f\* in\s*\[(.*),(.*?)\](?s:.*)cpu time used:\s*(\S+)s\s*number of cells:\s*(\d+)"
 
 
@@ -33,21 +30,21 @@ class Run(NamedTuple):
     finished: bool
 
 
-def ours(path: Path, limit: float, runs: int) -> Run:
-    problem = iv.load(path)
-    timing = best_of(lambda: iv.minimize(problem, time_limit=limit), runs, clock=time.process_time)
+def ours(problem: iv.Problem, limit: float) -> Run:
+    timing = best_of(
+        lambda: iv.minimize(problem, time_limit=limit), 1, warm_up=False, clock=time.process_time
+    )
     best = timing.result
-    return Run(timing.seconds, best.examined, best.value, best.gap_met)
+    return Run(timing.seconds, best.examined, best.value, best.gap_met or best.is_empty)
 
 
 def ibex(path: Path, limit: float) -> Run | None:
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["ibexopt", str(path), "-t", str(limit), "-o", f"{folder}/result.cov"]
-        output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
-    if (found := re.search(_PATTERN, output)) is None:
+    """None if it fails, or gives no enclosure."""
+    text = output("ibexopt", path, limit)
+    if (found := re.search(_PATTERN, text)) is None:
         return None
     value = iv.Interval(float(found[1]), float(found[2]))
-    return Run(float(found[3]), int(found[4]), value, "optimization successful" in output)
+    return Run(float(found[3]), int(found[4]), value, "optimization successful" in text)
 
 
 def agreement(mine: Run, peer: Run) -> str:
@@ -57,27 +54,24 @@ def agreement(mine: Run, peer: Run) -> str:
     return f"apart by {(mine.value - peer.value).mig:.1g}"
 
 
-def minima(paths: list[Path], limit: float, runs: int) -> None:
-    has_peer, rows, ratios = shutil.which("ibexopt") is not None, [], []
+def compare(paths: list[Path], limit: float, runs: int) -> None:
+    has_peer, rows, pairs = shutil.which("ibexopt") is not None, [], []
     for path in paths:
-        mine = ours(path, limit, runs)
+        try:
+            problem = iv.load(path)
+            mine = fastest(lambda problem=problem: ours(problem, limit), runs)
+        except iv.IntervalsError as error:
+            print(f"{path.stem} is left out: {error}\n")
+            continue
+        peer = fastest(lambda path=path: ibex(path, limit), runs) if has_peer else None
         row = [path.stem, f"{mine.value:.7}", mine.boxes, _time(mine)]
-        tries = [run for _ in range(runs * has_peer) if (run := ibex(path, limit))]
-        if tries:
-            peer = min(tries, key=lambda run: run.seconds)
-            ratio = peer.seconds / mine.seconds
-            ratios += [ratio] * (mine.finished and peer.finished and ratio > 0)
-            row += [peer.boxes, _time(peer), ratio, agreement(mine, peer)]
+        if peer is not None:
+            pairs.append((mine, peer))
+            row += [peer.boxes, _time(peer), speed_up(mine, peer), agreement(mine, peer)]
         rows.append(row + ["-"] * (4 * has_peer + 4 - len(row)))
     header = ["problem", "minimum", "boxes", "time"]
     print(markdown_table(header + ["IBEX boxes", "IBEX time", "speed-up", "meet"] * has_peer, rows))
-    if ratios:
-        print(
-            f"\nOver the {len(ratios)} that both finished, the geometric mean of the speed-up is "
-            f"{geometric_mean(ratios):.2f}; IBEX is faster on {sum(r < 1 for r in ratios)}."
-        )
-    elif not has_peer:
-        print("\n`ibexopt` is not on the PATH.")
+    print(f"\n{summary(pairs)}" if has_peer else "\n`ibexopt` is not on the PATH.")
 
 
 def _time(run: Run) -> str:
@@ -102,16 +96,11 @@ def hierarchies() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("files", nargs="*", type=Path)
-    parser.add_argument("--time-limit", type=float, default=20.0, help="seconds for each run")
-    parser.add_argument("--runs", type=int, default=3)
-    options = parser.parse_args()
+    options = arguments(__doc__.splitlines()[0], SHARED / "minimize")
     print(f"{hardware()}\n")
-    if paths := options.files or sorted(FOLDER.glob("*.bch")):
-        minima(paths, options.time_limit, options.runs)
-    else:
-        print("The problems in ../shared/minibex/minimize are absent.")
+    iv.minimize(iv.parse("variables x in [0, 3]; minimize x^3 - x;"))  # compiles
+    if options.paths:
+        compare(options.paths, options.time_limit, options.runs)
     print()
     hierarchies()
 

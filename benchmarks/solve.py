@@ -7,22 +7,18 @@ thread. Our time runs from the loaded problem to the result, so it includes prep
 IBEX's is the processor time that it reports for its search.
 """
 
-import argparse
 import re
 import shutil
-import subprocess
-import tempfile
 import time
 import tracemalloc
 from pathlib import Path
 from typing import NamedTuple
 
 import intervals as iv
-from benchmarks.timing import best_of, duration, geometric_mean, hardware, markdown_table
+from benchmarks.ibex_peer import SHARED, arguments, fastest, output, speed_up, summary
+from benchmarks.timing import best_of, duration, hardware, markdown_table
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "minibex" / "solve"
 EPS = 1e-8
-_WORTH_REPEATING = 0.5  # seconds
 
 
 class Run(NamedTuple):
@@ -46,33 +42,12 @@ def ours(problem: iv.Problem, limit: float) -> Run:
 
 def ibex(path: Path, limit: float) -> Run | None:
     """None if it fails, or gives no answer well after its time limit."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [
-            "ibexsolve",
-            str(path),
-            "-e",
-            str(EPS),
-            "-t",
-            str(limit),
-            "-o",
-            f"{folder}/r.cov",
-        ]
-        try:
-            ran = subprocess.run(command, capture_output=True, text=True, timeout=10 * limit + 10)
-        except subprocess.TimeoutExpired:
-            return None
-    if (seconds := re.search(r"cpu time used:\s*(\S+)s", ran.stdout)) is None:
+    text = output("ibexsolve", path, limit, "-e", str(EPS))
+    if (seconds := re.search(r"cpu time used:\s*(\S+)s", text)) is None:
         return None
-    counts = {kind: int(n) for kind, n in re.findall(r"of (\w+) boxes:\s*(\d+)", ran.stdout)}
+    counts = {kind: int(n) for kind, n in re.findall(r"of (\w+) boxes:\s*(\d+)", text)}
     others = counts.get("boundary", 0) + counts.get("unknown", 0)
     return Run(float(seconds[1]), counts.get("solution", 0), others, "pending" not in counts)
-
-
-def fastest(job, runs: int) -> Run | None:
-    first = job()
-    if first is None or first.seconds > _WORTH_REPEATING:
-        return first
-    return min(filter(None, [first, *(job() for _ in range(runs - 1))]))
 
 
 def compare(paths: list[Path], limit: float, runs: int) -> None:
@@ -84,32 +59,12 @@ def compare(paths: list[Path], limit: float, runs: int) -> None:
         row = [path.stem, len(problem.variables), *mine.cells()]
         if peer is not None:
             pairs.append((mine, peer))
-            row += [*peer.cells(), _speed_up(mine, peer)]
+            row += [*peer.cells(), speed_up(mine, peer)]
         rows.append(row + ["-"] * (4 + 3 * has_peer - len(row)))
     header = ["problem", "variables", "roots", "time"]
     print(markdown_table(header + ["IBEX roots", "IBEX time", "speed-up"] * has_peer, rows))
     print('\n"+ n?" counts the boxes that are not certified.')
-    print(_summary(pairs) if has_peer else "`ibexsolve` is not on the PATH.")
-
-
-def _speed_up(mine: Run, peer: Run) -> str:
-    if not (mine.finished or peer.finished):
-        return "-"
-    bound = "" if mine.finished == peer.finished else "over " if mine.finished else "under "
-    return f"{bound}{peer.seconds / mine.seconds:.3g}"
-
-
-def _summary(pairs: list[tuple[Run, Run]]) -> str:
-    ratios = [b.seconds / a.seconds for a, b in pairs if a.finished and b.finished and b.seconds]
-    only_we = sum(a.finished and not b.finished for a, b in pairs)
-    only_ibex = sum(b.finished and not a.finished for a, b in pairs)
-    text = f"Within the limit, only we finished {only_we}, and only IBEX {only_ibex}."
-    if not ratios:
-        return text
-    return (
-        f"Over the {len(ratios)} that both finished, the geometric mean of the speed-up is "
-        f"{geometric_mean(ratios):.2f}; IBEX is faster on {sum(r < 1 for r in ratios)}. {text}"
-    )
+    print(summary(pairs) if has_peer else "`ibexsolve` is not on the PATH.")
 
 
 def broyden(size: int) -> None:
@@ -128,23 +83,11 @@ def broyden(size: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("places", nargs="*", type=Path, metavar="FILE_OR_FOLDER")
-    parser.add_argument("--time-limit", type=float, default=20.0, help="seconds for each run")
-    parser.add_argument("--runs", type=int, default=3, help="for problems under half a second")
-    options = parser.parse_args()
-    paths = [
-        path
-        for place in options.places or [FOLDER]
-        for path in ([place] if place.is_file() else sorted(place.glob("*")))
-        if path.suffix in (".bch", ".mbx")
-    ]
+    options = arguments(__doc__.splitlines()[0], SHARED / "solve")
     print(f"{hardware()}\n")
     iv.solve(iv.parse("variables x; constraints x^2 = 2; end"))  # compiles
-    if paths:
-        compare(paths, options.time_limit, options.runs)
-    else:
-        print(f"There is no problem file in {', '.join(map(str, options.places or [FOLDER]))}.")
+    if options.paths:
+        compare(options.paths, options.time_limit, options.runs)
     print()
     broyden(1000)
 
