@@ -5,6 +5,7 @@ import math
 from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.engine.lanes import Lanes
 from intervals.jit import Floats, Floats2, rule, subroutine
+from intervals.search.minima.descent import descend
 from intervals.search.minima.existence import prove
 from intervals.search.minima.instants import move_instants, store_instants
 from intervals.search.minima.projection import evaluate, newton_step, snapped
@@ -17,6 +18,7 @@ from intervals.search.minima.structures import (
     Best,
     Goal,
     Model,
+    Room,
     Trial,
 )
 
@@ -74,8 +76,19 @@ def try_point(
 
 
 @subroutine
+def try_descent(
+    model: Model, goal: Goal, start: Floats, box: Floats2, best: Best, room: Room
+) -> None:
+    """As `try_point`, after a local search over the whole domain. Integers stay."""
+    _place(model, goal, start, box, room.trial)
+    _set_scale(model, goal, goal.outer, room.trial)
+    descend(model, goal, room.trial, room.descent)
+    try_point(model, goal, room.trial.point, box, best, room.trial, room.lanes)
+
+
+@subroutine
 def _place(model: Model, goal: Goal, start: Floats, box: Floats2, trial: Trial) -> None:
-    for j in range(len(box)):
+    for j in range(len(model.integer), len(box)):
         trial.point[j] = trial.box[j, 0] = box[j, 0]
         trial.box[j, 1] = box[j, 1]
     for j in range(len(model.integer)):

@@ -10,7 +10,6 @@ from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.statements import Statement
 from intervals.search.controls import LONG_RUNS, Budget, Controls
 from intervals.search.driver import run
-from intervals.search.minima import local
 from intervals.search.minima.compiler import MOST_UNKNOWNS, compile_model
 from intervals.search.minima.horizon import beyond, plain_margins
 from intervals.search.minima.result import Minimum
@@ -21,6 +20,7 @@ from intervals.search.minima.universal import KNOWN_INSTANTS, Judge
 from intervals.search.minima.worker import Worker
 
 _FAR_BOXES = 3000
+_MOST_TO_DESCEND = 250  # unknowns; past this, one local search can take many seconds
 
 
 class Optimizer:
@@ -89,12 +89,10 @@ class Optimizer:
                 lo, hi = np.where(whole, np.ceil(lo), lo), np.where(whole, np.floor(hi), hi)
             for box in (root[: len(within)], inner[: len(within)]):
                 box[:, 0], box[:, 1] = np.maximum(box[:, 0], lo), np.minimum(box[:, 1], hi)
-        if settings.descend:
-            with budget.paused():
-                local.load(model, inner)
         instants = model.universals.ranges[:, None, :, 0].repeat(KNOWN_INSTANTS, axis=1)
         gaps = settings.rel_gap, settings.abs_gap, settings.equation_tolerance
-        goal = Goal(inner, root[: len(inner)], *gaps, instants)
+        descends = settings.descend and len(inner) <= _MOST_TO_DESCEND
+        goal = Goal(inner, root[: len(inner)], *gaps, instants, descends)
         worker = Worker(model, self.compiled.curves, goal, root, self.judge)
         return run(Minimization(worker, settings, starts, self.names, self.maximizing), budget)
 

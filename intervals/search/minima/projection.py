@@ -36,26 +36,37 @@ def evaluate(model: Model, trial: Trial, columns: int) -> float:
     return value
 
 
+@rule
+def evaluate_slopes(model: Model, trial: Trial) -> None:
+    """After `evaluate`, evaluate the partial derivatives."""
+    forward_floats(model.tape, model.stops.choices, len(model.tape.code), trial.registers, 1)
+
+
+@subroutine
+def clear_step(trial: Trial) -> None:
+    for j in range(len(trial.step)):
+        trial.step[j] = 0.0
+    for k in range(len(trial.handled)):
+        trial.handled[k] = False
+
+
 @subroutine
 def newton_step(model: Model, goal: Goal, trial: Trial, slack: float) -> float:
     """After `evaluate`, move the point. Inequalities aim to hold by `slack` rounding errors.
 
     Return the length of the step relative to the point, or infinity if there is none.
     """
-    forward_floats(model.tape, model.stops.choices, len(model.tape.code), trial.registers, 1)
+    evaluate_slopes(model, trial)
+    clear_step(trial)
     unknowns, rank = len(trial.step), 0
-    for j in range(unknowns):
-        trial.step[j] = 0.0
-    for k in range(len(trial.handled)):
-        trial.handled[k] = False
     for _ in range(len(trial.handled)):
-        worst, need = _worst_constraint(model, goal, trial, slack)
+        worst, need = worst_constraint(model, goal, trial, slack)
         if need != need:
             return math.inf
         if worst < 0 or rank == unknowns:
             break
         trial.handled[worst] = True
-        _write_normal(model, trial, worst, rank)
+        write_normal(model, trial, worst, rank)
         rank += _take_in(trial, rank, need)
     length = 0.0
     for j in range(unknowns):
@@ -75,7 +86,7 @@ def snapped(value: float, goal: Goal, j: int, error: float) -> float:
 
 
 @subroutine
-def _worst_constraint(model: Model, goal: Goal, trial: Trial, slack: float) -> tuple[int, float]:
+def worst_constraint(model: Model, goal: Goal, trial: Trial, slack: float) -> tuple[int, float]:
     """The row, or the bound after the rows, that the step breaks most, and the change it needs."""
     rows, worst, worst_need, farthest = len(model.rows), -1, 0.0, 0.0
     band = _BAND * trial.point[len(trial.step) + 1]
@@ -114,8 +125,9 @@ def _slope(model: Model, trial: Trial, k: int) -> float:
     return slope if abs(slope) < math.inf else 0.0
 
 
-@rule
-def _write_normal(model: Model, trial: Trial, constraint: int, rank: int) -> None:
+@subroutine
+def write_normal(model: Model, trial: Trial, constraint: int, rank: int) -> None:
+    """Put in `normals[rank]` the slopes of a row, or of a bound after the rows."""
     for j in range(len(trial.step)):
         trial.normals[rank, j] = 1.0 if constraint == len(model.rows) + j else 0.0
     if constraint < len(model.rows):

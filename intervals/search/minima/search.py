@@ -10,7 +10,6 @@ from intervals.arithmetic import Interval
 from intervals.arithmetic.rounding import LARGEST
 from intervals.contractors.cuts import cut
 from intervals.contractors.forall.decide import KERNELS
-from intervals.engine.batches import evaluate_points
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.controls import Stop
 from intervals.search.driver import Search
@@ -53,7 +52,7 @@ class Minimization(Search[Task, Report, Minimum]):
         model, root = worker.model, worker.root
         self.goal, self.root, self.bound = worker.goal, root, len(model.integer)
         self.integer = model.integer
-        self.kernels = (perform, evaluate_points, *(KERNELS if worker.judge else ()))
+        self.kernels = (perform, *(KERNELS if worker.judge else ()))
         self.subject = model, worker.goal, root, settings, names, maximizing
         self.instants = worker.goal.instants
         self.best = Best(root.copy(), np.array([math.inf, math.inf]))
@@ -61,7 +60,7 @@ class Minimization(Search[Task, Report, Minimum]):
         cost = 40 * len(model.tape.code) + self.bound**2 * (self.bound + len(model.rows))
         self.quota = max(1, min(1000, 4_000_000 // (cost + 2000)))
         self.examined, self.polished = 0, not settings.descend
-        self.next_descent = 1 if self.bound >= _MANY and settings.descend else _FIRST_DESCENT
+        self.next_descent = 1 if self.bound >= _MANY and self.goal.descends else _FIRST_DESCENT
         self.fraction, self.first_excess, self.inexact_since = 0.0, math.inf, math.inf
         self.stamp = 0
         self._begin(settings.equation_tolerance * settings.relaxed)
@@ -97,7 +96,7 @@ class Minimization(Search[Task, Report, Minimum]):
         if self.examined >= self.next_descent:
             self.next_descent = max(4 * self.next_descent, _FIRST_DESCENT)
             starts += self._scatter(min(self.examined // 16, _MOST_SCATTERED))
-            if self.settings.descend:
+            if self.goal.descends:
                 descents = [_finite(box) for box in (boxes[0], self.best.box)]
         quota = min(
             self.quota,
@@ -193,7 +192,8 @@ class Minimization(Search[Task, Report, Minimum]):
             return None
         self.polished, self.out = True, 1
         least = self.heap[0][0] if self.heap else self.value
-        starts = [_finite(self.best.box)] * (self.value - least > 1e-12 * abs(self.value))
+        is_rough = self.goal.descends and self.value - least > 1e-12 * abs(self.value)
+        starts = [_finite(self.best.box)] * is_rough
         boxes = self.root[None][:0]
         if self.heap and self.held <= _FEW and least >= self.enough:
             boxes = self._in_order(np.concatenate([chunk for _, _, chunk in self.heap]))

@@ -11,7 +11,7 @@ from intervals.search.controls import positive_number
 class Settings:
     """The gaps, and the tolerance on equations that may be resorted to.
 
-    `descend` allows SciPy's local search, the search ends after about `most_boxes`, and `relaxed`
+    `descend` allows a local search, the search ends after about `most_boxes`, and `relaxed`
     grants the tolerance on equations from the start.
     """
 

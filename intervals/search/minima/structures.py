@@ -90,6 +90,7 @@ class Goal(NamedTuple):
     abs_gap: float
     tolerance: float  # on equations, for a point that cannot be proved to meet them exactly
     instants: Floats3  # for each `forall` clause, instants at which it has been seen to fail
+    descends: bool  # whether to search locally
 
 
 class Best(NamedTuple):
@@ -121,6 +122,25 @@ class Trial(NamedTuple):
     scan: Floats2
 
 
+class Descent(NamedTuple):
+    """Room for a local search.
+
+    A row of `table` is a direction, and then how fast each `active` constraint changes along it,
+    once turned by its sign to be a lower limit. The last row is zero. `before` and `after` are the
+    Lagrangian's slopes at the two ends of a step from `origin`.
+    """
+
+    table: Floats2
+    active: Ints
+    signs: Floats
+    multipliers: Floats
+    rates: Floats
+    penalties: Floats
+    origin: Floats
+    before: Floats
+    after: Floats
+
+
 class Room(NamedTuple):
     """All the memory that one thread works in."""
 
@@ -138,6 +158,7 @@ class Room(NamedTuple):
     widths: Floats  # of the box, before a pass
     slices: Lanes
     trial: Trial
+    descent: Descent
 
 
 def make_room(model: Model, curves: Curves, columns: int) -> Room:
@@ -174,4 +195,20 @@ def make_room(model: Model, curves: Curves, columns: int) -> Room:
         widths=np.zeros(unknowns),
         slices=make_lanes(model.separable.tape.slots, SLICING_LANES if is_separable else 1),
         trial=trial,
+        descent=_make_descent(unknowns, rows),
+    )
+
+
+def _make_descent(unknowns: int, rows: int) -> Descent:
+    places = unknowns + 1
+    return Descent(
+        table=np.zeros((places, unknowns + places)),
+        active=np.zeros(places, np.int64),
+        signs=np.zeros(places),
+        multipliers=np.zeros(places),
+        rates=np.zeros(places),
+        penalties=np.zeros(rows),
+        origin=np.zeros(unknowns),
+        before=np.zeros(unknowns),
+        after=np.zeros(unknowns),
     )

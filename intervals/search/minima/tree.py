@@ -7,7 +7,7 @@ from intervals.engine.lanes import get
 from intervals.jit import Floats2, kernel, rule, subroutine
 from intervals.model.hazards import EDGE
 from intervals.search.minima.branching import loosest, relative_width, split, widest
-from intervals.search.minima.candidates import enough_for, gap, try_point
+from intervals.search.minima.candidates import enough_for, gap, try_descent, try_point
 from intervals.search.minima.instants import move_instants, store_instants
 from intervals.search.minima.pool import (
     EXAMINED,
@@ -25,7 +25,7 @@ from intervals.search.minima.stationary import keep_stationary
 from intervals.search.minima.structures import PROVED, Best, Goal, Model, Room
 from intervals.search.minima.sweeps import contract, enclose, enclose_slopes
 
-EXPLORE, TRY, NARROW = range(3)
+EXPLORE, TRY, DESCEND, NARROW = range(4)
 
 _MOST_PASSES = 6
 _SLICINGS = 3
@@ -35,7 +35,8 @@ _FAIR_TURN = 7  # every so many boxes the widest unknown is split, so that none 
 
 @kernel
 def perform(job: int, model: Model, goal: Goal, pool: Pool, best: Best, room: Room) -> bool:
-    """`EXPLORE` the pool; or in its first box, `TRY` the point `room.relaxed`, or `NARROW` it.
+    """`EXPLORE` the pool; or in its first box, `TRY` the point `room.relaxed` or `DESCEND` from it,
+    or `NARROW` the box.
 
     Return false if narrowing empties the box. The jobs share one entry because the code that takes
     all these arrays from Python is slower to compile than any of them.
@@ -44,6 +45,8 @@ def perform(job: int, model: Model, goal: Goal, pool: Pool, best: Best, room: Ro
         _explore(model, goal, pool, best, room)
     elif job == TRY:
         try_point(model, goal, room.relaxed, pool.boxes[0], best, room.trial, room.lanes)
+    elif job == DESCEND:
+        try_descent(model, goal, room.relaxed, pool.boxes[0], best, room)
     return job != NARROW or _narrow(model, goal, pool.boxes[0], best, room)
 
 
@@ -61,6 +64,10 @@ def _explore(model: Model, goal: Goal, pool: Pool, best: Best, room: Room) -> No
         pool.counts[EXAMINED] += 1
         alive = _slice(model, goal, box, best, room)
         alive = alive and _examine(model, goal, box, best, room, proved)
+        if goal.descends and best.values[PROVED] < enough_for(goal, proved):
+            for j in range(pool.bound):
+                room.middle[j] = best.box[j, 0]
+            try_descent(model, goal, room.middle, box, best, room)
         ceiling = _ceiling(model, best, proved)
         if alive and box[pool.bound, 0] >= enough_for(goal, ceiling):
             push(pool)

@@ -7,11 +7,10 @@ import numpy as np
 
 from intervals.contractors.curves import Curves
 from intervals.jit import Floats, Floats2, Floats3
-from intervals.search.minima import local
 from intervals.search.minima.instants import store_instants
 from intervals.search.minima.pool import EXAMINED, Pool, contents, make_pool
 from intervals.search.minima.structures import PROVED, Best, Goal, Model, make_room
-from intervals.search.minima.tree import EXPLORE, NARROW, TRY, perform
+from intervals.search.minima.tree import DESCEND, EXPLORE, NARROW, TRY, perform
 from intervals.search.minima.universal import Judge
 
 
@@ -55,9 +54,9 @@ class Worker:
 
     def __call__(self, task: Task) -> Report:
         run = _Run(self, task)
-        descents = (local.descend(self.model, self.goal.inner, x) for x in task.descents)
-        for start in (*task.starts, *descents):
-            run.try_point(start)
+        for job, points in ((TRY, task.starts), (DESCEND, task.descents)):
+            for start in points:
+                run.start_from(job, start)
         if task.final:
             return run.report(run.narrowed(), task.boxes[:0], 0)
         pool, examined = make_pool(task.boxes, run.bound, task.quota), -1
@@ -86,12 +85,12 @@ class _Run:
             new.box[:], new.values[PROVED] = old.box, old.values[PROVED]
         return alive
 
-    def try_point(self, start: Floats) -> None:
+    def start_from(self, job: int, start: Floats) -> None:
         box = self.worker.root.copy()
         box[self.bound + 1] = self.task.tolerance
         store_instants(self.worker.model.universals, start, box)
         self.room.relaxed[:] = start[: self.bound]
-        self.perform(TRY, make_pool(box[None], self.bound, 0))
+        self.perform(job, make_pool(box[None], self.bound, 0))
 
     def narrowed(self) -> Floats3:
         pools = (make_pool(box[None], self.bound, 0) for box in self.task.boxes)

@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import intervals as iv
+from intervals.search.controls import Budget
+from intervals.search.minima.optimizer import Optimizer
+from intervals.search.minima.settings import Settings
+
+
+def after_one_box(problem):
+    statements = [each for group in problem.statements for each in group]
+    optimizer = Optimizer(problem.variables, problem.objective, statements)
+    return optimizer.run(Settings(1e-3, 1e-7, 0.0, most_boxes=1), Budget())
+
+
+def test_the_first_box_follows_a_curved_valley_to_its_end():
+    text = "variables x[4] in [-2, 3]; minimize sum(i=1:3, 100*(x(i+1) - x(i)^2)^2 + (x(i) - 1)^2);"
+    assert after_one_box(iv.parse(text)).point == pytest.approx(np.ones(4), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_first_box_finds_scipys_minimum_of_a_convex_problem(seed):
+    random = np.random.default_rng(seed)
+    shape, rows = random.normal(size=(6, 6)), random.normal(size=(9, 6))
+    aim, xs = random.normal(0, 5, 6), np.array([iv.Variable(f"x{i}", -1, 1) for i in range(6)])
+
+    def cost(x):
+        return sum((x @ row - target) ** 2 for row, target in zip(shape, aim, strict=True))
+
+    def margins(x):
+        return [2 - x @ x, *(1 - x @ row for row in rows[1:])]
+
+    constraints = [xs @ rows[0] == 0.25, *(each >= 0 for each in margins(xs))]
+    best = after_one_box(iv.Problem(xs, constraints, minimize=cost(xs)))
+    theirs = [{"type": "ineq", "fun": margins}, {"type": "eq", "fun": lambda x: x @ rows[0] - 0.25}]
+    peer = minimize(cost, np.zeros(6), bounds=[(-1, 1)] * 6, constraints=theirs, tol=1e-10)
+    assert best.value.hi == pytest.approx(peer.fun, rel=1e-7)
