@@ -11,6 +11,7 @@ from intervals.contractors.relaxation.cuts import Relaxation, make_relaxation, w
 from intervals.engine.floats import forward_floats
 from intervals.engine.forward import forward
 from intervals.engine.lanes import make_lanes
+from intervals.engine.tape import TapeBuilder
 from intervals.jit import kernel
 from tests.soundness.generator import term, term_text
 from tests.soundness.reference import Unsure, truth
@@ -24,14 +25,15 @@ def compiled_cut(relaxation: Relaxation, program: simplex.Program, slot: int, si
 def plane_below(text, box, at, sign=1.0):
     """Floats (p, q, c) with sign * f >= p x + q y + c on the box, or None."""
     problem = iv.parse(f"variables x; y; minimize {text};")
-    function = iv.Function(problem.variables, [problem.objective])
-    tape, program = function.tape, simplex.make_program(2, 1)
+    builder = TapeBuilder(problem.variables)
+    (slot,) = builder.add([problem.objective]).slots
+    tape, program = builder.finish(), simplex.make_program(2, 1)
     lanes = make_lanes(tape.slots, 1)
     relaxation = make_relaxation(tape, 2, curves_of(tape, len(tape.code)), lanes.bounds)
     lanes.bounds[:2, :, 0], relaxation.hints[:2, 0] = box, at
     forward(tape, 0, len(tape.code), lanes, 1)
     forward_floats(tape, 0, len(tape.code), relaxation.hints, 1)
-    compiled_cut(relaxation, program, function.outputs[0], sign)
+    compiled_cut(relaxation, program, slot, sign)
     plane = [*-program.rows[0], program.limits[0]]
     return plane if np.isfinite(plane).all() else None
 
