@@ -10,9 +10,10 @@ relaxation for corner Taylor forms.
 each box carries with it, and moves to where its relaxed solution breaks the constraint most
 (Blankenship and Falk, 1976). A point is proved under the whole `forall` before it counts.
 
-- In Python: `optimizer` runs a `search`, whose tasks a `worker` advances. `compiler` and
-  `separation` fill the `structures`, `universal` proves points under a `forall`, and `horizon`
-  rules out the far parts of an unbounded domain.
+- In Python: `optimizer` runs a `search`, whose tasks a `worker` advances. `universal` proves points
+  under a `forall`, and `horizon` rules out the far parts of an unbounded domain.
+- `compiler` fills the `structures`. It reads `sums` for `rewriting` (of `logarithms` and
+  `squares`), for `separation`, and for `redundancy` among the equations.
 - The kernel is `tree`, over a `pool` of boxes. It narrows one by `slicing`, `stationary`, `sweeps`
   and `relaxing`, moves its `instants`, and splits it by `branching`. `candidates` tries a point,
   by `projection` and `existence`, and improves it by `descent`, whose steps are `quadratic`.

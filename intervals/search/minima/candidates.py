@@ -3,6 +3,7 @@
 import math
 
 from intervals.arithmetic.primitives import larger, round_down, smaller
+from intervals.contractors.relaxation.lines import clamped
 from intervals.engine.lanes import Lanes
 from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.descent import descend
@@ -25,6 +26,7 @@ from intervals.search.minima.structures import (
 _MOST_STEPS = 40
 _CONVERGED = 1e-9
 _MOST_SLACK = 1e7
+_GRID = 1024.0
 _SLACK_FOR_PROVER = 1e6  # which needs some room to finish
 
 
@@ -87,6 +89,20 @@ def try_descent(
 
 
 @subroutine
+def descend_within(model: Model, goal: Goal, start: Floats, box: Floats2, room: Room) -> float:
+    """A local minimum of the box, at `room.trial.point`, where integers may be fractions."""
+    trial = room.trial
+    for j in range(len(box)):
+        trial.point[j] = box[j, 0]
+    for j in range(len(trial.scale)):
+        trial.point[j] = clamped(start[j], (box[j, 0], box[j, 1]))
+        trial.scale[j] = smaller(box[j, 1] - box[j, 0], 1.0 + abs(trial.point[j]))
+    within = Goal(box, box, goal.rel_gap, goal.abs_gap, goal.tolerance, goal.instants, True)
+    descend(model, within, trial, room.descent)
+    return evaluate(model, trial, len(box))
+
+
+@subroutine
 def _place(model: Model, goal: Goal, start: Floats, box: Floats2, trial: Trial) -> None:
     for j in range(len(model.integer), len(box)):
         trial.point[j] = trial.box[j, 0] = box[j, 0]
@@ -121,6 +137,8 @@ def _accept(
     model: Model, goal: Goal, tolerance: float, best: Best, trial: Trial, lanes: Lanes
 ) -> bool:
     value = prove(model, goal, trial, lanes, tolerance)
+    if value == math.inf and len(trial.pivots) > 0 and _round_off(trial):
+        value = prove(model, goal, trial, lanes, tolerance)
     if value < best.values[PROVED]:
         best.values[PROVED] = value
         for j in range(len(best.box)):
@@ -130,3 +148,18 @@ def _accept(
         near = prove(model, goal, trial, lanes, goal.tolerance)
         best.values[NEAR] = smaller(near, best.values[NEAR])
     return False
+
+
+@subroutine
+def _round_off(trial: Trial) -> bool:
+    """Make round the coordinates that nearly are, and say whether any moved.
+
+    Where more constraints meet than there are unknowns, only an exact point can be proved. Round
+    data often give one.
+    """
+    moved = False
+    for j in range(len(trial.scale)):
+        nearest = round_down(trial.point[j] * _GRID + 0.5) / _GRID
+        if 0.0 < abs(nearest - trial.point[j]) < 1e-12 * (1.0 + abs(nearest)):
+            trial.point[j], moved = nearest, True
+    return moved

@@ -12,7 +12,7 @@ from intervals.contractors.curves import Curves, curves_of
 from intervals.contractors.system_builder import difference
 from intervals.engine.tape import TapeBuilder
 from intervals.errors import UnsupportedError
-from intervals.jit import Floats2
+from intervals.jit import Bools, Floats2, Ints2
 from intervals.model.clauses import Clause, clauses, conditions
 from intervals.model.constraints import And, Comparison, Constraint, all_of
 from intervals.model.derivatives import sparse_gradient
@@ -27,11 +27,14 @@ from intervals.model.graph import (
 )
 from intervals.model.spacing import is_whole, spaced
 from intervals.model.statements import Statement
+from intervals.search.minima.redundancy import implied
+from intervals.search.minima.rewriting import tightened
 from intervals.search.minima.separation import separate
 from intervals.search.minima.structures import (
     CHOICE,
     EQUATION,
     FIRST,
+    IMPLIED,
     INSTANCE,
     KIND,
     LINEAR,
@@ -86,6 +89,7 @@ def compile_model(
     parts = _Parts(variables)
     for condition in conditions(objective):
         parts.add(Statement(condition))
+    objective = tightened(objective, 1)
     whole = any(variable.integer for variable in variables)
     for statement in statements:
         parts.add(_on_integers(statement) if whole else statement)
@@ -137,7 +141,9 @@ class _Parts:
                 part = all_of(conditions(part.left, part.right))
             tight = _tightness(part)
             for clause in clauses(Statement(tolerant(part, self.tolerance) if tight else part)):
-                self.rows.append(_Row(clause.margin, _kind(clause) | tight))
+                # Where a side is defined is said by other clauses, which stay.
+                margin = clause.margin if clause.disjunctive else tightened(clause.margin, -1)
+                self.rows.append(_Row(margin, _kind(clause) | tight))
 
     def instantiate(self) -> Universals:
         """Add the instances of each `forall` clause to the rows."""
@@ -236,18 +242,9 @@ def _write(
                 table[number, :FIRST] = slot, stop, kind
         stops.append(stop)
     (objective_slot,) = builder.add([objective]).slots
-    position = {variable: j for j, variable in enumerate(unknowns)}
-    known, nonlinear = set(unknowns), np.zeros(len(unknowns), np.bool_)
-    columns: list[int] = []
-    slopes: list[Expression] = []
-    for number, value in enumerate([objective, *(row.value for row in rows[1:])]):
-        gradient = sparse_gradient(value, known)
-        table[number, FIRST:] = len(columns), len(columns) + len(gradient)
-        table[number, KIND] |= LINEAR * all(slope.bounds for slope in gradient.values())
-        columns.extend(position[variable] for variable in gradient)
-        slopes.extend(gradient.values())
-    nonlinear[[j for j, slope in zip(columns, slopes, strict=True) if slope.bounds is None]] = True
-    partials = np.array([columns, builder.add_slopes(slopes).slots], np.int64).T.copy()
+    partials, nonlinear = _write_slopes(
+        builder, unknowns, [objective, *(r.value for r in rows[1:])], table
+    )
     return Model(
         tape=builder.finish(),
         stops=Stops(*stops),
@@ -259,3 +256,27 @@ def _write(
         universals=universals,
         separable=separate(unknowns, objective),
     )
+
+
+def _write_slopes(
+    builder: TapeBuilder, unknowns: Sequence[Variable], values: list[Expression], table: Ints2
+) -> tuple[Ints2, Bools]:
+    """Complete the rows' `table`. Return the partials, and which unknowns enter nonlinearly."""
+    position = {variable: j for j, variable in enumerate(unknowns)}
+    known, nonlinear = set(unknowns), np.zeros(len(unknowns), np.bool_)
+    columns: list[int] = []
+    slopes: list[Expression] = []
+    linear_equations = {}
+    for number, value in enumerate(values):
+        gradient = sparse_gradient(value, known)
+        table[number, FIRST:] = len(columns), len(columns) + len(gradient)
+        if all(slope.bounds for slope in gradient.values()):
+            table[number, KIND] |= LINEAR
+            if table[number, KIND] & EQUATION:
+                linear_equations[number] = value, gradient
+        columns.extend(position[variable] for variable in gradient)
+        slopes.extend(gradient.values())
+    for number in implied(linear_equations):
+        table[number, KIND] |= IMPLIED
+    nonlinear[[j for j, slope in zip(columns, slopes, strict=True) if slope.bounds is None]] = True
+    return np.array([columns, builder.add_slopes(slopes).slots], np.int64).T.copy(), nonlinear

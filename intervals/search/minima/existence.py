@@ -21,6 +21,7 @@ from intervals.model.hazards import ROUGH, UNDEFINED
 from intervals.search.minima.structures import (
     EQUATION,
     FIRST,
+    IMPLIED,
     KIND,
     LAST,
     SLOT,
@@ -70,7 +71,9 @@ def _all_hold(model: Model, trial: Trial, lanes: Lanes, tolerance: float) -> boo
         rooted = kind & EQUATION != 0 and trial.pivots[equation] >= 0
         equation += kind & EQUATION
         value = get(lanes.bounds, model.rows[row, SLOT], 0)
-        if not (rooted or surely_holds(kind, value, tolerance)):
+        # With no tolerance, the other equations are proved to hold exactly at one point.
+        follows = kind & IMPLIED != 0 and tolerance == 0.0
+        if not (rooted or follows or surely_holds(kind, value, tolerance)):
             return False
     return (equations | required) & UNDEFINED == 0
 
@@ -125,13 +128,13 @@ def _write_matrix(model: Model, goal: Goal, trial: Trial, lanes: Lanes) -> None:
         for j in range(matrix.shape[1]):
             matrix[equation, j] = 0.0
         exact = magnitude(get(lanes.bounds, model.rows[row, SLOT], 0)) == 0.0
-        norm = 1e-300
+        wanted, norm = model.rows[row, KIND] & IMPLIED == 0, 1e-300
         for k in range(model.rows[row, FIRST], model.rows[row, LAST]):
             j = model.partials[k, 0]
             x, slope = trial.point[j], midpoint(get(lanes.bounds, model.partials[k, 1], 0))
             room = smaller(smaller(x - goal.inner[j, 0], goal.inner[j, 1] - x), 1.0 + abs(x))
             trial.scale[j] = room * (1e-3 if x == 0.0 else 1.0)
-            if room > 0.0 and not model.integer[j] and not (exact and x == 0.0):
+            if wanted and room > 0.0 and not model.integer[j] and not (exact and x == 0.0):
                 matrix[equation, j] = slope * trial.scale[j]
                 norm = larger(abs(matrix[equation, j]), norm)
         matrix[equation, unknowns + equation] = 1.0

@@ -8,7 +8,7 @@ import numpy as np
 from intervals.jit import Floats, Floats2
 from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.statements import Statement
-from intervals.search.controls import LONG_RUNS, Budget, Controls
+from intervals.search.controls import LONG_RUNS, Budget, Controls, Stop
 from intervals.search.driver import run
 from intervals.search.minima.compiler import MOST_UNKNOWNS, compile_model
 from intervals.search.minima.horizon import beyond, plain_margins
@@ -45,12 +45,19 @@ class Optimizer:
     ) -> Minimum:
         """Minimise with the first variables `within` a box, trying the points `starts` first."""
         found = self._search(settings, budget, within, starts)
-        if found.gap_met or found.stopped or found.point is None or found.seems_unbounded:
+        is_lost = found.stopped is Stop.ENOUGH and found.examined < settings.most_boxes
+        is_over = found.gap_met or found.seems_unbounded or (found.stopped and not is_lost)
+        if is_over or found.point is None:
             return found
-        box = self._confined(found, settings, budget, within)
-        if box is None:
+        patient = replace(settings, patient=True)
+        if (box := self._confined(found, settings, budget, within)) is not None:
+            again = self._search(patient, budget, box, [found.point])
+        elif is_lost:
+            again = self.run(patient, budget, within, found.point)
+        else:
             return found
-        again = self._search(settings, budget, box, [found.point])
+        if again.stopped and again.point is None:
+            return replace(found, stopped=again.stopped)
         return replace(again, domain=found.domain, examined=found.examined + again.examined)
 
     def _confined(

@@ -9,16 +9,20 @@ from intervals.contractors.relaxation.bounding import narrow
 from intervals.contractors.relaxation.cuts import write_cut
 from intervals.engine.floats import forward_floats
 from intervals.jit import Floats, Floats2, rule, subroutine
-from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, STOP, Model, Room
+from intervals.search.minima.candidates import descend_within
+from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, STOP, Goal, Model, Room
 
 _MOST_COLUMNS = 250  # past this, one dense program takes as long as a task should
 _TIGHTENING_WORK = 20_000_000
 _MOST_ROUNDS = 12
+_PAUSE = 60  # programs that are solved without a local search, after one that was of no use
 _WORTHWHILE = 0.03  # of the distance from the bound to where the box could be left
 
 
 @subroutine
-def raise_bound(model: Model, box: Floats2, room: Room, best: Floats2, enough: float) -> bool:
+def raise_bound(
+    model: Model, goal: Goal, box: Floats2, room: Room, best: Floats2, enough: float
+) -> bool:
     """Minimise the objective's column, cutting again at each solution; false if the box is empty.
 
     It stops early once the bound is `enough`. The first cuts are at two opposite points of the
@@ -46,10 +50,37 @@ def raise_bound(model: Model, box: Floats2, room: Room, best: Floats2, enough: f
         idle += not bound - before > _WORTHWHILE * smaller(enough - bound, 1.0 + abs(bound))
         if bound >= enough or idle > 2 or not add_cuts(model, box, room, program.point, True, True):
             break
+    if goal.descends and box[unknowns, 0] < enough and not _cut_deep(model, goal, box, room):
+        return False
     for row in range(len(model.rows)):
         room.pressure[row] = 0.0
     for k in range(program.size[0]):
         room.pressure[room.sources[k]] += program.multipliers[k]
+    return True
+
+
+@subroutine
+def _cut_deep(model: Model, goal: Goal, box: Floats2, room: Room) -> bool:
+    """Cut at a local minimiser of the box, for as long as that pays; false if the box is empty.
+
+    If the problem is convex, that one cut gives the bound that many rounds would only approach.
+    A cut is true whatever its point.
+    """
+    room.pause[0] -= 1
+    if room.pause[0] > 0:
+        return True
+    unknowns, program = len(model.integer), room.program
+    before = box[unknowns, 0]
+    local = smaller(descend_within(model, goal, program.point, box, room), box[unknowns, 1])
+    add_cuts(model, box, room, room.trial.point, False, False)
+    simplex.solve(program)
+    if not narrow(program, box, room.sums):
+        return False
+    if box[unknowns, 0] - before > 0.9 * abs(local - before):
+        for j in range(unknowns):
+            program.point[j] = room.trial.point[j]
+    else:
+        room.pause[0] = _PAUSE
     return True
 
 

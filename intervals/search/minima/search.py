@@ -24,9 +24,9 @@ _CHUNK = 32
 _MOST_CHUNKS = 8
 _MOST_STUCK = 1000
 _FEW = 8  # boxes, that are narrowed once more at the end
-_MANY = 10  # unknowns, from which a local search pays after the first box
 _MOST_SCATTERED = 200
 _FIRST_DESCENT = 64  # boxes before the first local search; each later one waits four times as long
+_LOST_AFTER = 128  # boxes
 _PATIENCE = 100  # boxes that an exact proof is waited for, beyond those examined before
 
 
@@ -60,9 +60,9 @@ class Minimization(Search[Task, Report, Minimum]):
         cost = 40 * len(model.tape.code) + self.bound**2 * (self.bound + len(model.rows))
         self.quota = max(1, min(1000, 4_000_000 // (cost + 2000)))
         self.examined, self.polished = 0, not settings.descend
-        self.next_descent = 1 if self.bound >= _MANY and self.goal.descends else _FIRST_DESCENT
+        self.next_descent = _FIRST_DESCENT
         self.fraction, self.first_excess, self.inexact_since = 0.0, math.inf, math.inf
-        self.stamp = 0
+        self.stamp, self.is_lost = 0, False
         self._begin(settings.equation_tolerance * settings.relaxed)
 
     def _begin(self, tolerance: float) -> None:
@@ -94,15 +94,11 @@ class Minimization(Search[Task, Report, Minimum]):
         self.held, self.out = self.held - sum(map(len, chunks)), self.out + 1
         starts, self.starts, descents = self.starts, [], []
         if self.examined >= self.next_descent:
-            self.next_descent = max(4 * self.next_descent, _FIRST_DESCENT)
+            self.next_descent = 4 * self.next_descent
             starts += self._scatter(min(self.examined // 16, _MOST_SCATTERED))
             if self.goal.descends:
                 descents = [_finite(box) for box in (boxes[0], self.best.box)]
-        quota = min(
-            self.quota,
-            max(min(self.next_descent, _FIRST_DESCENT), self.examined),
-            self.settings.most_boxes,
-        )
+        quota = min(self.quota, max(_FIRST_DESCENT, self.examined), self.settings.most_boxes)
         return self._task(boxes, int(quota), starts, descents[: 1 + (self.value < math.inf)])
 
     def absorb(self, report: Report) -> None:
@@ -118,6 +114,7 @@ class Minimization(Search[Task, Report, Minimum]):
         self.stuck += len(report.stuck)
         if self._needs_tolerance():
             self._begin(self.goal.tolerance)
+        self.is_lost = self.is_lost or self._wanders()
 
     def waiting(self) -> list[Task]:
         return [self._task(each[2], 0) for each in self.heap if self._awaits(each[0])]
@@ -129,7 +126,7 @@ class Minimization(Search[Task, Report, Minimum]):
         return self.subject
 
     def has_enough(self) -> bool:
-        return self.examined >= self.settings.most_boxes
+        return self.examined >= self.settings.most_boxes or self.is_lost
 
     def advancement(self) -> tuple[float, int]:
         """How far the gap has closed, on a logarithmic scale."""
@@ -169,6 +166,14 @@ class Minimization(Search[Task, Report, Minimum]):
 
     def _is_open(self) -> bool:
         return bool(self.heap) and self._awaits(self.heap[0][0])
+
+    def _wanders(self) -> bool:
+        """Whether the next boxes are still unbounded, though there is a point to confine them."""
+        if self.settings.patient or self.examined < _LOST_AFTER or self.tolerance:
+            return False
+        if not (-BOTTOMLESS < self.value < math.inf and self._is_open()):
+            return False
+        return bool(np.isinf(self.heap[0][2][:, : len(self.names)]).any())
 
     def _awaits(self, least: float) -> bool:
         """Whether boxes with this bound are to be examined: not once the search is hopeless."""
@@ -213,7 +218,7 @@ class Minimization(Search[Task, Report, Minimum]):
         starts: Sequence[Floats] = (),
         descents: Sequence[Floats] = (),
     ) -> Task:
-        first, second = (np.reshape(each, (-1, len(self.root))) for each in (starts, descents))
+        first, second = (np.array(each).reshape(-1, len(self.root)) for each in (starts, descents))
         return Task(boxes, self.best, self.instants, first, second, quota, self.tolerance)
 
     def _in_order(self, boxes: Floats3) -> Floats3:
@@ -233,6 +238,7 @@ class Minimization(Search[Task, Report, Minimum]):
 
 def _finite(box: Floats2) -> Floats:
     """A point of a box: its middle, or on a vast side the value nearest to zero."""
-    lo, hi = np.clip(box, -1e300, 1e300).T
-    point: Floats = np.where(hi - lo < 1e6, lo + 0.5 * (hi - lo), np.clip(0.0, lo, hi))
-    return point
+    sides = box.tolist()
+    return np.array(
+        [lo + 0.5 * (hi - lo) if hi - lo < 1e6 else min(max(0.0, lo), hi) for lo, hi in sides]
+    )

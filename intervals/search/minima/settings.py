@@ -12,7 +12,8 @@ class Settings:
     """The gaps, and the tolerance on equations that may be resorted to.
 
     `descend` allows a local search, the search ends after about `most_boxes`, and `relaxed`
-    grants the tolerance on equations from the start.
+    grants the tolerance on equations from the start. Unless it is `patient`, a search with a
+    point soon ends if it is still among unbounded boxes.
     """
 
     rel_gap: float
@@ -21,6 +22,7 @@ class Settings:
     descend: bool = True
     most_boxes: float = math.inf
     relaxed: bool = False
+    patient: bool = False
 
     def __post_init__(self) -> None:
         for name in ("rel_gap", "abs_gap", "equation_tolerance"):

@@ -25,11 +25,14 @@ CHOICE = 4  # the margin of an `or`: parts of it may be undefined at a solution
 TIGHT = 8  # it holds an equation, so there may be no room to spare
 INSTANCE = 16  # of a `forall`
 LINEAR = 32  # its derivatives are constants, so one cut says all
+IMPLIED = 64  # an equation that holds exactly wherever those without this bit do
 
 # The columns of `Universals.clauses`: the margin's instructions and slot, the number of quantified
 # variables, the first column of the instants, the first row of the instances, and their number.
 SCAN_START, SCAN_STOP, MARGIN, AXES, COLUMN, ROW, COPIES = range(7)
 SCAN_LANES = 8
+
+_FIRST_PAUSE = 8  # most small problems end before this
 
 SLICES = 63
 SLICING_LANES = 2 * SLICES + 1  # the box, its slices, and their middles
@@ -156,6 +159,7 @@ class Room(NamedTuple):
     relaxed: Floats  # the point of the box that its relaxation, or slicing, finds best
     middle: Floats
     widths: Floats  # of the box, before a pass
+    pause: Ints  # one count: the programs to be solved before the next that gets a local search
     slices: Lanes
     trial: Trial
     descent: Descent
@@ -193,6 +197,7 @@ def make_room(model: Model, curves: Curves, columns: int) -> Room:
         relaxed=np.zeros(unknowns),
         middle=np.zeros(unknowns),
         widths=np.zeros(unknowns),
+        pause=np.full(1, _FIRST_PAUSE),
         slices=make_lanes(model.separable.tape.slots, SLICING_LANES if is_separable else 1),
         trial=trial,
         descent=_make_descent(unknowns, rows),

@@ -1,5 +1,7 @@
 """Best-first search over a pool of boxes, for a given number of them."""
 
+import math
+
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.rounding import LARGEST
 from intervals.contractors.cuts import cut, extent
@@ -34,12 +36,11 @@ _FAIR_TURN = 7  # every so many boxes the widest unknown is split, so that none 
 
 
 @kernel
-def perform(job: int, model: Model, goal: Goal, pool: Pool, best: Best, room: Room) -> bool:
-    """`EXPLORE` the pool; or in its first box, `TRY` the point `room.relaxed` or `DESCEND` from it,
-    or `NARROW` the box.
+def perform(job: int, model: Model, goal: Goal, pool: Pool, best: Best, room: Room) -> None:
+    """`EXPLORE` or `NARROW` the pool; or `TRY` the point `room.relaxed`, or `DESCEND` from it.
 
-    Return false if narrowing empties the box. The jobs share one entry because the code that takes
-    all these arrays from Python is slower to compile than any of them.
+    A point takes its other columns from the first box. The jobs share one entry because the code
+    that takes all these arrays from Python is slower to compile than any of them.
     """
     if job == EXPLORE:
         _explore(model, goal, pool, best, room)
@@ -47,7 +48,10 @@ def perform(job: int, model: Model, goal: Goal, pool: Pool, best: Best, room: Ro
         try_point(model, goal, room.relaxed, pool.boxes[0], best, room.trial, room.lanes)
     elif job == DESCEND:
         try_descent(model, goal, room.relaxed, pool.boxes[0], best, room)
-    return job != NARROW or _narrow(model, goal, pool.boxes[0], best, room)
+    else:
+        for k in range(pool.counts[OPEN]):
+            if not _narrow(model, goal, pool.boxes[k], best, room):
+                pool.boxes[k, pool.bound, 0] = math.inf  # the bound of an empty box
 
 
 @subroutine
@@ -64,17 +68,32 @@ def _explore(model: Model, goal: Goal, pool: Pool, best: Best, room: Room) -> No
         pool.counts[EXAMINED] += 1
         alive = _slice(model, goal, box, best, room)
         alive = alive and _examine(model, goal, box, best, room, proved)
-        if goal.descends and best.values[PROVED] < enough_for(goal, proved):
-            for j in range(pool.bound):
-                room.middle[j] = best.box[j, 0]
-            try_descent(model, goal, room.middle, box, best, room)
+        if goal.descends:
+            _search_locally(
+                model, goal, box, best, room, proved, alive and pool.counts[EXAMINED] == 1
+            )
         ceiling = _ceiling(model, best, proved)
-        if alive and box[pool.bound, 0] >= enough_for(goal, ceiling):
+        # A cut at a new local minimiser may settle the box, but not the half that lacks it.
+        renewed = goal.descends and ceiling < enough_for(goal, proved)
+        if alive and (renewed or box[pool.bound, 0] >= enough_for(goal, ceiling)):
             push(pool)
         elif alive:
             _branch(model, goal, box, pool, room)
         if best.values[PROVED] < ceiling:
             return
+
+
+@subroutine
+def _search_locally(
+    model: Model, goal: Goal, box: Floats2, best: Best, room: Room, proved: float, first: bool
+) -> None:
+    """Descend from a point that is much better than `proved`; with none, from the `first` box."""
+    if best.values[PROVED] < enough_for(goal, proved):
+        for j in range(len(room.middle)):
+            room.middle[j] = best.box[j, 0]
+        try_descent(model, goal, room.middle, box, best, room)
+    elif first and proved == math.inf:
+        try_descent(model, goal, room.relaxed, box, best, room)
 
 
 @rule
@@ -112,7 +131,7 @@ def _examine(model: Model, goal: Goal, box: Floats2, best: Best, room: Room, pro
             room.widths[j] = extent((box[j, 0], box[j, 1]))
         if box[unknowns, 0] >= enough:
             return True
-        if not raise_bound(model, box, room, best.box, enough):
+        if not raise_bound(model, goal, box, room, best.box, enough):
             return False
         if box[unknowns, 0] >= enough:
             return True
@@ -150,7 +169,7 @@ def _narrow(model: Model, goal: Goal, box: Floats2, best: Best, room: Room) -> b
     for _ in range(2):
         if not (
             _contract(model, goal, box, room)
-            and raise_bound(model, box, room, best.box, LARGEST)
+            and raise_bound(model, goal, box, room, best.box, LARGEST)
             and tighten(model, box, room, True)
         ):
             return False

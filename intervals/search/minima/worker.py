@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from intervals.contractors.curves import Curves
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.minima.instants import store_instants
@@ -57,13 +55,12 @@ class Worker:
         for job, points in ((TRY, task.starts), (DESCEND, task.descents)):
             for start in points:
                 run.start_from(job, start)
+        pool = make_pool(task.boxes, run.bound, task.quota)
         if task.final:
-            return run.report(run.narrowed(), task.boxes[:0], 0)
-        pool, examined = make_pool(task.boxes, run.bound, task.quota), -1
-        while examined < pool.counts[EXAMINED] < task.quota:
-            examined = pool.counts[EXAMINED]
-            run.perform(EXPLORE, pool)
-        return run.report(*contents(pool), int(pool.counts[EXAMINED]))
+            run.perform(NARROW, pool)
+        else:
+            run.explore(pool)
+        return run.report(pool)
 
 
 class _Run:
@@ -75,27 +72,32 @@ class _Run:
         self.goal = worker.goal._replace(instants=task.instants.copy())
         self.best = task.best
 
-    def perform(self, job: int, pool: Pool) -> bool:
+    def perform(self, job: int, pool: Pool) -> None:
         """Run a job, and keep any better point that it finds and that passes the judge."""
         old, judge = self.best, self.worker.judge
         self.best = new = Best(old.box.copy(), old.values.copy())
-        alive = perform(job, self.worker.model, self.goal, pool, new, self.room)
+        perform(job, self.worker.model, self.goal, pool, new, self.room)
         is_better = new.values[PROVED] < old.values[PROVED]
         if is_better and judge is not None and not judge(new.box, self.goal.instants):
             new.box[:], new.values[PROVED] = old.box, old.values[PROVED]
-        return alive
 
     def start_from(self, job: int, start: Floats) -> None:
         box = self.worker.root.copy()
         box[self.bound + 1] = self.task.tolerance
-        store_instants(self.worker.model.universals, start, box)
+        if self.worker.judge is not None:
+            store_instants(self.worker.model.universals, start, box)
         self.room.relaxed[:] = start[: self.bound]
         self.perform(job, make_pool(box[None], self.bound, 0))
 
-    def narrowed(self) -> Floats3:
-        pools = (make_pool(box[None], self.bound, 0) for box in self.task.boxes)
-        kept = [pool.boxes[0] for pool in pools if self.perform(NARROW, pool)]
-        return np.reshape(kept, (-1, *self.worker.root.shape))
+    def explore(self, pool: Pool) -> None:
+        """The kernel returns early for the judge, so go on for as long as it examines boxes."""
+        examined = -1
+        while examined < pool.counts[EXAMINED] < pool.quota:
+            examined = pool.counts[EXAMINED]
+            self.perform(EXPLORE, pool)
+            if self.worker.judge is None:
+                return
 
-    def report(self, boxes: Floats3, stuck: Floats3, examined: int) -> Report:
+    def report(self, pool: Pool) -> Report:
+        (boxes, stuck), examined = contents(pool), int(pool.counts[EXAMINED])
         return Report(boxes, stuck, self.best, self.goal.instants, examined, self.task.tolerance)

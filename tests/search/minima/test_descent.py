@@ -36,3 +36,26 @@ def test_the_first_box_finds_scipys_minimum_of_a_convex_problem(seed):
     theirs = [{"type": "ineq", "fun": margins}, {"type": "eq", "fun": lambda x: x @ rows[0] - 0.25}]
     peer = minimize(cost, np.zeros(6), bounds=[(-1, 1)] * 6, constraints=theirs, tol=1e-10)
     assert best.value.hi == pytest.approx(peer.fun, rel=1e-7)
+
+
+def least_squares(*bounds, **kind):
+    random = np.random.default_rng(0)
+    rows, aim = random.normal(size=(20, 6)), random.normal(0, 9, 20)
+    xs = np.array([iv.Variable(f"x{i}", *bounds, **kind) for i in range(6)])
+    cost = sum((xs @ row - target) ** 2 for row, target in zip(rows, aim, strict=True))
+    return iv.minimize(iv.Problem(xs, [], minimize=cost)), rows, aim
+
+
+@pytest.mark.parametrize(("reach", "boxes"), [(99, 3), (np.inf, 300)])
+def test_a_cut_at_the_local_minimiser_settles_a_convex_problem(reach, boxes):
+    best, rows, aim = least_squares(-reach, reach)
+    assert best.value.hi == pytest.approx(np.linalg.lstsq(rows, aim)[1][0])
+    assert best.gap_met
+    assert best.examined <= boxes
+
+
+def test_a_convex_problem_in_integers_agrees_with_brute_force():
+    best, rows, aim = least_squares(-2, 2, integer=True)
+    points = np.indices([5] * 6).reshape(6, -1).T - 2
+    assert ((points @ rows.T - aim) ** 2).sum(axis=1).min() in best.value + iv.Interval(-1e-9, 1e-9)
+    assert best.gap_met
