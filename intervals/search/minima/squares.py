@@ -62,6 +62,7 @@ def _may_be_convex(products: list[_Product]) -> bool:
     squared = {part for _, first, second in products for part in first if part in second}
     return (
         parts <= {ONE, *squared}
+        and not parts <= {ONE}
         and any(first != second for _, first, second in products)
         and sum(len(first) * len(second) for _, first, second in products) <= _MOST_PRODUCTS
     )

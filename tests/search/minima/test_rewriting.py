@@ -45,6 +45,11 @@ def test_gathered_logarithms_have_the_same_value(total):
         assert float(at(gathered, point)) == pytest.approx(float(at(total, point)), abs=1e-12)
 
 
+def test_products_of_constants_are_no_quadratic():
+    total = (x - x + 2) * (y - y + 3) + x * iv.exp(y)
+    assert tightened(total, 1) is total
+
+
 def test_the_logarithm_of_a_ratio_of_negatives_keeps_its_points():
     w = iv.Variable("w", -2, -1)
     best = iv.minimize(iv.Problem([w, y, z], [], minimize=y * iv.log(w / z)))
