@@ -17,6 +17,7 @@ from intervals.model.operations import Op
 _CONSTANT, _SINCOS = Op.CONSTANT.value, Op.SINCOS.value
 _CHEAP = {_CONSTANT, Op.SCALE.value, Op.NEG.value}  # computed again wherever they are used
 _ARGUMENTS = {
+    **{op.value: 1 for op in Op},
     _CONSTANT: 0,
     **{op.value: 2 for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.POW, Op.ATAN2)},
     **{op.value: 2 for op in (Op.MIN, Op.MAX, Op.EITHER)},
@@ -86,7 +87,7 @@ class _Forest:
         self.state_size = self.most_slots = len(self.state)
         self.defined = variables
         self.old_slots = list(self.state)
-        self.code: list[list[int]] = []
+        self.code: list[int] = []  # the rows, end to end
         self.trees: list[tuple[int, ...]] = []
         self.slots_of: list[list[int]] = []
 
@@ -108,12 +109,13 @@ class _Forest:
         for output in outputs:
             uses[output] += 1
         shared = []
-        for op, out, *arguments in reversed(code):
-            count = uses[out] + (uses[out + 1] if op == _SINCOS else 0)
-            if count > 1 and not (op in _CHEAP and self._is_leaf(op, arguments[0])):
+        for row in reversed(code):
+            op, out = row[0], row[1]
+            count = uses[out] + uses[out + 1] if op == _SINCOS else uses[out]
+            if count > 1 and not (op in _CHEAP and self._is_leaf(op, row[2])):
                 shared.append(out)
                 count = 1
-            for argument in arguments[: _ARGUMENTS.get(op, 1)]:
+            for argument in row[2 : 2 + _ARGUMENTS[op]]:
                 uses[argument] += count
         return shared[::-1]
 
@@ -123,26 +125,29 @@ class _Forest:
         return op == _CONSTANT or row is None or row[0] not in _CHEAP
 
     def _add(self, top: int, target: int, size: int) -> None:
-        start, free = len(self.code), self.state_size
+        state, code = self.state, self.code
+        start, free = len(code) // 6, self.state_size
         read = dict.fromkeys(range(target, target + size))
         values: list[int] = []
-        stack = [(top, False)]
+        stack = [top]  # ~slot stands for a slot whose arguments are on top of `values`
         while stack:
-            slot, ready = stack.pop()
-            if slot in self.state and not (size and slot == top):
-                values.append(self.state[slot])
-                read[values[-1]] = None
-                continue
-            row = self.writer[slot]
-            count = _ARGUMENTS.get(row[0], 1)
-            if count and not ready:
-                stack.append((slot, True))
-                stack.extend([(argument, False) for argument in row[1 + count : 1 : -1]])
-                continue
-            first = len(values) - count
-            self.code.append([row[0], free, *values[first:], *row[2 + count :]])
-            values[first:] = [free + slot - row[1]]
-            free += 4 if row[0] == _SINCOS else 1
+            slot = stack.pop()
+            if slot < 0:
+                op, out, a, b, c, narrows = self.writer[~slot]
+                count = _ARGUMENTS[op]
+                c = values.pop() if count > 2 else c
+                b = values.pop() if count > 1 else b
+                a = values.pop() if count > 0 else a
+                code += (op, free, a, b, c, narrows)
+                values.append(free + ~slot - out)
+                free += 4 if op == _SINCOS else 1
+            elif slot in state and not (size and slot == top):
+                values.append(state[slot])
+                read[state[slot]] = None
+            else:
+                row = self.writer[slot]
+                stack.append(~slot)
+                stack += row[1 + _ARGUMENTS[row[0]] : 1 : -1]
         self.most_slots = max(self.most_slots, free)
-        self.trees.append((start, len(self.code), values[0], target, size))
+        self.trees.append((start, len(code) // 6, values[0], target, size))
         self.slots_of.append(list(read))

@@ -22,7 +22,10 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.graph import postorder
 from intervals.model.operations import Op
 
-_COMMUTATIVE = (Op.ADD, Op.MUL, Op.MIN, Op.MAX)
+_COMMUTATIVE = {Op.ADD, Op.MUL, Op.MIN, Op.MAX}
+_PAIRS = {*_COMMUTATIVE, Op.SUB, Op.DIV, Op.POW, Op.ATAN2, Op.EITHER}
+# Looking a member up in its enum costs a good part of writing an instruction.
+_BRANCH, _CONSTANT, _MUL, _SCALE = Op.BRANCH, Op.CONSTANT, Op.MUL, Op.SCALE
 
 
 class Segment(NamedTuple):
@@ -45,7 +48,7 @@ class TapeBuilder:
     """
 
     def __init__(self, variables: Sequence[Variable]) -> None:
-        self._code: list[tuple[int, ...]] = []
+        self._code: list[int] = []  # the rows, end to end
         self._constants: list[Expression] = []  # also keeps them alive, and so their ids distinct
         self._slots: dict[Expression, int] = {v: slot for slot, v in enumerate(variables)}
         self._written: dict[tuple[object, ...], int] = {}
@@ -66,7 +69,8 @@ class TapeBuilder:
     def bind(self, variables: Iterable[Variable]) -> None:
         """Give the next free slots to further inputs."""
         for variable in variables:
-            self._slots[variable] = self._reserve(1)
+            self._slots[variable] = self._free
+            self._free += 1
 
     @contextmanager
     def aside(self) -> Iterator[None]:
@@ -77,79 +81,82 @@ class TapeBuilder:
             self._slots.popitem()
         while len(self._written) > written:
             self._written.popitem()
-        self._free = free
+        self._most, self._free = max(self._most, self._free), free
 
     def finish(self) -> Tape:
-        code = np.array(self._code, dtype=np.int64).reshape(-1, 6)
-        bounds = [constant.bounds for constant in self._constants]
-        return Tape(code, np.array(bounds, dtype=np.float64).reshape(-1, 2), self._most)
+        code = np.fromiter(self._code, np.int64, len(self._code)).reshape(-1, 6)
+        bounds = np.array([constant.bounds for constant in self._constants], np.float64)
+        return Tape(code, bounds.reshape(-1, 2), max(self._most, self._free))
 
     def _segment(self, expressions: list[Expression], jumps: bool) -> Segment:
-        start = len(self._code)
-        for node in postorder(expressions, known=self._slots):
+        start = len(self._code) // 6
+        for node in postorder(expressions, self._slots):
             if node.bounds is None:
-                if jumps and node.op is Op.BRANCH:
+                if jumps and node.op is _BRANCH:
                     self._write(Op.SIGN, self._slot(node.args[0]))
-                self._slots[node] = self._operation(node)
+                self._slots[node] = self._pair(node) if node.op in _PAIRS else self._other(node)
         slots = [self._slot(expression) for expression in expressions]
-        return Segment(start, len(self._code), slots)
+        return Segment(start, len(self._code) // 6, slots)
 
     def _slot(self, node: Expression) -> int:
-        if node.bounds is None:
-            return self._slots[node]
-        return self._write_with_constant(Op.CONSTANT, 0, node)
+        """A constant gets a slot only when an instruction needs it in one."""
+        slot = self._slots.get(node)
+        if slot is None:
+            slot = self._slots[node] = self._write_with_constant(_CONSTANT, 0, node)
+        return slot
 
-    def _operation(self, node: Expression) -> int:
+    def _pair(self, node: Expression) -> int:
+        """Write an operation on two slots."""
+        op, (left, right) = node.op, node.args
+        if op is _MUL:
+            if left.bounds is not None and left.bounds[0] == left.bounds[1]:
+                return self._write_with_constant(_SCALE, self._slot(right), left)
+            if right.bounds is not None and right.bounds[0] == right.bounds[1]:
+                return self._write_with_constant(_SCALE, self._slot(left), right)
+        a, b = self._slot(left), self._slot(right)
+        if a == b and op is _MUL:
+            return self._write(Op.SQR, a)
+        if a > b and op in _COMMUTATIVE:
+            a, b, left, right = b, a, right, left
+        return self._write(op, a, b, 0, (left.bounds is None) + 2 * (right.bounds is None))
+
+    def _other(self, node: Expression) -> int:
         op, args = node.op, node.args
         if isinstance(node, Variable):
             raise ModelError(f"{node.name} has no value here: it is not among the variables")
+        a = self._slot(args[0])
         if op is Op.POWI:
             exponent = args[1].exact
             assert isinstance(exponent, int)
-            base = self._slot(args[0])
-            return self._write(Op.SQR, base) if exponent == 2 else self._write(op, base, exponent)
+            return self._write(Op.SQR, a) if exponent == 2 else self._write(op, a, exponent)
         if op is Op.SIN or op is Op.COS:
-            return self._write(Op.SINCOS, self._slot(args[0]), size=4) + (op is Op.COS)
-        if op is Op.MUL:
-            for factor, other in (args, args[::-1]):
-                if factor.bounds is not None and factor.bounds[0] == factor.bounds[1]:
-                    return self._write_with_constant(Op.SCALE, self._slot(other), factor)
-        slots = [self._slot(argument) for argument in args]
-        varies = [argument.bounds is None for argument in args]
-        if op is Op.MUL and slots[0] == slots[1]:
-            return self._write(Op.SQR, slots[0])
-        if op in _COMMUTATIVE and slots[0] > slots[1]:
-            slots.reverse()
-            varies.reverse()
-        narrows = varies[0] + 2 * (len(args) > 1 and varies[1])
-        return self._write(op, *slots, narrows=narrows)
+            return self._write(Op.SINCOS, a, size=4) + (op is Op.COS)
+        if len(args) == 1:
+            return self._write(op, a, narrows=args[0].bounds is None)
+        narrows = (args[0].bounds is None) + 2 * (args[1].bounds is None)
+        return self._write(op, a, self._slot(args[1]), self._slot(args[2]), narrows)
 
     def _write(
-        self, op: Op, a: int, b: int = 0, c: int = 0, *, narrows: int = 1, size: int = 1
+        self, op: Op, a: int, b: int = 0, c: int = 0, narrows: int = 1, size: int = 1
     ) -> int:
-        key = (op, a, b, c)
-        if key not in self._written:
-            out = self._written[key] = self._reserve(size)
-            self._code.append((op.value, out, a, b, c, narrows))
-        return self._written[key]
+        out = self._written.setdefault((op, a, b, c), self._free)
+        if out == self._free:
+            self._code += (op, out, a, b, c, narrows)
+            self._free += size
+        return out
 
     def _write_with_constant(self, op: Op, a: int, constant: Expression) -> int:
-        key = (op, a, self._identity(constant))
-        if key not in self._written:
-            out = self._written[key] = self._reserve(1)
-            self._code.append((op.value, out, a, len(self._constants), 0, op is Op.SCALE))
+        out = self._written.setdefault((op, a, self._identity(constant)), self._free)
+        if out == self._free:
+            self._code += (op, out, a, len(self._constants), 0, op is _SCALE)
             self._constants.append(constant)
-        return self._written[key]
+            self._free += 1
+        return out
 
     def _identity(self, constant: Expression, depth: int = 4) -> object:
         """What only equal constants share. An enclosure will not do: two reals can share one."""
         if constant.exact is not None:
-            return constant.exact.numerator, constant.exact.denominator
+            return constant.exact.as_integer_ratio()
         if constant.op is Op.CONSTANT or depth == 0:
             return id(constant)
         return constant.op.name, *(self._identity(arg, depth - 1) for arg in constant.args)
-
-    def _reserve(self, size: int) -> int:
-        self._free += size
-        self._most = max(self._most, self._free)
-        return self._free - size

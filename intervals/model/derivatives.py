@@ -13,6 +13,9 @@ from intervals.model.graph import postorder
 from intervals.model.operations import Op
 
 ZERO, ONE, MINUS_ONE, TWO = map(as_expression, (0, 1, -1, 2))
+_NEGATED_ONE = -ONE
+# Looking a member up in its enum costs as much as making a node.
+_ADD, _SUB, _MUL, _NEG = Op.ADD, Op.SUB, Op.MUL, Op.NEG
 
 
 def derivative(expression: Operand, variable: Variable) -> Expression:
@@ -66,34 +69,33 @@ def sparse_gradient(
     expression: Expression, variables: set[Variable] | None = None
 ) -> dict[Variable, Expression]:
     """The partial derivative for each variable that occurs, or for each such among `variables`."""
-    active: set[Expression] = set()
     order = postorder([expression])
+    wanted = [v for v in order if isinstance(v, Variable) and (variables is None or v in variables)]
+    active: set[Expression] = set(wanted)
     for node in order:
-        if isinstance(node, Variable):
-            if variables is None or node in variables:
-                active.add(node)
-        elif not active.isdisjoint(node.args):
+        if not active.isdisjoint(node.args):
             active.add(node)
     adjoints = {expression: ONE}
     for node in reversed(order):
         adjoint = adjoints.get(node, ZERO)
-        if adjoint is ZERO or node not in active:
+        if adjoint is ZERO or not node.args:
             continue
         for index, argument in enumerate(node.args):
             if argument in active:
-                term = _chain(node, index, adjoint)
-                adjoints[argument] = _plus(adjoints.get(argument, ZERO), term)
-    return {v: adjoints.get(v, ZERO) for v in order if isinstance(v, Variable) and v in active}
+                term = adjoint if node.op is _ADD else _chain(node, index, adjoint)
+                known = adjoints.get(argument)
+                adjoints[argument] = term if known is None else _plus(known, term)
+    return {variable: adjoints.get(variable, ZERO) for variable in wanted}
 
 
 def _plus(a: Expression, b: Expression) -> Expression:
     if a is ZERO or b is ZERO:
         return b if a is ZERO else a
-    return apply(Op.SUB, a, b.args[0]) if b.op is Op.NEG else apply(Op.ADD, a, b)
+    return apply(_SUB, a, b.args[0]) if b.op is _NEG else apply(_ADD, a, b)
 
 
 def _negative(a: Expression) -> Expression:
-    return a.args[0] if a.op is Op.NEG else apply(Op.NEG, a)
+    return a.args[0] if a.op is _NEG else _NEGATED_ONE if a is ONE else apply(_NEG, a)
 
 
 def _times(a: Expression, b: Expression) -> Expression:
@@ -101,14 +103,14 @@ def _times(a: Expression, b: Expression) -> Expression:
     if a is ONE or b is ONE:
         return b if a is ONE else a
     (a, first), (b, second) = _unsigned(a), _unsigned(b)
-    product = b if a is ONE else a if b is ONE else apply(Op.MUL, a, b)
+    product = b if a is ONE else a if b is ONE else apply(_MUL, a, b)
     return _negative(product) if first != second else product
 
 
 def _unsigned(a: Expression) -> tuple[Expression, bool]:
     """`a` without the minus signs before it, and whether they negate it."""
     negated = False
-    while a.op is Op.NEG:
+    while a.op is _NEG:
         a, negated = a.args[0], not negated
     return a, negated
 
@@ -116,11 +118,11 @@ def _unsigned(a: Expression) -> tuple[Expression, bool]:
 def _chain(node: Expression, index: int, factor: Expression) -> Expression:
     """`factor` times the partial derivative of `node` by its argument number `index`."""
     op, args = node.op, node.args
-    if op is Op.ADD:
+    if op is _ADD:
         return factor
-    if op is Op.SUB or op is Op.NEG:
-        return factor if op is Op.SUB and index == 0 else _negative(factor)
-    if op is Op.MUL:
+    if op is _SUB or op is _NEG:
+        return factor if op is _SUB and index == 0 else _negative(factor)
+    if op is _MUL:
         return _times(args[1 - index], factor)
     if op is Op.DIV:
         return factor / args[1] if index == 0 else _negative(_times(node, factor / args[1]))
@@ -156,9 +158,9 @@ def _power_slope(base: Expression, exponent: Expression) -> Expression:
     if exponent.exact in (0, 1):
         return exponent if exponent.exact == 0 else ONE
     if exponent.exact == 2:
-        return exponent * base
+        return apply(_MUL, exponent, base)
     # Not `**`, whose limit on exponents is for users: a slope may pass it.
-    return exponent * apply(Op.POWI, base, as_expression(exponent.exact - 1))
+    return apply(_MUL, exponent, apply(Op.POWI, base, as_expression(exponent.exact - 1)))
 
 
 _CHOICES = (Op.MIN, Op.MAX, Op.EITHER)

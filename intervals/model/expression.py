@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 MOST_EXPONENT = 2**31
+_POW = Op.POW  # looking a member up in its enum costs as much as making a node
 
 
 def _arithmetic(op: Op, reflected: bool = False) -> Callable[[Expression, Operand], Expression]:
@@ -187,6 +188,8 @@ def as_expression(value: Operand) -> Expression:
     """
     if isinstance(value, Expression):
         return value
+    if type(value) is int and abs(value) <= 2**53:  # the commonest constant, and exactly a float
+        return Expression(Op.CONSTANT, (), (float(value), float(value)), value)
     if isinstance(value, Interval):
         return _PI if value is pi else _interval_constant(value)
     exact = _rational(value)
@@ -195,7 +198,7 @@ def as_expression(value: Operand) -> Expression:
 
 def apply(op: Op, *args: Expression) -> Expression:
     """The node that applies `op` to `args`. A power whose exponent is an integer becomes `POWI`."""
-    if op is Op.POW and isinstance(exponent := args[1].exact, int):
+    if op is _POW and isinstance(exponent := args[1].exact, int):
         if abs(exponent) > MOST_EXPONENT:
             raise ModelError(f"an integer exponent may be at most {MOST_EXPONENT:,} in size")
         op = Op.POWI

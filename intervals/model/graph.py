@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from intervals.model.constraints import (
     And,
@@ -19,21 +20,19 @@ from intervals.model.expression import Expression, Operand, Variable, apply, as_
 def postorder(roots: Iterable[Expression], known: Container[Expression] = ()) -> list[Expression]:
     """Each node once, after its arguments. A constant is a leaf, and `known` nodes are left out."""
     order: list[Expression] = []
-    finished: dict[Expression, bool] = {}
-    stack = list(roots)[::-1]
+    seen: set[Expression] = set()
+    stack: list[Any] = list(roots)[::-1]  # None lies on a node that waits for its arguments
     while stack:
-        node = stack[-1]
-        state = finished.get(node)
-        if state is None and node not in known:
-            if node.args and node.bounds is None:
-                finished[node] = False
-                stack.extend(node.args[::-1])
-                continue
-            state = False
-        stack.pop()
-        if state is False:
-            finished[node] = True
-            order.append(node)
+        node = stack.pop()
+        if node is None:
+            order.append(stack.pop())
+        elif node not in seen and node not in known:
+            seen.add(node)
+            if node.bounds is None and node.args:
+                stack += (node, None)
+                stack += node.args[::-1]
+            else:
+                order.append(node)
     return order
 
 

@@ -71,11 +71,12 @@ def make_layout(system: System) -> Layout:
     counts = np.maximum(system.trees[:, SIZE], 1)
     if counts.sum() * len(system.whole) > _MOST_ENTRIES:
         counts[:] = 0
-    trees = np.repeat(np.arange(len(counts)), counts)
-    outputs = np.r_[0, trees[1:] == trees[:-1]][: len(trees)]
-    first, sizes = system.slots_of.starts[trees], np.diff(system.slots_of.starts)[trees]
-    starts = np.r_[0, np.cumsum(sizes)]
-    slots = system.slots_of.items[np.repeat(first - starts[:-1], sizes) + np.arange(starts[-1])]
+    trees = np.arange(len(counts)).repeat(counts)
+    outputs = np.arange(len(trees)) - (counts.cumsum() - counts)[trees]
+    first = system.slots_of.starts[trees]
+    sizes = system.slots_of.starts[trees + 1] - first
+    starts = np.concatenate([[0], sizes.cumsum()])
+    slots = system.slots_of.items[(first - starts[:-1]).repeat(sizes) + np.arange(starts[-1])]
     code = system.tape.code.copy()
     code[:, 1] = 2 * np.arange(len(code))
     curved = code[_IS_CURVE[code[:, 0]]]

@@ -17,10 +17,12 @@ from fractions import Fraction
 
 from intervals.model.expression import Expression, Variable, apply, as_expression
 from intervals.model.operations import Op
-from intervals.search.roots.polynomials import Atoms, Coefficient, Monomial, Polynomial
+from intervals.search.roots.polynomials import Atoms, Coefficient, Monomial, Polynomial, identity
 
 _Part = tuple[Coefficient, Expression | None]  # their product; None stands for 1
 
+# Looking a member up in its enum costs as much as making a node.
+_ADD, _SUB, _MUL = Op.ADD, Op.SUB, Op.MUL
 _MOST_DEPTH = 24
 _MOST_SHIFT = 1000  # a square completed further away than this loses too many digits
 
@@ -36,80 +38,88 @@ def factored(expressions: Sequence[Expression]) -> list[Expression]:
     atoms = Atoms(expressions)
     polynomials = [source for source in atoms.sources if isinstance(source, dict)]
     counts = Counter([m for each in polynomials for m in each if len(m) > 1 or (m and m[0][1] > 1)])
-    images: list[Expression] = []
+    writer = _Writer()
     for source in atoms.sources:
         if isinstance(source, dict):
-            parts = [(c, _product(m, images)) for m, c in source.items() if counts.get(m, 0) > 1]
+            parts = [(c, writer.product(m)) for m, c in source.items() if counts.get(m, 0) > 1]
             own = {m: c for m, c in source.items() if counts.get(m, 0) < 2}
-            source = _sum(parts + _horner(own, images, 0))
+            source = writer.sum(parts + writer.horner(own, 0))
         elif source.args and source.bounds is None:
-            source = apply(source.op, *[images[atoms.number[arg]] for arg in source.args])
-        images.append(source)
-    return [images[atoms.number[expression]] for expression in expressions]
+            source = apply(source.op, *[writer.atoms[atoms.number[arg]] for arg in source.args])
+        writer.atoms.append(source)
+    return [writer.atoms[atoms.number[expression]] for expression in expressions]
 
 
-def _horner(polynomial: Polynomial, images: list[Expression], depth: int) -> list[_Part]:
-    """Take the terms out of `polynomial`, in groups that share an atom."""
-    having: dict[int, list[Monomial]] = {}
-    for monomial in polynomial if depth < _MOST_DEPTH else ():
-        for atom, _ in monomial:
-            having.setdefault(atom, []).append(monomial)
-    parts = []
-    for atom in sorted([a for a in having if len(having[a]) > 1], key=lambda a: -len(having[a])):
-        members = [monomial for monomial in having[atom] if monomial in polynomial]
-        if len(members) > 1:
-            parts += _take_out(atom, {m: polynomial.pop(m) for m in members}, images, depth)
-    return parts + [(c, _product(monomial, images)) for monomial, c in polynomial.items()]
+class _Writer:
+    """Makes expressions of polynomials in `atoms`, and of each monomial and constant only once."""
 
+    def __init__(self) -> None:
+        self.atoms: list[Expression] = []
+        self._products: dict[Monomial, Expression | None] = {(): None}
+        self._constants: dict[object, Expression] = {}
 
-def _take_out(atom: int, group: Polynomial, images: list[Expression], depth: int) -> list[_Part]:
-    if len(group) == 2 and all(len(monomial) == 1 for monomial in group):
-        square, linear = group.get(((atom, 2),)), group.get(((atom, 1),))
-        if isinstance(square, int | Fraction) and isinstance(linear, int | Fraction):
-            shift = Fraction(linear, 2 * square)
-            if abs(shift) <= _MOST_SHIFT:
-                return [(square, (images[atom] + shift) ** 2), (-square * shift * shift, None)]
-        # Two powers are best left apart, each with an exact range and an exact inverse, unless
-        # they can overflow together.
-        if not (isinstance(base := images[atom], Variable) and math.inf in map(abs, base.outer)):
-            return [(c, _product(monomial, images)) for monomial, c in group.items()]
-    least = min(dict(monomial)[atom] for monomial in group)
-    inner = {
-        tuple((a, p - least * (a == atom)) for a, p in monomial if a != atom or p > least): c
-        for monomial, c in group.items()
-    }
-    return [(1, _power(images[atom], least) * _sum(_horner(inner, images, depth + 1)))]
+    def horner(self, polynomial: Polynomial, depth: int) -> list[_Part]:
+        """Take the terms out of `polynomial`, in groups that share an atom."""
+        having: dict[int, list[Monomial]] = {}
+        for monomial in polynomial if depth < _MOST_DEPTH else ():
+            for atom, _ in monomial:
+                having.setdefault(atom, []).append(monomial)
+        parts = []
+        repeated = [atom for atom, monomials in having.items() if len(monomials) > 1]
+        for atom in sorted(repeated, key=lambda a: -len(having[a])):
+            members = [monomial for monomial in having[atom] if monomial in polynomial]
+            if len(members) > 1:
+                parts += self._take_out(atom, {m: polynomial.pop(m) for m in members}, depth)
+        return parts + [(c, self.product(monomial)) for monomial, c in polynomial.items()]
 
+    def product(self, monomial: Monomial) -> Expression | None:
+        if monomial not in self._products:
+            factors = [self._power(atom, power) for atom, power in monomial]
+            self._products[monomial] = functools.reduce(operator.mul, factors)
+        return self._products[monomial]
 
-def _power(base: Expression, exponent: int) -> Expression:
-    return base if exponent == 1 else apply(Op.POWI, base, _constant(exponent))
+    def sum(self, parts: list[_Part]) -> Expression:
+        """The constant goes last, so that sums which differ only in that share the rest."""
+        total, constant = None, None
+        for c, term in parts:
+            if term is None:
+                constant = c if constant is None else constant + c
+            elif (ratio := identity(c)) == (-1, 1):
+                total = -term if total is None else apply(_SUB, total, term)
+            else:
+                term = term if ratio == (1, 1) else apply(_MUL, self._constant(c), term)
+                total = term if total is None else apply(_ADD, total, term)
+        if constant is None or identity(constant) == (0, 1):
+            return self._constant(0) if total is None else total
+        last = self._constant(constant)
+        return last if total is None else apply(_ADD, total, last)
 
+    def _take_out(self, atom: int, group: Polynomial, depth: int) -> list[_Part]:
+        base = self.atoms[atom]
+        if len(group) == 2 and all(len(monomial) == 1 for monomial in group):
+            square, linear = group.get(((atom, 2),)), group.get(((atom, 1),))
+            if isinstance(square, int | Fraction) and isinstance(linear, int | Fraction):
+                shift = Fraction(linear, 2 * square)
+                if abs(shift.numerator) <= _MOST_SHIFT * shift.denominator:
+                    completed = (base + self._constant(shift)) ** self._constant(2)
+                    return [(square, completed), (-square * shift * shift, None)]
+            # Two powers are best left apart, each with an exact range and an exact inverse, unless
+            # they can overflow together.
+            if not (isinstance(base, Variable) and math.inf in map(abs, base.outer)):
+                return [(c, self.product(monomial)) for monomial, c in group.items()]
+        least = min(dict(monomial)[atom] for monomial in group)
+        inner = {
+            tuple([(a, p - least * (a == atom)) for a, p in monomial if a != atom or p > least]): c
+            for monomial, c in group.items()
+        }
+        return [(1, apply(_MUL, self._power(atom, least), self.sum(self.horner(inner, depth + 1))))]
 
-def _product(monomial: Monomial, images: list[Expression]) -> Expression | None:
-    factors = [_power(images[atom], power) for atom, power in monomial]
-    return functools.reduce(operator.mul, factors) if factors else None
+    def _power(self, atom: int, exponent: int) -> Expression:
+        base = self.atoms[atom]
+        return base if exponent == 1 else apply(Op.POWI, base, self._constant(exponent))
 
-
-def _sum(parts: list[_Part]) -> Expression:
-    """The constant goes last, so that sums which differ only in that share the rest."""
-    total, constant = None, 0
-    for c, term in parts:
-        if term is None:
-            constant = c + constant if isinstance(constant, Expression) or constant else c
-            continue
-        unit = not isinstance(c, Expression) and c.denominator == 1 and abs(c.numerator) == 1
-        if unit and c < 0:
-            total = -term if total is None else apply(Op.SUB, total, term)
-        else:
-            term = term if unit else apply(Op.MUL, _constant(c), term)
-            total = term if total is None else apply(Op.ADD, total, term)
-    if total is None:
-        return _constant(constant)
-    return total + _constant(constant) if isinstance(constant, Expression) or constant else total
-
-
-def _constant(c: Coefficient) -> Expression:
-    return _integer(c) if isinstance(c, int) else as_expression(c)
-
-
-_integer = functools.lru_cache(maxsize=256)(as_expression)
+    def _constant(self, c: Coefficient) -> Expression:
+        key = identity(c)
+        if key not in self._constants:
+            self._constants[key] = as_expression(c)
+        return self._constants[key]

@@ -21,7 +21,10 @@ _Term = tuple[Coefficient, list[tuple[Expression, int]]]
 
 _MOST_POWER = 64
 _MOST_BITS = 512
-_SUMS = (Op.ADD, Op.SUB)
+_SUMS = {Op.ADD, Op.SUB}
+_RING = {*_SUMS, Op.NEG, Op.MUL}
+# Looking a member up in its enum costs a good part of reading a node.
+_ADD, _MUL, _DIV, _POWI = Op.ADD, Op.MUL, Op.DIV, Op.POWI
 
 
 class Atoms:
@@ -61,9 +64,9 @@ class Atoms:
         key: object = id(node)
         if terms is not None:
             source = self._collect(terms)
-            key = frozenset([(monomial, _identity(c)) for monomial, c in source.items()])
+            key = frozenset([(monomial, identity(c)) for monomial, c in source.items()])
         elif node.bounds is not None:
-            key = (_identity(_value(node)),)
+            key = (identity(_value(node)),)
         elif node.args:
             key = (node.op, *[self.number[argument] for argument in node.args])
         self.number[node] = self._known.setdefault(key, len(self.sources))
@@ -73,19 +76,25 @@ class Atoms:
     def _collect(self, terms: list[_Term]) -> Polynomial:
         polynomial: Polynomial = {}
         for weight, factors in terms:
-            powers: dict[int, int] = {}
-            for factor, power in factors:
-                atom = self.number[factor]
-                powers[atom] = powers.get(atom, 0) + power
-            product = tuple(sorted(powers.items()))
-            alone = len(terms) == 1  # then its zeros are plain as it stands
-            for monomial, c in [(product, weight)] if alone else self._expanded(product, weight):
+            product = self._monomial(factors)
+            # The zeros of a lone product are plain as it stands.
+            plain = len(product) != 2 or len(terms) == 1
+            for monomial, c in [(product, weight)] if plain else self._expanded(product, weight):
                 known = polynomial.get(monomial)
                 polynomial[monomial] = c if known is None else _tamed(known + c)
         return {m: c for m, c in polynomial.items() if isinstance(c, Expression) or c}
 
+    def _monomial(self, factors: list[tuple[Expression, int]]) -> Monomial:
+        if len(factors) == 1:
+            return ((self.number[factors[0][0]], factors[0][1]),)
+        powers: dict[int, int] = {}
+        for factor, power in factors:
+            atom = self.number[factor]
+            powers[atom] = powers.get(atom, 0) + power
+        return tuple(sorted(powers.items()))
+
     def _expanded(self, monomial: Monomial, weight: Coefficient) -> list[tuple[Monomial, Any]]:
-        if len(monomial) == 2 and monomial[1][1] == 1:
+        if monomial[1][1] == 1:
             (atom, power), inner = monomial[0], self.sources[monomial[1][0]]
             if isinstance(inner, dict) and all(a == atom for m in inner for a, _ in m):
                 return [
@@ -96,11 +105,9 @@ class Atoms:
 
 
 def _is_polynomial(node: Expression) -> bool:
-    if node.op is Op.POWI:
+    if node.op is _POWI:
         return node.args[1].exact in range(1, _MOST_POWER + 1)
-    if node.op is Op.DIV:
-        return bool(node.args[1].exact)
-    return node.op in (Op.ADD, Op.SUB, Op.NEG, Op.MUL)
+    return node.op in _RING or (node.op is _DIV and bool(node.args[1].exact))
 
 
 def _terms(top: Expression, uses: Counter[Expression]) -> list[_Term]:
@@ -109,9 +116,12 @@ def _terms(top: Expression, uses: Counter[Expression]) -> list[_Term]:
     stack: list[tuple[Expression, Coefficient]] = [(top, 1)]
     while stack:
         node, weight = stack.pop()
+        if node.bounds is None and not node.args:
+            terms.append((weight, [(node, 1)]))
+            continue
         if node.op in _SUMS and node.bounds is None and (node is top or uses[node] == 1):
             left, right = node.args
-            stack += [(right, weight if node.op is Op.ADD else -weight), (left, weight)]
+            stack += ((right, weight if node.op is _ADD else -weight), (left, weight))
             continue
         weight, factors = _factors(node, weight, top, uses)
         lone = factors[0][0] if len(factors) == 1 and factors[0][1] == 1 else None
@@ -134,9 +144,9 @@ def _factors(
             weight = _value(node) if unit else _tamed(weight * _value(node))
         elif not (node is top or uses[node] == 1) or node.op in _SUMS or not _is_polynomial(node):
             factors.append((node, 1))
-        elif node.op is Op.POWI:
+        elif node.op is _POWI:
             factors.append((node.args[0], node.args[1].exact))
-        elif node.op is Op.MUL:
+        elif node.op is _MUL:
             stack += node.args
         else:
             factor = -1 if node.op is Op.NEG else 1 / Fraction(_value(node.args[1]))
@@ -153,10 +163,11 @@ def _tamed(c: Coefficient) -> Coefficient:
     """A rational that is getting long becomes an expression, whose folding limits its growth."""
     if isinstance(c, Expression):
         return c
-    long = c.numerator.bit_length() + c.denominator.bit_length() > _MOST_BITS
+    numerator, denominator = c.as_integer_ratio()
+    long = numerator.bit_length() + denominator.bit_length() > _MOST_BITS
     return as_expression(c) if long else c
 
 
-def _identity(c: Coefficient) -> object:
+def identity(c: Coefficient) -> object:
     """What only equal coefficients share."""
-    return (id(c),) if isinstance(c, Expression) else (c.numerator, c.denominator)
+    return (id(c),) if isinstance(c, Expression) else c.as_integer_ratio()
