@@ -64,3 +64,21 @@ def test_a_graph_that_doubles_at_each_level_stays_small():
 
 def test_a_long_sum_is_collected():
     assert repr(factored([sum([x, y] * 5000)])[0]) == "5000*x + 5000*y"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_sum_that_most_equations_hold_is_written_once_and_changes_no_value(seed):
+    chance = random.Random(seed)
+    unknowns = [iv.Variable(f"u{i}", -2, 2) for i in range(30)]
+    weights = [Fraction(chance.randint(1, 9), chance.choice([-3, 2])) for _ in unknowns]
+    originals = []
+    for index, own in enumerate(unknowns):
+        total = sum(c * v for c, v in zip(weights, unknowns, strict=True))
+        lacking = -weights[index] * own  # the first two have no such term, and cannot share
+        extra = lacking if index < 2 else chance.choice([own**3, 7 * own, own * (own + 11)])
+        originals.append(total + extra - index)
+    point = {v: Fraction(chance.randint(-9, 9), chance.randint(1, 4)) for v in unknowns}
+    rewritten = factored(originals)
+    before, after = substitute(originals, point), substitute(rewritten, point)
+    assert [each.exact for each in after] == [each.exact for each in before]
+    assert len(postorder(rewritten)) < len(postorder(originals)) / 4
