@@ -3,12 +3,12 @@
 import numpy as np
 
 from intervals.contractors.certification import certify_all
-from intervals.contractors.square import Square
 from intervals.jit import Floats3, Ints
 from intervals.search.roots.overlaps import components, hulls
+from intervals.search.roots.plan import Part
 
 
-def distinct(square: Square, boxes: Floats3, groups: Ints) -> tuple[Ints, Ints]:
+def distinct(part: Part, boxes: Floats3, groups: Ints) -> tuple[Ints, Ints]:
     """Among boxes with one root each: the rows of distinct roots, and the rows left in doubt.
 
     Boxes that do not meet have different roots. Those that do have the same one if their hull
@@ -21,5 +21,5 @@ def distinct(square: Square, boxes: Floats3, groups: Ints) -> tuple[Ints, Ints]:
     _, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
     sure = counts == 1
     if not sure.all():
-        sure[~sure] = certify_all(square, hulls(boxes, labels)[~sure])
+        sure[~sure] = certify_all(part.stage.square, hulls(boxes, labels)[~sure])
     return firsts[sure], np.flatnonzero(~sure[labels])

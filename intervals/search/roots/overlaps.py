@@ -27,8 +27,8 @@ def components(boxes: Floats3) -> Ints:
 
 def hulls(boxes: Floats3, labels: Ints) -> Floats3:
     """For each label from 0, the hull of the boxes that have it."""
-    if len(boxes) == 0:
-        return boxes
+    if len(boxes) < 2:
+        return boxes.copy()
     order = np.argsort(labels, kind="stable")
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
     lows, highs = boxes[order, :, 0], boxes[order, :, 1]

@@ -1,13 +1,17 @@
-"""Sort a problem's constraints by the part that they play, and compile its stages."""
+"""Sort a problem's constraints by the part that they play, and compile its stages when needed.
 
-from collections.abc import Sequence
+Compiling often takes longer than the search, which may never reach a stage.
+"""
+
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from intervals.contractors.affine.rows import make_layout
 from intervals.contractors.square_builder import MOST_UNKNOWNS, build_square
+from intervals.contractors.system import System
 from intervals.contractors.system_builder import build_system, closed_range, difference
 from intervals.jit import Ints
 from intervals.model.constraints import Comparison, Constraint, Quantified
@@ -20,11 +24,41 @@ from intervals.search.roots.factoring import factored
 from intervals.search.roots.state import Stage
 
 
-class Part(NamedTuple):
-    """A stage, and which of the problem's variables each of its own is."""
+class _Row(NamedTuple):
+    comparison: Comparison
+    expression: Expression
+    variables: list[Variable]
 
-    stage: Stage
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What makes a stage. Its variable j is the problem's variable `columns[j]`."""
+
+    variables: list[Variable]
+    movable: int
+    core: list[_Row]
+    sides: list[_Row]
+    isolating: bool
     columns: Ints
+
+    @cached_property
+    def system(self) -> System:
+        rows = self.core + self.sides
+        expressions = factored([row.expression for row in rows])
+        ranges = [closed_range(row.comparison) for row in rows]
+        for row, expression in zip(rows, expressions[:], strict=True):
+            # A closed range cannot exclude 0, which integers often hit. Its sign can.
+            strict = row.comparison.relation in ("<", ">", "!=")
+            if strict and all(v.integer for v in row.variables):
+                expressions.append(abs(apply(Op.SIGN, expression)))
+                ranges.append((1.0, 1.0))
+        return build_system(self.variables, expressions, ranges)
+
+    @cached_property
+    def stage(self) -> Stage:
+        equations = [row.expression for row in self.core] if self.isolating else []
+        square = build_square(self.variables, equations)
+        return Stage(self.system, make_layout(self.system), square, self.movable, self.isolating)
 
 
 @dataclass(frozen=True)
@@ -47,11 +81,8 @@ class Plan:
     def whole(self) -> Part:
         return self.parts[-1]
 
-
-class _Row(NamedTuple):
-    comparison: Comparison
-    expression: Expression
-    variables: list[Variable]
+    def stage(self, number: int) -> Stage:
+        return self.parts[number].stage
 
 
 def make_plan(problem: Problem) -> Plan:
@@ -123,21 +154,12 @@ def _block_parts(
 def _part(
     movable: list[Variable],
     parameters: list[Variable],
-    core: Sequence[_Row],
-    sides: Sequence[_Row],
+    core: list[_Row],
+    sides: list[_Row],
     isolating: bool,
     position: dict[Variable, int],
 ) -> Part:
-    variables, rows = movable + parameters, [*core, *sides]
-    expressions = factored([row.expression for row in rows])
-    ranges = [closed_range(row.comparison) for row in rows]
-    for row, expression in zip(rows, expressions[:], strict=True):
-        # A closed range cannot exclude 0, which integers often hit. Its sign can.
-        if row.comparison.relation in ("<", ">", "!=") and all(v.integer for v in row.variables):
-            expressions.append(abs(apply(Op.SIGN, expression)))
-            ranges.append((1.0, 1.0))
-    system = build_system(variables, expressions, ranges)
-    isolating = isolating and len(core) <= MOST_UNKNOWNS
-    square = build_square(variables, [row.expression for row in core] if isolating else [])
+    variables = movable + parameters
     columns = np.array([position[variable] for variable in variables], np.int64)
-    return Part(Stage(system, make_layout(system), square, len(movable), isolating), columns)
+    isolating = isolating and len(core) <= MOST_UNKNOWNS
+    return Part(variables, len(movable), core, sides, isolating, columns)

@@ -34,7 +34,7 @@ class Round:
 
     def __init__(self, order: Order, part: Part, grain: Grain, is_whole: bool) -> None:
         self.order, self.part, self.grain = order, part, grain
-        local, movable = order.boxes[:, part.columns], part.stage.movable
+        local, movable = order.boxes[:, part.columns], part.movable
         if is_whole or len(local) == 1:
             self._parents, self._group_of = order.boxes[:1], np.zeros(1, np.int64)
             groups = np.zeros(len(local), np.int64)
@@ -104,6 +104,6 @@ class Round:
         return sum(boxes.bounds.nbytes for boxes in (*self.open, *self.roots)) + self.small.nbytes
 
     def _placed(self, full: Floats3, bounds: Floats3) -> Floats3:
-        movable = self.part.stage.movable
+        movable = self.part.movable
         full[:, self.part.columns[:movable]] = bounds[:, :movable]
         return full

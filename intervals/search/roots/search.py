@@ -73,9 +73,8 @@ class RootSearch(Search[Task, Report, Roots]):
 
     def __init__(self, plan: Plan, eps: float, max_undecided: int) -> None:
         self.plan, self.eps, self.max_undecided = plan, eps, max_undecided
-        variables = [plan.problem.variables[j] for j in plan.whole.columns.tolist()]
-        sieve = Forall(variables, plan.compound) if plan.compound else None
-        self.work = Worker(tuple(part.stage for part in plan.parts), sieve)
+        sieve = Forall(plan.whole.variables, plan.compound) if plan.compound else None
+        self.work = Worker(plan.stage, sieve)
         self.judge = Judge(plan)
         self.whole = len(plan.parts) - 1
         self.none = np.empty((0, len(plan.problem.variables), 2))
@@ -119,7 +118,8 @@ class RootSearch(Search[Task, Report, Roots]):
 
     def remote_work(self) -> Worker:
         assert isinstance(self.work, Worker)
-        return replace(self.work, length=8)
+        stages = tuple(part.stage for part in self.plan.parts)
+        return replace(self.work, stage=stages.__getitem__, length=8)
 
     def identity(self) -> object:
         return (
@@ -150,7 +150,7 @@ class RootSearch(Search[Task, Report, Roots]):
         certified, doubtful = self._distinct_roots()
         problem = self.plan.problem
         grain = self._grain(np.arange(len(problem.variables)), resolution)
-        if self.plan.whole.stage.isolating:
+        if self.plan.whole.isolating:
             grain = replace(grain, speck=_SPECK_OF_SQUARE_SYSTEM)
         cover = _in_order(grain.tidy(np.concatenate([*undecided, doubtful])))
         return Roots(
@@ -168,15 +168,13 @@ class RootSearch(Search[Task, Report, Roots]):
         )
 
     def _start(self) -> Floats3:
-        """The domain. Before blocks are solved apart, all the constraints narrow it together."""
-        box = self.plan.problem.domain[None]
-        if self.whole > 0:
-            stage, columns = self.plan.whole
-            local = np.ascontiguousarray(box[:, columns])
-            propagate_all(stage.system, local, 0.9)
-            if np.isnan(local).any():
-                return self.none
-            box[:, columns[: stage.movable]] = local[:, : stage.movable]
+        """The domain, narrowed by all the constraints together. If empty, it needs no stage."""
+        box, whole = self.plan.problem.domain[None], self.plan.whole
+        local = np.ascontiguousarray(box[:, whole.columns])
+        propagate_all(whole.system, local, 0.9)
+        if np.isnan(local).any():
+            return self.none
+        box[:, whole.columns[: whole.movable]] = local[:, : whole.movable]
         return box
 
     def _order(self, stage: int, boxes: Floats3, share: float, last_look: bool = False) -> None:
@@ -206,7 +204,7 @@ class RootSearch(Search[Task, Report, Roots]):
     def _close_block(self, current: Round) -> None:
         order = current.order
         roots = Boxes(*map(np.concatenate, zip(*current.roots, strict=True)))
-        rows, unsure = distinct(current.part.stage.square, roots.bounds, roots.groups)
+        rows, unsure = distinct(current.part, roots.bounds, roots.groups)
         current.doubtful.update(roots.groups[unsure].tolist())
         roots = roots.select(rows)
         if current.doubtful:
@@ -244,9 +242,8 @@ class RootSearch(Search[Task, Report, Roots]):
 
     def _distinct_roots(self) -> tuple[Floats3, Floats3]:
         boxes = np.concatenate(self.certified)
-        stage, columns = self.plan.whole
-        local = np.ascontiguousarray(boxes[:, columns])
-        rows, unsure = distinct(stage.square, local, np.zeros(len(boxes), np.int64))
+        local = np.ascontiguousarray(boxes[:, self.plan.whole.columns])
+        rows, unsure = distinct(self.plan.whole, local, np.zeros(len(boxes), np.int64))
         return boxes[rows], boxes[unsure]
 
 

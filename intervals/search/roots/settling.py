@@ -16,7 +16,7 @@ from intervals.contractors.certification import certify_all
 from intervals.contractors.square_builder import build_square
 from intervals.contractors.system_builder import difference
 from intervals.engine.function import Function
-from intervals.jit import Bools, Floats2, Floats3
+from intervals.jit import Floats2, Floats3
 from intervals.model.constraints import Comparison, Constraint, Quantified, all_of
 from intervals.model.exact import ExactPoint
 from intervals.model.expression import Expression, Variable
@@ -110,19 +110,24 @@ class Judge:
             return None
         found[free] = face[0]
         # `found` holds a root of all the equations; it is the same one if their hull has no other.
-        stage, columns = self._plan.whole
+        stage, columns = self._plan.whole.stage, self._plan.whole.columns
         both = np.stack([np.minimum(found, box)[:, 0], np.maximum(found, box)[:, 1]], axis=1)
         same = stage.isolating and certify_all(stage.square, both[None, columns].copy())[0]
-        return found if same and self._vanish(equations, found)[vanish].all() else None
+        gone = [equation for equation, zero in zip(equations, vanish, strict=True) if zero]
+        return found if same and all(self._vanish(gone, found)) else None
 
-    def _vanish(self, expressions: list[Expression], box: Floats2) -> Bools:
-        return np.array([self._holds(each == 0, box, {}) == TRUE for each in expressions], np.bool_)
+    def _vanish(self, expressions: list[Expression], box: Floats2) -> list[bool]:
+        point = self._point(box, {})
+        return [point.value(expression) == 0 for expression in expressions]
 
     def _holds(self, constraint: Constraint, box: Floats2, values: Values) -> int:
         """`values` are not substituted, as that would give x^y a value at x <= 0 for a whole y."""
-        sides = {v: (lo, hi) for v, (lo, hi) in zip(self._variables, box.tolist(), strict=True)}
-        truth = ExactPoint({**sides, **values}).satisfies(constraint)
+        truth = self._point(box, values).satisfies(constraint)
         return OPEN if truth is None else TRUE if truth else FALSE
+
+    def _point(self, box: Floats2, values: Values) -> ExactPoint:
+        sides = {v: (lo, hi) for v, (lo, hi) in zip(self._variables, box.tolist(), strict=True)}
+        return ExactPoint({**sides, **values})
 
 
 def _decide(prover: Prover | None, boxes: Floats3) -> Any:

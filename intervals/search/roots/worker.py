@@ -1,5 +1,6 @@
 """One task of the root search, and the callable that advances it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,12 +50,12 @@ class Report(NamedTuple):
 class Worker:
     """`sieve`, if any, contracts by the constraints that the one stage lacks."""
 
-    stages: tuple[Stage, ...]
+    stage: Callable[[int], Stage]
     sieve: Contractor | None
     length: int = 1  # how many times the usual work a task gets
 
     def __call__(self, task: Task) -> Report:
-        stage = self.stages[task.stage]
+        stage = self.stage(task.stage)
         room, variables = make_room(stage), stage.system.variables
         spare = min(max(_PILE_BYTES // (16 * variables), 64), 2048)
         count = len(task.boxes.groups)
