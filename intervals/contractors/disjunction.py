@@ -11,12 +11,10 @@ from intervals.arithmetic.primitives import select
 from intervals.arithmetic.rounding import NAN
 from intervals.arithmetic.sets import EMPTY, hull, is_empty
 from intervals.contractors.cuts import extent, slice_end
-from intervals.contractors.propagation import announce, propagate
+from intervals.contractors.propagation import Effort, announce, propagate
 from intervals.contractors.system import Batch, System, padded
 from intervals.engine.lanes import get, put
 from intervals.jit import kernel, rule, subroutine
-
-_RATIO = 0.8
 
 
 @kernel
@@ -31,7 +29,13 @@ def spread(batch: Batch, count: int, slices: Batch, pieces: int) -> None:
 
 @kernel
 def shave(
-    system: System, variable: int, batch: Batch, count: int, slices: Batch, pieces: int
+    system: System,
+    variable: int,
+    batch: Batch,
+    count: int,
+    slices: Batch,
+    pieces: int,
+    effort: Effort,
 ) -> int:
     """Shave one variable of the boxes in `batch`. Return the instructions run on each slice."""
     lanes = count * pieces
@@ -44,7 +48,7 @@ def shave(
             slices.alive[piece * count + i] = batch.alive[i]
             start = end
     announce(system, variable, slices, lanes, 2.0)
-    work = propagate(system, slices, lanes, _RATIO, 1 + lanes // 16)
+    work = propagate(system, slices, lanes, effort, 1 + lanes // 16)
     for i in range(count):
         batch.alive[i] = 0
     for piece in range(pieces):

@@ -7,6 +7,8 @@ A use is `load`, then `propagate`, then `store`. Only points at which an express
 or out of its range are ever removed.
 """
 
+from typing import NamedTuple
+
 from intervals.arithmetic.sets import EMPTY, ENTIRE, intersect, is_empty
 from intervals.contractors.cuts import extent, whole_part
 from intervals.contractors.system import (
@@ -25,7 +27,15 @@ from intervals.engine.forward import forward
 from intervals.engine.lanes import get, lane_count, put
 from intervals.jit import Floats3, kernel, rule, subroutine
 
-_MOST_SWEEPS = 40  # a slow convergence is cut off after this many revisions for each tree
+
+class Effort(NamedTuple):
+    """A slot that falls under `ratio` of its width wakes its trees.
+
+    A slow convergence is cut off after as many revisions as `sweeps` over all the trees.
+    """
+
+    ratio: float
+    sweeps: int = 40
 
 
 def propagate_all(system: System, boxes: Floats3, ratio: float) -> None:
@@ -35,7 +45,7 @@ def propagate_all(system: System, boxes: Floats3, ratio: float) -> None:
     for first in range(0, len(boxes), width):
         chunk = boxes[first : first + width]
         load(system, chunk, batch)
-        propagate(system, batch, len(chunk), ratio, 1)
+        propagate(system, batch, len(chunk), Effort(ratio), 1)
         store(batch, chunk)
 
 
@@ -73,13 +83,13 @@ def store(batch: Batch, boxes: Floats3) -> None:
 
 
 @kernel
-def propagate(system: System, batch: Batch, count: int, ratio: float, quorum: int) -> int:
-    """Revise waiting trees until no slot falls under `ratio` of its width in `quorum` lanes.
+def propagate(system: System, batch: Batch, count: int, effort: Effort, quorum: int) -> int:
+    """Revise waiting trees until no slot shrinks enough in `quorum` lanes.
 
     Return the work done, as the number of instructions run on each lane.
     """
     trees, count, work = len(system.trees), padded(count), 0
-    for _ in range(_MOST_SWEEPS * trees):
+    for _ in range(effort.sweeps * trees):
         if batch.ends[1] == 0:
             break
         tree = _next_tree(batch)
@@ -87,7 +97,7 @@ def propagate(system: System, batch: Batch, count: int, ratio: float, quorum: in
         work += system.trees[tree, STOP] - system.trees[tree, START] + 2
         for k in range(system.slots_of.starts[tree], system.slots_of.starts[tree + 1]):
             slot = system.slots_of.items[k]
-            if _shrunk(slot, system.whole[slot], batch, count, ratio) >= quorum:
+            if _shrunk(slot, system.whole[slot], batch, count, effort.ratio) >= quorum:
                 _wake(system, slot, batch, count)
         batch.queued[tree] = False
     while batch.ends[1] > 0:

@@ -8,7 +8,7 @@ from intervals.contractors.base import Contractor
 from intervals.contractors.disjunction import shave, spread
 from intervals.contractors.hc4 import Propagation
 from intervals.contractors.logic import ConstraintContractor
-from intervals.contractors.propagation import load, propagate, store
+from intervals.contractors.propagation import Effort, load, propagate, store
 from intervals.contractors.system import make_batch, padded
 from intervals.engine.lanes import lane_count
 from intervals.errors import ModelError
@@ -18,6 +18,7 @@ from intervals.model.expression import Variable
 from intervals.model.problem import Problem
 
 MOST_SLICES = 1000
+_IN_A_SLICE = Effort(0.8)
 
 
 class Shaving(ConstraintContractor):
@@ -67,8 +68,8 @@ class _Pass(Propagation):
         for first in range(0, len(boxes), step):
             chunk = boxes[first : first + step]
             load(system, chunk, batch)
-            propagate(system, batch, len(chunk), self.ratio, 1)
+            propagate(system, batch, len(chunk), Effort(self.ratio), 1)
             spread(batch, len(chunk), slices, pieces)
             for variable in range(system.variables):
-                shave(system, variable, batch, len(chunk), slices, pieces)
+                shave(system, variable, batch, len(chunk), slices, pieces, _IN_A_SLICE)
             store(batch, chunk)

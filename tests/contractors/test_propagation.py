@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from intervals.contractors.disjunction import shave, spread
-from intervals.contractors.propagation import load, propagate, store
+from intervals.contractors.propagation import Effort, load, propagate, store
 from intervals.contractors.system import make_batch
 from intervals.contractors.system_builder import build_system, closed_range, difference
 from intervals.engine.function import Function
@@ -19,11 +19,11 @@ def contracted(variables, comparisons, boxes, pieces=0):
     boxes = np.array(boxes, float)
     batch, slices = make_batch(system, 16), make_batch(system, 128)
     load(system, boxes, batch)
-    propagate(system, batch, len(boxes), 0.99, 1)
+    propagate(system, batch, len(boxes), Effort(0.99), 1)
     if pieces:
         spread(batch, len(boxes), slices, pieces)
         for variable in range(len(variables)):
-            shave(system, variable, batch, len(boxes), slices, pieces)
+            shave(system, variable, batch, len(boxes), slices, pieces, Effort(0.8))
     store(batch, boxes)
     return boxes
 

@@ -12,10 +12,10 @@ from intervals.arithmetic.primitives import larger
 from intervals.contractors.certification import NO_ROOT, ONE_ROOT, certify
 from intervals.contractors.cuts import extent
 from intervals.contractors.hansen_sengupta import differentiate, narrow, newton_image
-from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, kernel, rule, subroutine
+from intervals.jit import Bools, Floats2, Floats3, Ints, kernel, rule, subroutine
 from intervals.search.roots.pruning import WORTH_ANOTHER_VISIT, is_large, prune
 from intervals.search.roots.splitting import choose, split
-from intervals.search.roots.state import Pile, Precision, Room, Stage, push
+from intervals.search.roots.state import Pile, Precision, Room, Stage, is_point, push
 
 _NEARLY_LINEAR = 0.2
 
@@ -50,7 +50,7 @@ def advance(
                 choose(stage.square, whole, precision, boxes[i], slopes, i, room.ranking)
         visited += room.current.size[0]
         work += prune(stage, precision, room)
-        if _drop_empty(room.current, room.batch.alive, room.gauge.gains) == 0:
+        if room.current.size[0] == 0:
             continue
         trials, cost = _plan(stage, precision, room)
         work += cost
@@ -78,16 +78,6 @@ def _space(pile: Pile) -> int:
     return free
 
 
-@rule
-def _drop_empty(current: Pile, alive: Ints, gains: Floats) -> int:
-    count, current.size[0] = current.size[0], 0
-    for i in range(count):
-        if alive[i]:
-            gains[push(current, i, current)] = gains[i]
-    left: int = current.size[0]
-    return left
-
-
 @subroutine
 def _plan(stage: Stage, precision: Precision, room: Room) -> tuple[int, int]:
     """Take a Newton step in each box and plan its fate. Return the trials due, and the work."""
@@ -97,7 +87,7 @@ def _plan(stage: Stage, precision: Precision, room: Room) -> tuple[int, int]:
     trials, work = 0, len(stage.square.tape.code) * (20 + 2 * count)
     for i in range(count):
         box, nonlinearity = room.current.boxes[i], math.inf
-        fixed = stage.isolating and _is_point(box[unknowns : stage.movable])
+        fixed = stage.isolating and is_point(box[unknowns : stage.movable])
         waiting = is_large(room.tableau) and gains[i] > WORTH_ANOTHER_VISIT
         if fixed and unknowns > 0 and not waiting:
             _, nonlinearity, cost = newton_image(stage.square, room.algebra, i, room.image)
@@ -115,14 +105,6 @@ def _plan(stage: Stage, precision: Precision, room: Room) -> tuple[int, int]:
         room.states[_PLANS, i] = _AGAIN if again else plan
         work += 100 + 20 * len(box)
     return trials, work
-
-
-@rule
-def _is_point(box: Floats2) -> bool:
-    fixed = True
-    for j in range(len(box)):
-        fixed &= box[j, 0] == box[j, 1]
-    return fixed
 
 
 @rule

@@ -37,7 +37,7 @@ class Grain:
         coarse = self.width > self.eps
         unbounded = np.abs(self.domain).max(axis=1) >= _FAR
         widths = np.where(self.whole & (not coarse), 0.0, self.width)
-        return Precision(widths, unbounded & coarse, unbounded)
+        return Precision(widths, unbounded & coarse, unbounded, _widths(self.domain))
 
     def thin_out(self, boxes: Floats3, most: int) -> tuple["Grain", Floats3]:
         """A grain at which the boxes are few enough, and the boxes merged to that grain."""

@@ -1,7 +1,10 @@
 """Choose the variable to split, by its relative smear (Trombettoni and others, 2011).
 
-A variable's smear in an equation is its width times the size of the derivative. Each equation
-shares one point among its variables in that proportion, and the most points win.
+A variable's smear in an equation is its width times the size of the derivative. Its *bend* is
+its width times the derivative's width: the part of that which no linear method removes. Each
+equation shares its points among its variables, half by smear and half by bend, and the most points
+win. An equation that is nearly linear on the box has few points. Otherwise a variable that is in
+many such equations would be split for ever, while another, which spans two roots, stayed wide.
 """
 
 import math
@@ -13,9 +16,10 @@ from intervals.contractors.square import Square
 from intervals.engine.lanes import Lanes, get
 from intervals.jit import Bools, Floats, Floats2, rule, subroutine
 from intervals.model import hazards
-from intervals.search.roots.state import Pile, Precision, Ranking, push
+from intervals.search.roots.state import Pile, Precision, Ranking, is_point, push
 
 _OFF_CENTRE = 0.46  # round numbers are often roots, and a root on a cut is found twice
+_LEAST_POINTS, _MOST_POINTS = 0.01, 0.3
 _FEW_VALUES = 64
 _HORIZON = 1e9
 _FAR_PRECISION = 1e-2
@@ -47,9 +51,16 @@ def choose(
 ) -> int:
     """The variable to split, or -1 if none is wide enough. A lane of `slopes` has the Jacobian."""
     scores = ranking.scores
-    if not (_score_integers(whole, box, scores) or _score_smear(square, box, slopes, lane, scores)):
+    if _score_integers(whole, box, scores):
+        pass
+    elif len(square.values) == 0 or not is_point(box[len(square.values) : len(scores)]):
+        # Smear says nothing of a variable that is no unknown of the square.
         for j in range(len(scores)):
             scores[j] = extent((box[j, 0], box[j, 1])) / larger(precision.widths[j], 1e-8)
+    elif slopes.flags[lane] & hazards.ROUGH:
+        _score_relative_width(box, precision, scores)
+    else:
+        _score_smear(square, box, slopes, lane, scores)
     best, total = -1, 1e-300
     for j in range(len(scores)):
         total += scores[j]
@@ -74,27 +85,37 @@ def _score_integers(whole: Bools, box: Floats2, scores: Floats) -> bool:
 
 
 @rule
-def _score_smear(square: Square, box: Floats2, slopes: Lanes, lane: int, scores: Floats) -> bool:
-    """Smear says nothing across a jump, nor of a variable that is no unknown of the square."""
-    if slopes.flags[lane] & hazards.ROUGH:
-        return False
-    for j in range(len(square.values), len(scores)):
-        if box[j, 0] < box[j, 1]:
-            return False
-    starts, columns = square.columns
-    for k in range(len(square.values)):
-        total = 1e-300
-        for entry in range(starts[k], starts[k + 1]):
-            total += _smear(get(slopes.bounds, square.entries[entry], lane), box, columns[entry])
-        for entry in range(starts[k], starts[k + 1]):
-            smear = _smear(get(slopes.bounds, square.entries[entry], lane), box, columns[entry])
-            scores[columns[entry]] += smear / total
-    return True
+def _score_relative_width(box: Floats2, precision: Precision, scores: Floats) -> None:
+    """Smear says nothing across a jump or a pole.
+
+    By plain width, a variable with a vast range would be cut to crumbs that each still hold it.
+    """
+    for j in range(len(scores)):
+        x = box[j, 0], box[j, 1]
+        unit = smaller(smaller(magnitude(x), precision.spans[j]), 1e300)
+        scores[j] = extent(x) / (1.0 + unit)
 
 
 @rule
-def _smear(slope: Bounds, box: Floats2, j: int) -> float:
-    return smaller(magnitude(slope), _LARGE) * smaller(box[j, 1] - box[j, 0], _LARGE)
+def _score_smear(square: Square, box: Floats2, slopes: Lanes, lane: int, scores: Floats) -> None:
+    starts, columns = square.columns
+    for k in range(len(square.values)):
+        smears = bends = 1e-300
+        for entry in range(starts[k], starts[k + 1]):
+            slope = get(slopes.bounds, square.entries[entry], lane)
+            smear, bend = _smear_and_bend(slope, box, columns[entry])
+            smears, bends = smears + smear, bends + bend
+        points = _LEAST_POINTS + smaller(bends / smears, _MOST_POINTS)
+        for entry in range(starts[k], starts[k + 1]):
+            slope = get(slopes.bounds, square.entries[entry], lane)
+            smear, bend = _smear_and_bend(slope, box, columns[entry])
+            scores[columns[entry]] += points * (smear / smears + bend / bends)
+
+
+@rule
+def _smear_and_bend(slope: Bounds, box: Floats2, j: int) -> tuple[float, float]:
+    width = smaller(box[j, 1] - box[j, 0], _LARGE)
+    return smaller(magnitude(slope), _LARGE) * width, smaller(slope[1] - slope[0], _LARGE) * width
 
 
 @subroutine

@@ -7,7 +7,7 @@ import numpy as np
 from intervals.contractors.affine.rows import Layout, Rows, Tableau, make_rows, make_tableau
 from intervals.contractors.square import Algebra, Square, make_algebra
 from intervals.contractors.system import VECTOR, Batch, System, make_batch
-from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, Ints2, subroutine
+from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, Ints2, rule, subroutine
 
 _MOST_LANES = 128
 _REGISTER_BYTES = 1 << 19
@@ -36,6 +36,7 @@ class Precision(NamedTuple):
     widths: Floats
     by_angle: Bools
     unbounded: Bools
+    spans: Floats  # the widths of the domains
 
 
 class Pile(NamedTuple):
@@ -48,9 +49,13 @@ class Pile(NamedTuple):
 
 
 class Gauge(NamedTuple):
-    """For each lane: its variables' `widths` when last measured, and the halvings gained."""
+    """For each lane: its variables' `widths` when last measured, and the halvings gained.
+
+    No width counts as less than `floors` times 1 + the variable's magnitude.
+    """
 
     widths: Floats2
+    floors: Floats
     kept: Floats
     gains: Floats
 
@@ -101,10 +106,18 @@ def make_room(stage: Stage) -> Room:
         np.empty((boxes, system.variables, 2)),
         np.empty((unknowns, 2)),
         np.empty((3, boxes), np.int64),
-        Gauge(np.ones((stage.movable, width)), np.empty(width), np.empty(width)),
+        Gauge(np.ones((stage.movable, width)), *np.zeros((3, width))),
         Ranking(np.empty(stage.movable), np.zeros(stage.movable), np.arange(stage.movable)),
         np.zeros((2, 2)),
     )
+
+
+@rule
+def is_point(box: Floats2) -> bool:
+    fixed = True
+    for j in range(len(box)):
+        fixed &= box[j, 0] == box[j, 1]
+    return fixed
 
 
 @subroutine

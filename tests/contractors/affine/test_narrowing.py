@@ -12,7 +12,7 @@ from intervals.contractors.affine.rows import (
     make_rows,
     make_tableau,
 )
-from intervals.contractors.propagation import load, propagate, store
+from intervals.contractors.propagation import Effort, load, propagate, store
 from intervals.contractors.system import Batch, System, make_batch
 from intervals.contractors.system_builder import build_system
 from intervals.jit import kernel
@@ -33,7 +33,7 @@ def tightened(expressions, ranges, boxes, lean=0):
     layout, batch = make_layout(system), make_batch(system, 16)
     rows = make_rows(system, layout, 16)
     load(system, boxes, batch)
-    propagate(system, batch, len(boxes), 0.9, 1)
+    propagate(system, batch, len(boxes), Effort(0.9), 1)
     compiled_tighten(system, layout, batch, len(boxes), lean, rows, make_tableau(system, layout))
     store(batch, boxes)
     return boxes
