@@ -16,13 +16,13 @@ SINGLE = set(EXAMPLES.values())  # for these the oracle is exact when it gives a
 def narrowed(expression, boxes, ranges):
     """The boxes after one forward and one backward pass, with the value cut to `ranges`."""
     function, count = iv.Function([X, Y], [expression]), len(boxes)
-    lanes, rows = make_lanes(function.tape.slots, count), len(function.tape.code)
+    lanes, rows = make_lanes(function._tape.slots, count), len(function._tape.code)
     lanes.bounds[:2] = np.moveaxis(boxes, 0, 2)
-    forward(function.tape, 0, rows, lanes, count)
-    result, (lo, hi) = lanes.bounds[function.outputs[0]], np.transpose(ranges)
+    forward(function._tape, 0, rows, lanes, count)
+    result, (lo, hi) = lanes.bounds[function._outputs[0]], np.transpose(ranges)
     result[:] = np.maximum(result[0], lo), np.minimum(result[1], hi)
     result[:, ~(result[0] <= result[1])] = np.nan
-    backward(function.tape, 0, rows, lanes, count)
+    backward(function._tape, 0, rows, lanes, count)
     return np.moveaxis(lanes.bounds[:2], 2, 0)
 
 
