@@ -15,7 +15,8 @@ def circle():
 
 def waves(blocks=True):
     """Equations with hundreds of roots, in two blocks or in one."""
-    x, y, z = (iv.Variable(name, -10, 10) for name in "xyz")
+    reach = 10 if blocks else 15  # so that either takes several tasks
+    x, y, z = (iv.Variable(name, -reach, reach) for name in "xyz")
     first = iv.sin(3 * x) + (0 if blocks else z / 50) == iv.cos(2 * y) / 2
     return iv.Problem([x, y, z], [first, iv.sin(x * y) == x / 20, z**3 - 9 * z == x / 10])
 
