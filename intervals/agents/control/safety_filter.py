@@ -3,25 +3,30 @@
 Safety is a `forall` problem in the actions, with the present state as further variables that each
 tick fixes. The wished action is tried first. If it fails, the actions are paved, and the point of
 an inner box that is nearest to the wish is taken.
+
+The proof holds every input at the value that was read. So once the net is flat, each input of the
+model and of `keep` must be one that the model moves, the time, or proved to stand still.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from intervals.agents.control.choosing import Choice, Chooser, inputs_of, ranged_variables, twins_of
 from intervals.agents.control.motion import Motion, for_all
+from intervals.agents.control.steadiness import reset_integrators, steady_variables
 from intervals.agents.nets.drafting import Site
 from intervals.agents.nets.formulas import Condition, Formula, as_list
+from intervals.agents.nets.system import System
 from intervals.errors import ModelError
 from intervals.jit import Floats
 from intervals.model.constraints import Constraint, all_of
 from intervals.model.expression import Expression, Variable, as_expression
-from intervals.model.graph import sides, substitute, substitute_in
+from intervals.model.graph import sides, substitute, substitute_in, variables_of
 from intervals.model.problem import Problem
-from intervals.search.controls import positive_number
+from intervals.search.controls import Budget, positive_number
 from intervals.search.pave.pave import pave
 from intervals.search.prover import Prover
 
@@ -31,9 +36,11 @@ class SafetyFilter(Chooser):
     """Chooses the action nearest to `wish` that is proved to `keep` its constraints all through
     the next tick, for all `disturbances` within their ranges.
 
-    `model` maps the locations that move to their rates; the others are taken to stand still. To
-    be safe for good, keep a set that can always be kept: a stopping distance, say, not only a gap.
-    `precision` is the share of each action's range to which the nearest one is found.
+    `model` maps the locations that move to their rates. Any other that it or `keep` reads must be
+    a disturbance, or be proved to stand still over the tick. To be safe for good, keep a set that
+    can always be kept: a stopping distance, say, not only a gap. `precision` is the share of each
+    action's range to which the nearest one is found. A search that reaches `time_limit` seconds
+    finds none.
 
     >>> guard = SafetyFilter(
     ...     "safe", every=0.1, choose={"u": (-1, 1)}, wish={"u": "pushed"},
@@ -46,11 +53,14 @@ class SafetyFilter(Chooser):
     disturbances: Mapping[str, Sequence[Formula]] = field(default_factory=dict)
     keep: Condition | Sequence[Condition] = ()
     precision: float = 0.01
+    time_limit: float = 1.0
 
     turn = 3
 
     def build(self, site: Site) -> None:
         choice, disturbances = Choice(self, site), ranged_variables(site, self.disturbances)
+        for name in self.disturbances.keys() & self.choose.keys():
+            raise ModelError(f"'{name}' is both an action and a disturbance")
         wish, required = choice.for_each_action(self.wish), choice.requirements(disturbances)
         rates, kept = self._rates(site), [site.constraint(each) for each in as_list(self.keep)]
         if not required and not kept:
@@ -61,13 +71,35 @@ class SafetyFilter(Chooser):
         period = as_expression(site.clock(self.every).period)
         motion = Motion(rates, disturbances, site.draft.time, period)
         constraints = [for_all(disturbances, substitute_in(each, known)) for each in required]
-        constraints += [motion.throughout(substitute_in(each, known)) for each in kept]
+        kept = [substitute_in(each, known) for each in kept]
+        constraints += map(motion.throughout, kept)
         own = {*choice.actions, *disturbances, *motion.box_variables}
         read = dict.fromkeys([*inputs_of(constraints, own), *motion.variables])
         inputs = [variable for variable in read if variable not in own]
-        precision = positive_number("precision", self.precision)
-        search = cache(lambda: _Search(choice.actions, inputs, constraints, motion, precision))
+        held = [v for v in (*motion.variables, *inputs_of(kept, own)) if v not in own]
+        site.draft.checks.append(partial(self._check_motion, site, held, list(rates)))
+        limits = [positive_number(key, getattr(self, key)) for key in ("precision", "time_limit")]
+        search = cache(lambda: _Search(choice.actions, inputs, constraints, motion, *limits))
         choice.install([*wish, *inputs], search, "safety filter")
+
+    def _check_motion(
+        self, site: Site, read: list[Variable], modelled: list[Variable], system: System
+    ) -> None:
+        """Refuse whatever may change within a tick in a way that the proof does not follow."""
+        followed = {system.time, *modelled, *steady_variables(system, site.variable(self.name))}
+        for variable in (each for each in read if each not in followed):
+            raise ModelError(
+                f"the filter {self.name} depends on '{variable.name}', which may change in a tick",
+                site.place,
+                "Give it a rate in 'model', or a range in 'disturbances'.",
+            )
+        sources = variables_of(*(system.locations[each.name] for each in modelled))
+        for variable in filter(reset_integrators(system).__contains__, sources):
+            raise ModelError(
+                f"the filter {self.name} cannot follow the resets of '{variable.name}'",
+                site.place,
+                "If they do no harm, model a sample of it on the filter's clock.",
+            )
 
     def _rates(self, site: Site) -> dict[Variable, Expression]:
         rates = {}
@@ -84,12 +116,10 @@ def _written_out(
 ) -> dict[Variable, Expression]:
     """The transliterations under `roots`, in terms of the states and the filter's `own` variables.
 
-    None may be left as an input, which is taken to stand still, if what it reads can change. So a
-    location that is named like an action or a disturbance means that one inside them too, and
+    A location that is named like an action or a disturbance means that one inside them too, and
     under any other name that a port gives it.
     """
-    locations = (site.draft.variables.get(site.space.resolve(v.name).name) for v in own)
-    hidden = {found: v for found, v in zip(locations, own, strict=True) if found is not None}
+    hidden = {found: v for v in own if (found := site.location(v.name)) is not None}
     known = site.definitions(roots, keep=[*states, *hidden])
     return {**hidden, **dict(zip(known, substitute(known.values(), hidden), strict=True))}
 
@@ -108,8 +138,9 @@ class _Search:
         constraints: list[Constraint],
         motion: Motion,
         precision: float,
+        time_limit: float,
     ) -> None:
-        self._inputs, self._motion = inputs, motion
+        self._inputs, self._motion, self._time_limit = inputs, motion, time_limit
         self._ranges = np.array([action.inner for action in actions])
         self._widths = np.maximum(self._ranges[:, 1] - self._ranges[:, 0], 1e-100)
         self._units = np.ldexp(1.0, np.frexp(self._widths / self._widths.max())[1] - 1)
@@ -123,7 +154,7 @@ class _Search:
         self._prover = Prover(Problem([*unknowns, *twins.values()], constraints))
 
     def __call__(self, values: Floats) -> Floats | None:
-        count, units = len(self._ranges), self._units
+        count, units, budget = len(self._ranges), self._units, Budget(time_limit=self._time_limit)
         wish: Floats = np.clip(values[:count], self._ranges[:, 0], self._ranges[:, 1])
         reach = self._motion.reach(dict(zip(self._inputs, values[count:].tolist(), strict=True)))
         if reach is None:
@@ -132,8 +163,9 @@ class _Search:
         if self._prover.decide(np.concatenate([wish / units, fixed])[None]).proved[0]:
             return wish
         box = np.concatenate([self._ranges / units[:, None], np.column_stack([fixed, fixed])])
-        inner = pave(self._prover.problem, self._eps, within=box).inner[:, :count] * units[:, None]
-        if not len(inner):
+        paving = pave(self._prover.problem, self._eps, within=box, **budget.remaining())
+        inner = paving.inner[:, :count] * units[:, None]
+        if paving.stopped or not len(inner):
             return None
         nearest = np.clip(wish, inner[:, :, 0], inner[:, :, 1])
         best: Floats = nearest[np.argmin((((nearest - wish) / self._widths) ** 2).sum(axis=1))]

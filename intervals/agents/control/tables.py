@@ -53,6 +53,7 @@ _CHOOSER: dict[str, Read] = {
     "let": _each(formula),
     "require": _conditions,
     "otherwise": _each(formula),
+    "time_limit": Value.number,
 }
 _FILTER: dict[str, Read] = {
     **_CHOOSER,
@@ -67,7 +68,6 @@ _ARBITER: dict[str, Read] = {
     "prefer": _preferences,
     "comparator": lambda value: value.choice(*Comparator),
     "tolerance": Value.number,
-    "time_limit": Value.number,
 }
 
 

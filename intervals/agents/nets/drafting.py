@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,6 +19,7 @@ from intervals.agents.nets.system import (
     Lag,
     Procedure,
     State,
+    System,
     Ticks,
     Update,
     memory_name,
@@ -52,6 +53,8 @@ class Draft:
     immediate: list[Update | Procedure] = field(default_factory=list)
     jumps: list[Update] = field(default_factory=list)
     closers: list[Update] = field(default_factory=list)
+    # What a block can only ask of the finished system. Each raises if it is not so.
+    checks: list[Callable[[System], None]] = field(default_factory=list)
 
 
 class Site(Reader):
@@ -180,19 +183,23 @@ class Site(Reader):
             return self.draft.clocks[found.name]
         return Ticks(self.duration("a period", every))
 
+    def location(self, name: str) -> Variable | None:
+        """The location that a name means here, if any. To ask is not to read it."""
+        outside, private, value, barrier = self.space.resolve(name)
+        visible = value is None and barrier is None and private == (outside in self.draft.private)
+        return self.draft.variables.get(outside) if visible else None
+
     def find(self, name: str) -> Expression | None:
         if name in self.names:
             return self.names[name]
-        outside, private, value, barrier = self.space.resolve(name)
+        outside, _, value, _ = self.space.resolve(name)
         if value is not None:
             return value
         if outside == "t":
             return self.draft.time
-        if barrier is None and private == (outside in self.draft.private):
-            if outside in self.draft.variables:
-                self.reads[outside] = None
-            return self.draft.variables.get(outside)
-        return None
+        if (found := self.location(name)) is not None:
+            self.reads[outside] = None
+        return found
 
     def unknown(self, name: str) -> ModelError:
         outside, _, _, barrier = self.space.resolve(name)

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 from intervals.agents.nets.drafting import Draft
-from intervals.agents.nets.system import Action, Draw, Procedure, System, Update
+from intervals.agents.nets.system import Action, Draw, Procedure, System, Update, targets_of
 from intervals.errors import ModelError, Place
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable
@@ -47,16 +47,12 @@ def ordered_system(draft: Draft, places: Mapping[str, Place | None]) -> System:
     )
 
 
-def _targets(action: Update | Procedure) -> tuple[Variable, ...]:
-    return action.targets if isinstance(action, Procedure) else (action.target,)
-
-
 def _immediate_sources(draft: Draft) -> dict[Variable, list[Variable]]:
     """For each location that follows its inputs in no time, those inputs."""
     sources = {variable: variables_of(value) for variable, value in draft.computed.items()}
     for action in draft.immediate:
         read = action.arguments if isinstance(action, Procedure) else (action.value,)
-        sources.update(dict.fromkeys(_targets(action), variables_of(*read)))
+        sources.update(dict.fromkeys(targets_of(action), variables_of(*read)))
     return sources
 
 
@@ -82,14 +78,14 @@ def _sampling_stages(
 ) -> list[list[Action]]:
     """Samples and clocked procedures, each one stage after the last of those that it reads."""
     clocked = [action for action in draft.immediate if action.clock is not None]
-    sampled = {target for action in clocked for target in _targets(action)}
+    sampled = {target for action in clocked for target in targets_of(action)}
     depth: dict[Variable, int] = {}
     for variable in order:
         before = max((depth[source] for source in sources.get(variable, ())), default=0)
         depth[variable] = before + (variable in sampled)
     stages: dict[int, list[Action]] = defaultdict(list)
     for action in clocked:
-        stages[depth[_targets(action)[0]]].append(action)
+        stages[depth[targets_of(action)[0]]].append(action)
     return [stages[level] for level in sorted(stages)]
 
 

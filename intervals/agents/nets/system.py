@@ -134,6 +134,10 @@ class Lag:
 Action = Update | Draw | Procedure
 
 
+def targets_of(action: Action) -> tuple[Variable, ...]:
+    return action.targets if isinstance(action, Procedure) else (action.target,)
+
+
 @dataclass(frozen=True, eq=False)
 class System:
     """The flat, checked form of a net.

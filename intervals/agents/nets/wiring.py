@@ -40,6 +40,8 @@ def assemble(root: Module) -> tuple[System, tuple[Placed, ...]]:
     if not draft.variables:
         raise ModelError("the net has no locations", root.place, "Give a module something to do.")
     system = ordered_system(draft, {name: site.place for name, site in writers.items()})
+    for check in draft.checks:
+        check(system)
     return system, tuple(
         Placed(site.space.path, block, names, tuple(site.reads))
         for (block, site), names in zip(sites, written, strict=True)

@@ -1,16 +1,27 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import intervals as iv
 from intervals.agents import (
+    Arbiter,
+    Call,
+    Clock,
     Compute,
+    GradientFlow,
     Hold,
     Integrate,
     Module,
     Net,
     Noise,
+    On,
     SafetyFilter,
+    Sample,
     Simulation,
+    TransportDelay,
+    UnitDelay,
+    parse_net,
     simulate,
 )
 
@@ -99,6 +110,7 @@ def test_a_requirement_holds_for_all_disturbances():
         ({"otherwise": {"uu": 0}}, "does not choose 'uu'"),
         ({"keep": "y <= 1"}, "reads 'y', which nothing writes"),
         ({"precision": 0}, "positive number"),
+        ({"time_limit": 0}, "positive number"),
     ],
 )
 def test_a_filter_that_cannot_work_is_refused(change, words):
@@ -174,3 +186,151 @@ def test_each_action_is_found_to_the_same_share_of_its_own_range():
     run = Simulation(Net([guard]))
     assert (run["safe"], run["thrust"]) == (1, 500)
     assert run["steer"] == pytest.approx(0.15 - 0.0325**0.5, abs=0.02)
+
+
+GUST = "0.5*sin(40*t)"
+
+
+def clocked(every):
+    """Each kind of block that writes `y` at the ticks of a clock."""
+    choosing = {"every": every, "choose": {"y": (-1, 1)}}
+    return {
+        "sample": Sample("y", GUST, every),
+        "unit delay": UnitDelay("y", GUST, every),
+        "noise": Noise("y", every, within=(-0.5, 0.5)),
+        "normal noise": Noise("y", every, normal=(0, 0.1)),
+        "clocked call": Call("y", lambda value: value, inputs=[GUST], every=every),
+        "arbiter": Arbiter("ok", **choosing, prefer={"weak": f"y = {GUST}"}),
+        "filter": SafetyFilter("ok", **choosing, wish={"y": GUST}, require="y <= 0.6"),
+    }
+
+
+STEADY = {
+    "hold": Hold("y", 0.5),
+    "ranged start": Hold("y", (0.4, 0.5)),
+    "ranged parameter": Compute("y", "k"),
+    "the time": Compute("y", "0.5*sin(4*t)"),
+    "integrator at rest": Integrate("y", 0.5, 0),
+    **clocked(0.1),
+    **{f"slow {name}": block for name, block in clocked("slow").items()},
+}
+CHANGING = {
+    "integrator": Integrate("y", 0, "1"),
+    "reset": Integrate("y", 0, 0, on=On("t >= 0.05", set=1)),
+    "event": Hold("y", 0, on=On("t >= 0.05", set=1)),
+    "jump after the filter's turn": Hold("y", 0, on=On(every=0.1, set="1 - y")),
+    "transport delay": TransportDelay("y", GUST, by=0.1),
+    "call": Call("y", lambda value: value, inputs=[GUST]),
+    "flow": GradientFlow("miss", "y >= 1", vary={"y": 0}),
+    **{
+        f"{name} every {every}": block
+        for every in (0.05, 0.15, "late")
+        for name, block in clocked(every).items()
+    },
+}
+
+
+def pilot(rate="u", keep="x <= 1", **more):
+    model = {"x": rate, **more.pop("model", {})}
+    return SafetyFilter(
+        "safe", every=0.1, choose={"u": (-9, 9)}, wish={"u": 9}, model=model, keep=keep, **more
+    )
+
+
+def nested(part, depth, **ports):
+    for level in range(depth):
+        part = Module(f"level{level}", [part], **ports)
+    return part
+
+
+# The ways by which a source of `y` may reach a filter. In each, x is pushed by y.
+ROUTES = {
+    "by name": lambda source: [source, pilot("u + y")],
+    "let": lambda source: [source, pilot("push", let={"push": "u + y"})],
+    "computes": lambda source: [pilot("a"), Compute("a", "u + b"), Compute("b", "y"), source],
+    "another rate": lambda source: [
+        *(source, Integrate("z", 0, "y")),
+        pilot("u + y", model={"z": "y"}, keep="x + 0*z <= 1"),
+    ],
+    "a flow": lambda source: [
+        *(source, Hold("z", 0), GradientFlow("strain", "z = y", drive={"push": "z"})),
+        pilot("u + push"),
+    ],
+    "ports": lambda source: [
+        nested(source, 2),
+        Module("outer", [nested(pilot("u + a"), 1, connect={"a": "b"})], connect={"b": "y"}),
+    ],
+    "a private location": lambda source: [
+        Module("box", [source, Compute("out", "y")], outputs=["out"], connect={"out": "y"}),
+        pilot("u + y"),
+    ],
+    "a disturbance's namesake": lambda source: [
+        *(source, Compute("a", "y")),
+        Module("shut", [pilot("u + a", disturbances={"y": (0, 0)})], inputs=["x", "a"]),
+    ],
+}
+
+
+def pushed(parts):
+    clocks = [Clock("slow", 0.2, offset=0.1), Clock("late", 0.1, offset=0.03)]
+    return Net([*parts, *clocks, Integrate("x", 0.9, "u + y")], parameters={"k": (0.4, 0.5)})
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_whatever_may_change_within_a_tick_is_refused(route):
+    for source in CHANGING.values():
+        with pytest.raises(iv.ModelError, match=r"depends on '(box\.)?y', which may change"):
+            pushed(ROUTES[route](source))
+    for source in STEADY.values():
+        pushed(ROUTES[route](source))
+
+
+@pytest.mark.parametrize(("source", "route"), [*zip(STEADY, itertools.cycle(ROUTES))])
+def test_whatever_stands_still_is_read_at_the_value_that_it_keeps(source, route):
+    trace = simulate(pushed(ROUTES[route](STEADY[source])), 0.45)
+    assert trace["safe"][trace.times > 0].min() == 1
+    assert 0.95 < trace["x"].max() <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("keep", ["x <= y", "forall s in [0, 1]: x <= y + s"])
+def test_a_wall_that_moves_needs_a_rate(keep):
+    plant = [Integrate("x", 0, "u"), Integrate("y", 1, -1)]
+    with pytest.raises(iv.ModelError, match="depends on 'y'"):
+        Net([pilot(keep=keep), *plant])
+    trace = simulate(Net([pilot(keep=keep, model={"y": -1}), *plant]), 0.5)
+    assert -0.05 < (trace["x"] - trace["y"]).max() <= 1e-9
+
+
+def test_a_wish_and_a_requirement_may_read_what_moves():
+    guard = SafetyFilter("safe", every=1, choose={"u": (0, 9)}, wish={"u": "y"}, require="u <= y")
+    assert Simulation(Net([guard, Integrate("y", 1, 1)]))["u"] == 1
+
+
+@pytest.mark.parametrize("reset", [On("t >= 0.05", set=2), On(every=0.1, set=2)])
+def test_a_model_cannot_follow_a_reset(reset):
+    for plant in (
+        [Integrate("x", 0, "u", on=reset)],
+        [Integrate("y", 0, "u", on=reset), Compute("x", "y")],
+    ):
+        with pytest.raises(iv.ModelError, match="cannot follow the resets"):
+            Net([pilot(), *plant])
+
+
+def test_an_action_cannot_be_a_disturbance_too():
+    with pytest.raises(iv.ModelError, match="both an action and a disturbance"):
+        Net([pilot(disturbances={"u": (0, 0)}), Integrate("x", 0, "u")])
+
+
+def test_a_search_that_runs_out_of_time_falls_back_and_claims_nothing():
+    text = """
+        kind = "net"
+        [modules.pilot.filter.safe]
+        every = 1
+        choose = { a = [-1, 1], b = [-1, 1], c = [-1, 1] }
+        wish = { a = 1, b = 1, c = 1 }
+        require = "a^2 + b^2 + c^2 <= 1"
+        otherwise = { a = 0.25 }
+        precision = 1e-6
+        time_limit = 0.05
+    """
+    assert Simulation(parse_net(text)).values == {"safe": 0, "a": 0.25, "b": 0, "c": 0}
