@@ -1,14 +1,28 @@
 """A long run of the random judges: `python -m tests.soundness.campaign COUNT [FIRST_SEED]`.
 
-Of every ten seeds, seven make a paving, two a system of equations and one a minimum.
+Of every twenty seeds, seven make a paving, two a system of equations and one a minimum, with deep
+terms. The other ten make problems in which features meet, for each kind of search in turn.
 """
 
 import sys
 from collections import Counter
 
-from tests.soundness import minima, pavings, roots
+from tests.soundness import claims, minima, pavings, roots, wishes
+from tests.soundness.meetings import judge_of
 
+MEETINGS = {
+    "pave": judge_of(claims.pave),
+    "check": judge_of(claims.check),
+    "contract": judge_of(claims.contract),
+    "solve": judge_of(claims.solve),
+    "minimize": judge_of(claims.minimize),
+    "conflict": judge_of(claims.conflict),
+    "compromise": judge_of(wishes.compromise),
+    "finite.solve": judge_of(claims.enumerate_all, finite=True),
+    "finite.best": judge_of(wishes.best, finite=True),
+}
 JUDGES = [pavings.judge] * 7 + [roots.judge] * 2 + [minima.judge]
+JUDGES += [MEETINGS["pave"], *MEETINGS.values()]
 
 
 def main(count, first=0):

@@ -118,10 +118,10 @@ def value(tree, point):
         result = SPECIAL[head](*arguments)
     else:
         require(head not in DOMAINS or DOMAINS[head](*arguments))
-        if head in ("exp", "sinh", "cosh") and abs(arguments[0]) > 100:
+        if abs(arguments[0]) > (100 if head in ("exp", "sinh", "cosh") else 10**20):
             raise Unsure
         result = getattr(mp, head)(real(arguments[0]))
-    if abs(result) > 10**20:
+    if abs(result) > (10**1000 if isinstance(result, Fraction) else 10**20):
         raise Unsure
     return result
 

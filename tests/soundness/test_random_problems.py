@@ -5,6 +5,7 @@ import pytest
 from intervals.model import clauses, derivatives
 from intervals.model.operations import Op
 from tests.soundness import minima, pavings, roots
+from tests.soundness.campaign import MEETINGS
 
 
 def faults(judge, seeds, tally):
@@ -27,6 +28,14 @@ def test_minima_agree_with_mpmath():
     tally = Counter()
     assert list(faults(minima.judge, range(80), tally)) == []
     assert tally["best points"] > 10
+
+
+@pytest.mark.parametrize("search", MEETINGS)
+def test_claims_hold_where_features_meet(search):
+    tally = Counter()
+    assert list(faults(MEETINGS[search], range(25), tally)) == []
+    assert tally.pop("refused", 0) < 5
+    assert tally.total() > 10
 
 
 @pytest.mark.parametrize(
