@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
+from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.machine import EPSILON, Code, Piece, Switches, evaluate, same
+from intervals.agents.simulation.modes import mode_of, present_mode
 from intervals.agents.simulation.pieces import enclose_track, track_at
 from intervals.arithmetic.sets import Bounds
-from intervals.engine.floats import forward_floats
 from intervals.engine.forward import forward
 from intervals.engine.lanes import get, put
-from intervals.jit import kernel, rule, subroutine
+from intervals.jit import rule, subroutine
 from intervals.model import hazards
 from intervals.model.operations import Op
 
@@ -25,52 +26,20 @@ from intervals.model.operations import Op
 _PATIENCE = 200
 _MOST_HALVINGS = 200_000
 _HARD_TO_CLEAR = 8  # halvings
-_SAME_TOUCH = 1e-11  # of the time so far
 _ROUNDING = 8 * EPSILON  # of a track, gathered over many steps
-
-
-@rule
-def mode_of(kind: int, x: float) -> float:
-    if kind == Op.SIGN.value:
-        return float(np.sign(x))
-    return float(np.floor(x) if kind == Op.FLOOR.value else np.ceil(x))
-
-
-@kernel
-def refresh_modes(switches: Switches, code: Code) -> bool:
-    """Give each switch its present value, inner ones first. Says whether any changed."""
-    start, changed = switches.arguments.start, False
-    for k in range(len(switches.kinds)):
-        forward_floats(code.tape, start, switches.stops[k], code.values, 1)
-        start = switches.stops[k]
-        mode = mode_of(switches.kinds[k], code.values[switches.arguments.slots[k], 0])
-        changed |= not same(mode, code.values[switches.first_mode + k, 0])
-        code.values[switches.first_mode + k, 0] = mode
-    return changed
+_STILL = 1e-280  # a slope that only outward rounding keeps from zero
+_JUST_AFTER = 2e-14  # of the time so far, or of the net's scale
+_LEAST_LEAP = 1e-6
 
 
 @subroutine
-def touch_thresholds(switches: Switches, code: Code, now: float) -> None:
-    """Make 0 of each sign that has just reached or passed it, for floats step over that moment.
-
-    A run that turns back at a threshold has overshot it by a rounding error, and crosses it again
-    at once. That is the same touch, and must not fire an equation twice.
-    """
-    evaluate(code, switches.arguments)
-    for k in range(len(switches.kinds)):
-        value, slot = code.values[switches.arguments.slots[k], 0], switches.first_mode + k
-        if switches.kinds[k] == Op.SIGN.value and value * code.values[slot, 0] <= 0.0:
-            if now - switches.touched[k] > _SAME_TOUCH * now:
-                code.values[slot, 0] = 0.0
-            switches.touched[k] = now
-
-
-@subroutine
-def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float, wary: bool) -> float:
+def first_flip(
+    switches: Switches, code: Code, piece: Piece, tolerance: float, wary: bool, scale: float
+) -> float:
     """The first time in the piece at which a switch differs from its frozen value, or infinity.
 
     A flip that rounding alone could cause is passed over if its guard has been hard to clear, or
-    if the run is `wary`.
+    if the run is `wary`. `scale` is a time in which the net moves.
     """
     size = 1.0
     for track in switches.tracks:
@@ -80,6 +49,7 @@ def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float, w
         put(switches.lanes.bounds, slot, 0, (code.values[slot, 0], code.values[slot, 0]))
     for k in range(len(switches.doubts)):
         switches.doubts[k] = 0
+    _pin_resting(switches, code, piece)
     start, last = piece.span[0], piece.span[1]
     width = last - start
     finest = EPSILON * width / 16.0
@@ -90,10 +60,44 @@ def first_flip(switches: Switches, code: Code, piece: Piece, tolerance: float, w
         if divisible and _in_doubt(switches, code, piece, (start, end), tolerance):
             width = 0.5 * (end - start)
         elif _mark_flips(switches, code, piece, end, tolerance, wary):
-            return _bisect(switches, code, piece, (start, end), finest)
+            before, flip = _bisect(switches, code, piece, (start, end), finest)
+            flip = _with_stragglers(switches, code, piece, (flip, end), scale)
+            _mark_leaps(switches, code, piece, (before, flip))
+            _note_clearance(switches, code, piece, flip, tolerance)
+            return flip
         else:
             start, width = end, 2.0 * width
+    _note_clearance(switches, code, piece, last, tolerance)
     return math.inf
+
+
+@subroutine
+def _pin_resting(switches: Switches, code: Code, piece: Piece) -> None:
+    """Pin again each sign that an event stopped as it left its threshold. It then flips at once."""
+    start, enclosed = piece.span[0], False
+    for k in range(len(switches.kinds)):
+        if switches.grips[k] == m.MAY_REST:
+            if not enclosed:
+                _evaluate_at(switches, code, piece, start)
+                _enclose(switches, code, piece, (start, piece.span[1]), 0.0)
+                enclosed = True
+            least, most = get(switches.lanes.bounds, switches.slopes.slots[k], 0)
+            is_unmoved = code.values[switches.arguments.slots[k], 0] == switches.overshoots[k]
+            rests = is_unmoved and least > -_STILL and most < _STILL
+            switches.grips[k] = m.PINNED if rests else m.FREE
+        elif switches.grips[k] == m.LEFT:
+            switches.grips[k] = m.FREE
+
+
+@subroutine
+def _note_clearance(
+    switches: Switches, code: Code, piece: Piece, end: float, tolerance: float
+) -> None:
+    _evaluate_at(switches, code, piece, 0.5 * (piece.span[0] + end))
+    for k in range(len(switches.kinds)):
+        value = code.values[switches.arguments.slots[k], 0]
+        threshold = 0.0 if switches.kinds[k] == Op.SIGN.value else np.rint(value)
+        switches.cleared[k] |= not abs(value - threshold) <= tolerance
 
 
 @subroutine
@@ -106,8 +110,21 @@ def _evaluate_at(switches: Switches, code: Code, piece: Piece, time: float) -> N
 
 @rule
 def _has_flipped(switches: Switches, code: Code, k: int) -> bool:
-    mode = mode_of(switches.kinds[k], code.values[switches.arguments.slots[k], 0])
-    return not same(mode, code.values[switches.first_mode + k, 0])
+    return not same(present_mode(switches, code, k), code.values[switches.first_mode + k, 0])
+
+
+@rule
+def _is_at_zero(switches: Switches, code: Code, k: int) -> bool:
+    is_sign = switches.kinds[k] == Op.SIGN.value
+    return bool(is_sign and code.values[switches.first_mode + k, 0] == 0.0)
+
+
+@rule
+def _is_on_its_way(switches: Switches, code: Code, k: int) -> bool:
+    """Rounding can make a sign seem to leave its threshold by the wrong side at first."""
+    if _is_at_zero(switches, code, k):
+        return same(present_mode(switches, code, k), switches.aims[k])
+    return _has_flipped(switches, code, k)
 
 
 @rule
@@ -126,22 +143,65 @@ def _mark_flips(
             flipped = not (
                 hi - lo <= tolerance and mode_of(kind, lo) <= frozen <= mode_of(kind, hi)
             )
-        switches.flipping[k] = flipped
+        switches.flipping[k] = m.PASSES if flipped else m.STEADY
+        switches.aims[k] = present_mode(switches, code, k)
         found |= flipped
     return found
 
 
 @rule
-def _bisect(switches: Switches, code: Code, piece: Piece, stretch: Bounds, finest: float) -> float:
+def _bisect(switches: Switches, code: Code, piece: Piece, stretch: Bounds, finest: float) -> Bounds:
     before, after = stretch
     while True:
         middle, flipped = before + 0.5 * (after - before), False
         if not before < middle < after or after - before <= finest:
-            return after
+            return before, after
         _evaluate_at(switches, code, piece, middle)
         for k in range(len(switches.kinds)):
-            flipped |= switches.flipping[k] != 0 and _has_flipped(switches, code, k)
+            flipped |= switches.flipping[k] != m.STEADY and _is_on_its_way(switches, code, k)
         before, after = (before, middle) if flipped else (middle, after)
+
+
+@subroutine
+def _with_stragglers(
+    switches: Switches, code: Code, piece: Piece, stretch: Bounds, scale: float
+) -> float:
+    """Signs that leave their thresholds just after an instant do so in one round, though floats
+    show one sooner than another. So a flip at the start of the stretch waits for them."""
+    flip, end = stretch
+    later = min(piece.span[0] + _JUST_AFTER * max(piece.span[1], scale), end)
+    if flip >= later:
+        return flip
+    _evaluate_at(switches, code, piece, flip)
+    staying = _count_zeros(switches, code)
+    _evaluate_at(switches, code, piece, later)
+    return later if _count_zeros(switches, code) < staying else flip
+
+
+@rule
+def _count_zeros(switches: Switches, code: Code) -> int:
+    count = 0
+    for k in range(switches.needed):
+        count += _is_at_zero(switches, code, k) and not _has_flipped(switches, code, k)
+    return count
+
+
+@subroutine
+def _mark_leaps(switches: Switches, code: Code, piece: Piece, stretch: Bounds) -> None:
+    """At a pole, or at the cut of an angle, a sign changes without touching its threshold."""
+    _enclose(switches, code, piece, stretch, _ROUNDING)
+    _evaluate_at(switches, code, piece, stretch[1])
+    for k in range(len(switches.kinds)):
+        lo, hi = get(switches.lanes.bounds, switches.arguments.slots[k], 0)
+        if not _has_flipped(switches, code, k):
+            switches.flipping[k] = m.STEADY
+        elif hi - lo == math.inf or (_may_jump(switches, k) and hi - lo > _LEAST_LEAP):
+            switches.flipping[k] = m.LEAPS
+
+
+@rule
+def _may_jump(switches: Switches, k: int) -> bool:
+    return bool(switches.angular[k] != 0 and switches.lanes.flags[0] & hazards.ROUGH != 0)
 
 
 @subroutine
@@ -176,8 +236,7 @@ def _is_plain(switches: Switches, code: Code, k: int, width: float, tolerance: f
     slot, kind = switches.arguments.slots[k], switches.kinds[k]
     lo, hi = get(switches.lanes.bounds, slot, 0)
     least, most = get(switches.lanes.bounds, switches.slopes.slots[k], 0)
-    may_jump = switches.angular[k] != 0 and switches.lanes.flags[0] & hazards.ROUGH != 0
-    if most - least < math.inf and not may_jump:
+    if most - least < math.inf and not _may_jump(switches, k):
         if least >= 0.0 or most <= 0.0:
             return True
         at_end = code.values[slot, 0]

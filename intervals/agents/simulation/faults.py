@@ -5,6 +5,7 @@ import numpy as np
 from intervals.agents.nets.system import Event, Lag, State, Update
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.explicit import LARGEST_STATE
+from intervals.agents.simulation.pace import jumping_rates
 from intervals.agents.simulation.runner import Runner
 from intervals.errors import Place
 from intervals.model.graph import variables_of
@@ -12,16 +13,18 @@ from intervals.model.graph import variables_of
 _GREAT = 1e6  # times its start, for a state that no step can follow
 
 
-def explain(runner: Runner, fault: int) -> str:
+def explain(runner: Runner, fault: int, settings: m.Settings) -> str:
     """A sentence on the fault at which the runner has just stopped."""
     when = f"at t = {runner.now:.7g}"
     if fault == m.NO_STEP:
-        return _lost_step(runner, when)
+        return _lost_step(runner, when, settings)
     if fault == m.CHATTERS:
         return (
             f"events pile up {when} (Zeno behaviour): {_chattering(runner)} is crossed back and "
             "forth without end. Add hysteresis, or smooth the switch with tanh"
         )
+    if fault == m.SLIDES:
+        return _sliding(runner.program.integrators[runner.machine.counts[m.CULPRIT]], when)
     if fault == m.UNSETTLED:
         firing = np.flatnonzero(runner.machine.jumps.held >= 2)
         names = sorted({runner.program.system.events[k].target.name for k in firing})
@@ -44,7 +47,7 @@ def _line(place: Place | None) -> str:
 
 
 def _chattering(runner: Runner) -> str:
-    flipping = runner.program.switches[int(np.argmax(runner.machine.switches.flipping))]
+    flipping = runner.program.switches[runner.machine.counts[m.CULPRIT]]
     names = [v.name for v in variables_of(flipping.argument) if " " not in v.name]
     return f"a threshold on {', '.join(names[:5])}" if names else "a threshold"
 
@@ -53,7 +56,14 @@ def _named(item: State | Lag) -> str:
     return f"{item.variable.name}{_line(item.place)}"
 
 
-def _lost_step(runner: Runner, when: str) -> str:
+def _sliding(state: State, when: str) -> str:
+    return (
+        f"the run would slide along a jump {when}: the rate of {_named(state)} jumps back and "
+        "forth without end. Smooth it, as tanh(100*x) does x/abs(x)"
+    )
+
+
+def _lost_step(runner: Runner, when: str, settings: m.Settings) -> str:
     runner.back_to_step_start()
     program, machine = runner.program, runner.machine
     states, rates = program.integrators, runner.evaluate(program.rates)
@@ -70,4 +80,6 @@ def _lost_step(runner: Runner, when: str) -> str:
         if not states or spreads.max() == np.inf:
             lag = _named(program.system.lags[int(np.argmax(spreads))])
             return f"the input of the delay {lag} is undefined or too steep to follow {when}"
+    for k in jumping_rates(runner, settings, 0.0):
+        return _sliding(states[k], when)
     return f"the rate of {_named(states[int(np.argmax(np.abs(rates)))])} blows up {when}"

@@ -5,13 +5,14 @@ value until the run finds the moment at which it flips. Choices and comparisons 
 """
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from intervals.engine.tape import TapeBuilder
 from intervals.model.constraints import And, Comparison, Constraint, Or, all_of
 from intervals.model.derivatives import MINUS_ONE, ONE
 from intervals.model.expression import Expression, Variable, apply
-from intervals.model.graph import postorder
+from intervals.model.graph import postorder, sides, variables_of
 from intervals.model.operations import Op
 from intervals.model.statements import statements
 
@@ -74,19 +75,33 @@ def fences(comparison: Comparison) -> list[Expression]:
     return [apply(Op.SIGN, left - right + side) for side in (slack, -slack)]
 
 
-def truth(condition: Constraint) -> Expression:
-    """An expression, in the signs of the comparisons, that is positive just where they hold."""
-    return _truth(all_of(statement.body for statement in statements(condition)))
+def truths(conditions: Sequence[Constraint]) -> list[Expression]:
+    """Expressions, in the signs of the comparisons, that are positive just where conditions hold.
+
+    Comparisons of the same two sides share a sign, so all agree on when a run is on a threshold.
+    """
+    bodies = [all_of(statement.body for statement in statements(each)) for each in conditions]
+    tape = TapeBuilder(variables_of(*sides(all_of(bodies))))
+    signs: dict[tuple[int, ...], Expression] = {}
+
+    def sign_of(left: Expression, right: Expression) -> Expression:
+        key = tuple(tape.add([left, right]).slots)
+        if key not in signs:
+            signs[key] = apply(Op.SIGN, left - right)
+            signs.setdefault(key[::-1], -signs[key])
+        return signs[key]
+
+    return [_truth(body, sign_of) for body in bodies]
 
 
-def _truth(body: Constraint) -> Expression:
+def _truth(body: Constraint, sign_of: Callable[[Expression, Expression], Expression]) -> Expression:
     if isinstance(body, And | Or):
         op, neutral = (Op.MIN, ONE) if isinstance(body, And) else (Op.EITHER, MINUS_ONE)
-        parts = [_truth(part) for part in body.parts] or [neutral]
+        parts = [_truth(part, sign_of) for part in body.parts] or [neutral]
         return functools.reduce(functools.partial(apply, op), parts)
     assert isinstance(body, Comparison)
     left, right = (body.right, body.left) if "<" in body.relation else (body.left, body.right)
-    sign = apply(Op.SIGN, left - right)
+    sign = sign_of(left, right)
     if body.relation in ("=", "!="):
         return ONE - abs(sign) if body.relation == "=" else abs(sign)
     return sign + ONE if "=" in body.relation else sign

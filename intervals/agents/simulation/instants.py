@@ -7,9 +7,14 @@ procedure or to grow an array, and is taken up again from its phase.
 import math
 
 from intervals.agents.simulation import machine as m
-from intervals.agents.simulation.crossings import refresh_modes, touch_thresholds
 from intervals.agents.simulation.delays import deliver
 from intervals.agents.simulation.machine import Code, Delays, Jumps, Machine, Settings, evaluate
+from intervals.agents.simulation.modes import (
+    doubt_departures,
+    pass_thresholds,
+    refresh_modes,
+    touch_thresholds,
+)
 from intervals.agents.simulation.recording import drop_idle_row, record_now
 from intervals.engine.floats import forward_floats
 from intervals.jit import Floats, Ints, rule, subroutine
@@ -66,6 +71,8 @@ def continue_instant(machine: Machine, settings: Settings) -> int:
     if counts[m.FRESH]:
         ticking = phase == m.SETTLING and next_tick(jumps) <= now
         counts[m.PHASE], counts[m.STAGE] = m.TICKING if ticking else m.CLOSING, 1
+    else:
+        doubt_departures(machine.switches)
     return status
 
 
@@ -88,9 +95,13 @@ def _open(machine: Machine, settings: Settings) -> int:
     if counts[m.CROSSED]:
         touch_thresholds(machine.switches, code, now)
         status = _count_crossing(machine.times, counts, settings.horizon)
+        counts[m.CULPRIT] = machine.switches.flipping.argmax()
     deliver(delays, code.values, now)
     if counts[m.CROSSED] and status == m.RUNNING:
+        counts[m.FRESH] = 1
         status = _fire(machine.jumps, code, counts, now)
+        if counts[m.FRESH] and next_tick(machine.jumps) > now:
+            pass_thresholds(machine.switches, now)
     counts[m.PHASE], counts[m.FRESH], counts[m.CROSSED] = m.SETTLING, 0, 0
     return status
 

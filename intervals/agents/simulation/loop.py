@@ -52,8 +52,9 @@ def find_reach(machine: Machine, settings: Settings) -> float:
     flip = math.inf
     if len(machine.switches.kinds) > 0:
         tolerance = 0.1 * min(settings.rtol, 100.0 * settings.atol)
+        scale = min(settings.horizon, 1.0)
         wary = machine.counts[m.WARY] != 0
-        flip = first_flip(machine.switches, machine.code, machine.piece, tolerance, wary)
+        flip = first_flip(machine.switches, machine.code, machine.piece, tolerance, wary, scale)
     machine.counts[m.CROSSED] = flip < math.inf
     machine.times[m.RECORDED] = machine.piece.span[0]
     machine.times[m.REACH] = min(flip, machine.piece.span[1])

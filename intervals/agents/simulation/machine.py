@@ -29,7 +29,12 @@ FLOWING, RECORDING, OPENING, SETTLING, TICKING, RESETTLING, CLOSING = range(7)
 # Why a kernel hands control back: first the requests, then the faults.
 RUNNING, ARRIVED, PAUSED, WANTS_ROWS, WANTS_HISTORY, WANTS_NOISE = range(6)
 WANTS_CALLS, WANTS_PROCEDURES, WANTS_PIECE, STIFF = range(6, 10)
-PILED_UP, CHATTERS, UNSETTLED, NO_VALUE, NO_STEP = range(10, 15)
+PILED_UP, CHATTERS, UNSETTLED, NO_VALUE, NO_STEP, SLIDES = range(10, 16)
+# How a sign stands to the threshold that it last touched: nothing is known, it is still on it, it
+# has left it in this instant, or it has left it in this instant and an event has fired since.
+FREE, PINNED, LEFT, MAY_REST = range(4)
+# How a switch ended the last piece.
+STEADY, PASSES, LEAPS = range(3)
 # How a transport delay's source behaves at the start of a piece.
 SMOOTH, KINK, JUMP = range(3)
 
@@ -66,7 +71,11 @@ class Switches(NamedTuple):
     follow them on the tape. They read the `tracks`, whose slopes have slots from `first_slope` on,
     and the `steady` slots. `angular` marks the arguments that can jump by themselves. The
     first `needed` switches belong to the net, and the rest only ask for rows. `flipping`
-    marks those that ended the last piece, and `touched` is when each last met its threshold.
+    marks those that ended the last piece, and `aims` has the values that they were heading for.
+
+    `touched` is when each last met its threshold, `overshoots` its argument then, and `grips` how
+    it stands to it now. Since Python last looked, each has had so many `crossings`, and has
+    `cleared` its threshold by more than the tolerance or not.
     """
 
     arguments: Part
@@ -82,7 +91,12 @@ class Switches(NamedTuple):
     lanes: Lanes
     doubts: Ints
     flipping: Ints
+    aims: Floats
     touched: Floats
+    overshoots: Floats
+    grips: Ints
+    crossings: Ints
+    cleared: Ints
 
 
 class Delays(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from intervals.agents.nets.system import Action, Draw, Event, Lag, Procedure, State, System, Ticks
 from intervals.agents.simulation import machine as m
 from intervals.agents.simulation.explicit import STAGES
-from intervals.agents.simulation.freezing import Freezer, fences, truth
+from intervals.agents.simulation.freezing import Freezer, fences, truths
 from intervals.agents.simulation.pieces import NODES
 from intervals.engine.lanes import make_lanes
 from intervals.engine.tape import TapeBuilder
@@ -47,11 +47,12 @@ class Program:
         self.draws = [action for action in self.actions if isinstance(action, Draw)]
         self.arguments: dict[Procedure, m.Part] = {}
         self._clocks = {clock: index for index, clock in enumerate(system.clocks)}
-        self._truths = {
-            action: truth(condition)
+        conditions = {
+            action: condition
             for action in self.actions
             if (condition := getattr(action, "condition", None)) is not None
         }
+        self._truths = dict(zip(conditions, truths([*conditions.values()]), strict=True))
         rates = [state.rate for state in self.integrators if state.rate is not None]
         self._lay_out(rates, watched)
         self.rates = self._part(rates)
@@ -163,6 +164,11 @@ class Program:
             first_slope=len(self.slots),
             lanes=make_lanes(self.tape.slots, 1),
             touched=np.full(len(self.switches), -np.inf),
+            overshoots=np.zeros(len(self.switches)),
+            grips=np.full(len(self.switches), m.FREE, np.int64),
+            crossings=np.zeros(len(self.switches), np.int64),
+            cleared=np.zeros(len(self.switches), np.int64),
+            aims=np.zeros(len(self.switches)),
             flipping=np.zeros(len(self.switches), np.int64),
             doubts=np.zeros(len(self.switches), np.int64),
         )

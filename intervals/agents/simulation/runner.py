@@ -8,9 +8,9 @@ import numpy as np
 
 from intervals.agents.nets.system import Procedure
 from intervals.agents.simulation import machine as m
-from intervals.agents.simulation.crossings import refresh_modes
 from intervals.agents.simulation.instants import open_instant, tick_time
 from intervals.agents.simulation.loop import advance
+from intervals.agents.simulation.modes import refresh_modes
 from intervals.agents.simulation.program import Program
 from intervals.agents.simulation.recording import record_now
 from intervals.errors import ModelError

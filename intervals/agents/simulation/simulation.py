@@ -22,6 +22,7 @@ from intervals.agents.simulation.options import (
     method_of,
     settings_of,
 )
+from intervals.agents.simulation.pace import Pace
 from intervals.agents.simulation.program import Program
 from intervals.agents.simulation.runner import Runner
 from intervals.agents.simulation.scipy_steps import ScipySteps
@@ -69,6 +70,7 @@ class Simulation:
         seed = whole_number("the seed", options.get("seed", 0), least=0)
         self._runner = Runner(_programs[net], chosen, seed)
         self._scipy = ScipySteps(self._runner, stiff=method_of(options) == "stiff")
+        self._pace = Pace(self._runner)
         self._fault: str | None = None
         self._limit: Stop | None = None
         self._drive(Budget())
@@ -179,7 +181,7 @@ class Simulation:
                     self._settings = self._settings._replace(target=self.time)
                 budget.report(self._progress)
         if status != m.ARRIVED:
-            self._fault = explain(runner, status)
+            self._fault = explain(runner, status, self._settings)
         budget.report(self._progress, final=True)
 
     def _advance(self) -> int:
@@ -189,6 +191,8 @@ class Simulation:
                 self._scipy.stiff = True
                 self._settings = self._settings._replace(explicit=False)
                 return m.PAUSED
+            if status in (m.PAUSED, m.WANTS_PIECE) and (fault := self._pace.fault(self._settings)):
+                return fault
             return self._scipy.next_piece(self._settings) if status == m.WANTS_PIECE else status
         except BaseException as error:  # such as a user's function raises, in mid-step
             self._fault = f"{type(error).__name__} at t = {self.time:.7g}: {error}"

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from intervals.agents.nets.formulas import Formula, as_list
 from intervals.agents.nets.reading import Reader, located
 from intervals.agents.nets.system import System
-from intervals.agents.simulation.freezing import truth
+from intervals.agents.simulation.freezing import truths
 from intervals.agents.trace import Trace
 from intervals.agents.world.shapes import COLOURS, KINDS, Point, Shape, World
 from intervals.engine.function import Function
@@ -124,7 +124,7 @@ class Scenery:
         read = self._reader.expression
         (x, y), angle = self._point(shape.at), read(shape.angle)
         numbers = [
-            ONE if shape.when is None else truth(self._reader.condition(shape.when)),
+            ONE if shape.when is None else truths([self._reader.condition(shape.when)])[0],
             ZERO if shape.value is None else read(shape.value),
             ZERO if shape.radius is None else read(shape.radius),
             x,

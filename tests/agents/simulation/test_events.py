@@ -203,3 +203,55 @@ def test_a_bounce_off_an_equation_fires_once(wall):
     trace = simulate(net, until=4)
     assert trace["x"].max() == pytest.approx(wall)
     assert trace.event_times == pytest.approx([3 * math.asin(wall / 3.3)])
+
+
+def test_a_leap_across_a_threshold_is_no_equation():
+    assert firings("atan2(sin(t + 1), cos(t + 1)) = 0", 7) == pytest.approx([2 * math.pi - 1])
+    assert firings("tan(t + 1) = 0", 3) == pytest.approx([math.pi - 1])
+
+
+def stopped_by(guard, speed):
+    """x is stopped at 1 by `guard`, and let go at t = 4."""
+    stop = Hold("a", 0, on=[On(guard, 1), On("t >= 4", 0)])
+    return Integrate("x", 0, f"{speed}*(1 - a)"), stop
+
+
+@pytest.mark.parametrize("method", ["explicit", "stiff"])
+@pytest.mark.parametrize("speed", [1, 0.7, 3.3, 1e3])
+@pytest.mark.parametrize("side", ["x", "x^3", "exp(x - 1)"])
+def test_a_run_that_a_strict_guard_stops_is_on_its_threshold(side, speed, method):
+    parts, arrival = stopped_by(f"{side} > 1", speed), 1 / speed
+    for condition, times in {
+        f"{side} > 1": [arrival, 4],
+        f"a = 1 and {side} <= 1": [arrival, 4],
+    }.items():
+        assert firings(condition, 5, *parts, method=method) == pytest.approx(times)
+
+
+@pytest.mark.parametrize("speed", [1, 0.7, 3.3, 1e3])
+def test_a_run_that_a_closed_guard_stops_has_not_passed_it(speed):
+    parts = stopped_by("x >= 1", speed)
+    assert firings("x > 1", 5, *parts) == pytest.approx([4])
+    assert firings("x = 1 and t >= 3", 5, *parts) == [3]
+
+
+@pytest.mark.parametrize("speed", [1, 0.7, 3.3, 1e3])
+def test_a_run_that_a_closed_guard_resets_has_not_passed_it(speed):
+    assert firings("x > 1", 3.5 / speed, Integrate("x", 0, speed, on=[On("x >= 1", 0)])) == []
+
+
+def test_a_run_that_sets_off_again_from_rest_stays_past_a_strict_guard():
+    parts = [Integrate("x", 0, "v"), Integrate("v", 0, 1, on=[On("x > 0.7", 0)])]
+    assert firings("x > 0.7", 5, *parts) == pytest.approx([math.sqrt(1.4)])
+
+
+def test_events_just_after_one_instant_fire_in_one_round():
+    swap = [Hold("a", 1, on=[On("t > 0", "b")]), Hold("b", 2, on=[On("x > 0.5", "a")])]
+    ends = simulate(Net([Integrate("x", 0.5, 0.7), *swap]), 2).at(1)
+    assert (ends["a"], ends["b"]) == (2, 1)
+
+
+@pytest.mark.parametrize("guard", ["x > 1", "x >= 1"])
+def test_a_tick_finds_a_stopped_run_on_its_threshold(guard):
+    count = Hold("n", 0, on=[On("1 = x", "n + 1", every=1)])
+    assert simulate(Net([*stopped_by(guard, 0.7), count]), 3.5)["n"][-1] == 2

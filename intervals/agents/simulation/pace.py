@@ -1,0 +1,73 @@
+"""Notice a run that has all but stopped because it chatters, and find on what.
+
+Short steps alone prove nothing, for a net may just be quick. So a run is given up only if it also
+keeps crossing a threshold without getting clear of it, or keeps to a place where a rate jumps.
+"""
+
+import numpy as np
+
+from intervals.agents.simulation import machine as m
+from intervals.agents.simulation.runner import Runner
+from intervals.jit import Floats, Ints
+
+_WINDOW, _TOO_MANY = 4000, 1e6  # steps: between two looks, and from there to the horizon
+_COST_IN_SCIPY = 100  # of a step
+_LOOKS = 3  # in a row, that must find the same fault
+_NEAR, _FAR = 1e3, 1e5  # times the tolerance
+_NO_TIME = 1e-10  # of the time so far
+
+
+class Pace:
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._time, self._steps, self._looks = 0.0, 0, 0
+
+    def fault(self, settings: m.Settings) -> int | None:
+        """`CHATTERS` or `SLIDES`, with its culprit noted in the machine, if the run is stuck."""
+        runner, machine = self._runner, self._runner.machine
+        steps = int(machine.counts[m.STEPS]) - self._steps
+        cost = 1 if settings.explicit else _COST_IN_SCIPY
+        if cost * steps < _WINDOW:
+            return None
+        passed, left = runner.now - self._time, settings.horizon - runner.now
+        crossings, hugged = machine.switches.crossings, machine.switches.cleared == 0
+        chattering = hugged & (cost * crossings * left > _TOO_MANY * passed) & (crossings > 1)
+        found, culprits = m.CHATTERS, np.flatnonzero(chattering)
+        if not len(culprits) and cost * steps * left > _TOO_MANY * passed:
+            found, culprits = m.SLIDES, jumping_rates(runner, settings, passed / steps)
+        self._time, self._steps = runner.now, self._steps + steps
+        self._looks = self._looks + 1 if len(culprits) else 0
+        crossings[:] = machine.switches.cleared[:] = 0
+        if self._looks < _LOOKS:
+            return None
+        machine.counts[m.CULPRIT] = culprits[0]
+        return found
+
+
+def jumping_rates(runner: Runner, settings: m.Settings, step: float) -> Ints:
+    """The integrators whose rates jump within the tolerance of here, by enough to explain a step.
+
+    Such a rate changes as much close by as it does far off, where a smooth one changes in
+    proportion, and one at a pole changes more.
+    """
+    states = runner.values[1 : 1 + len(runner.program.integrators)]
+    tolerance = settings.atol + settings.rtol * np.abs(states)
+    shift = tolerance * np.random.default_rng(0).choice([-1, 1], len(states))
+    shift *= 1 + np.arange(len(states)) * 0.618 % 1  # so that no two cancel
+    with np.errstate(all="ignore"):
+        near, far = (
+            np.abs(_rates(runner, states + size * shift) - _rates(runner, states - size * shift))
+            for size in (_NEAR, _FAR)
+        )
+        explains = (near * step > 0.1 * tolerance) & (near * step < _FAR * tolerance)
+        explains |= step <= _NO_TIME * runner.now
+        return np.flatnonzero(explains & (near > 0.25 * far) & (far > 0.25 * near))
+
+
+def _rates(runner: Runner, states: Floats) -> Floats:
+    kept = runner.values.copy()
+    runner.values[1 : 1 + len(states)] = states
+    runner.run_calls()
+    rates = runner.evaluate(runner.program.rates)
+    runner.values[:] = kept
+    return rates
