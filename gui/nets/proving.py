@@ -1,14 +1,14 @@
 """Verify a net, and make the answer ready to draw. No Qt here."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from intervals import IntervalsError, Progress
-from intervals.agents import Net, flowpipe, verify
+from intervals import Progress
+from intervals.agents import Net, verify
 from intervals.agents.verification import Verification
+from intervals.agents.verification.verifying import with_flowpipe
 
 from ..jobs import Job
 from .run import Points, Run
@@ -27,12 +27,10 @@ class Proving:
 
 def prove(net: Net, job: Job) -> Proving:
     def progress(report: Progress) -> None:
-        job.report(report.fraction, f"{report.examined:,} pieces tried")
+        job.report(report.fraction, f"{report.examined:,} pieces and runs tried")
 
     found = verify(net, progress=progress, stop=job.stop)
-    if found.flowpipe is None and not found.stopped:
-        with suppress(IntervalsError):  # the net has no flowpipe, or no end
-            found = replace(found, flowpipe=flowpipe(net, progress=progress, stop=job.stop))
+    found = with_flowpipe(found, net, progress=progress, stop=job.stop)
     bands = {}
     if (pipe := found.flowpipe) is not None and pipe.until > 0:
         for name in pipe.names:

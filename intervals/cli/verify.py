@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +15,7 @@ from intervals.cli.pictures import Plot, check_picture
 from intervals.cli.report import Report, status_of_proof, stop_phrase
 from intervals.cli.session import Session
 from intervals.cli.terminal import columns, duration
-from intervals.errors import ModelError, UnsupportedError, counted
+from intervals.errors import counted
 from intervals.search.controls import Controls, Stop
 from intervals.search.verdict import Verdict
 
@@ -70,6 +68,7 @@ def verify(
     A spec with a [proof] is checked for all time, and the others up to `until`.
     """
     from intervals.agents import load_net, trace, verification
+    from intervals.agents.verification.verifying import with_flowpipe
 
     path = input_path(file, "net")
     check_output(out, trace.SUFFIXES, path)
@@ -79,13 +78,12 @@ def verify(
     shown = shown_locations(net, show)
     controls: Controls = {
         **session.controls,
-        "progress": lambda at: session.advance(at.fraction, counted(at.examined, "piece")),
+        "progress": lambda at: session.advance(at.fraction, f"{at.examined:,} pieces and runs"),
     }
     end = None if until is None else repr(until)
     found = verification.verify(net, specs or None, until=end, max_pieces=max_pieces, **controls)
-    if found.flowpipe is None and (plot or flowpipe) and not found.stopped:
-        with suppress(UnsupportedError, ModelError):  # the net has no flowpipe, or no end
-            found = replace(found, flowpipe=verification.flowpipe(net, end, **controls))
+    if plot or flowpipe:
+        found = with_flowpipe(found, net, end, **controls)
     rows = [(name, str(answer)) for name, answer in found.answers.items()]
     written = _write(found, out, flowpipe, plot, [n for n in shown if n in net.names], path.stem)
     unwritten = [each for each in (out, flowpipe, plot) if each not in (None, *written)]

@@ -19,7 +19,7 @@ from intervals.agents.verification.results import Answer, Counterexample, Verifi
 from intervals.agents.verification.signs import follow_signs
 from intervals.agents.verification.taylor import integrator
 from intervals.jit import Floats2
-from intervals.search.controls import Stop
+from intervals.search.controls import Progress, Stop
 from intervals.search.driver import Search
 from intervals.search.verdict import Verdict
 
@@ -66,6 +66,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         self._trouble: str | None = None
         self._stack: list[Piece] = []
         self._running: set[Piece] = set()
+        hunter.measure = self._progress_in_hunt
         if (noise := unbounded_noise(system)) is None:
             self._stack.append(Piece(Attempt(question, self._domain, list(question.goals), 0)))
         else:
@@ -87,7 +88,6 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         return None
 
     def absorb(self, report: Piece) -> None:
-        self._running.discard(report)
         if not report.attempt.is_over:
             self._stack.append(report)
         elif report.trial is None:
@@ -97,6 +97,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
             self._absorb_trial(report.attempt, report.trial)
         else:
             self._absorb_probe(report.attempt, report.trial)
+        self._running.discard(report)
 
     def waiting(self) -> list[Piece]:
         return list(self._stack)
@@ -106,8 +107,14 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
 
     def advancement(self) -> tuple[float, int]:
         under_way = (p for p in (*self._running, *self._stack[-1:]) if p.trial is None)
+        under_way = (p for p in under_way if not p.attempt.is_over)
         shares = (p.attempt.reached / float(self.question.end) * self._share(p) for p in under_way)
-        return min(self._done + sum(shares), 1.0), self._pieces
+        return min(self._done + sum(shares), 1.0), self._pieces + self._hunter.runs
+
+    def _progress_in_hunt(self, seconds: float) -> Progress:
+        """The piece being absorbed is still among those running, so nothing is proved too soon."""
+        pieces = [*self._running, *self._stack]
+        return Progress(*self.advancement(), seconds, lambda: self.result(pieces, None, seconds))
 
     def result(self, open_tasks: list[Piece], stopped: Stop | None, seconds: float) -> Verification:
         pieces = [piece for piece in open_tasks if piece.trial is None]
@@ -153,11 +160,14 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
                 why = self._setbacks[name] if self._has_room else self._out_of_pieces()
                 self._answers.setdefault(name, Answer(Verdict.UNDECIDED, why))
             self._retire(piece, tube)
+        self._running.discard(piece)
         for name in blurred if piece.depth == 0 and (len(attempt.ranged) or self._is_noisy) else ():
             self._check(name, self._hunter.worst(name, self._domain))
 
     def _dead_end(self, name: str, attempt: Attempt) -> str | None:
         """No enclosure can follow a run that has no continuation, so splitting is of no use."""
+        if self._hunter.is_spent:
+            return None
         trial = self._hunter.run(attempt.box.mean(axis=1))
         if trial.trace.stopped in (None, *Stop) or name in trial.settled:
             return None
@@ -179,13 +189,14 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         boxes = attempt.halves(self._domain) if len(attempt.ranged) else [attempt.box]
         level = min(1 + piece.depth // (2 * len(attempt.ranged) + 1), MOST_LEVEL)
         names = [name for name in names if name not in self._answers]
-        trials = [self._hunter.run(box.mean(axis=1)) for box in boxes if names and len(boxes) > 1]
+        is_choice = names and len(boxes) > 1 and not self._hunter.is_spent
+        trials = [self._hunter.run(box.mean(axis=1)) for box in boxes if is_choice]
         if trials and min(trials[0].margins[n] - trials[1].margins[n] for n in names) < 0:
             boxes.reverse()
         for box in boxes:
             half = Attempt(self.question, box, names, level)
             self._stack.append(Piece(half, piece.depth + 1, tube))
-        if trials and attempt.trouble and piece.depth == 0:
+        if names and len(boxes) > 1 and attempt.trouble and piece.depth == 0:
             self._probe(names, self._hunter.run(attempt.box.mean(axis=1)), level=1)
         for trial in trials if piece.depth else ():
             for name in names:
@@ -222,7 +233,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
 
     def _refute_within(self, name: str, attempt: Attempt) -> bool:
         """Every run of a piece breaks a spec. So does its centre, if that is in the true ranges."""
-        trial = self._hunter.run(attempt.box.mean(axis=1))
+        trial = self._hunter.run(attempt.box.mean(axis=1), is_needed=True)
         box = self._hunter.box_of(trial)
         is_inside = np.array_equal(box.clip(attempt.box[:, :1], attempt.box[:, 1:]), box)
         if is_inside:

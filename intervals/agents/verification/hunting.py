@@ -1,7 +1,7 @@
 """Look for runs that break a spec, by simulation. These are only proposals."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,9 +16,10 @@ from intervals.agents.trace import Trace
 from intervals.agents.verification.plant import draws
 from intervals.arithmetic.sets import Bounds
 from intervals.jit import Floats, Floats2
-from intervals.search.controls import Budget
+from intervals.search.controls import Budget, Progress, Stop
 
 _RANDOM_TRIES = 16
+_SHARE = 0.25  # of the time limit, so that the rest is left for proof
 _SWEEPS = (1.0, 0.25, 0.06)  # the strides of a pattern search, as shares of each range
 
 
@@ -48,7 +49,10 @@ class Trial:
 
 
 class Hunter:
-    """`specs` are over the columns of the net's traces."""
+    """`specs` are over the columns of the net's traces. `runs` counts the simulations, and each
+    passes on the progress that `measure` gives."""
+
+    measure: Callable[[float], Progress]
 
     def __init__(
         self, net: Net, specs: Mapping[str, Specification], end: Fraction, budget: Budget
@@ -57,6 +61,12 @@ class Hunter:
         self._inner = np.array([v.inner for v in net.system.unknowns]).reshape(-1, 2)
         self._is_noisy = bool(draws(net.system))
         self._trials: dict[tuple[bytes, int], Trial] = {}
+        self.runs, self._time_left = 0, _SHARE * budget.time_limit
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether there is no more time for a run that might only help."""
+        return self._time_left <= 0 or self._budget.reason() is not None
 
     def box_of(self, trial: Trial) -> Floats2:
         """A box that holds the trial's point, or the true value of a range that holds no float."""
@@ -71,23 +81,34 @@ class Hunter:
         chosen += [f"noise from seed {trial.seed}"] if self._is_noisy else []
         return f"the run with {', '.join(chosen)}" if chosen else "the net's one run"
 
-    def run(self, point: Floats, seed: int = 0) -> Trial:
-        """Simulate from the point of the true ranges that is nearest to `point`."""
+    def run(self, point: Floats, seed: int = 0, *, is_needed: bool = False) -> Trial:
+        """Simulate from the point of the true ranges that is nearest to `point`.
+
+        Unless it `is_needed`, the run is cut short when the hunt has had its share of the time.
+        """
         point = np.clip(point, self._inner[:, 0], self._inner[:, 1])
         key = (point.tobytes(), seed)
-        if key not in self._trials:
+        if key not in self._trials or (is_needed and self._trials[key].trace.stopped is Stop.TIME):
             if len(self._trials) > 64:
                 self._trials.clear()
             names = (unknown.name for unknown in self.net.system.unknowns)
             values = dict(zip(names, point.tolist(), strict=True))
-            limits = self._budget.remaining()
-            trace = simulate(self.net, self._end, values=values, seed=seed, **limits)  # type: ignore[arg-type]
+            started = self._budget.seconds
+            trace = self._simulate(values, seed, math.inf if is_needed else self._time_left)
             columns = {name: trace[name] for name in (*trace.names, *trace.parameters)}
             found = {name: monitor(spec, trace.times, columns) for name, spec in self.specs.items()}
             margins = {name: _margin(judgement) for name, judgement in found.items()}
             settled = frozenset(n for n in found if found[n].verdict is not Outcome.UNDECIDED)
             self._trials[key] = Trial(point, values, seed, trace, margins, settled)
+            self._time_left -= self._budget.seconds - started
         return self._trials[key]
+
+    def _simulate(self, values: Mapping[str, float], seed: int, seconds: float) -> Trace:
+        self.runs += 1
+        limits = self._budget.remaining()
+        limits["time_limit"] = min(limits["time_limit"] or 0.0, max(seconds, 0.0))
+        limits["progress"] = lambda _: self._budget.report(self.measure)
+        return simulate(self.net, self._end, values=values, seed=seed, **limits)  # type: ignore[arg-type]
 
     def worst(self, name: str, box: Floats2) -> Trial:
         """The run that comes nearest to breaking a spec, or breaks it most, of those tried."""
@@ -95,7 +116,7 @@ class Hunter:
         widths, rng = box[:, 1] - box[:, 0], np.random.default_rng(0)
 
         def better(point: Floats, seed: int) -> Trial:
-            trial = best if self._budget.reason() else self.run(point, seed)
+            trial = best if self.is_spent else self.run(point, seed)
             return trial if trial.margins[name] < best.margins[name] else best
 
         for index in range(1, 1 + _RANDOM_TRIES * (self._is_noisy or widths.any())):

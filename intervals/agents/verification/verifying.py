@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Unpack
@@ -102,6 +103,16 @@ def flowpipe(
     return pipe
 
 
+def with_flowpipe(
+    found: Verification, net: Net, until: Operand | None = None, **controls: Unpack[Controls]
+) -> Verification:
+    """The same answers with a flowpipe to show, if they needed none and the net has one."""
+    if found.flowpipe is None and not found.stopped:
+        with suppress(UnsupportedError, ModelError):  # the net has no flowpipe, or no end
+            return replace(found, flowpipe=flowpipe(net, until, **controls))
+    return found
+
+
 def _budget(controls: Controls) -> Budget:
     controls.setdefault("time_limit", TIME_LIMIT)
     return Budget(**controls)
@@ -130,7 +141,8 @@ def _search(
     may_merge = not any(isinstance(spec, Automaton) for spec in specs.values())
     question = Question(plant, goals, timeline, last, end, may_merge)
     hunter = Hunter(net, {name: columns[name] for name in specs}, end, budget)
-    return BoundedSearch(question, float(horizon), hunter, max_pieces)
+    with budget.catching_interrupts():  # under normal noise, it begins with a hunt
+        return BoundedSearch(question, float(horizon), hunter, max_pieces)
 
 
 def _checked(net: Net) -> Net:
