@@ -23,8 +23,10 @@ from intervals.contractors.relaxation import lines
 from intervals.contractors.relaxation.lines import NO_LINE, NOTHING, Line, clamped, signed
 from intervals.contractors.relaxation.simplex import Program
 from intervals.engine.lanes import Lanes, Tape, get, make_lanes
-from intervals.jit import Floats2, Floats3, rule, subroutine
+from intervals.jit import Bools, Floats2, Floats3, Ints, rule, subroutine
 from intervals.model.operations import Op
+
+_BLOCK = 16
 
 
 class Relaxation(NamedTuple):
@@ -32,6 +34,9 @@ class Relaxation(NamedTuple):
 
     - `ranges`: enclosures of each slot at the solutions, as HC4 leaves them;
     - `hints`: the float values at the reference point.
+
+    `writers` has each slot's instruction. `touched` says which blocks of slots may have a weight,
+    so that a short row of a long tape is quick to cut.
     """
 
     tape: Tape
@@ -39,33 +44,45 @@ class Relaxation(NamedTuple):
     curves: Curves
     ranges: Floats3
     hints: Floats2
+    writers: Ints
     weights: Floats2
+    touched: Bools
     curve_lanes: Lanes
 
 
 def make_relaxation(tape: Tape, inputs: int, curves: Curves, ranges: Floats3) -> Relaxation:
-    """Room to cut a tape with `inputs` variables, for one thread."""
+    """Room to cut a tape with `inputs` variables, for one thread.
+
+    The tape must write its slots in order, and so have nothing set `aside`.
+    """
     hints, weights = np.zeros((tape.slots, 1)), np.zeros((tape.slots, 2))
     curve_lanes = make_lanes(curves.tape.slots, lines.CURVE_LANES)
-    return Relaxation(tape, inputs, curves, ranges, hints, weights, curve_lanes)
+    writers = tape.code[:, 1].searchsorted(np.arange(tape.slots), "right") - 1
+    touched = np.zeros(tape.slots // _BLOCK + 1, np.bool_)
+    return Relaxation(tape, inputs, curves, ranges, hints, writers, weights, touched, curve_lanes)
 
 
 @subroutine
 def write_cut(
-    relaxation: Relaxation, program: Program, stop: int, slot: int, sign: float, limit: float
+    relaxation: Relaxation, program: Program, slot: int, sign: float, limit: float
 ) -> None:
     """Write the program's next row, from `sign * slot <= limit`. `keep_row` then takes it in.
 
-    The instructions before `stop` compute the slot, and those that it needs must be defined at
-    every solution. Variables past the program's columns are bounded by their ranges.
+    The instructions that the slot needs must be defined at every solution. Variables past the
+    program's columns are bounded by their ranges.
     """
-    code, weights = relaxation.tape.code, relaxation.weights
+    weights, constant = relaxation.weights, 0.0
     weights[slot, 0] = weights[slot, 1] = sign
-    constant = 0.0
-    for row in range(stop - 1, -1, -1):
-        for out in range(code[row, 1], code[row, 1] + 1 + (code[row, 0] == Op.SINCOS.value)):
+    relaxation.touched[slot // _BLOCK] = True
+    # A weight passes only to earlier slots, so none is left behind.
+    for block in range(slot // _BLOCK, -1, -1):
+        if not relaxation.touched[block]:
+            continue
+        first = max(block * _BLOCK, relaxation.inputs)
+        for out in range(min((block + 1) * _BLOCK - 1, slot), first - 1, -1):
             if weights[out, 0] != 0.0 or weights[out, 1] != 0.0:
-                constant = add_down(constant, _substitute(relaxation, row, out))
+                constant = add_down(constant, _substitute(relaxation, relaxation.writers[out], out))
+        relaxation.touched[block] = False
     k = program.size[0]
     for j in range(relaxation.inputs):
         weight, rest = 0.0, 0.0
@@ -108,14 +125,15 @@ def _substitute(relaxation: Relaxation, row: int, out: int) -> float:
         line = _line(relaxation, row, out, sign)
         if not lines.is_usable(line):
             line = (NOTHING, NOTHING, signed(result, sign)[0])
-    _add_weight(weights, a, line[0], size)
-    _add_weight(weights, b, line[1], size)
+    _add_weight(relaxation, a, line[0], size)
+    _add_weight(relaxation, b, line[1], size)
     return add_down(constant, mul_down(size, line[2]))
 
 
-@subroutine
-def _add_weight(weights: Floats2, slot: int, slope: Bounds, size: float) -> None:
+@rule
+def _add_weight(relaxation: Relaxation, slot: int, slope: Bounds, size: float) -> None:
     if slope[0] != 0.0 or slope[1] != 0.0:
+        weights, relaxation.touched[slot // _BLOCK] = relaxation.weights, True
         total = basic.add((weights[slot, 0], weights[slot, 1]), basic.scale(slope, size))
         weights[slot, 0], weights[slot, 1] = total
 
@@ -143,6 +161,8 @@ def _line(relaxation: Relaxation, row: int, out: int, sign: float) -> Line:
         return _kinked_line(op, a, b, result, at_a, at_b, sign)
     if op == Op.ATAN2.value or (op == Op.POW.value and not lines.is_thin(b)):
         lanes = relaxation.curve_lanes
+        if op == Op.POW.value and a[0] > 0.0 and lines.is_thin(a):
+            return lines.of_exponential(relaxation.curves, entry, lanes, a, b, at_b, sign)
         return lines.of_surface(relaxation.curves, entry, lanes, a, b, (at_a, at_b), sign)
     # A pole of the tangent needs no test: it leaves the second derivative unbounded both ways.
     has_pole = op == Op.POWI.value and code[row, 3] < 0 and a[0] < 0.0 < a[1]

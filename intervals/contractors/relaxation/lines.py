@@ -160,6 +160,24 @@ def _chord(x: Bounds, left: float, right: float) -> Line:
 
 
 @subroutine
+def of_exponential(
+    curves: Curves, entry: int, lanes: Lanes, base: Bounds, y: Bounds, at: float, sign: float
+) -> Line:
+    """A line in y alone for base^y, which is convex in y for each positive base."""
+    r, row = lanes.bounds, curves.table[entry]
+    first = at if sign > 0.0 else clamped(y[0], y)
+    _evaluate(curves, entry, lanes, base, y, base, (first, first))
+    value, slope = get(r, row[VALUE], _AT), get(r, row[CROSS_SLOPE], _AT)
+    if sign > 0.0:
+        return NOTHING, slope, add_down(value[0], times(slope, (-at, -at))[0])
+    if not y[1] - y[0] < math.inf:
+        return NO_LINE
+    _evaluate(curves, entry, lanes, base, y, base, (y[1], y[1]))
+    slope, _, offset = _chord(y, -value[1], -r[row[VALUE], 1, _AT])
+    return NOTHING, slope, offset
+
+
+@subroutine
 def of_surface(
     curves: Curves, entry: int, lanes: Lanes, x: Bounds, y: Bounds, at: Bounds, sign: float
 ) -> Line:

@@ -233,13 +233,13 @@ def _write(
     rows: Sequence[_Row],
     universals: Universals,
 ) -> Model:
-    table = np.zeros((len(rows), 5), np.int64)
+    table = np.zeros((len(rows), 4), np.int64)
     stops, stop = [], 0
     for part in (EQUATION, 0, CHOICE):
         for number, (value, kind) in enumerate(rows):
             if kind & (EQUATION | CHOICE) == part:
                 _, stop, (slot,) = builder.add([value])
-                table[number, :FIRST] = slot, stop, kind
+                table[number, :FIRST] = slot, kind
         stops.append(stop)
     (objective_slot,) = builder.add([objective]).slots
     partials, nonlinear = _write_slopes(

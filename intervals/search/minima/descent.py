@@ -14,6 +14,7 @@ from intervals.search.minima.quadratic import along, best_step
 from intervals.search.minima.structures import EQUATION, KIND, SLOT, Descent, Goal, Model, Trial
 
 _MOST_STEPS = 100
+_WORK = 12  # for each unknown, if that allows more steps: each costs 1, and 1 an active constraint
 _MOST_CUTS = 12
 _SETTLED = 1e-15  # the least fall that is worth a step, relative to the objective
 
@@ -24,8 +25,10 @@ def descend(model: Model, goal: Goal, trial: Trial, descent: Descent) -> None:
     evaluate(model, trial, len(trial.box))
     evaluate_slopes(model, trial)
     _begin(model, trial, descent)
-    for _ in range(_MOST_STEPS):
+    steps, work = 0, 0
+    while steps < _MOST_STEPS or work < _WORK * len(trial.step):
         rank = best_step(model, goal, trial, descent)
+        steps, work = steps + 1, work + 1 + rank
         _lagrangian(model, trial, descent, rank, descent.before)
         _set_penalties(descent, rank)
         length = _search_line(model, goal, trial, descent)

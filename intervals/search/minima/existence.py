@@ -193,7 +193,8 @@ def _spread(model: Model, trial: Trial, lanes: Lanes, equation: int) -> float:
     for row in range(1, len(model.rows)):
         if model.rows[row, KIND] & EQUATION:
             factor = _preconditioner(trial, equation, other)
-            for k in range(model.rows[row, FIRST], model.rows[row, LAST]):
+            first = model.rows[row, FIRST]
+            for k in range(first, model.rows[row, LAST] if factor[0] != 0.0 else first):
                 j, slope = model.partials[k, 0], get(lanes.bounds, model.partials[k, 1], 0)
                 lo[j], hi[j] = minus((lo[j], hi[j]), times(factor, slope))
             other += 1

@@ -15,7 +15,7 @@ from intervals.search.minima.horizon import beyond, plain_margins
 from intervals.search.minima.result import Minimum
 from intervals.search.minima.search import Minimization
 from intervals.search.minima.settings import Settings, any_point
-from intervals.search.minima.structures import Goal
+from intervals.search.minima.structures import Goal, Room
 from intervals.search.minima.universal import KNOWN_INSTANTS, Judge
 from intervals.search.minima.worker import Worker
 
@@ -39,6 +39,7 @@ class Optimizer:
         self.compiled = compile_model(variables, self.objective, self.statements)
         self.judge = Judge(self.compiled) if self.compiled.universal else None
         self.inner = np.array([variable.inner for variable in self.compiled.unknowns])
+        self._rooms: list[Room] = []
 
     def run(
         self, settings: Settings, budget: Budget, within: Floats2 | None = None, *starts: Floats
@@ -100,7 +101,7 @@ class Optimizer:
         gaps = settings.rel_gap, settings.abs_gap, settings.equation_tolerance
         descends = settings.descend and len(inner) <= _MOST_TO_DESCEND
         goal = Goal(inner, root[: len(inner)], *gaps, instants, descends)
-        worker = Worker(model, self.compiled.curves, goal, root, self.judge)
+        worker = Worker(model, self.compiled.curves, goal, root, self.judge, self._rooms)
         return run(Minimization(worker, settings, starts, self.names, self.maximizing), budget)
 
 

@@ -10,7 +10,7 @@ from intervals.contractors.relaxation.cuts import write_cut
 from intervals.engine.floats import forward_floats
 from intervals.jit import Floats, Floats2, rule, subroutine
 from intervals.search.minima.candidates import descend_within
-from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, STOP, Goal, Model, Room
+from intervals.search.minima.structures import EQUATION, KIND, LINEAR, SLOT, Goal, Model, Room
 
 _MOST_COLUMNS = 250  # past this, one dense program takes as long as a task should
 _TIGHTENING_WORK = 20_000_000
@@ -109,7 +109,7 @@ def add_cuts(
                 separating and sign * hints[slot, 0] <= limit
             ):
                 continue
-            write_cut(room.relaxation, program, model.rows[row, STOP], slot, sign, limit)
+            write_cut(room.relaxation, program, slot, sign, limit)
             if not separating or _is_broken(program, point):
                 room.sources[program.size[0]] = row
                 simplex.keep_row(program)

@@ -14,9 +14,8 @@ from intervals.contractors.relaxation.simplex import Program, make_program
 from intervals.engine.lanes import Lanes, Tape, make_lanes
 from intervals.jit import Bools, Floats, Floats2, Floats3, Ints, Ints2
 
-# The columns of `Model.rows`: the value's slot, the end of its instructions, its kind, and its
-# range in `Model.partials`.
-SLOT, STOP, KIND, FIRST, LAST = range(5)
+# The columns of `Model.rows`: the value's slot, its kind, and its range in `Model.partials`.
+SLOT, KIND, FIRST, LAST = range(4)
 
 # A row says that its value is at least 0, except as these bits of its kind say.
 EQUATION = 1
@@ -31,8 +30,6 @@ IMPLIED = 64  # an equation that holds exactly wherever those without this bit d
 # variables, the first column of the instants, the first row of the instances, and their number.
 SCAN_START, SCAN_STOP, MARGIN, AXES, COLUMN, ROW, COPIES = range(7)
 SCAN_LANES = 8
-
-_FIRST_PAUSE = 8  # most small problems end before this
 
 SLICES = 63
 SLICING_LANES = 2 * SLICES + 1  # the box, its slices, and their middles
@@ -197,7 +194,7 @@ def make_room(model: Model, curves: Curves, columns: int) -> Room:
         relaxed=np.zeros(unknowns),
         middle=np.zeros(unknowns),
         widths=np.zeros(unknowns),
-        pause=np.full(1, _FIRST_PAUSE),
+        pause=np.zeros(1, np.int64),
         slices=make_lanes(model.separable.tape.slots, SLICING_LANES if is_separable else 1),
         trial=trial,
         descent=_make_descent(unknowns, rows),

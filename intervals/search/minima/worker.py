@@ -7,9 +7,11 @@ from intervals.contractors.curves import Curves
 from intervals.jit import Floats, Floats2, Floats3
 from intervals.search.minima.instants import store_instants
 from intervals.search.minima.pool import EXAMINED, Pool, contents, make_pool
-from intervals.search.minima.structures import PROVED, Best, Goal, Model, make_room
+from intervals.search.minima.structures import PROVED, Best, Goal, Model, Room, make_room
 from intervals.search.minima.tree import DESCEND, EXPLORE, NARROW, TRY, perform
 from intervals.search.minima.universal import Judge
+
+_FIRST_PAUSE = 8  # most small problems end before this
 
 
 class Task(NamedTuple):
@@ -42,16 +44,24 @@ class Report(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Worker:
-    """Runs tasks in the box `root`. Under a `forall`, the `judge` has the last word on a point."""
+    """Runs tasks in the box `root`. Under a `forall`, the `judge` has the last word on a point.
+
+    A task borrows one of the `spare` rooms, or makes one, and leaves it there for the next.
+    """
 
     model: Model
     curves: Curves
     goal: Goal
     root: Floats2
     judge: Judge | None
+    spare: list[Room]
 
     def __call__(self, task: Task) -> Report:
-        run = _Run(self, task)
+        try:
+            room = self.spare.pop()
+        except IndexError:
+            room = make_room(self.model, self.curves, len(self.root))
+        run = _Run(self, task, room)
         for job, points in ((TRY, task.starts), (DESCEND, task.descents)):
             for start in points:
                 run.start_from(job, start)
@@ -60,15 +70,16 @@ class Worker:
             run.perform(NARROW, pool)
         else:
             run.explore(pool)
+        self.spare.append(room)
         return run.report(pool)
 
 
 class _Run:
     """What changes during one task."""
 
-    def __init__(self, worker: Worker, task: Task) -> None:
+    def __init__(self, worker: Worker, task: Task, room: Room) -> None:
         self.worker, self.task, self.bound = worker, task, len(worker.model.integer)
-        self.room = make_room(worker.model, worker.curves, len(worker.root))
+        self.room, room.pause[0] = room, _FIRST_PAUSE
         self.goal = worker.goal._replace(instants=task.instants.copy())
         self.best = task.best
 

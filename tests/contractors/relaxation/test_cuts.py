@@ -19,7 +19,7 @@ from tests.soundness.reference import Unsure, truth
 
 @kernel
 def compiled_cut(relaxation: Relaxation, program: simplex.Program, slot: int, sign: float) -> None:
-    write_cut(relaxation, program, len(relaxation.tape.code), slot, sign, 0.0)
+    write_cut(relaxation, program, slot, sign, 0.0)
 
 
 def plane_below(text, box, at, sign=1.0):
@@ -71,6 +71,8 @@ def test_cuts_of_random_expressions_hold_wherever_they_are_defined():
         ("x*y", (0.5, 1.5), (1, 0, 0)),
         ("x*y", (2, 3), (3, 2, -6)),
         ("-x^2", (1, 1), (-2, 0, 0)),
+        ("2^x", (1, 1), (2 * np.log(2), 0, 2 - 2 * np.log(2))),
+        ("-(2^x)", (1, 1), (-1.5, 0, -1)),
         ("exp(x)", (1, 1), (np.e, 0, 0)),
         ("1/y", (1, 2), (0, -0.25, 1)),
         ("sqrt(x)", (1, 1), (0.5**0.5, 0, 0)),

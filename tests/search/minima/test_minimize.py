@@ -349,3 +349,9 @@ def test_the_prover_is_compiled_before_the_clock_starts(monkeypatch):
     x, t = iv.Variable("x", 0, 2), iv.Variable("t", 0, 1)
     assert 1 in iv.minimize(iv.Problem([x], [iv.forall(t, x >= t)], minimize=x)).value
     assert loaded.issuperset(KERNELS)
+
+
+def test_a_corner_where_too_many_constraints_meet_is_proved_if_it_is_round():
+    constraints = "x*y = 21; x + y + z = 10; x^3 - y*z = 27;"
+    best = solved("x in [1, 9]; y in [1, 9]; z in [0, 1];", "minimize z + x/7", constraints)
+    assert (best.point.tolist(), best.equation_tolerance) == ([3, 7, 0], 0)
