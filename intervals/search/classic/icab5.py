@@ -63,7 +63,7 @@ class InTurn:
         self.precision = precision
         self.size = len(problem.variables)
         self.quantified = max((len(c.outer) for c in requirements), default=0)
-        self.extended = ~precision.integer & (np.diff(problem.inner_domain)[:, 0] > 0)
+        self.extended = ~precision.integer & np.less(*problem.inner_domain.T)
         longest = max((len(c.margin.tape.code) for c in requirements), default=0)
         self.breadth = goal.breadth(step.breadth * _SHORT // max(longest, _SHORT))
 
