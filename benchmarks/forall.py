@@ -13,7 +13,7 @@ import intervals as iv
 import intervals_scenes
 from benchmarks import codac_peer
 from benchmarks.timing import best_of, duration, geometric_mean, hardware, markdown_table
-from intervals.jit.rounding_mode import default_rounding
+from intervals.rounding_mode import default_rounding
 
 FOLDER = Path(intervals_scenes.__file__).parent / "problems"
 CODAC_EPS = {

@@ -5,9 +5,14 @@ command starts at once and loads only what it needs.
 """
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
 
+from intervals.rounding_mode import DefaultRoundingFinder as _DefaultRoundingFinder
+
 __version__ = "0.1.0"
+
+_sys.meta_path.insert(0, _DefaultRoundingFinder())
 
 if _typing.TYPE_CHECKING:
     from intervals.api import *  # noqa: F403

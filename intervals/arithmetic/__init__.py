@@ -4,9 +4,6 @@
 floats, which kernels inline.
 """
 
-from intervals.jit.rounding_mode import default_rounding
-
-with default_rounding():  # the rules' constants are computed as their modules load
-    from intervals.arithmetic.interval import Interval, pi
+from intervals.arithmetic.interval import Interval, pi
 
 __all__ = ["Interval", "pi"]

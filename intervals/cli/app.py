@@ -1,11 +1,10 @@
 """The way in and out of the program. It imports next to nothing until it can answer Ctrl-C."""
 
 import io
-import signal
 import sys
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+
+from intervals.interrupts import interrupts_put_off
 
 _INTERRUPTED = 130
 
@@ -17,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with _interrupts_put_off():
+        with interrupts_put_off():
             from intervals.cli.program import program_for
 
             program = program_for(given)
@@ -27,25 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit:  # Typer's answer to a pipe that closed on the help
         return 0
     except (Exception, KeyboardInterrupt) as error:
-        with _interrupts_put_off(forget=True):
+        with interrupts_put_off(forget=True):
             from intervals.cli.failure import explain
 
             return explain(error, as_json="--json" in given)
     return int(status or 0)
-
-
-@contextmanager
-def _interrupts_put_off(forget: bool = False) -> Iterator[None]:
-    """Answer Ctrl-C after the block, since a half-imported NumPy cannot be imported again."""
-    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not is_ours or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    signal.signal(signal.SIGINT, lambda number, _: received.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if received and not forget:
-        raise KeyboardInterrupt

@@ -19,11 +19,13 @@ import numpy.ma  # or Numba would at the first call, on the clock of a search
 from numba import types
 from numba.core import cgutils, serialize
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from intervals.errors import UnsupportedError
 from intervals.jit import store
 from intervals.jit.decorators import (
     IMPORTED,
@@ -35,7 +37,7 @@ from intervals.jit.decorators import (
     unregistered,
 )
 from intervals.jit.fingerprint import changed_since, fingerprint
-from intervals.jit.pipeline import KernelCompiler, compile_rule
+from intervals.jit.pipeline import KernelCompiler, compile_rule, kept_apart
 from intervals.jit.records import as_passed
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
@@ -43,8 +45,11 @@ _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(No
 _names_by_symbol: dict[str, str] = {}
 
 
+@global_compiler_lock  # type: ignore[untyped-decorator]
 def build(kernel: Kernel[..., Any]) -> Any:
     """Return a dispatcher that holds the kernel's machine code, and publish its address."""
+    if numba.config.DISABLE_JIT:
+        raise UnsupportedError("Numba's compiler is turned off", hint="Unset NUMBA_DISABLE_JIT.")
     dispatcher = numba.njit(
         nogil=True,
         error_model="numpy",
@@ -79,7 +84,7 @@ def _key(kernel: Kernel[..., Any]) -> str | None:
         fingerprint(file),
         (sys.version, np.__version__, numba.__version__, llvmlite.__version__),
         cpu_target.target_context.codegen().magic_tuple(),
-        (numba.config.BOUNDSCHECK, int(numba.config.OPT)),
+        (numba.config.BOUNDSCHECK, int(numba.config.OPT), numba.config.USING_SVML),
     )
     return f"{kernel.function.__name__}-{hashlib.sha256(repr(parts).encode()).hexdigest()[:32]}"
 
@@ -109,7 +114,8 @@ def _compile(kernel: Kernel[..., Any], dispatcher: Any) -> tuple[Any, set[str]]:
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000)  # a tenth of the time would go on collecting, with little to collect
     try:
-        dispatcher.compile(signature)
+        with kept_apart():
+            dispatcher.compile(signature)
     finally:
         gc.set_threshold(*thresholds)
     result = dispatcher.overloads[signature.args]

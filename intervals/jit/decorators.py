@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, overload
 
+from intervals.interrupts import interrupts_put_off
 from intervals.jit.clock import clock
-from intervals.jit.rounding_mode import default_rounding, in_default_rounding
+from intervals.rounding_mode import default_rounding, in_default_rounding
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -49,7 +50,7 @@ class Kernel(Generic[P, R]):
         """Make the machine code ready, and return Numba's dispatcher for it."""
         with _loading:
             if self._dispatcher is None:
-                with clock.stopped(), default_rounding():
+                with interrupts_put_off(), clock.stopped(), default_rounding():
                     from intervals.jit import backend
 
                     self._dispatcher = backend.build(self)

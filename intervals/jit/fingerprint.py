@@ -15,7 +15,7 @@ from pathlib import Path
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(
-    rb"^ *(?:from (intervals\.[\w.]+) import (\([^)]*\)|.*)|import (intervals\.[\w.]+))", re.M
+    rb"^ *(?:from (intervals(?:\.\w+)*) import (\([^)]*\)|.*)|import (intervals\.[\w.]+))", re.M
 )
 
 

@@ -7,6 +7,8 @@ optimised once, with its rules in it.
 """
 
 import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import typed_passes as typed
@@ -17,6 +19,7 @@ from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.lowering import Lower
 from numba.core.registry import cpu_target
 
+from intervals.interrupts import answer_interrupts
 from intervals.jit.decorators import Rule
 from intervals.jit.records import promise_constant
 
@@ -49,7 +52,11 @@ class _Typing:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._context, name)
 
+    def forget(self) -> None:
+        self._known.clear()
+
     def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        answer_interrupts()
         key = function, tuple(args), tuple(dict(kws).items())
         if key not in self._known:
             self._known[key] = self._context.resolve_function_type(function, args, kws)
@@ -57,12 +64,36 @@ class _Typing:
 
 
 _TYPING = _Typing()
+_HELPERS: dict[Any, Any] = {}
+
+
+@contextmanager
+def kept_apart() -> Iterator[None]:
+    """Share no compiled code with other users of Numba. The caller holds its compiler's lock.
+
+    Theirs may be built with `fastmath`, which assumes that nothing is NaN. Numba links the variant
+    of `min`, say, that it typed last for anyone, so what was typed earlier must be typed again. And
+    it keeps its own helpers, such as that of `**`, under keys that leave `fastmath` out.
+    """
+    context = cpu_target.target_context
+    earlier = context.cached_internal_func
+    if earlier is not _HELPERS:
+        _TYPING.forget()
+    try:
+        context.cached_internal_func = _HELPERS
+        yield
+    finally:
+        context.cached_internal_func = earlier
 
 
 class _Lower(Lower):  # type: ignore[misc]
     def pre_lower(self) -> None:
         super().pre_lower()
         promise_constant(self.context, self.function, self.fndesc.argtypes)
+
+    def lower_block(self, block: Any) -> None:
+        answer_interrupts()
+        super().lower_block(block)
 
 
 class _Lowering(typed.NativeLowering):  # type: ignore[misc]

@@ -78,6 +78,7 @@ def test_a_damaged_entry_is_a_miss(tmp_path, monkeypatch):
         "from intervals.low import middle",
         "from intervals.low import (\n    f,\n)",
         "import intervals.low.middle",
+        "from intervals import shallow",
     ],
 )
 def test_the_key_follows_imports_to_any_depth(tmp_path, line):
@@ -88,6 +89,7 @@ def test_the_key_follows_imports_to_any_depth(tmp_path, line):
             "low/__init__.py": "from intervals.low.middle import f",
             "low/middle.py": "from intervals.low.deep import f",
             "low/deep.py": deepest,
+            "shallow.py": "from intervals.low.deep import f",
             "other.py": unrelated,
         }
         (root / "intervals/low").mkdir(parents=True)

@@ -3,17 +3,20 @@
 Every error bound assumes rounding to nearest, with subnormal numbers. Other interval libraries,
 such as Codac and IBEX, leave the mode upward from their import on, and rely on finding it so. So
 the mode is set only around our own arithmetic, and only if it has been changed.
+
+Reading a decimal is arithmetic too: rounding upward, Python takes `0.3` for the float after it. So
+our modules also load in the default mode, or their constants would reach cached bytecode and cached
+kernels with other values. `intervals` imports this module first, so it imports little itself.
 """
 
-import ctypes
 import functools
 import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import ParamSpec, TypeVar
-
-from intervals.errors import UnsupportedError
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any, ParamSpec, TypeVar, cast
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -40,7 +43,7 @@ def in_default_rounding(function: Callable[P, R]) -> Callable[P, R]:
 def default_rounding() -> Iterator[None]:
     """Round to nearest in this thread, and put the earlier mode back afterwards."""
     if not _SUBNORMAL + _SUBNORMAL:
-        raise UnsupportedError(
+        raise _unsupported(
             "the processor has been set to flush tiny numbers to zero, so nothing can be proved",
             hint="Some libraries do that as they load. Use Intervals in a process without them.",
         )
@@ -52,12 +55,47 @@ def default_rounding() -> Iterator[None]:
     try:
         library.fesetround(_TO_NEAREST)
         if 1.0 + _NUDGE != 1.0 - _NUDGE:
-            raise UnsupportedError("the processor's rounding mode cannot be set to nearest")
+            raise _unsupported("the processor's rounding mode cannot be set to nearest")
         yield
     finally:
         library.fesetround(earlier)
 
 
+class DefaultRoundingFinder:
+    """For `sys.meta_path`: has our modules load in `default_rounding`, if that is not the mode."""
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        is_default = 1.0 + _NUDGE == 1.0 - _NUDGE and _SUBNORMAL + _SUBNORMAL
+        if is_default or not name.startswith("intervals.") or name == "intervals.errors":
+            return None
+        for finder in sys.meta_path:
+            find = getattr(finder, "find_spec", None)
+            if find and type(finder).__module__ != __name__ and (spec := find(name, path, target)):
+                spec.loader = spec.loader and _Loader(spec.loader)
+                return cast(ModuleSpec, spec)
+        return None
+
+
+class _Loader:
+    def __init__(self, loader: Any) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    @in_default_rounding
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+
+
+def _unsupported(message: str, hint: str | None = None) -> Exception:
+    from intervals.errors import UnsupportedError
+
+    return UnsupportedError(message, hint=hint)
+
+
 @functools.cache
-def _c_library() -> ctypes.CDLL:
+def _c_library() -> Any:
+    import ctypes
+
     return ctypes.PyDLL("ucrtbase" if sys.platform == "win32" else None)
