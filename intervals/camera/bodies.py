@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from intervals.camera import values
 from intervals.camera.paths import STILL, Keys, Path, as_path
 from intervals.camera.values import Array, SettingError, settle
+from intervals.rounding_mode import in_default_rounding
 
 Shape: TypeAlias = Literal["box", "sphere", "cylinder"]
 
@@ -95,6 +96,7 @@ class Actor(Body):
     tolerance: float = 0.0
     colour: str | None = None
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         _check_labels(self)
         if (self.at is None) == (self.path is None):
@@ -129,6 +131,7 @@ class Prop(Body):
     path: Any = field(default=None, kw_only=True)
     colour: str | None = field(default=None, kw_only=True)
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         _check_labels(self)
         if self.shape not in ("box", "sphere", "cylinder"):

@@ -18,6 +18,7 @@ from intervals.errors import counted
 from intervals.files import PathLike, atomic_writer, write_text
 from intervals.files.csv_tables import write_csv
 from intervals.files.suffixes import suffix_of
+from intervals.rounding_mode import in_default_rounding
 
 FORMATS = (".csv", ".glb", ".gltf", ".usda", ".chan")
 
@@ -48,6 +49,7 @@ class Export:
         return f"{self.path}: {counted(self.frames, 'frame')}, {state}"
 
 
+@in_default_rounding
 def export(takes: Take | Iterable[Take], path: PathLike, *, fps: float = 24) -> Export:
     """Write a take, or consecutive takes joined by cuts, in the format that the extension names:
     .csv, .glb, .gltf, .usda or .chan. Frames come every 1/fps from the start."""

@@ -22,17 +22,20 @@ from intervals.files import PathLike, read_text
 from intervals.files.csv_tables import read_csv
 from intervals.files.toml_tables import MOST_BYTES, Table, Value, keyword, parse_toml
 from intervals.model.preference import LEVELS
+from intervals.rounding_mode import in_default_rounding
 
 SCENE_KEYS = ("actors", "props", "set")
 _CAMERA_NUMBERS = ("within", "lens", "roll", "start", "end", "radius", "sweep")
 _SHAPES = ("box", "sphere", "cylinder")
 
 
+@in_default_rounding
 def load_shot(path: PathLike) -> Shot:
     """Read a shot's file. The files that it names are found from its folder."""
     return parse_shot(read_text(path, MOST_BYTES), file=os.fspath(path))
 
 
+@in_default_rounding
 def parse_shot(text: str, *, file: PathLike | None = None) -> Shot:
     """Read a shot from text. `file` is its name for messages, and gives its folder."""
     if not isinstance(text, str):

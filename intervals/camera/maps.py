@@ -26,6 +26,7 @@ from intervals.camera.values import Array
 from intervals.errors import ModelError, UnsupportedError
 from intervals.model.constraints import Constraint, all_of, any_of
 from intervals.model.problem import Problem
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Budget, Controls, Progress, Stop, positive_number
 from intervals.search.paving import Paving
@@ -37,6 +38,7 @@ _FIRST_BOXES, _BOXES_AT_ONCE = 64, 256
 _SURVEY_SHARE = 0.6  # of the work
 
 
+@in_default_rounding
 def where_to_stand(
     shot: Shot,
     *,
@@ -164,6 +166,7 @@ def _halved(sites: Sites) -> Sites:
     return twice._replace(boxes=halves(sites.boxes))
 
 
+@in_default_rounding
 def as_problem(shot: Shot) -> Problem:
     """The required rules as `forall` constraints on the move's settings, to pave or to minimise
     over. It is for moves with few unknowns: a fixed camera has x, y, z, pan, tilt and lens."""

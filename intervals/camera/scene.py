@@ -12,6 +12,7 @@ from intervals.camera.bodies import Actor, Body, Prop
 from intervals.camera.values import Array, SettingError, settle
 from intervals.errors import ModelError, UnsupportedError, did_you_mean
 from intervals.files.symbols import plain
+from intervals.rounding_mode import in_default_rounding
 
 MOST_BODIES = 2000
 RESERVED = ("camera", "everything", "everyone")
@@ -24,6 +25,7 @@ class Scene:
     actors: Iterable[Actor] = ()
     props: Iterable[Prop] = ()
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         for key, kind in (("actors", Actor), ("props", Prop)):
             if not isinstance(given := getattr(self, key), Iterable):

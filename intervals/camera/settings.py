@@ -8,6 +8,7 @@ from typing import Any
 from intervals.camera import values
 from intervals.camera.values import SettingError, settle
 from intervals.errors import did_you_mean
+from intervals.rounding_mode import in_default_rounding
 
 MOVES = ("fixed", "pan", "dolly", "crane", "orbit", "track", "zoom", "dolly-zoom", "free")
 SENSOR = 36.0  # millimetres across
@@ -50,6 +51,7 @@ class Camera:
     ease: bool | None = None
     pieces: int | None = None
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         if self.move not in MOVES:
             hint = did_you_mean(str(self.move), MOVES) or f"The moves are {', '.join(MOVES)}."

@@ -21,6 +21,7 @@ from intervals.camera.solving.refutation import Refuter
 from intervals.camera.solving.warming import load_kernels
 from intervals.camera.takes import Conflict, Shooting, Take
 from intervals.camera.values import Array
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Budget, Controls, Progress, Stop, whole_number
 
@@ -30,6 +31,7 @@ _PATIENCE = 8  # tries, after which splines get more pieces
 _DIFFERENT = 0.35  # radians of the angle on the subject, or the like change of distance or lens
 
 
+@in_default_rounding
 def shoot(
     shot: Shot, *, takes: int = 3, tries: int = 24, seed: int = 0, **controls: Unpack[Controls]
 ) -> Shooting:

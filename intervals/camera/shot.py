@@ -18,6 +18,7 @@ from intervals.camera.settings import Camera
 from intervals.camera.values import Array, SettingError, settle
 from intervals.errors import ModelError, UnsupportedError, did_you_mean
 from intervals.model.preference import LEVELS
+from intervals.rounding_mode import in_default_rounding
 
 SHORTEST, LONGEST = 0.001, 600.0  # seconds
 MOST_RULES = 500
@@ -48,6 +49,7 @@ class Shot:
     title: str = ""
     rules: tuple[Rule, ...] = field(init=False, repr=False)
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         if not isinstance(self.scene, Scene) or not isinstance(self.camera, Camera):
             raise ModelError("a shot takes a Scene, a Camera and a duration, in that order")

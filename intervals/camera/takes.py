@@ -18,6 +18,7 @@ from intervals.camera.solving.stage import Stage
 from intervals.camera.solving.terms import Sampling, margins_at
 from intervals.camera.values import Array
 from intervals.errors import ModelError, counted, did_you_mean, listed
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.blas import one_blas_thread
 from intervals.search.controls import Stop
 from intervals.search.verdict import TrueIfProved, Verdict
@@ -63,6 +64,7 @@ class Take:
         return dict(zip(self._move.names, self._unknowns.tolist(), strict=True))
 
     @cached_property
+    @in_default_rounding
     def slack(self) -> dict[str, tuple[float, float]]:
         """A range for each setting. The required rules are proved for every choice within them."""
         if not self.proved:
@@ -73,6 +75,7 @@ class Take:
             name: (lo, hi) for name, (lo, hi) in zip(self._move.names, box.tolist(), strict=True)
         }
 
+    @in_default_rounding
     def adjusted(self, settings: Mapping[str, float]) -> "Take":
         """The same move with some settings changed. It is not proved until `check` says so."""
         if not isinstance(settings, Mapping):

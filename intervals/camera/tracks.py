@@ -21,6 +21,7 @@ from intervals.camera.values import ROUNDING, Array, settle
 from intervals.errors import ModelError, ParseError, Place
 from intervals.files import PathLike
 from intervals.files.csv_tables import read_csv
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.controls import Budget, Controls, Progress, Stop
 from intervals.search.verdict import TrueIfProved, Verdict
 
@@ -45,6 +46,7 @@ class Track:
     times: Array
     keys: Array = field(repr=False)
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         times = values.numbers("times", self.times, (-1,), "a list of seconds")
         keys = values.numbers(
@@ -94,6 +96,7 @@ def _faults(times: Array, keys: Array) -> list[tuple[int, str]]:
     ]
 
 
+@in_default_rounding
 def load_track(path: PathLike) -> Track:
     """Read a CSV with the columns t, x, y, z, pan, tilt, roll and lens. Roll may be left out."""
     table = read_csv(path, ("t", *POSE))
@@ -140,6 +143,7 @@ class Review(TrueIfProved):
         return f"{self.verdict.capitalize()}{f': {why}' if why else ''}."
 
 
+@in_default_rounding
 def check(shot: Shot, camera: Track | Take, **controls: Unpack[Controls]) -> Review:
     """Prove that a camera keeps to the rules, its bounds and its range of lenses, or say where
     it first does not. The kind of move is not checked. A track may stop one step short of each end.

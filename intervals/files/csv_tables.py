@@ -20,6 +20,7 @@ from intervals.errors import ParseError, Place, UnsupportedError, did_you_mean
 from intervals.files.atomic import PathLike, atomic_writer
 from intervals.files.symbols import plain
 from intervals.files.text import normalise, read_text
+from intervals.rounding_mode import in_default_rounding
 
 MOST_LINES = 500_000
 
@@ -73,6 +74,7 @@ class CsvTable:
         """Where a row stands, counting the rows of numbers from 0."""
         return Place(self.file, self.rows[row].line)
 
+    @in_default_rounding
     def numbers(self, name: str, unit: str | None = None) -> list[float]:
         """A column, as the nearest floats. A heading in another unit is refused."""
         index = self._index(name, unit)

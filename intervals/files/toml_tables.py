@@ -32,6 +32,7 @@ from intervals.files.atomic import PathLike, checked_path
 from intervals.files.symbols import plain
 from intervals.files.text import normalise, read_text
 from intervals.files.toml_source import Numeral, Span, TomlSource
+from intervals.rounding_mode import in_default_rounding
 
 FORMAT = 1
 MOST_BYTES = 4_000_000
@@ -106,6 +107,7 @@ class Value:
         """The number that the file spells, with no rounding."""
         return Fraction(self.decimal())
 
+    @in_default_rounding
     def number(self) -> float:
         """The nearest float. For a proof, use `exact` or `decimal`."""
         return float(self.decimal())

@@ -24,6 +24,7 @@ from intervals.agents.verification.plant import Plant, obstacle, unbounded_noise
 from intervals.agents.verification.results import Answer, Flowpipe, Verification
 from intervals.errors import ModelError, UnsupportedError, did_you_mean
 from intervals.model.expression import Expression, Operand
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.controls import Budget, Controls, whole_number
 from intervals.search.driver import run
 from intervals.search.verdict import Verdict
@@ -34,6 +35,7 @@ TIME_LIMIT = 60.0  # many nets can be neither proved nor refuted, and would be s
 Chosen = Written | Mapping[str, Written] | list[str] | None
 
 
+@in_default_rounding
 def verify(
     net: Net,
     spec: Chosen = None,
@@ -84,6 +86,7 @@ def verify(
     return replace(found, answers=answers)
 
 
+@in_default_rounding
 def flowpipe(
     net: Net,
     until: Operand | None = None,

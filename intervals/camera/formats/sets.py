@@ -20,6 +20,7 @@ from intervals.camera.values import Array
 from intervals.errors import ModelError, ParseError, Place, UnsupportedError
 from intervals.files import PathLike
 from intervals.files.text import MOST_BYTES, decode, reading
+from intervals.rounding_mode import in_default_rounding
 
 FROM_GLTF = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 _FULL_SCALE = {5120: 127, 5121: 255, 5122: 32767, 5123: 65535}  # of normalised integers
@@ -27,6 +28,7 @@ _CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
 
 
 @np.errstate(all="ignore")  # a place that overflows is refused by name
+@in_default_rounding
 def load_set(path: PathLike, *, taken: Iterable[str] = ()) -> list[Prop]:
     """Props named after the nodes of a .gltf or .glb file, at rest. A name that is among `taken`,
     or is used twice, gets a number."""

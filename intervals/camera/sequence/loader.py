@@ -10,6 +10,7 @@ from intervals.errors import UnsupportedError, did_you_mean
 from intervals.files import PathLike, read_text
 from intervals.files.toml_tables import MOST_BYTES, Table, Value, keyword, parse_toml
 from intervals.model.preference import LEVELS
+from intervals.rounding_mode import in_default_rounding
 
 _OWN_KEYS = ("beats", "shots", "sequence")
 
@@ -20,11 +21,13 @@ def is_sequence(text: str, file: PathLike | None = None) -> bool:
     return any(keyword(key) in _OWN_KEYS for key in top.entries())
 
 
+@in_default_rounding
 def load_sequence(path: PathLike) -> Sequence:
     """Read a sequence's file. The files that it names are found from its folder."""
     return parse_sequence(read_text(path, MOST_BYTES), file=path)
 
 
+@in_default_rounding
 def parse_sequence(text: str, *, file: PathLike | None = None) -> Sequence:
     """Read a sequence from text. `file` is its name for messages, and gives its folder."""
     keys = ("title", "start", "camera", "shot", *_OWN_KEYS, *SCENE_KEYS)

@@ -18,6 +18,7 @@ from intervals.camera.sequence.script import Candidate, Sequence, line_at
 from intervals.camera.solving.warming import load_kernels
 from intervals.errors import ModelError, did_you_mean
 from intervals.jit import Bools
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.controls import Budget, Controls, Progress, whole_number
 from intervals.search.verdict import Verdict
 
@@ -25,6 +26,7 @@ _REPAIRS_FOR_EACH_BEAT = 2
 _SHARES = (0.0, 0.6, 0.8)  # of the work: before the brief tries, the long ones, and the mending
 
 
+@in_default_rounding
 def plan(
     sequence: Sequence,
     *,

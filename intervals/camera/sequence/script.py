@@ -15,6 +15,7 @@ from intervals.camera.shot import Shot, by_level, one_or_many
 from intervals.camera.values import SettingError, settle
 from intervals.errors import IntervalsError, ModelError, ParseError, UnsupportedError, did_you_mean
 from intervals.model.preference import LEVELS
+from intervals.rounding_mode import in_default_rounding
 
 MOST_BEATS = 200
 MOST_CANDIDATES = 30
@@ -33,6 +34,7 @@ class Candidate:
     require: Iterable[str] = ()
     prefer: Wishes = field(default_factory=dict)
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         _check_name(self.name)
         if not isinstance(self.camera, Camera):
@@ -56,6 +58,7 @@ class Beat:
     prefer: Wishes = field(default_factory=dict)
     line: Iterable[str] | None = None
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         _check_name(self.name)
         candidates = one_or_many(self.candidates)
@@ -103,6 +106,7 @@ class Sequence:
     times: tuple[float, ...] = field(init=False, repr=False)
     shots: tuple[dict[Candidate, Shot], ...] = field(init=False, repr=False)
 
+    @in_default_rounding
     def __post_init__(self) -> None:
         beats = one_or_many(self.beats)
         if not isinstance(self.scene, Scene) or not all(isinstance(b, Beat) for b in beats):

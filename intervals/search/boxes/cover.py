@@ -10,6 +10,7 @@ import numpy as np
 from intervals.errors import ParseError, Place
 from intervals.files import PathLike
 from intervals.jit import Floats2, Floats3
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.boxes import measure
 from intervals.search.boxes.picture import Pictured
 from intervals.search.boxes.storage import SavedBoxes, load_boxes, save_boxes
@@ -45,6 +46,7 @@ class Stored(Pictured, TrueIfProved):
         }
 
     @classmethod
+    @in_default_rounding
     def _load(cls, path: PathLike) -> Self:
         saved = load_boxes(path, cls._KIND, cls._GROUPS, optional=["domain"])
         about = saved.about

@@ -17,6 +17,7 @@ from intervals.errors import FileError, ParseError, Place, UnsupportedError
 from intervals.files import PathLike
 from intervals.files.archives import read_arrays, write_arrays
 from intervals.files.atomic import remove_drafts
+from intervals.rounding_mode import in_default_rounding
 from intervals.search.running.identity import code_version, digest
 from intervals.search.running.records import Recorder, rebuild
 from intervals.search.running.store import BoxStore
@@ -60,6 +61,7 @@ class Checkpoint:
         now = time.monotonic()
         self._due = now + max(LEAST_SECONDS_BETWEEN, _WORK_TO_SAVING * (now - started))
 
+    @in_default_rounding
     def resume(self) -> list[Any]:
         """Put a new search in the saved state, if there is one. Return the tasks to run again."""
         remove_drafts(self._path)

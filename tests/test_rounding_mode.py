@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import intervals as iv
+from intervals import camera
+from intervals.files.csv_tables import parse_csv
 
 pytestmark = pytest.mark.skipif(
     (platform.machine(), platform.libc_ver()[0]) != ("x86_64", "glibc"),
@@ -66,16 +68,47 @@ def test_the_constants_are_the_same_when_imported_in_another_mode():
     program = """
 import ctypes, sys
 ctypes.CDLL(None).fesetround(int(sys.argv[1]))
+from intervals.agents.verification.taylor import models
+from intervals.agents.simulation import explicit
+print(models.ULP.hex(), explicit._WEIGHTS.tobytes())
 import intervals as iv
 for n in range(1, 200):
     x = iv.Interval(n / 64)
     print(*(bound.hex() for y in (x.sin(), x.log(), x.atan(), x.exp()) for bound in y.bounds))
+assert ctypes.CDLL(None).fegetround() == int(sys.argv[1])
 """
     nearest, upward = (
         subprocess.check_output([sys.executable, "-c", program, str(mode)], text=True)
         for mode in (0, MODES["upward"])
     )
     assert nearest == upward
+
+
+@pytest.mark.parametrize("mode", MODES.values(), ids=MODES)
+@pytest.mark.parametrize("name", ["a.npz", "a.csv", "a.json"])
+def test_a_result_is_saved_and_loaded_exactly_in_another_mode(tmp_path, mode, name):
+    best = iv.minimize(iv.parse("variables x in [0.1, 3]; minimize x + sin(x);"))
+    with rounding(mode):
+        best.save(tmp_path / name)
+        loaded = iv.load_minimum(tmp_path / name)
+    assert (loaded.value.bounds, loaded.seconds) == (best.value.bounds, best.seconds)
+
+
+@pytest.mark.parametrize("mode", MODES.values(), ids=MODES)
+def test_a_table_holds_the_nearest_floats_in_another_mode(mode):
+    with rounding(mode):
+        column = parse_csv("t,x\n0,0.1\n1,0.3\n").numbers("x")
+    assert column == [0.1, 0.3]
+
+
+@pytest.mark.parametrize("mode", MODES.values(), ids=MODES)
+def test_a_shot_that_ends_at_a_corner_is_not_refuted_in_another_mode(mode):
+    path, within = [[0, 0, 0, 0], [3.3, 2, 0, 0], [6, 0, 0, 0]], [[5, 10], [-5, 5], [1, 1]]
+    with rounding(mode):
+        scene = camera.Scene([camera.Actor("ana", path=path)])
+        ahead = camera.Camera("fixed", within=within)
+        shot = camera.Shot(scene, ahead, 2.2, start=1.1, require=["ana seen from front"])
+        assert camera.shoot(shot, takes=1).verdict == "proved"
 
 
 def test_nothing_is_proved_while_tiny_numbers_are_flushed_to_zero():
