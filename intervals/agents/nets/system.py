@@ -21,7 +21,8 @@ instant three things happen, in this order and in no time:
 Conditions are also looked at all the while between instants. So an event fires each time that its
 condition turns from false to true, and not again until the condition has been false. One that is
 true just after an instant but not at it, as `x > 1` when x rises through 1, fires at that instant,
-after all the above. A comparison with an undefined side is false, and so is its negation.
+after all the above; a value that it writes and that jumps there is read just after too. A
+comparison with an undefined side is false, and so is its negation.
 
 A run has no continuation where a rate or a written value is undefined, where a state grows without
 bound, or where infinitely many events fall in a finite time. `sign`, `floor`, `ceil` and `chi` mean

@@ -100,10 +100,11 @@ class Flow:
         return [bundle, *self._firing(bundle, raised)]
 
     def _firing(self, bundle: Bundle, candidates: Collection[int]) -> Iterator[Bundle]:
-        """The cases in which something fires at a look, once they have settled."""
+        """The cases in which something fires just after an instant, once they have settled."""
         for seen, fired in self.lookout.look(bundle, candidates):
             if fired or seen.halted:
-                yield from self.instants.settle(*self.instants.fire(seen, fired))
+                after, raised = self.instants.fire(seen, fired, just_after=True)
+                yield from self.instants.settle(after, raised, just_after=True)
 
     def _view(self, bundle: Bundle, length: float) -> View:
         """Few cells, unless a sign may change."""

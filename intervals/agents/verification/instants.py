@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from intervals.agents.nets.system import Draw, Ticks
 from intervals.agents.verification.bundles import Bundle, Stop
@@ -51,8 +52,13 @@ class Instants:
         bundles = self._tick(self._ring(there, suspects), now)
         return [self._ended(each) for each in bundles] if now == self._end else bundles
 
-    def settle(self, bundle: Bundle, candidates: Collection[int]) -> list[Bundle]:
-        """Look and fire until nothing does. Only the `candidates` can fire at the first look."""
+    def settle(
+        self, bundle: Bundle, candidates: Collection[int], just_after: bool = False
+    ) -> list[Bundle]:
+        """Look and fire until nothing does. Only the `candidates` can fire at the first look.
+
+        The looks are at an instant, or `just_after` it.
+        """
         settled: list[Bundle] = []
         waiting = [(bundle, candidates, 0)]
         while waiting:
@@ -63,16 +69,30 @@ class Instants:
                 return [bundle.halt(TOO_MANY)]
             for seen, fired in self.lookout.look(case, suspects):
                 if fired:
-                    waiting.append((*self.fire(seen, fired), rounds + 1))
+                    waiting.append((*self.fire(seen, fired, just_after), rounds + 1))
                 else:
                     settled.append(seen)
         return settled
 
-    def fire(self, bundle: Bundle, fired: Sequence[int]) -> tuple[Bundle, list[int]]:
+    def fire(
+        self, bundle: Bundle, fired: Sequence[int], just_after: bool = False
+    ) -> tuple[Bundle, list[int]]:
         """The bundle after one round's writes, and the triggers that these may have raised."""
         writes = [write for number in fired for write in self.plant.triggers[number].writes]
-        after, changed = self._write(bundle, writes, {})
+        after, changed = self._write(bundle, writes, {}, just_after)
+        if just_after and not after.halted:
+            after, changed = self._put_back(after, writes, changed)
         return after, self.lookout.raised(bundle, after, changed)
+
+    def _put_back(
+        self, bundle: Bundle, writes: list[Write], changed: set[int]
+    ) -> tuple[Bundle, set[int]]:
+        """A state that is set to the value that it is just leaving may count as back there."""
+        rows = (write.row for write in writes if self.plant.flow.rates[write.row] >= 0)
+        back = self.plant.reading(rows) - changed
+        seen = self.lookout.signs(self.integrator.observe(bundle.states))
+        signs = tuple(s | seen[f] if f in back else s for f, s in enumerate(bundle.signs))
+        return replace(bundle, signs=signs), changed | back
 
     def _stop(self, after: Fraction) -> Stop:
         return Stop.at(self.plant.next_stop(after, max(self._end, after)))
@@ -103,7 +123,7 @@ class Instants:
         if raised := self.lookout.raised(bundle, later, ringing | leaving.keys()):
             replaced = self.lookout.cell(bundle)._replace(before=bundle.since, precede_event=True)
             later = later.with_cells(replaced._replace(visited=0))
-        settled = self.settle(later, raised)
+        settled = self.settle(later, raised, just_after=True)
         return [self.lookout.still_at_zero(after, each) for each in settled] if leaving else settled
 
     def _ringing(self, bundle: Bundle) -> set[int]:
@@ -162,14 +182,23 @@ class Instants:
         ]
 
     def _write(
-        self, bundle: Bundle, writes: list[Write], drawn: Mapping[int, Bounds]
+        self,
+        bundle: Bundle,
+        writes: list[Write],
+        drawn: Mapping[int, Bounds],
+        just_after: bool = False,
     ) -> tuple[Bundle, set[int]]:
         """The bundle after some simultaneous writes, and the functions that they may change."""
         if not writes or bundle.halted:
             return bundle, set()
-        values, undefined = self.integrator.compute(self.plant.jumps, self._storage, bundle.states)
+        compute = partial(self.integrator.compute, self.plant.jumps, self._storage)
+        at_instant = compute(bundle.states)
+        # Just after an instant, a value that jumps there may be on another side of its jump.
+        leaping = self.plant.leaping.intersection(w.value for w in writes if just_after)
+        nearby = compute(self.lookout.around(bundle.states)) if leaping else at_instant
         models, box = bundle.states.models.copy(), bundle.states.box.copy()
         for write in sorted(writes, reverse=True):
+            values, undefined = nearby if write.value in leaping else at_instant
             if undefined[write.value] or not abs(values.box[write.value]).max() < math.inf:
                 name = self.plant.variables[write.row].name
                 return bundle.halt(f"the new value of {name} may be undefined"), set()

@@ -116,16 +116,17 @@ class Lookout:
         """The guards whose sign may change just after now, each with all that it may then have."""
         plant, signs = self.plant, bundle.signs
         later = {f: signs[f] | NEGATIVE | POSITIVE for f in plant.guards if signs[f] & ZERO}
-        if plant.rough_guards:  # a box with room around the states holds them for a while
-            box, rows = bundle.states.box.copy(), plant.flow.rates >= 0
-            box[rows] = np.nextafter(box[rows], (-math.inf, math.inf))
-            around = self.integrator.with_constants(
-                bundle.states, dict(enumerate(map(tuple, box.tolist())))
-            )
-            near = self.signs(self.integrator.observe(around))
+        if plant.rough_guards:
+            near = self.signs(self.integrator.observe(self.around(bundle.states)))
             for f in (f for f in plant.rough_guards if near[f] not in (NEGATIVE, POSITIVE)):
                 later[f] = later.get(f, signs[f]) | near[f]
         return later
+
+    def around(self, states: States) -> States:
+        """A box with room around the states, which therefore holds them for a while."""
+        box, rows = states.box.copy(), self.plant.flow.rates >= 0
+        box[rows] = np.nextafter(box[rows], (-math.inf, math.inf))
+        return self.integrator.with_constants(states, dict(enumerate(map(tuple, box.tolist()))))
 
     def still_at_zero(self, before: Bundle, after: Bundle) -> Bundle:
         """An event just after an instant leaves the guards at their zeros, unless it moves them."""

@@ -1,7 +1,7 @@
 """A net compiled for proof: its flow, its jumps, and the functions whose signs are watched."""
 
 import bisect
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Set
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ from intervals.model.operations import Op
 
 MOST_STATES = 300
 MOST_UNKNOWNS = 300
-JUMPY = (Op.CHI, Op.BRANCH, Op.SIGN, Op.FLOOR, Op.CEIL, Op.ATAN2)
+CHOICES = (Op.CHI, Op.BRANCH)
+_JUMPY = (*CHOICES, Op.SIGN, Op.FLOOR, Op.CEIL, Op.ATAN2)
 
 
 class Write(NamedTuple):
@@ -87,8 +88,16 @@ def base_variables(system: System) -> list[Variable]:
     return [system.time, *(state.variable for state in system.states), *ranged]
 
 
+def jumps_in(roots: Iterable[Expression], moving: Set[Variable]) -> Iterator[Expression]:
+    """The parts of some expressions that may jump as the `moving` variables do."""
+    for node in postorder(roots):
+        tested = node.args[:1] if node.op in CHOICES else node.args
+        if node.op in _JUMPY and not moving.isdisjoint(variables_of(*tested)):
+            yield node
+
+
 def _is_rough(function: Expression) -> bool:
-    jumps = any(node.op in JUMPY for node in postorder([function]))
+    jumps = any(node.op in _JUMPY for node in postorder([function]))
     return jumps or bool(list(conditions(function)))
 
 
@@ -97,7 +106,8 @@ class Plant:
 
     The outputs of `flow` are the variables, the watched functions, and the other locations.
     `guards` are the functions of the events' conditions that a flow can change, but for the alarms,
-    and `rough_guards` those among them that may jump or be undefined.
+    and `rough_guards` those among them that may jump or be undefined. `leaping` are the outputs of
+    `jumps` that may jump along a flow.
     """
 
     def __init__(self, system: System) -> None:
@@ -127,6 +137,8 @@ class Plant:
             outputs += [] if location in self.rows else [location]
         self.flow = make_program(self.variables, outputs, {system.time: ONE, **rates})
         self.jumps = make_program(self.variables, self._values, {})
+        moving = {system.time, *rates}
+        self.leaping = {k for k, x in enumerate(self._values) if list(jumps_in([x], moving))}
         starts = {system.time: as_expression(0), **{s.variable: s.start for s in system.states}}
         self.starts = make_program(system.unknowns, [starts.get(v, v) for v in self.variables], {})
         self.readers: list[set[int]] = [set() for _ in self.variables]

@@ -16,15 +16,14 @@ from intervals.agents.verification.induction import regions
 from intervals.agents.verification.induction.algebra import cancelled
 from intervals.agents.verification.induction.obligations import UnprovedError
 from intervals.agents.verification.induction.regions import EVERYWHERE, Values, given, with_edges
-from intervals.agents.verification.plant import JUMPY, base_variables
+from intervals.agents.verification.plant import CHOICES, base_variables, jumps_in
 from intervals.model.constraints import all_of
 from intervals.model.derivatives import MINUS_ONE, ONE, ZERO, directional
 from intervals.model.expression import Expression, Variable, apply
-from intervals.model.graph import postorder, substitute, variables_of
+from intervals.model.graph import postorder, sides, substitute, variables_of
 from intervals.model.operations import Op
 
 MOST_CASES = 256
-_CHOICES = (Op.CHI, Op.BRANCH)
 
 
 class Jump(NamedTuple):
@@ -57,6 +56,9 @@ class Transitions:
         watch = Watch(base_variables(system))
         shared: dict[Condition, list[Event]] = {}
         for event in system.events:
+            if (self.moving - {event.target}).intersection(variables_of(event.value)):
+                # It may keep a value from the edge of its guard, which `with_edges` cannot add.
+                self.require_continuous(sides(event.condition))
             shared.setdefault(watch.condition(normal_form(event.condition)), []).append(event)
         self.triggers = [(normal_form(events[0].condition), events) for events in shared.values()]
         self._memories = self._find_memories()
@@ -84,14 +86,8 @@ class Transitions:
         return cancelled(directional([function], rates)[0])
 
     def require_continuous(self, functions: Sequence[Expression]) -> None:
-        for node in self._jumps_in(functions):
+        for node in jumps_in(functions, self.moving):
             raise UnprovedError(f"{node!r} may jump, so it cannot be part of a proof")
-
-    def _jumps_in(self, roots: Sequence[Expression]) -> Iterator[Expression]:
-        for node in postorder(roots):
-            tested = node.args[:1] if node.op in _CHOICES else node.args
-            if node.op in JUMPY and not self.moving.isdisjoint(variables_of(*tested)):
-                yield node
 
     def _blurred(self, roots: list[Expression]) -> list[Expression]:
         """At a jump of a rate, a run may have the rate of either side.
@@ -99,7 +95,7 @@ class Transitions:
         Like terms cancel, so a sign must not look like a choice: the two differ at zero.
         """
         images: dict[Expression, Expression] = {}
-        has_choice = any(node.op in _CHOICES for node in postorder(roots))
+        has_choice = any(node.op in CHOICES for node in postorder(roots))
         for node in postorder(roots):
             args = [images.get(argument, argument) for argument in node.args]
             jumps = node.op in (Op.CHI, Op.SIGN) and self.moving & set(variables_of(args[0]))
@@ -111,7 +107,7 @@ class Transitions:
             elif node.bounds is None and args:
                 images[node] = apply(node.op, *args)
         blurred = [images.get(root, root) for root in roots]
-        for node in (node for node in self._jumps_in(blurred) if node.op is not Op.BRANCH):
+        for node in (node for node in jumps_in(blurred, self.moving) if node.op is not Op.BRANCH):
             raise UnprovedError(f"a rate holds {node!r}, which these proofs do not cover")
         return blurred
 
