@@ -22,11 +22,11 @@ from intervals.search.roots.state import Gauge, Pile, Precision, Ranking, Room, 
 
 WORTH_ANOTHER_VISIT = 4.0  # halvings
 _WORTH_ANOTHER_ROUND = 1.0
-_WORTH_A_SHAVE = 0.1
+_WORTH_A_SHAVE = 0.05
 _WORTH_OF_EMPTYING = 2.0
-_WORTH_NO_SHAVING = 0.5  # halvings for each variable
+_WORTH_NO_SHAVING = 1.0  # halvings for each variable
 _NARROW_ENOUGH = 0.1  # of the widest side
-_PATIENCE = 2.0  # shaves
+_PATIENCE = 3.0  # shaves
 _MOST_PIECES = 8
 _MOST_ROUNDS = 10
 _MOST_WORK = 15_000_000

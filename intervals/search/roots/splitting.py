@@ -19,7 +19,7 @@ from intervals.model import hazards
 from intervals.search.roots.state import Pile, Precision, Ranking, is_point, push
 
 _OFF_CENTRE = 0.46  # round numbers are often roots, and a root on a cut is found twice
-_LEAST_POINTS, _MOST_POINTS = 0.01, 0.3
+_LEAST_POINTS, _MOST_POINTS = 1e-6, 0.3
 _FEW_VALUES = 64
 _HORIZON = 1e9
 _FAR_PRECISION = 1e-2
