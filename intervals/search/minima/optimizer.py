@@ -51,7 +51,9 @@ class Optimizer:
         if is_over or found.point is None:
             return found
         patient = replace(settings, patient=True)
-        if (box := self._confined(found, settings, budget, within)) is not None:
+        with budget.catching_interrupts():
+            box = self._confined(found, settings, budget, within)
+        if box is not None:
             again = self._search(patient, budget, box, [found.point])
         elif is_lost:
             again = self.run(patient, budget, within, found.point)

@@ -26,7 +26,7 @@ def raise_bound(
     """Minimise the objective's column, cutting again at each solution; false if the box is empty.
 
     It stops early once the bound is `enough`. The first cuts are at two opposite points of the
-    box, and at the one nearest the `best` point.
+    box, and at the one nearest the `best` point. The last may be at a local minimiser.
     """
     unknowns, program = len(model.integer), room.program
     simplex.clear(program, box)

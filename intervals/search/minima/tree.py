@@ -69,9 +69,8 @@ def _explore(model: Model, goal: Goal, pool: Pool, best: Best, room: Room) -> No
         alive = _slice(model, goal, box, best, room)
         alive = alive and _examine(model, goal, box, best, room, proved)
         if goal.descends:
-            _search_locally(
-                model, goal, box, best, room, proved, alive and pool.counts[EXAMINED] == 1
-            )
+            first = alive and pool.counts[EXAMINED] == 1
+            _search_locally(model, goal, box, best, room, proved, first)
         ceiling = _ceiling(model, best, proved)
         # A cut at a new local minimiser may settle the box, but not the half that lacks it.
         renewed = goal.descends and ceiling < enough_for(goal, proved)

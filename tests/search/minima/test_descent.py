@@ -1,9 +1,12 @@
+import signal
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
 import intervals as iv
 from intervals.search.controls import Budget
+from intervals.search.minima import optimizer as optimizing
 from intervals.search.minima.optimizer import Optimizer
 from intervals.search.minima.settings import Settings
 
@@ -52,6 +55,17 @@ def test_a_cut_at_the_local_minimiser_settles_a_convex_problem(reach, boxes):
     assert best.value.hi == pytest.approx(np.linalg.lstsq(rows, aim)[1][0])
     assert best.gap_met
     assert best.examined <= boxes
+
+
+def test_ctrl_c_while_an_unbounded_domain_is_confined_keeps_the_point(monkeypatch):
+    def interrupted(*arguments, beyond=optimizing.beyond):
+        signal.raise_signal(signal.SIGINT)
+        return beyond(*arguments)
+
+    monkeypatch.setattr(optimizing, "beyond", interrupted)
+    best, rows, aim = least_squares(-np.inf, np.inf)
+    assert best.stopped == "interrupt"
+    assert best.value.hi == pytest.approx(np.linalg.lstsq(rows, aim)[1][0])
 
 
 def test_a_convex_problem_in_integers_agrees_with_brute_force():

@@ -352,6 +352,6 @@ def test_the_prover_is_compiled_before_the_clock_starts(monkeypatch):
 
 
 def test_a_corner_where_too_many_constraints_meet_is_proved_if_it_is_round():
-    constraints = "x*y = 21; x + y + z = 10; x^3 - y*z = 27;"
-    best = solved("x in [1, 9]; y in [1, 9]; z in [0, 1];", "minimize z + x/7", constraints)
-    assert (best.point.tolist(), best.equation_tolerance) == ([3, 7, 0], 0)
+    constraints = "c*b - 7*d + a = 65; d*c - 3*e + b = 33; e*a - 7*c + d = -65; c*b - 3*d + a = 85;"
+    best = solved(" ".join(f"{v} in [0, 10];" for v in "abcde"), "minimize a - b", constraints)
+    assert (best.point.tolist(), best.equation_tolerance) == ([0, 10, 10, 5, 9], 0)
