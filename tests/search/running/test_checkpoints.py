@@ -33,6 +33,7 @@ def whole():
 
 
 @pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.usefixtures("eager_progress")
 def test_a_paving_made_in_many_sittings_is_the_same(tmp_path, whole, workers):
     controls = {"checkpoint": tmp_path / "state", "workers": workers}
     sittings = [iv.pave(circle(), EPS, **controls, **stopping())]
