@@ -4,8 +4,11 @@ It reads the TOML itself, projects sampled outlines, finds a sight line's neares
 ternary search, and differentiates numerically. It knows the plain wording of each phrase.
 """
 
+import itertools
 import re
 import tomllib
+from decimal import Decimal
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -38,6 +41,18 @@ def follow(path, t):
     else:
         columns = [np.interp(t, np.array(path)[:, 0], c) for c in np.array(path, float).T[1:]]
     return np.stack(columns, axis=-1)
+
+
+def heading(path, t):
+    """The way of a walk. At a corner it is the next one's, unless a longer span ends there."""
+    if isinstance(path, dict):
+        return follow(path, t + 1e-6) - follow(path, t - 1e-6)
+    keys = np.array(path, float)
+    walks = [(a[0], b[1:] - a[1:]) for a, b in itertools.pairwise(keys) if (a != b)[1:3].any()]
+    way = np.tile(walks[0][1] if walks else [1.0, 0, 0], (len(t), 1))
+    for since, step in walks:
+        way[(t >= since) & (t[0] == t[-1] or t[-1] > since)] = step
+    return way
 
 
 class Thing:
@@ -108,12 +123,16 @@ class Thing:
 
 
 class Moment:
-    """The scene and the camera at the times t. `poses(t)` gives the camera."""
+    """The scene and the camera at the times t. `poses(t)` gives the camera.
+
+    `stray` is one vector, which the things take in turn with its opposite, or one for each thing
+    at each time.
+    """
 
     def __init__(self, document, poses, t, stray):
         tables = document.get("actors", {}) | document.get("props", {})
         self.things = {
-            name: Thing(table, t, np.multiply(stray, (-1) ** k))
+            name: Thing(table, t, stray[k] if np.ndim(stray) > 1 else np.multiply(stray, (-1) ** k))
             for k, (name, table) in enumerate(tables.items())
         }
         self.poses, self.t, self.pose = poses, t, poses(t)
@@ -163,7 +182,9 @@ class Moment:
         if isinstance(facing, str):
             way = self.things[facing].mark - a.mark
         elif facing is None:
-            way = follow(a.table["path"], self.t + 1e-6) - follow(a.table["path"], self.t - 1e-6)
+            way = heading(a.table["path"], self.t)
+        elif isinstance(facing, list):
+            way = facing - a.mark[:, :2]
         else:
             way = np.array([[np.cos(np.radians(facing)), np.sin(np.radians(facing))]])
         to = self.place - a.centre
@@ -201,8 +222,22 @@ class Moment:
     def unhidden(self, a, others):
         return ~np.any([self.blocked(a, b).any(axis=0) for b in others if b is not a], axis=0)
 
+    def gap(self, b):
+        return b.distance(b.local(self.place))
+
     def clear(self, gap):
-        return np.all([b.distance(b.local(self.place)) > gap for b in self.things.values()], axis=0)
+        return np.all([self.gap(b) > gap for b in self.things.values()], axis=0)
+
+    def raw(self, formula):
+        """The value of a formula in the time, the camera's names, and the things' x and y."""
+        names = {
+            k: SimpleNamespace(x=a.centre[:, 0], y=a.centre[:, 1]) for k, a in self.things.items()
+        }
+        view = dict(zip(("x", "y", "z", "pan", "tilt", "roll", "lens"), self.pose.T, strict=True))
+        view["pan"] = (view["pan"] + 180) % 360 - 180
+        if re.search("speed|turn_rate", formula):
+            view |= {"speed": self.rate(1), "turn_rate": self.turn_rate()}
+        return eval(formula, {"t": self.t, "camera": SimpleNamespace(**view), **names})
 
     def rate(self, order, h=1e-4):
         t = self.t.clip(self.t[0] + h, self.t[-1] - h)
@@ -247,6 +282,9 @@ MEANINGS = {
     "A over the left shoulder of A": lambda m, a, b: (
         m.shoulder(a, b) & (m.along_line(b, a).imag > 0)
     ),
+    "A over the right shoulder of A": lambda m, a, b: (
+        m.shoulder(a, b) & (m.along_line(b, a).imag < 0)
+    ),
     "camera on one side of the line between A and A": lambda m, a, b: m.one_side(
         m.along_line(a, b).imag
     ),
@@ -256,6 +294,8 @@ MEANINGS = {
     "A not hidden by A": lambda m, a, b: m.unhidden(a, [b]),
     "A hidden behind A": lambda m, a, b: m.blocked(a, b).all(axis=0),
     "camera N m clear of everything": Moment.clear,
+    "camera N m clear of A": lambda m, gap, b: m.gap(b) > gap,
+    "camera clear of A": lambda m, b: m.gap(b) > 0,
     "camera within N m of A": lambda m, most, a: m.far(a) <= most,
     "camera at least N m from A": lambda m, least, a: m.far(a) >= least,
     "camera N m to N m from A": lambda m, least, most, a: between(m.far(a), least, most),
@@ -270,6 +310,10 @@ MEANINGS = {
 
 
 def span_of(rule, start, end):
+    if part := re.fullmatch(r"(.*) for the (first|last) (\S+) s", rule):
+        wait, ends = Decimal(part[3]), (Decimal(str(start)), Decimal(str(end)))
+        span = (start, ends[0] + wait) if part[2] == "first" else (ends[1] - wait, end)
+        return part[1], *map(float, span)
     rule = rule.replace("the start", f"{start} s").replace("the end", f"{end} s")
     found = re.fullmatch(r"(.*?)(?: from (\S+) s)?(?: (?:to|until) (\S+) s)?(?: at (\S+) s)?", rule)
     return found[1], float(found[2] or found[4] or start), float(found[3] or found[4] or end)
@@ -277,6 +321,8 @@ def span_of(rule, start, end):
 
 def holds(moment, phrase):
     """For each instant."""
+    if re.search("[<>]", phrase):
+        return moment.raw(phrase)
     if group := re.fullmatch(r"(\w+) and (\w+) (.*)", phrase):
         return holds(moment, f"{group[1]} {group[3]}") & holds(moment, f"{group[2]} {group[3]}")
     for pattern, meaning in MEANINGS.items():

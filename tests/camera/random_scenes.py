@@ -3,7 +3,11 @@
 import numpy as np
 
 from intervals import camera
+from intervals.camera.solving.attempt import Attempt
 from intervals.camera.solving.moves import move_of
+from intervals.camera.solving.proof import Failure, Judge
+from intervals.camera.solving.refutation import Refuter
+from intervals.search.controls import Budget
 from tests.camera import oracle
 from tests.camera.texts import shot_text
 
@@ -91,7 +95,8 @@ def rules(random, props=6):
 def wandering_take(random, move, parts):
     """A move of this kind that looks towards the actors, from random settings."""
     text = shot_text("ana on screen", move=move, **parts)
-    take = camera.shoot(camera.parse_shot(text), takes=1, seed=int(random.integers(1000))).best
+    found = camera.shoot(camera.parse_shot(text), takes=1, seed=int(random.integers(1000)))
+    take = found.closest or found.best
     family = move_of(take.shot)
     shifts = {group: random.normal(0, 0.5) for group in family.groups}
     values = np.array(list(take.settings.values()))
@@ -100,3 +105,15 @@ def wandering_take(random, move, parts):
             shifts[group] * family.steps[indices] * (0.3 if group in ("pan", "tilt") else 1)
         )
     return take.adjusted(dict(zip(family.names, values.clip(*family.domain.T), strict=True)))
+
+
+def conflict_of(shot, effort, moments=None, failures=None, **controls):
+    """What the refuter finds when no search has ended with a take. It looks first at `moments`."""
+    count = len(shot.rules)
+    moments = np.resize([rule.start for rule in shot.rules] if moments is None else moments, count)
+    failures, met = (
+        failures or [Failure(shot.rules[-1], shot.start + shot.duration / 2)],
+        np.ones(count, bool),
+    )
+    hint = Attempt(np.empty(0), failures, met, -moments, moments, 0.0, 0.0)
+    return Refuter(shot, move_of(shot), Judge(shot), Budget(**controls)).refute(hint, effort)

@@ -1,6 +1,5 @@
 """Each format is read back by other code, and played as its own specification says."""
 
-import base64
 import functools
 import json
 import shutil
@@ -16,6 +15,7 @@ from intervals.camera.exporting import FORMATS
 from intervals.camera.formats import playback
 from intervals.camera.optics import field_of_view
 from tests.camera import oracle
+from tests.camera.players import TO_Z_UP, gltf_channels, lerp
 from tests.camera.texts import STANDER, shot_text
 
 PROPS = (
@@ -28,7 +28,6 @@ TEXTS = {
         "ana in frame", move="orbit", actors=STANDER, camera="sweep = 400\nlens = 50"
     ),
 }
-TO_Z_UP = Rotation.from_euler("x", 90, degrees=True)
 BETWEEN_FRAMES = np.linspace(0, 6, 50)
 
 
@@ -51,28 +50,6 @@ def assert_plays(take, times, places, turns, fields):
     assert np.allclose(turns.apply([0, 0, -1]), attitude.apply([1, 0, 0]), atol=1e-3)
     assert np.allclose(turns.apply([0, 1, 0]), attitude.apply([0, 0, 1]), atol=1e-3)
     assert np.allclose(fields, 2 * np.arctan(10.125 / poses[:, 6]), atol=1e-3)
-
-
-def gltf_channels(path):
-    document = json.loads(path.read_text())
-    data = base64.b64decode(document["buffers"][0]["uri"].partition(",")[2])
-
-    def values(index):
-        accessor = document["accessors"][index]
-        view = document["bufferViews"][accessor["bufferView"]]
-        flat = np.frombuffer(data, "<f4", view["byteLength"] // 4, view["byteOffset"])
-        return flat.reshape(accessor["count"], -1).astype(float)
-
-    (animation,), channels = document["animations"], {}
-    for channel in animation["channels"]:
-        target, sampler = channel["target"], animation["samplers"][channel["sampler"]]
-        name = document["nodes"][target["node"]]["name"] if "node" in target else "camera"
-        channels[name, target["path"]] = values(sampler["input"])[:, 0], values(sampler["output"])
-    return document, channels
-
-
-def lerp(times, keys, rows):
-    return np.column_stack([np.interp(times, keys, column) for column in rows.T])
 
 
 def test_the_csv_has_a_row_for_each_frame_and_is_proved_when_read_back(tmp_path):

@@ -5,12 +5,10 @@ import pytest
 
 from intervals import camera
 from intervals.camera.rules import implied
-from intervals.camera.solving.attempt import Attempt
 from intervals.camera.solving.moves import move_of
-from intervals.camera.solving.proof import Failure, Judge
-from intervals.camera.solving.refutation import Refuter
-from intervals.search.controls import Budget
+from intervals.camera.solving.proof import Judge
 from tests.camera import random_scenes
+from tests.camera.random_scenes import conflict_of
 from tests.camera.texts import PAIR, STANDER, shot_text
 
 FAR_SPOT = "[[-1, 1], [-10, -9], [1, 2]]"
@@ -127,13 +125,6 @@ def test_a_shot_that_has_a_take_is_never_refuted(seed, move):
     for claim in implied.claims(shot.required, move == "fixed"):
         assert judge.failures(claim.as_rule(), take.motion) == []
     assert conflict_of(shot, effort=1) is None
-
-
-def conflict_of(shot, effort):
-    """What the refuter finds when no search has ended with a take."""
-    moments, met = np.array([rule.start for rule in shot.rules]), np.ones(len(shot.rules), bool)
-    hint = Attempt(np.empty(0), [Failure(shot.rules[-1], 3.0)], met, -moments, moments, 0.0, 0.0)
-    return Refuter(shot, move_of(shot), Judge(shot), Budget()).refute(hint, effort)
 
 
 @pytest.mark.parametrize("share", [0.98, 1.02])
