@@ -93,11 +93,16 @@ def _pin_resting(switches: Switches, code: Code, piece: Piece) -> None:
 def _note_clearance(
     switches: Switches, code: Code, piece: Piece, end: float, tolerance: float
 ) -> None:
-    _evaluate_at(switches, code, piece, 0.5 * (piece.span[0] + end))
-    for k in range(len(switches.kinds)):
+    evaluated = False
+    for k in range(switches.needed):
+        if switches.cleared[k]:
+            continue
+        if not evaluated:
+            _evaluate_at(switches, code, piece, 0.5 * (piece.span[0] + end))
+            evaluated = True
         value = code.values[switches.arguments.slots[k], 0]
         threshold = 0.0 if switches.kinds[k] == Op.SIGN.value else np.rint(value)
-        switches.cleared[k] |= not abs(value - threshold) <= tolerance
+        switches.cleared[k] = not abs(value - threshold) <= tolerance
 
 
 @subroutine

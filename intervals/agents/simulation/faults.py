@@ -58,8 +58,8 @@ def _named(item: State | Lag) -> str:
 
 def _sliding(state: State, when: str) -> str:
     return (
-        f"the run would slide along a jump {when}: the rate of {_named(state)} jumps back and "
-        "forth without end. Smooth it, as tanh(100*x) does x/abs(x)"
+        f"the rate of {_named(state)} jumps back and forth without end {when} (sliding). "
+        "Smooth the jump, as tanh(100*x) smooths x/abs(x)"
     )
 
 

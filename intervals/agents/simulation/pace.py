@@ -12,6 +12,7 @@ from intervals.jit import Floats, Ints
 
 _WINDOW, _TOO_MANY = 4000, 1e6  # steps: between two looks, and from there to the horizon
 _COST_IN_SCIPY = 100  # of a step
+_FEW = 30  # steps to a tick or to a crossing, which then explains how short they are
 _LOOKS = 3  # in a row, that must find the same fault
 _NEAR, _FAR = 1e3, 1e5  # times the tolerance
 _NO_TIME = 1e-10  # of the time so far
@@ -21,6 +22,7 @@ class Pace:
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._time, self._steps, self._looks = 0.0, 0, 0
+        self._period = min((float(c.period) for c in runner.program.system.clocks), default=np.inf)
 
     def fault(self, settings: m.Settings) -> int | None:
         """`CHATTERS` or `SLIDES`, with its culprit noted in the machine, if the run is stuck."""
@@ -29,19 +31,25 @@ class Pace:
         cost = 1 if settings.explicit else _COST_IN_SCIPY
         if cost * steps < _WINDOW:
             return None
-        passed, left = runner.now - self._time, settings.horizon - runner.now
-        crossings, hugged = machine.switches.crossings, machine.switches.cleared == 0
-        chattering = hugged & (cost * crossings * left > _TOO_MANY * passed) & (crossings > 1)
-        found, culprits = m.CHATTERS, np.flatnonzero(chattering)
-        if not len(culprits) and cost * steps * left > _TOO_MANY * passed:
-            found, culprits = m.SLIDES, jumping_rates(runner, settings, passed / steps)
+        found, culprits = self._suspects(settings, steps, cost)
         self._time, self._steps = runner.now, self._steps + steps
         self._looks = self._looks + 1 if len(culprits) else 0
-        crossings[:] = machine.switches.cleared[:] = 0
+        machine.switches.crossings[:] = machine.switches.cleared[:] = 0
         if self._looks < _LOOKS:
             return None
         machine.counts[m.CULPRIT] = culprits[0]
         return found
+
+    def _suspects(self, settings: m.Settings, steps: int, cost: int) -> tuple[int, Ints]:
+        runner, switches = self._runner, self._runner.machine.switches
+        step = (runner.now - self._time) / steps
+        is_slow = cost * (settings.horizon - runner.now) > _TOO_MANY * step
+        if not is_slow or _FEW * step > min(self._period, settings.max_step):
+            return m.RUNNING, np.empty(0, np.int64)
+        chattering = (switches.cleared == 0) & (_FEW * switches.crossings > steps)
+        if len(culprits := np.flatnonzero(chattering[: switches.needed])):
+            return m.CHATTERS, culprits
+        return m.SLIDES, jumping_rates(runner, settings, step)
 
 
 def jumping_rates(runner: Runner, settings: m.Settings, step: float) -> Ints:

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from intervals.agents import Call, Compute, Hold, Integrate, Net, On, Simulation
+from intervals.agents import Call, Compute, Hold, Integrate, Net, On, Sample, Simulation
 
 
 def run(*parts, until=100, **options):
@@ -55,3 +55,9 @@ def test_a_net_that_is_only_quick_goes_on():
     quick = Simulation(Net([*spring, dry], until=1000), dt=0.1).step(1)
     assert (quick.stopped, quick.time) == (None, 1)
     assert quick.steps > 50_000
+
+
+def test_a_sampled_loop_that_settles_on_a_threshold_goes_on():
+    loop = [Integrate("x", 0, "1e-7*u"), Sample("u", "-sign(x - 1e-12)", every=1e-4)]
+    settled = Simulation(Net([*loop, Compute("side", "sign(x - 1e-12)")], until=1000)).step(5)
+    assert (settled.stopped, settled.time) == (None, 5)
