@@ -38,6 +38,7 @@ from intervals.search.minima.structures import (
     INSTANCE,
     KIND,
     LINEAR,
+    REWRITTEN,
     STRICT,
     TIGHT,
     Model,
@@ -141,9 +142,7 @@ class _Parts:
                 part = all_of(conditions(part.left, part.right))
             tight = _tightness(part)
             for clause in clauses(Statement(tolerant(part, self.tolerance) if tight else part)):
-                # Where a side is defined is said by other clauses, which stay.
-                margin = clause.margin if clause.disjunctive else tightened(clause.margin, -1)
-                self.rows.append(_Row(margin, _kind(clause) | tight))
+                self._add_clause(clause, _kind(clause) | tight)
 
     def instantiate(self) -> Universals:
         """Add the instances of each `forall` clause to the rows."""
@@ -168,6 +167,13 @@ class _Parts:
     def axes(self, universal: _Universal) -> tuple[int, ...]:
         quantified = self.universal[universal.statement].quantified
         return tuple(quantified.index(variable) for variable in universal.clause.quantified)
+
+    def _add_clause(self, clause: Clause, kind: int) -> None:
+        """A margin that is rewritten also stays as written, which may be exact at a round point."""
+        if not clause.disjunctive and (margin := tightened(clause.margin, -1)) is not clause.margin:
+            self.rows.append(_Row(margin, kind | IMPLIED))
+            kind |= REWRITTEN
+        self.rows.append(_Row(clause.margin, kind))
 
     def _add_universal(self, statement: Statement) -> None:
         tight, before = _tightness(statement.body), len(self.clauses)
@@ -268,7 +274,7 @@ def _write_slopes(
     slopes: list[Expression] = []
     linear_equations = {}
     for number, value in enumerate(values):
-        gradient = sparse_gradient(value, known)
+        gradient = {} if table[number, KIND] & REWRITTEN else sparse_gradient(value, known)
         table[number, FIRST:] = len(columns), len(columns) + len(gradient)
         if all(slope.bounds for slope in gradient.values()):
             table[number, KIND] |= LINEAR

@@ -72,7 +72,7 @@ def _all_hold(model: Model, trial: Trial, lanes: Lanes, tolerance: float) -> boo
         equation += kind & EQUATION
         value = get(lanes.bounds, model.rows[row, SLOT], 0)
         # With no tolerance, the other equations are proved to hold exactly at one point.
-        follows = kind & IMPLIED != 0 and tolerance == 0.0
+        follows = kind & IMPLIED != 0 and (tolerance == 0.0 or kind & EQUATION == 0)
         if not (rooted or follows or surely_holds(kind, value, tolerance)):
             return False
     return (equations | required) & UNDEFINED == 0

@@ -14,7 +14,15 @@ from intervals.engine.forward import forward
 from intervals.engine.lanes import Lanes, get, put
 from intervals.jit import Bools, Floats2, rule, subroutine
 from intervals.model.hazards import UNDEFINED
-from intervals.search.minima.structures import CHOICE, EQUATION, KIND, SLOT, STRICT, Model
+from intervals.search.minima.structures import (
+    CHOICE,
+    EQUATION,
+    KIND,
+    REWRITTEN,
+    SLOT,
+    STRICT,
+    Model,
+)
 
 _MOST_SWEEPS = 10
 _PROGRESS = 0.8
@@ -86,7 +94,8 @@ def _require_rows(
     # Rows may share a slot, so all are judged before any is narrowed.
     for row in range(len(model.rows)):
         kind, value = model.rows[row, KIND], get(lanes.bounds, model.rows[row, SLOT], 0)
-        binding[row] = (trusted or not kind & CHOICE) and not surely_holds(kind, value, tolerance)
+        is_cut = (trusted or not kind & CHOICE) and not kind & REWRITTEN
+        binding[row] = is_cut and not surely_holds(kind, value, tolerance)
     for row in range(len(model.rows)):
         kind, slot = model.rows[row, KIND], model.rows[row, SLOT]
         value = intersect(get(lanes.bounds, slot, 0), allowed(kind, tolerance))

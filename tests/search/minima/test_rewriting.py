@@ -63,6 +63,20 @@ def test_a_logarithm_that_cancels_still_limits_the_domain(in_constraint):
     assert 1 in iv.minimize(iv.Problem([y, z], constraints, minimize=objective)).value
 
 
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_round_point_on_the_edge_of_a_rewritten_constraint_is_proved(integer):
+    a, b = (iv.Variable(name, 1, 5, integer=integer) for name in "ab")
+    best = iv.minimize(iv.Problem([a, b], [3 * a * a + 2 * a * b + 3 * b * b <= 8], minimize=a))
+    assert (best.gap_met, best["a"], best["b"]) == (True, 1, 1)
+
+
+def test_a_tie_in_gathered_logarithms_is_decided():
+    a, b = (iv.Variable(name, 2, 5, integer=True) for name in "ab")
+    for constraint, least in [(a * iv.log(a / b) <= 0, 0), (a * iv.log(a / b) < 0, 1)]:
+        best = iv.minimize(iv.Problem([a, b], [constraint], minimize=b - a))
+        assert (best.gap_met, best.value.hi) == (True, least)
+
+
 def test_a_convex_quadratic_that_is_multiplied_out_takes_few_boxes():
     random = np.random.default_rng(0)
     rows, aim = random.normal(size=(20, 12)), random.normal(size=20)
