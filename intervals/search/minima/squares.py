@@ -22,9 +22,11 @@ from intervals.search.minima.sums import Linear, Sums, Term, linear_sum, sum_of
 
 _MOST_BITS = 6000  # unknowns times the length of a coefficient; the time grows as its fifth power
 _MOST_PRODUCTS = 200_000
+_MOST_CONSTANT = 1000  # times that of the sum as written
 _NEGLIGIBLE = 10**10  # rounded data can leave a singular form indefinite by one part in this
 
 _Product = tuple[Rational, Linear, Linear]
+_Terms = list[tuple[Fraction, Expression]]
 
 
 def completed(total: Expression, sign: int, sums: Sums) -> Expression:
@@ -36,7 +38,7 @@ def completed(total: Expression, sign: int, sums: Sums) -> Expression:
     if not _may_be_convex(products):
         return total
     parts = [*{p: None for _, *forms in products for f in forms for p in f if p is not ONE}, ONE]
-    squares = _squares(parts, *_matrix(parts, products))
+    squares = _well_placed_squares(parts, *_matrix(parts, products))
     if squares is None:
         return total
     return sum_of([*((as_expression(sign * amount), term) for amount, term in squares), *rest])
@@ -83,9 +85,22 @@ def _matrix(parts: list[Expression], products: list[_Product]) -> tuple[Any, int
     return matrix + matrix.T, 2 * divisor
 
 
-def _squares(
-    parts: list[Expression], matrix: Any, divisor: int
-) -> list[tuple[Fraction, Expression]] | None:
+def _well_placed_squares(parts: list[Expression], matrix: Any, divisor: int) -> _Terms | None:
+    """As `_squares`, but the linear part stays out of them if it would shift them far.
+
+    Their sum would then cancel against a large constant, and rounding would hide a small minimum.
+    """
+    terms = _squares(parts, matrix, divisor)
+    most = _MOST_CONSTANT * (1 + Fraction(abs(matrix[-1, -1]), divisor))
+    if terms is None or all(abs(term.exact or 0) <= most for _, term in terms):
+        return terms
+    linear = _combined(parts, [*(2 * matrix[-1, :-1]), matrix[-1, -1]], divisor)
+    matrix[-1] = matrix[:, -1] = 0
+    terms = _squares(parts, matrix, divisor)
+    return terms and [*terms, (Fraction(1), linear)]
+
+
+def _squares(parts: list[Expression], matrix: Any, divisor: int) -> _Terms | None:
     """The form as weighted terms, or None if it is not convex or is too large.
 
     The last part is the constant. At each step, what is left of the form is

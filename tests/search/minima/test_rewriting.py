@@ -45,6 +45,17 @@ def test_gathered_logarithms_have_the_same_value(total):
         assert float(at(gathered, point)) == pytest.approx(float(at(total, point)), abs=1e-12)
 
 
+def test_a_steep_linear_part_stays_out_of_the_squares():
+    total = x * (x + z + 10**6) + (z + 3) * (z - 10**6) + 3 * 10**6 + 2 * 10**6 * z
+    steep = x * (x + z + 10**6) + z * (z + 10**6) + (x + 1) * (z + 2) - 2
+    point = [Fraction(1, 7), 1, Fraction(-5, 3)]
+    for each in (total, steep):
+        assert at(tightened(each, 1), point).exact == at(each, point).exact
+    best = iv.minimize(iv.Problem([x, z], [z >= 0], minimize=steep))
+    assert best.gap_met
+    assert 0 in best.value
+
+
 def test_products_of_constants_are_no_quadratic():
     total = (x - x + 2) * (y - y + 3) + x * iv.exp(y)
     assert tightened(total, 1) is total
