@@ -17,15 +17,16 @@ class Sums:
     """Reads the sums in an expression whose `nodes` are given."""
 
     def __init__(self, nodes: Sequence[Expression]) -> None:
-        self._most = 4 * len(nodes)  # sums that are shared could unfold without end
+        # Sums that are shared could unfold without end, and again for each of their uses.
+        self._most, self._left = 4 * len(nodes), 16 * len(nodes)
         self._forms: dict[Expression, Linear | None] = {}
 
     def terms(self, total: Expression, whole: Container[Expression] = ()) -> Iterator[Term]:
-        """The terms of a sum, where the nodes in `whole` stay as they are."""
-        stack, most = [(ONE, total)], self._most
+        """The terms of a sum. Nodes in `whole` stay as they are, as all do after much work."""
+        stack, most = [(ONE, total)], min(self._most, self._left)
         while stack:
             factor, node = stack.pop()
-            most -= 1
+            most, self._left = most - 1, self._left - 1
             op = None if node in whole or node.bounds or most < 0 else node.op
             if op is Op.ADD or op is Op.SUB:
                 second = factor if op is Op.ADD else -factor

@@ -6,6 +6,7 @@ from scipy.optimize import linprog, nnls
 
 import intervals as iv
 from intervals.model.graph import substitute
+from intervals.search.minima import sums
 from intervals.search.minima.rewriting import tightened
 
 XYZ = x, y, z = iv.Variable("x", 0, 2), iv.Variable("y", "0.1", 3), iv.Variable("z", -2, 2)
@@ -54,6 +55,20 @@ def test_a_steep_linear_part_stays_out_of_the_squares():
     best = iv.minimize(iv.Problem([x, z], [z >= 0], minimize=steep))
     assert best.gap_met
     assert 0 in best.value
+
+
+def test_sums_that_are_shared_are_read_in_linear_time(monkeypatch):
+    def products_made(steps):
+        place, speed, cost = x, y, 0
+        for _ in range(steps):
+            place, speed = place + 0.5 * speed, speed - 0.5 * place
+            cost = cost + place * speed + 2 * place * place + speed * speed
+        made = []
+        monkeypatch.setattr(sums, "scaled", lambda *term: made.append(term) or term[0] * term[1])
+        tightened(cost, 1)
+        return len(made)
+
+    assert 0 < products_made(80) < 6 * products_made(20)
 
 
 def test_products_of_constants_are_no_quadratic():
