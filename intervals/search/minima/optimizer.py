@@ -53,6 +53,9 @@ class Optimizer:
         patient = replace(settings, patient=True)
         with budget.catching_interrupts():
             box = self._confined(found, settings, budget, within)
+        if stopped := budget.reason():  # resumed, it may find another box to go on in
+            budget.was_cut_short = True
+            return replace(found, stopped=stopped)
         if box is not None:
             again = self._search(patient, budget, box, [found.point])
         elif is_lost:

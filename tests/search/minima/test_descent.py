@@ -1,4 +1,5 @@
 import signal
+import threading
 
 import numpy as np
 import pytest
@@ -66,6 +67,20 @@ def test_ctrl_c_while_an_unbounded_domain_is_confined_keeps_the_point(monkeypatc
     best, rows, aim = least_squares(-np.inf, np.inf)
     assert best.stopped == "interrupt"
     assert best.value.hi == pytest.approx(np.linalg.lstsq(rows, aim)[1][0])
+
+
+def test_a_search_that_is_stopped_while_it_is_confined_is_resumed(monkeypatch, tmp_path):
+    def stopping(*arguments, beyond=optimizing.beyond):
+        stop.set()
+        return beyond(*arguments)
+
+    x, y = iv.Variable("x"), iv.Variable("y")
+    problem = iv.Problem([x, y], [], minimize=x**4 + y**4 - 3 * x * y * (x - y) + x)
+    stop, path = threading.Event(), tmp_path / "state"
+    with monkeypatch.context() as patch:
+        patch.setattr(optimizing, "beyond", stopping)
+        assert iv.minimize(problem, stop=stop, checkpoint=path).stopped
+    assert iv.minimize(problem, checkpoint=path).gap_met
 
 
 def test_a_convex_problem_in_integers_agrees_with_brute_force():
