@@ -92,7 +92,7 @@ def _well_placed_squares(parts: list[Expression], matrix: Any, divisor: int) -> 
     """
     terms = _squares(parts, matrix, divisor)
     most = _MOST_CONSTANT * (1 + Fraction(abs(matrix[-1, -1]), divisor))
-    if terms is None or all(abs(term.exact or 0) <= most for _, term in terms):
+    if terms is None or all(-most <= (term.exact or 0) <= most for _, term in terms):
         return terms
     linear = _combined(parts, [*(2 * matrix[-1, :-1]), matrix[-1, -1]], divisor)
     matrix[-1] = matrix[:, -1] = 0
