@@ -114,6 +114,8 @@ def solve(meeting, tally):
             yield f"{box.tolist()} holds several roots"
         narrow = (box[:, 1] - box[:, 0] < 1e-12).all()
         near = [point for point in (planted, *meeting.grid()) if narrow and holds(box, point)]
+        if near:  # the grid above is a sample, and the root may be another of its points
+            near += [point for point in meeting.grid(math.inf) if holds(box, point)]
         if near and all(meeting.solves(point) is False for point in near) and not meeting.constants:
             yield f"{box.tolist()} is certified, but {near[0]} is no solution"
 
