@@ -73,6 +73,7 @@ def gain_of_two_threads(search: Callable[..., Any], problem: iv.Problem, eps: fl
 def interrupt_delay(after: float) -> float:
     """From Ctrl-C to the command's exit, with its summary printed."""
     words = ["pave", "saucer", "--eps", "0.01"]
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     with subprocess.Popen([*COMMAND, *words], stdout=subprocess.DEVNULL) as process:
         time.sleep(after)
         process.send_signal(signal.SIGINT)
