@@ -18,6 +18,7 @@ from intervals.camera.values import Array, Indices
 from intervals.jit import Bools
 from intervals.model.problem import Problem
 from intervals.search.prover import Prover
+from intervals.search.roots.overlaps import hulls
 
 _INSTANTS = 5
 _ROUNDS = 24
@@ -48,10 +49,10 @@ class Aiming:
         for number, (size, prover) in enumerate(passes):
             if not len(left := np.flatnonzero(~refuted)):
                 return
-            labels, hulls, best = _blocks(places[left], margins[left], size)
+            labels, blocks, best = _blocks(places[left], margins[left], size)
             order = np.argsort(best)[: (best <= 0).sum()]
             for batch in _batches(order):
-                empty = batch[_leaves_nothing(prover, hulls[batch])]
+                empty = batch[_leaves_nothing(prover, blocks[batch])]
                 refuted[left[np.isin(labels, empty)]] = True
                 yield number / len(passes), refuted
                 if len(empty) < _LEAST_YIELD * len(batch):
@@ -63,11 +64,9 @@ def _blocks(places: Array, margins: Array, size: int) -> tuple[Indices, Array, A
     corner, sides = places[..., 0].min(axis=0), np.ptp(places, axis=2).max(axis=0)
     cells = (places.mean(axis=2) - corner) // (size * np.where(sides > 0, sides, 1))
     labels = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
-    order = np.argsort(labels)
-    firsts = np.flatnonzero(np.diff(labels[order], prepend=-1))
-    low = np.minimum.reduceat(places[order, :, 0], firsts)
-    high = np.maximum.reduceat(places[order, :, 1], firsts)
-    return labels, np.stack([low, high], axis=-1), np.maximum.reduceat(margins[order], firsts)
+    best = np.full(labels.max() + 1, -np.inf)
+    np.maximum.at(best, labels, margins)
+    return labels, hulls(places, labels), best
 
 
 def _batches(order: Indices) -> list[Indices]:
