@@ -124,8 +124,8 @@ class Minimum(Stored):
             widths, sides = np.ptp(self.boxes, axis=2), np.ptp(self.domain, axis=1).clip(max=1e3)
         are_specks = bool((widths <= sides / 200).all())
         return [
-            picture.Layer("best point", self._groups["proof"], picture.PROVED, marked=True),
             picture.Layer("may hold an optimum", self.boxes, picture.UNDECIDED, marked=are_specks),
+            picture.Layer("best point", self._groups["proof"], picture.PROVED, marked=True),
         ]
 
     def _about(self) -> dict[str, Any]:
