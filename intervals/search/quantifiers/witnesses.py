@@ -31,7 +31,7 @@ class WitnessSearch:
         self.outer, self.domain = len(block.outer), block.domain
         equations = block.equations
         hinted = [clause for each in block.hints for clause in clauses(each)]
-        margins = [clause.margin for clause in (*block.inequalities, *hinted)]
+        margins = _in_doubt(block, [clause.margin for clause in (*block.inequalities, *hinted)])
         for y in block.hidden:
             lo, hi = y.inner
             margins += [y - lo] if -np.inf < lo < hi else []
@@ -105,12 +105,18 @@ class WitnessSearch:
         return _finite(slopes.reshape(len(points), self.rows, points.shape[1]))
 
     def _units(self) -> Floats:
-        """For each row, about how much it changes across the domain."""
+        """For each row, about how much it changes across the domain. A margin's slopes are taken
+        where it is nearest to zero: by a pole they are vast, and say nothing of the room."""
         shares = np.random.default_rng(0).random((_SAMPLES, len(self.domain)))
         points = points_in(np.broadcast_to(self.domain, (*shares.shape, 2)), shares)
         scales = _finite(scales_at(self.domain, points)[:, None])
         changes = np.abs(self._slopes(points) * scales).sum(axis=2)
         typical = np.median(changes, axis=0)
+        with np.errstate(all="ignore"):
+            nearest = np.abs(self.values(points)).argsort(axis=0)[: _SAMPLES // 4]
+        typical[self.count :] = np.median(
+            np.take_along_axis(changes[:, self.count :], nearest, 0), 0
+        )
         typical = np.where(typical > 0, typical, changes.max(axis=0))
         return np.where((typical > 1e-100) & (typical < 1e100), typical, 1.0)
 
@@ -122,6 +128,13 @@ class WitnessSearch:
         rows = [factor * row for factor, row in zip(factors, [*equations, *margins], strict=True)]
         spare = [row - room for row in rows[self.count :]]
         return compile_rows([*block.variables, room], -room, rows[: self.count], spare)
+
+
+def _in_doubt(block: Block, margins: list[Expression]) -> list[Expression]:
+    """The margins that may be negative somewhere. One that cannot, such as a sum of squares under
+    a root, would still seem to leave no room near its zeros, and trap the search."""
+    bounds = Function(block.variables, margins).enclose(block.domain[None]).bounds[0]
+    return [margin for margin, (least, _) in zip(margins, bounds, strict=True) if not least >= 0]
 
 
 def _solved(matrix: Floats3, right: Floats3) -> Floats3:
