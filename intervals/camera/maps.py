@@ -1,7 +1,6 @@
 """Where the camera may stand, and whole moves as problems of the core."""
 
-import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -12,30 +11,33 @@ from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.rules.implied import Claim
 from intervals.camera.settings import Camera
 from intervals.camera.shot import SHORTEST, Shot, checked_shot
-from intervals.camera.solving.aiming import Aiming
 from intervals.camera.solving.motion import CHANNELS, Rig
 from intervals.camera.solving.moves import move_of
-from intervals.camera.solving.objective import sample_times
+from intervals.camera.solving.placement import placement
 from intervals.camera.solving.preload import load_kernels
 from intervals.camera.solving.proof import cells_of
 from intervals.camera.solving.relaxations import WholeMove
 from intervals.camera.solving.stage import Stage
-from intervals.camera.solving.survey import Sites, Survey
 from intervals.camera.solving.templates import entries_of
 from intervals.camera.values import Array
 from intervals.errors import ModelError, UnsupportedError
 from intervals.model.constraints import Constraint, all_of, any_of
+from intervals.model.expression import Variable
 from intervals.model.problem import Problem
 from intervals.rounding_mode import in_default_rounding
 from intervals.runtime.blas import one_blas_thread
-from intervals.runtime.controls import Budget, Controls, Progress, Stop, positive_number
+from intervals.runtime.controls import AbandonedError, Budget, Controls, positive_number
+from intervals.runtime.driver import run
+from intervals.search.pave.method import Goal
+from intervals.search.pave.refinement import Grid
+from intervals.search.pave.search import PavingSearch
 from intervals.search.paving import Paving
+from intervals.search.quantifiers.paving_method import TreeMethod
+from intervals.search.widths import requested
 
 MOST_UNKNOWNS = 16
 MOST_CONSTRAINTS = 2000
 _MOMENT = 1e-9  # seconds
-_FIRST_BOXES, _BOXES_AT_ONCE = 64, 256
-_SURVEY_SHARE = 0.6  # of the work
 
 
 @in_default_rounding
@@ -55,20 +57,37 @@ def where_to_stand(
     `eps` is in metres, and is a fiftieth of the bounds unless given.
     """
     budget, domain = Budget(**controls), checked_shot(shot).within.copy()
-    if height is not None:
-        domain[2] = level = values.number("height", height)
+    level = None if height is None else values.number("height", height)
+    if level is not None:
+        domain[2] = level
         if not shot.within[2, 0] <= level <= shot.within[2, 1]:
             raise ModelError(f"a height of {level:g} m is outside the camera's bounds")
     eps = positive_number(
         "eps", max(np.ptp(domain, axis=1).max(), 0.05) / 50 if eps is None else eps
     )
-    times = sample_times(shot, 0.75, 24)
     if time is not None or not shot.camera.stands:
-        moment = shot.start if time is None else values.number("time", time)
-        shot, times = _instant(shot, moment), np.array([moment])
+        shot = _instant(shot, shot.start if time is None else values.number("time", time))
     load_kernels()
-    with budget.catching_interrupts(), one_blas_thread():
-        return _Mapping(Survey(shot, times), domain, 3 if height is None else 2, eps).run(budget)
+    with one_blas_thread():
+        return _paved(shot, domain[: 3 if level is None else 2], level, eps, budget)
+
+
+def _paved(shot: Shot, region: Array, height: float | None, eps: float, budget: Budget) -> Paving:
+    """Run the core's paving search on the shot's `placement`."""
+    problem = Problem([Variable(name, *side) for name, side in zip("xyz", region, strict=False)])
+    try:
+        with budget.preparing():
+            root = placement(shot, height)
+    except AbandonedError as error:
+        none = region[None][:0]
+        unstarted = Paving(problem.names, none, none, region[None], domain=region, eps=eps)
+        return replace(unstarted, stopped=error.reason, seconds=budget.seconds)
+    units, integer = np.ones(len(region)), np.zeros(len(region), bool)
+    grid = Grid(requested(eps, problem.names), region, units, integer)
+    precision, goal = grid.precision(region), Goal(eps)
+    method = TreeMethod(root, precision, goal)
+    budget.workers = 1  # the judge's caches are for one thread
+    return run(PavingSearch(problem, method, goal, precision, region[None], region), budget)
 
 
 def _instant(shot: Shot, time: float) -> Shot:
@@ -95,80 +114,6 @@ def _at(rule: Rule, time: float) -> Rule:
 
 def _is_about_rates(rule: Rule) -> bool:
     return any(max(entries_of(check, Rig()), default=0) >= CHANNELS for check in rule.checks)
-
-
-class _Mapping:
-    """The survey's cheap tests map all of the bounds first, so that a time limit finds the map
-    whole. The core's `exists` over aims then only takes boxes out of its boundary.
-
-    Boxes keep all three axes here; a paving shows the first `axes` of them.
-    """
-
-    def __init__(self, survey: Survey, domain: Array, axes: int, eps: float) -> None:
-        self.survey, self.domain, self.axes, self.eps = survey, domain, axes, eps
-        self.inner = self.boundary = np.empty((0, 3, 2))
-        self.margins = np.empty(0)  # of the boundary's boxes
-        self.sites, self.examined = survey.sites(domain[None]), 0
-        while len(self.pending) < _FIRST_BOXES and np.ptp(self.pending, axis=2).max() > eps:
-            self.sites = _halved(self.sites)
-
-    @property
-    def pending(self) -> Array:
-        return self.sites.boxes
-
-    def run(self, budget: Budget) -> Paving:
-        for done in self._steps():
-            budget.report(functools.partial(self._progress, done))
-            if stopped := budget.reason(self.pending.nbytes + self.inner.nbytes):
-                return self._paving(budget.seconds, stopped)
-        budget.report(functools.partial(self._progress, 1.0), final=True)
-        return self._paving(budget.seconds, None)
-
-    def _steps(self) -> Iterator[float]:
-        """Pauses wherever the work may stop, with the share of it that is done."""
-        survey, whole = self.survey, np.ptp(self.domain, axis=1)
-        while len(self.pending):
-            shares = np.ptp(self.pending, axis=2)[:, whole > 0] / whole[whole > 0]
-            yield _SURVEY_SHARE * max(1 - float(shares.prod(axis=1).sum()), 0)
-            self._advance()
-        if (self.margins <= 0).any():
-            yield _SURVEY_SHARE
-            aimed, doubted = self.boundary[self.margins > 0], self.boundary[self.margins <= 0]
-            for done, refuted in Aiming(survey.shot, survey.judge.stage, survey.aimed).sift(
-                doubted
-            ):
-                self.boundary = np.concatenate([aimed, doubted[~refuted]])
-                yield _SURVEY_SHARE + (1 - _SURVEY_SHARE) * done
-
-    def _advance(self) -> None:
-        now, later = map(self.sites.pick, (slice(_BOXES_AT_ONCE), slice(_BOXES_AT_ONCE, None)))
-        proved, refuted = self.survey.examine(now)
-        open_, small = ~proved & ~refuted, np.ptp(now.boxes, axis=2).max(axis=1) <= self.eps
-        self.inner = np.concatenate([self.inner, now.boxes[proved]])
-        self.boundary = np.concatenate([self.boundary, now.boxes[open_ & small]])
-        self.margins = np.concatenate([self.margins, now.margins[open_ & small]])
-        children = _halved(now.pick(open_ & ~small))
-        self.sites = Sites._make(map(np.concatenate, zip(later, children, strict=True)))
-        self.examined += len(now.boxes)
-
-    def _progress(self, done: float, seconds: float) -> Progress:
-        return Progress(done, self.examined, seconds, lambda: self._paving(seconds, None))
-
-    def _paving(self, seconds: float, stopped: Stop | None) -> Paving:
-        groups = (self.inner, self.boundary, self.pending, self.domain)
-        inner, boundary, pending, domain = (each[..., : self.axes, :] for each in groups)
-        paving = Paving(tuple("xyz"[: self.axes]), inner, boundary, pending, domain=domain)
-        return replace(
-            paving, eps=self.eps, stopped=stopped, seconds=seconds, examined=self.examined
-        )
-
-
-def _halved(sites: Sites) -> Sites:
-    """The lower half of each box along its longest side, and then the upper halves."""
-    rows, axes = np.arange(len(sites.boxes)), np.ptp(sites.boxes, axis=2).argmax(axis=1)
-    twice, middles = sites.pick(np.tile(rows, 2)), sites.boxes[rows, axes].mean(axis=1)
-    twice.boxes[rows, axes, 1] = twice.boxes[len(rows) + rows, axes, 0] = middles
-    return twice
 
 
 @in_default_rounding

@@ -6,7 +6,6 @@ import pytest
 
 import intervals as iv
 from intervals import camera
-from intervals.camera.solving import aiming
 from tests.camera import oracle
 from tests.camera.texts import PAIR, STANDER, shot_text
 
@@ -69,15 +68,45 @@ def test_places_that_only_the_aim_rules_out_are_lost():
     assert paving.classify(points).tolist() == ["proved", "refuted", "refuted"]
 
 
-def test_the_map_is_whole_before_any_aim_is_searched(monkeypatch):
+def test_a_map_that_is_stopped_agrees_with_the_whole_one():
     text = shot_text("ana on screen left", "ben on screen right", actors=PAIR, camera="lens = 35")
     shot, stop = camera.parse_shot(text), threading.Event()
-    whole, search = camera.where_to_stand(shot, height=EYES, eps=0.4), aiming.build
-    monkeypatch.setattr(aiming, "build", lambda *given: stop.set() or search(*given))
-    early = camera.where_to_stand(shot, height=EYES, eps=0.4, stop=stop)
-    assert (early.stopped, len(early.pending)) == ("request", 0)
-    assert np.array_equal(early.inner, whole.inner)
-    assert early.undecided_volume.lo > 2 * whole.undecided_volume.hi
+    early = camera.where_to_stand(shot, height=EYES, stop=stop, progress=lambda _: stop.set())
+    assert (early.stopped, early.names) == ("request", ("x", "y"))
+    assert len(early.pending)
+    whole = camera.where_to_stand(shot, height=EYES)
+    assert "refuted" not in early.classify(whole.inner.mean(axis=2))
+
+
+def test_the_aim_may_move_with_the_place():
+    """Some aim centres her from anywhere, but one aim does so only from a thin wedge."""
+    text = shot_text("ana centered", actors=STANDER, camera="lens = 85")
+    assert camera.where_to_stand(camera.parse_shot(text), height=EYES).volume.lo > 380
+
+
+def test_a_still_scene_is_not_mapped_at_one_instant_if_a_rule_reads_the_time():
+    """At the start, middle and end any lens will do, but at 1.5 s none."""
+    text = shot_text("ana on screen", "camera.lens >= 90*sin(pi*t/3)", actors=STANDER)
+    assert not len(camera.where_to_stand(camera.parse_shot(text), height=EYES, eps=5).inner)
+
+
+def test_a_rule_with_many_ways_to_hold_is_refuted_only_if_all_fail():
+    text = shot_text("ana stays the same size", actors=STANDER)
+    paving = camera.where_to_stand(camera.parse_shot(text), height=EYES, eps=3)
+    assert "refuted" not in paving.classify([[5, 1], [-2, 3], [9, 9]])
+
+
+def test_the_places_of_a_fixed_camera_that_must_hold_a_whole_walk():
+    """In plan, both ends of her walk must lie within the lens's angle of view."""
+    text = shot_text("ana on screen", camera="lens = 36")
+    paving = camera.where_to_stand(camera.parse_shot(text), height=EYES, eps=1)
+    places = np.random.default_rng(0).uniform(-10, 10, (2000, 2))
+    ends = np.array([-3, 3]) - (places[:, :1] + 1j * places[:, 1:])
+    spanned = np.abs(np.angle(ends[:, 0] / ends[:, 1])) / (2 * np.arctan(0.5))
+    verdicts = paving.classify(places)
+    assert spanned[verdicts == "proved"].max() < 1.05  # a tilt widens the angle in plan a little
+    assert spanned[verdicts == "refuted"].min() > 1
+    assert (verdicts == "undecided").mean() < 0.2
 
 
 def test_no_place_is_lost_from_which_the_oracle_finds_an_aim():

@@ -17,4 +17,6 @@ The search, in the order in which it runs:
 
 If no move is found, `refutation` tries to prove the shot impossible by paving one of the
 `relaxations`, with the necessary conditions from `screen_space` and `rate_limits`.
+
+The map of where to stand is `placement`, which asks the core for some aim in `aiming`.
 """

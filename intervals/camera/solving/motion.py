@@ -50,6 +50,7 @@ class Rig(NamedTuple):
 
 
 CHANNELS = len(Channel)
+PLACE = frozenset({Channel.X, Channel.Y, Channel.Z})
 STATE = [Variable(f"{each.name.lower()}{primes}") for primes in ("", "'", "''") for each in Channel]
 ASPECT, NOW = Variable("aspect"), Variable("now")
 

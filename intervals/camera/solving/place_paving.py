@@ -11,7 +11,7 @@ import numpy as np
 from intervals.camera.rules.implied import Claim
 from intervals.camera.shot import Shot
 from intervals.camera.solving.emptiness import Paver, Piece
-from intervals.camera.solving.motion import Channel, Motion, Rig, standing
+from intervals.camera.solving.motion import PLACE, Channel, Motion, Rig, standing
 from intervals.camera.solving.obstacles import obstacles_of
 from intervals.camera.solving.proof import Judge
 from intervals.camera.solving.templates import entries_of
@@ -19,7 +19,6 @@ from intervals.camera.values import Array, widened
 from intervals.jit import Bools
 from intervals.model.constraints import all_of
 
-_PLACE = {Channel.X, Channel.Y, Channel.Z}
 _SMALLEST = 1e-3  # metres
 _NAMED = 4  # places at which to ask which obstacle is in the way
 
@@ -38,7 +37,7 @@ class PlacePaving:
             now = [claim for claim in claims if claim.start <= time <= claim.end]
             claims = [claim.at(time) for claim in now if not claim.turns_as_it_ends(time)]
         # A zoom has another lens at each instant.
-        known = _PLACE if time is None and shot.camera.zooms else {*_PLACE, Channel.LENS}
+        known = PLACE if time is None and shot.camera.zooms else {*PLACE, Channel.LENS}
         rig = Rig(level=shot.camera.level)
         entries = {c: entries_of(c.check, rig) for c in claims if len(c.check.sides()) <= 2}
         self.claims = [claim for claim, own in entries.items() if own <= known]
@@ -67,14 +66,14 @@ class PlacePaving:
         while examined < self.paver.most_boxes and not self.paver.budget.reason():
             examined += len(boxes)
             for claim in claims:
-                if (refuted := self._decide(claim, boxes)[1]).any():
+                if (refuted := self._refuted(claim, boxes)).any():
                     used.setdefault(claim, boxes[refuted])
                     boxes = boxes[~refuted]
             if not len(boxes):
                 return used
             centres = _centres(boxes[:: 1 + len(boxes) // 64])
             for claim in claims:
-                centres = centres[~self._decide(claim, centres)[1]]
+                centres = centres[~self._refuted(claim, centres)]
             if len(centres) or self._widths(boxes).max() < _SMALLEST:
                 return None  # no box around such a place will ever be refuted
             boxes = self._halved(boxes)
@@ -83,10 +82,8 @@ class PlacePaving:
         self.paver.gave_up = True
         return None
 
-    def _decide(self, claim: Claim, boxes: Array) -> tuple[Bools, Bools]:
-        edges, cameras = np.unique([claim.start, claim.end]), self._cameras(boxes)
-        sides = [self.judge.each(side, cameras, edges) for side in claim.check.sides()]
-        return np.any([each[0] for each in sides], 0), np.all([each[1] for each in sides], 0)
+    def _refuted(self, claim: Claim, boxes: Array) -> Bools:
+        return self.judge.claim(claim, self._cameras(boxes))[1]
 
     def _cameras(self, boxes: Array) -> Motion:
         span = np.array([self.shot.start, self.shot.end])

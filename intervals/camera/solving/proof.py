@@ -17,6 +17,7 @@ import numpy as np
 from intervals.camera.bodies import Body
 from intervals.camera.rules import solids
 from intervals.camera.rules.checks import Check, Rule
+from intervals.camera.rules.implied import Claim
 from intervals.camera.rules.presence import span_of
 from intervals.camera.shot import Shot
 from intervals.camera.solving.memo import Memo
@@ -131,6 +132,13 @@ class Judge:
         if _absent_screen(check, edges) is not None:
             proved[:], refuted[:] = False, True
         return proved, refuted
+
+    def claim(self, claim: Claim, motions: Motion) -> tuple[Bools, Bools]:
+        """For each of many motions: whether a claim is proved, and whether refuted."""
+        edges = np.unique([claim.start, claim.end])
+        sides = [self.each(side, motions, edges) for side in claim.check.sides()]
+        proved, refuted = zip(*sides, strict=True)
+        return np.any(proved, axis=0), np.all(refuted, axis=0)
 
     def _check(self, rule: Rule, check: Check, motion: Motion, edges: Array) -> list[Failure]:
         found = []

@@ -99,7 +99,7 @@ class Family:
 
 class Stations(Family):
     """A camera at a few instants, which share only what its kind of move never changes. Unless it
-    is `aimed`, its aim is left out."""
+    is `aimed`, its aim is left out. `columns[time][entry]` says which unknown that entry is."""
 
     def __init__(self, shot: Shot, stage: Stage, times: Sequence[float], aimed: bool) -> None:
         super().__init__(shot, stage)
@@ -111,20 +111,20 @@ class Stations(Family):
             limits |= {} if camera.level else {Channel.ROLL: (camera.roll, 8.0)}
         self.rig, self.entries = Rig(level=camera.level), set(limits)
         self._values: list[Expression] = []
-        self._columns: dict[float, dict[int, int]] = {time: {} for time in times}
+        self.columns: dict[float, dict[int, int]] = {time: {} for time in times}
         for entry, (bounds, step) in limits.items():
             for number, time in enumerate(times):
                 if number == 0 or _changes(camera, entry):
                     name = f"{STATE[entry].name} {number}"
                     self._values.append(self.unknowns.add(name, bounds, step))
-                self._columns[time][entry] = len(self._values) - 1
+                self.columns[time][entry] = len(self._values) - 1
 
     def place(self, time: float) -> Vector:
-        return tuple(self._values[self._columns[time][axis]] for axis in range(3))
+        return tuple(self._values[self.columns[time][axis]] for axis in range(3))
 
     def camera(self, time: float) -> Viewpoint:
         """Its place and lens at a station, with no aim."""
-        lens = self._values[self._columns[time][Channel.LENS]]
+        lens = self._values[self.columns[time][Channel.LENS]]
         aspect = constant(widened(self.shot.camera.aspect))
         return Viewpoint(self.place(time), ZERO, ZERO, ZERO, lens, aspect)
 
@@ -133,11 +133,11 @@ class Stations(Family):
         return minus(figure_at(self.stage, body, time).eyes, self.place(time))
 
     def state(self, cell: Cells) -> dict[int, Expression]:
-        columns = self._columns[float(cell.start[0])]
+        columns = self.columns[float(cell.start[0])]
         return {entry: self._values[column] for entry, column in columns.items()}
 
     def motion(self, values: Array, time: float) -> Motion:
-        powers, columns = np.zeros((1, len(STATE), 4)), self._columns[time]
+        powers, columns = np.zeros((1, len(STATE), 4)), self.columns[time]
         powers[0, list(columns), 0] = values[list(columns.values())]
         breaks = np.array([self.shot.start, self.shot.end])
         return Motion(self.rig._replace(still=True), breaks, powers, np.zeros(powers.shape[:2]))

@@ -184,6 +184,14 @@ def entries_of(check: Check, rig: Rig) -> set[int]:
     return set(template_of(check, rig, bodies).sampler.state.tolist())
 
 
+def reads_time(check: Check) -> bool:
+    """Whether a check may read the time itself, and not only what changes with it."""
+    if isinstance(check.measure, Raw):  # its margins leave out where it is defined
+        return True
+    form = template_of(check, Rig(), (*check.bodies, *(check.obstacles or ())[:1]))
+    return any(form.given[index] is NOW for index in form.sampler.given)
+
+
 @functools.lru_cache(maxsize=512)
 def _template(measure: Measure, rig: Rig, kinds: tuple[Kind, ...], count: int) -> Template:
     numbers = [Variable(f"number {k}") for k in range(count)]
