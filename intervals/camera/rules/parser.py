@@ -67,6 +67,7 @@ def read_rules(text: str, level: int, context: Context) -> list[Rule]:
         where = error.place if place and error.place.line else place
         message = error.message if place else f"{error.message}, in '{tidy[:80]}'"
         raise type(error)(message, where, error.hint) from None
+    notes += [] if _is_raw(tidy) else units.comma_notes(tidy)
     said = (f"{each.text} {context.clock.words(each.span)}".strip() for each in statements)
     reading = "; ".join(said)
     if notes := list(dict.fromkeys(filter(None, [*notes, *(each.note for each in statements)]))):

@@ -198,6 +198,7 @@ PHRASES = (
         "{who} at a steady size",
         "The eyes are in the picture, and the subject stays within 10% of one size.",
         lambda s: meanings.shown(s.who, meanings.steady(movement.steady_size, s.who)),
+        lambda _: "steady is within 10% of one size, on a scale in steps of 10%",
     ),
     _phrase(
         "size",
@@ -359,6 +360,7 @@ PHRASES = (
         "camera at a steady distance from {who}",
         "The camera stays within 20% of one distance from the eyes.",
         lambda s: meanings.steady(movement.steady_distance, s.who),
+        lambda _: "steady is within 20% of one distance, on a scale in steps of 20%",
     ),
     _phrase(
         "place",
@@ -443,6 +445,7 @@ PHRASES = (
         "camera at a steady speed",
         "The camera stays within 10% of one speed.",
         lambda s: meanings.steady(movement.steady_speed),
+        lambda _: "steady is within 10% and 1 cm/s of one speed, on a scale in steps of 10%",
     ),
     _phrase(
         "motion",

@@ -83,6 +83,19 @@ def number(text: str) -> float:
     return value
 
 
+def comma_notes(text: str) -> list[str]:
+    """A note for each number whose comma might have been meant to part thousands.
+
+    >>> comma_notes("from 0,125 m to 1,500 m")
+    ['1,500 is read as 1.5, with a decimal comma; write 1500 if you meant that']
+    """
+    return [
+        f"{each} is read as {spelt(number(each))}, with a decimal comma; "
+        f"write {each.replace(',', '')} if you meant that"
+        for each in re.findall(r"(?<![\w.,])[1-9]\d{0,2},\d{3}(?![\d,])", text)
+    ]
+
+
 def spelt(value: float) -> str:
     """A converted number as it appears in a rule."""
     return f"{value:.9g}"

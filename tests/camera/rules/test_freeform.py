@@ -38,6 +38,14 @@ def claims(found):
         *TUTORIALS,
         ("camera 3 m from ana", "camera at least 2.7 m from ana; camera within 3.3 m of ana"),
         ("bird's eye view of ana", "ana seen from overhead angle; ana on screen"),
+        (
+            "camera 1 m to ana's right",
+            "ana seen from right profile; camera 0.9 m to 1.1 m from ana in plan",
+        ),
+        (
+            "camera 5 m beside ana, 12 m behind ana",
+            "ana seen from three-quarter back; camera 11.7 m to 14.3 m from ana in plan",
+        ),
         ("ana stays the same size", "ana at a steady size"),
         ("camera does not rotate", "camera turn rate under 0 deg/s"),
         ("keep the 180 degree rule", "camera on one side of the line between ana and ben"),
@@ -149,3 +157,12 @@ def test_a_jumble_of_known_words_is_a_rule_or_a_plain_error():
         with contextlib.suppress(iv.IntervalsError):
             understood += bool(rules(" ".join(random.choice(words, random.integers(1, 5)))))
     assert understood > 30
+
+
+def test_a_comma_that_may_part_thousands_is_pointed_out():
+    assert "1,500 is read as 1.5" in rules("camera within 1,500 m of ana")[0].reading
+    assert "read as" not in rules("camera within 1,5 m of ana")[0].reading
+
+
+def test_the_answer_says_how_steady_is_steady():
+    assert "within 20%" in rules("camera follows ana")[0].reading

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from intervals.camera.bodies import Actor
-from intervals.camera.rules.freeform.clauses import Clause
+from intervals.camera.rules.freeform.clauses import Clause, Offset
+from intervals.camera.rules.meanings import VIEWS
 from intervals.camera.rules.spans import Span
 from intervals.camera.rules.units import Quantity
 from intervals.camera.values import LARGEST
@@ -33,9 +34,33 @@ def distance_or_height(c: Clause) -> None:
 
 
 def offset(view: str, c: Clause) -> None:
-    """So far behind, ahead of or beside the subject."""
+    """So far behind, ahead of or beside the subject. An offset along the way that the subject faces
+    and one across it are two sides of one right triangle."""
+    view, amount, result = view.format_map(c.slots), c.amount, c.result
+    earlier = result.offsets.get((c.names, c.span))
+    if earlier is not None and ("profile" in view) != ("profile" in earlier.view):
+        for phrase in earlier.phrases:
+            result.phrases.remove(phrase)
+        view, amount = _diagonal((view, amount), (earlier.view, earlier.amount))
+        c.note("the two offsets are taken as one distance, and the nearest named view")
+    before, c.slots["amount"] = len(result.phrases), amount
     c.say(f"{{who}} seen from {view}")
     c.between("camera {low} m to {high} m from {who} in plan", 0, LARGEST)
+    result.offsets[c.names, c.span] = Offset(view, amount, result.phrases[before:])
+
+
+def _diagonal(*offsets: tuple[str, Quantity]) -> tuple[str, Quantity]:
+    """The view and the distance of the point at two offsets, of which one is to a side."""
+    (end, along), (side, across) = sorted(offsets, key=lambda each: "profile" in each[0])
+    low, high = math.hypot(along.low, across.low), math.hypot(along.high, across.high)
+    if end not in VIEWS or math.isinf(low + high):
+        hint = "Give one distance ahead or behind and one to the side, or name a view."
+        raise ModelError("these offsets do not say from where the subject is seen", hint=hint)
+    ahead = (along.low + along.high) * (1 if end == "front" else -1)
+    bearing = math.degrees(math.atan2(across.low + across.high, ahead))
+    view = min(VIEWS, key=lambda name: abs(VIEWS[name] - bearing))
+    sided = view if view in ("front", "back") else side.replace("profile", view)
+    return sided, Quantity("LENGTH", round(low, 3), round(high, 3))
 
 
 def height(c: Clause) -> None:

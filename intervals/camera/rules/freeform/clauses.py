@@ -21,16 +21,26 @@ class Context(NamedTuple):
     clock: Clock
 
 
+class Offset(NamedTuple):
+    """A distance ahead of, behind or beside a subject, and the phrases that say it."""
+
+    view: str
+    amount: Quantity
+    phrases: list[tuple[str, Span]]
+
+
 @dataclass
 class Restatement:
     """A sentence in the manual's phrases, each with its span.
 
     `notes` say what was assumed, and `keys` are lines that the [camera] table would need.
+    `offsets` has the latest offset from each group of subjects, in each span.
     """
 
     phrases: list[tuple[str, Span]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     keys: dict[str, str] = field(default_factory=dict)
+    offsets: dict[tuple[tuple[str, ...], Span], Offset] = field(default_factory=dict)
 
 
 @dataclass

@@ -160,7 +160,9 @@ OF_THE_CAMERA: dict[str, Meaning] = {
     "[distance] LENGTH (behind | back) [{who}]": partial(do.offset, "back"),
     "[distance] LENGTH front [{who}]": partial(do.offset, "front"),
     "[distance] LENGTH (beside | to side) [{who}]": partial(do.offset, "profile"),
-    "[distance] LENGTH [to] {side} [{who}]": partial(do.offset, "{side} profile"),
+    "[distance] LENGTH [to] {side} [{who}] | [distance] LENGTH [to] {who} {side}": partial(
+        do.offset, "{side} profile"
+    ),
     "[distance] LENGTH [away] (from | to | away) {who} | distance LENGTH {who}"
     " | distance (from | to) {who} LENGTH": do.away_from,
     "[from] distance LENGTH [away] | LENGTH (away | distance) | radius LENGTH | LENGTH radius": (
