@@ -96,12 +96,13 @@ class ToolBar(QFrame):
 
     def resizeEvent(self, _: QResizeEvent | None) -> None:
         """A narrow bar has icons alone."""
-        styles, names = Qt.ToolButtonStyle, " ".join(each.text() for each in self.tools.values())
-        is_wide = self.width() > self.fontMetrics().horizontalAdvance(names) + 290
+        self._set_style(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        if self.sizeHint().width() > self.width():
+            self._set_style(Qt.ToolButtonStyle.ToolButtonIconOnly)
+
+    def _set_style(self, style: Qt.ToolButtonStyle) -> None:
         for each in self.tools.values():
-            each.setToolButtonStyle(
-                styles.ToolButtonTextBesideIcon if is_wide else styles.ToolButtonIconOnly
-            )
+            each.setToolButtonStyle(style)
 
     def _list_more(self) -> None:
         model, menu = self.model, self.more_menu
