@@ -20,7 +20,7 @@ Spans: TypeAlias = Ints2
 
 PHASES = 1 << 16
 FOREVER = 1 << 62
-_LONGEST = 1 << 60  # beyond any run, so that longer shifts all act alike
+_LONGEST = 1 << 60  # over 17 times the run; longer waits are cut to this, see `saturated`
 
 NEVER: Spans = np.empty((0, 2), np.int64)
 EVER: Spans = np.array([[0, FOREVER]])
@@ -136,6 +136,19 @@ def reached_through(path: Spans, origin: Spans, soonest: int, latest: int) -> Sp
     starts = np.maximum(np.maximum(froms[:, 0], ways[:, 0] - 1) + soonest, ways[:, 0])
     stops = np.minimum(_later(froms[:, 1], latest), ways[:, 1])
     return union(merged(starts, stops), origin if soonest == 0 else NEVER)
+
+
+def saturated(spans: Spans, unknown_as: bool) -> Spans:
+    """The result of a past operator, made constant from the moment `_LONGEST` on.
+
+    Waits longer than that are cut short. Looking ahead, this changes nothing on a set that is
+    constant from there on. Looking back, it moves the edges that land there or later. So if there
+    is such an edge, all those moments are unknown, and count as `unknown_as`.
+    """
+    if not ((spans >= _LONGEST) & (spans < FOREVER)).any():
+        return spans
+    far = onwards(_LONGEST)
+    return union(spans, far) if unknown_as else intersection(spans, complement(far))
 
 
 def _paired(path: Spans, others: Spans, first: Ints, stop: Ints) -> tuple[Spans, Spans]:

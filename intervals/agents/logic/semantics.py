@@ -38,18 +38,20 @@ class Reading:
     """One way to evaluate formulas on a run: by what surely holds, or by what may hold.
 
     - `truth`: when each comparison, or larger part, counts as true, past the end of the run too.
-    - `hopeful`: whether a window between ticks is rounded for the formula or against it. None
-      rounds to the nearest tick.
+    - `hopeful`: whether this is the reading by what may hold. Then whatever the moments cannot
+      resolve, such as a window's end between two ticks, counts for the formula; else against it.
     - `horizon`: the last moment that an `always` with no end has to cover, if there is one.
     - `visits`: for such parts, spans in each of which they surely hold at some moment or, if the
       reading is hopeful, surely fail.
+    - `to_nearest`: round windows to the nearest tick instead, as the rows of a trace are.
     """
 
     timeline: Timeline
     truth: Mapping[Formula, Spans]
-    hopeful: bool | None = None
+    hopeful: bool = False
     horizon: int | None = None
     visits: Mapping[Formula, Spans] = field(default_factory=dict)
+    to_nearest: bool = False
 
     def accepts(self, formula: Formula) -> bool:
         """Whether a formula in normal form holds at the start."""
@@ -65,7 +67,7 @@ class Reading:
         is_existential = isinstance(formula, Eventually | Until | Once | Since)
         waits = self._waits(formula.window, wide=is_existential)
         if isinstance(formula, Past):
-            return self._looking_back(formula, parts, *waits)
+            return moments.saturated(self._looking_back(formula, parts, *waits), self.hopeful)
         if isinstance(formula, Eventually):
             return moments.union(moments.reaching(parts[0], *waits), self._met(formula, *waits))
         if isinstance(formula, Until):
@@ -125,7 +127,7 @@ class Reading:
         line = self.timeline
 
         def moment(bounds: tuple[Fraction, Fraction], is_end: bool) -> int:
-            if self.hopeful is None:
+            if self.to_nearest:
                 return line.nearest(bounds[0])
             outward = self.hopeful == wide
             return line.after(bounds[1]) if outward == is_end else line.before(bounds[0])

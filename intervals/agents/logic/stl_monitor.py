@@ -12,6 +12,7 @@ import math
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -96,16 +97,17 @@ def _monitor_formula(
     run = Margins(atoms(formula), times, columns)
     line, end, last = run.timeline, run.end, float(run.times[-1])
     cutoff = None if until is None else run.moment(until)
+    reading = partial(Reading, line, to_nearest=True)
 
     def surely(level: float) -> bool:
-        return Reading(line, run.truth(level)).accepts(formula)
+        return reading(run.truth(level)).accepts(formula)
 
     def possibly(level: float) -> bool:
-        return Reading(line, after_end(run.truth(level), end), horizon=cutoff).accepts(formula)
+        return reading(after_end(run.truth(level), end), True, cutoff).accepts(formula)
 
     def so_far(level: float) -> bool:
         horizon = end if cutoff is None else min(end, cutoff)
-        return Reading(line, run.truth(level), horizon=horizon).accepts(formula)
+        return reading(run.truth(level), horizon=horizon).accepts(formula)
 
     if surely(0.0):
         return Judgement(Outcome.SATISFIED, max(_greatest_level(surely, run), 0.0), None, last)
@@ -113,7 +115,7 @@ def _monitor_formula(
     if possibly(0.0):
         margin = _greatest_level(so_far, run) if margin == math.inf else max(margin, 0.0)
         return Judgement(Outcome.UNDECIDED, margin, None, last)
-    moment = first_violation(formula, Reading(line, run.truth(), horizon=cutoff), end)
+    moment = first_violation(formula, reading(run.truth(), True, cutoff), end)
     return Judgement(Outcome.VIOLATED, min(margin, 0.0), run.time(moment), last)
 
 

@@ -97,6 +97,11 @@ RAMP = [0, 10], {"x": [0, 10]}
         ("once[1, 2] true", "violated", 0),
         ("historically[1, 2] false", "satisfied", None),
         ("eventually once[0, 1] x >= 11", "undecided", None),
+        ("always[0, 1000] once[0, 500] x <= 5", "undecided", None),
+        ("eventually[500, 1000] historically[0, 200] x >= 20", "undecided", None),
+        ("always once[0, 170] once[0, 170] once[0, 170] x <= 5", "undecided", None),
+        ("always[0, 1000] once x <= 5", "satisfied", None),
+        ("always[0, 10] once[0, 1e30] x <= 5", "satisfied", None),
     ],
 )
 def test_on_a_ramp(spec, verdict, time):
@@ -125,3 +130,12 @@ def test_a_net_may_still_call_a_location_once():
 def test_a_past_operator_is_verified(lag, verdict):
     net = Net([Integrate("x", start=0, rate="v")], parameters={"v": (1, 2)}, until=5)
     assert verify(net, f"always (x <= 3 -> once[0, {lag}] x <= 1)").verdict == verdict
+
+
+def test_windows_far_longer_than_the_run_are_not_taken_for_equal():
+    net = Net([Integrate("x", start=0, rate=1)], until=1)
+    false = ["always[0, 100] once[0, 50] x <= 0.5", "eventually[20, 20] once[30, 30] x >= 0"]
+    true = ["eventually[50, 100] historically[0, 20] x >= 5"]
+    assert {answer.verdict for answer in verify(net, false + true).answers.values()} == {
+        "undecided"
+    }
