@@ -9,7 +9,7 @@ enclosed too, as a piece of one point. If not even one point can be followed, sp
 """
 
 from collections.abc import Callable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -324,7 +324,8 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
             self._trials[name] += 1
             box = self._falsifier.box_of(trial)
             replay = Replay(self.problem.plant, trial.drawn, trial.signals)
-            reach = Reachability(self.problem, box, [name], level, replay=replay)
+            problem = replace(self.problem, end=self.problem.end_for(name))
+            reach = Reachability(problem, box, [name], level, replay=replay)
             self._stack.append(Piece(reach, trial=trial))
 
     def _absorb_trial(self, reach: Reachability, trial: Trial) -> None:

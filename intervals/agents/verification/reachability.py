@@ -16,7 +16,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from intervals.agents.logic.moments import Timeline
+from intervals.agents.logic.moments import PHASES, Timeline
 from intervals.agents.verification.branch_traces import BranchTrace
 from intervals.agents.verification.branches import Branch, SyncPoint
 from intervals.agents.verification.continuous_post import ContinuousPost
@@ -51,6 +51,11 @@ class ReachProblem:
     horizon: int
     end: Fraction
     may_merge: bool
+
+    def end_for(self, name: str) -> Fraction:
+        """The last time that counts for one goal. Another may need the runs for longer."""
+        line = self.timeline
+        return (self.horizon + line.after(self.goals[name].overrun)) // PHASES * line.tick
 
 
 class Reachability:
@@ -176,7 +181,7 @@ class Reachability:
         return self._flow
 
     def _is_through(self, branch: Branch) -> bool:
-        return branch.is_complete or branch.time > self._end * (1 + 1e-9)
+        return _has_passed(branch, self.problem.end)
 
     def _released_from_end(self, branch: Branch, post: DiscretePost) -> Branch:
         """Let runs that are far apart in time pass the end, as stopping there would split them."""
@@ -251,10 +256,11 @@ class Reachability:
 
     def _judge(self, branch: Branch) -> dict[str, Finding]:
         problem = self.problem
-        trace = BranchTrace(branch, problem.timeline, problem.end)
+        ends = {name: problem.end_for(name) for name in self.names}
+        traces = {end: BranchTrace(branch, problem.timeline, end) for end in set(ends.values())}
         return {
-            name: problem.goals[name].judge(trace, problem.horizon, self._is_through(branch))
-            for name in self.names
+            name: problem.goals[name].judge(traces[end], problem.horizon, _has_passed(branch, end))
+            for name, end in ends.items()
         }
 
     def _give_up(self, why: str) -> None:
@@ -297,6 +303,10 @@ def _common(findings: list[Finding]) -> Status:
         if found == {Status.SATISFIED, Status.PAST_HORIZON}
         else Status.INCONCLUSIVE
     )
+
+
+def _has_passed(branch: Branch, end: Fraction) -> bool:
+    return branch.is_complete or branch.time > float(end) * (1 + 1e-9)
 
 
 def _spread(branch: Branch) -> float:

@@ -1,7 +1,7 @@
 import pytest
 
-from intervals.agents import simulate, verify
-from intervals.agents.logic import judge
+from intervals.agents import locations, simulate, verify
+from intervals.agents.logic import Automaton, State, judge
 from intervals.errors import IntervalsError
 from tests.agents.verification.nets import net_of, thermostat
 
@@ -71,3 +71,16 @@ def test_bad_states_with_no_time_bound_need_a_proof_for_all_time():
 def test_a_mistake_in_the_table_is_placed(old, new, message):
     with pytest.raises(IntervalsError, match=message):
         thermostat(rest=RESTS.replace(old, new).replace("LIMIT", "1"))
+
+
+def test_runs_followed_past_until_for_one_spec_do_not_count_for_another():
+    (x,) = locations("x")
+    specs = {
+        "response": "always (x >= 1 -> eventually[0, 15] x >= 2)",
+        "window": "always[0, 20] x <= 12",
+        "kept": Automaton({"low": State("stable", entry=x <= 5, to={"low": x <= 11.05})}),
+        "broken": Automaton({"low": State("stable", entry=x <= 5, to={"low": x <= 10.999})}),
+    }
+    found = verify(net_of("integrate.x = { start = [0, 1], rate = 1 }", 10), specs)
+    verdicts = [answer.verdict for answer in found.answers.values()]
+    assert verdicts == ["proved", "undecided", "proved", "refuted"]
