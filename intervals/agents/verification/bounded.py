@@ -336,13 +336,18 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
             self._check(name, trial, level=4)
 
     def _refute_within(self, name: str, reach: Reachability) -> bool:
-        """Every run of a piece breaks a spec. So does its centre, if that is in the true ranges."""
+        """Every run of a piece breaks a spec. So does its centre, if that is in the true ranges.
+
+        The plant may be a simplified net, which goes on where the net stops, as when a part that
+        was left out blows up. So the simulation must show that the run lasts long enough.
+        """
         trial = self._falsifier.run(reach.box.mean(axis=1), is_needed=True)
         box = self._falsifier.box_of(trial)
         is_inside = np.array_equal(box.clip(reach.box[:, :1], reach.box[:, 1:]), box)
-        if is_inside:
+        lasts = trial.trace.stopped is None or trial.margins[name] < 0
+        if is_inside and lasts:
             self._refute(name, trial, reach)
-        return is_inside
+        return is_inside and lasts
 
     def _refute(self, name: str, trial: Trial, reach: Reachability) -> None:
         time = max(finding.time for finding in reach.findings[name])

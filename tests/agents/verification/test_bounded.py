@@ -409,3 +409,10 @@ def test_there_is_a_time_limit_unless_it_is_lifted(monkeypatch):
     answer = verify(thermostat(), COMFORT)["spec"]
     assert answer.reason == "stopped at the time limit; so far, the runs are followed to t = 0"
     assert verdict(thermostat(), COMFORT, time_limit=None) == "proved"
+
+
+def test_a_run_that_stops_in_a_part_that_is_left_out_refutes_only_until_then():
+    blocks = RAMP + 'integrate.z = { start = 1, rate = "z^2" }\ndelay.d = { of = "x", by = 1 }'
+    early, late = verify(net_of(blocks, 5), ["always x <= 0.5", "always x <= 3"]).answers.values()
+    assert (early.verdict, late.verdict) == ("refuted", "undecided")
+    assert "blows up at t = 1" in late.reason
