@@ -44,20 +44,26 @@ Condition: TypeAlias = Test | Junction
 class Watch:
     """The distinct functions whose signs matter. `x >= 1` and `1 > x` share one.
 
-    `alarms` gives the time at which each function `t - constant` of a guard is zero.
+    `conditions` are all that have been compiled over them. `alarms` gives the time at which each
+    function `t - constant` of a guard is zero.
     """
 
     def __init__(self, variables: Sequence[Variable], time: Variable | None = None) -> None:
         self.functions: list[Expression] = []
         self.sides: list[tuple[Expression, Expression]] = []
+        self.conditions: set[Condition] = set()
         self.alarms: dict[int, Fraction] = {}
         self._time, self._tape = time, TapeBuilder(variables)
         self._numbers: dict[tuple[object, ...], int] = {}
 
     def condition(self, formula: Formula, is_guard: bool = False) -> Condition:
-        """A formula in normal form, with no temporal operator."""
+        """Compile a formula in normal form, with no temporal operator."""
+        self.conditions.add(condition := self._compiled(formula, is_guard))
+        return condition
+
+    def _compiled(self, formula: Formula, is_guard: bool) -> Condition:
         if isinstance(formula, And | Or):
-            parts = tuple(self.condition(part, is_guard) for part in formula.parts)
+            parts = tuple(self._compiled(part, is_guard) for part in formula.parts)
             return Junction(isinstance(formula, And), parts)
         assert isinstance(formula, Comparison)
         left, right, zero = formula.left, formula.right, ZERO * (formula.relation == ">=")
@@ -108,6 +114,15 @@ def tests_of(condition: Condition) -> list[Test]:
 
 def functions_of(condition: Condition) -> set[int]:
     return {test.function for test in tests_of(condition)}
+
+
+def deciders(condition: Condition, signs: Signs) -> set[int]:
+    """The functions whose signs leave a condition open. In `false and x > 0`, x is not one."""
+    if value(condition, signs) is not None:
+        return set()
+    if isinstance(condition, Test):
+        return {condition.function}
+    return set().union(*(deciders(part, signs) for part in condition.parts))
 
 
 def cases(signs: Signs, functions: set[int]) -> Iterator[Signs]:

@@ -17,7 +17,7 @@ from dataclasses import replace
 import numpy as np
 
 from intervals.agents.verification.branches import Branch
-from intervals.agents.verification.conditions import assume, value
+from intervals.agents.verification.conditions import assume, deciders, value
 from intervals.agents.verification.discrete_post import DiscretePost
 from intervals.agents.verification.linear.affine import LinearModel
 from intervals.agents.verification.linear.post import LinearPost
@@ -122,7 +122,7 @@ class ContinuousPost:
             if is_sharp or 2 * busy > len(candidates) or (guard is not None and self._is_coarse):
                 return [*self._pass(branch, window, merged), *self._cross(branch, window, merged)]
             length = window.length
-            scan = scan_step(branch, self.plant, self.integrator, length, 4 * CELLS)
+            scan = self._scan_in(branch, length, 4 * CELLS, self.plant.judged)
 
     def _resting(self, branch: Branch, scan: StepScan) -> list[Branch]:
         """Handle guards that an event stopped exactly at zero, which may enable other events."""
@@ -141,14 +141,24 @@ class ContinuousPost:
                 yield from self.discrete.settle(after, raised, just_after=True)
 
     def _scan(self, branch: Branch, length: float) -> StepScan:
-        """Scan the step in a few cells, and again in many if some sign may change in it."""
-        least = 1 if branch.time + length >= branch.stop.bounds[0] else CELLS // 2
-        cells = min(max(int(256 * length / self._span), least), CELLS)
-        scan = scan_step(branch, self.plant, self.integrator, length, cells)
+        """Scan the step in a few cells, and again in many if a sign that matters is unclear."""
+        may_arrive = branch.time + length >= branch.stop.bounds[0]
+        cells = min(max(int(256 * length / self._span), 1 if may_arrive else CELLS // 2), CELLS)
+        scan, judged = self._scan_in(branch, length, cells), self.plant.judged
         several = scan.signs[1:] & (scan.signs[1:] - 1) != 0
-        if (several & (scan.moves != RESTS)).any():
-            return scan_step(branch, self.plant, self.integrator, length, self._fine_cells)
-        return scan
+        unclear = set(np.flatnonzero((several & (scan.moves != RESTS)).any(axis=0)).tolist())
+        # With no event or tick ahead, a sign matters only while it leaves some condition open.
+        if unclear and unclear <= judged and not may_arrive:
+            signs = union(scan.signs)
+            unclear &= set().union(*(deciders(each, signs) for each in self.plant.watch.conditions))
+        if not unclear:
+            return scan
+        return self._scan_in(branch, length, self._fine_cells, unclear & judged)
+
+    def _scan_in(
+        self, branch: Branch, length: float, cells: int, sharp: Collection[int] = ()
+    ) -> StepScan:
+        return scan_step(branch, self.plant, self.integrator, length, cells, sharp)
 
     def _needs_shorter_step(self, branch: Branch, scan: StepScan) -> bool:
         """Whether a sign becomes unknown only because the Taylor remainder is too large."""

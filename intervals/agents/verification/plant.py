@@ -104,7 +104,7 @@ class Plant:
     - `inputs`: the range of each disturbance, by its row among the variables.
     - `jumps`: its outputs are `written`, the values that events and ticks write.
     - `starts`: its outputs are `initial`, the variables at time 0.
-    - `judged`: the outputs of `flow` that only specs and ticks test, and that a flow changes.
+    - `judged`: the functions that only specs and ticks test, and that a flow changes.
     - `guards`: the functions of the events' conditions that can change between instants, except
       alarms.
     - `rough_guards`: those among them that may jump or be undefined.
@@ -157,7 +157,7 @@ class Plant:
                 self.readers[self.rows[variable]].add(number)
         flowing = self.reading(self.rows[each] for each in (*self.rates, *disturbances))
         tested = set().union(*(trigger.functions for trigger in self.triggers))
-        self.judged = [self.watched.start + f for f in sorted(flowing - tested)]
+        self.judged = flowing - tested
         self.guards = (tested & flowing) - self.alarms.keys()
         self.rough_guards = {f for f in self.guards if _is_rough(functions[f])}
         self.rough_guards |= self.guards & self.reading(self.inputs)

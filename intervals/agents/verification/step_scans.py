@@ -4,7 +4,7 @@ For each cell and watched function, it keeps the signs of the value, the slope a
 Monotonicity and convexity then rule out events that the enclosures alone would allow.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -77,10 +77,16 @@ class StepScan(NamedTuple):
 
 
 def scan_step(
-    branch: Branch, plant: Plant, integrator: Integrator, length: float, cells: int
+    branch: Branch,
+    plant: Plant,
+    integrator: Integrator,
+    length: float,
+    cells: int,
+    sharp: Iterable[int] = (),
 ) -> StepScan:
+    """Cut the integrator's last step into equal cells. The `sharp` functions get tighter bounds."""
     nodes = np.arange(cells + 1) / cells * length
-    values, slopes, curvatures = integrator.scan(nodes, plant.judged if cells > CELLS else ())
+    values, slopes, curvatures = integrator.scan(nodes, [plant.watched.start + f for f in sharp])
     signs = np.empty((cells + 1, len(branch.signs)), np.int64)
     moves, curvature_signs = np.empty((2, cells, len(branch.signs)), np.int64)
     signs[0], tables = branch.signs, (values, slopes, curvatures)
