@@ -57,9 +57,11 @@ class Margins:
     def _above(self, margin: Floats, strict: bool) -> Spans:
         holds = margin > 0 if strict else margin >= 0
         changes = np.flatnonzero(holds[:-1] != holds[1:])
+        if not len(changes):
+            return np.array([[0, self.end + 1]]) if holds[0] else moments.NEVER
         first, last = self.rows[changes], self.rows[changes + 1]
         before, after = margin[changes], margin[changes + 1]
-        share = np.nan_to_num(before / (before - after), nan=1.0)
+        share = np.fmin(before / (before - after), 1.0)  # 1 where either is undefined
         zero = np.rint((first + share * (last - first)) / PHASES).astype(np.int64) * PHASES
         zero = np.where(before == 0, first, np.where(after == 0, last, zero))
         inside = (before != 0) & (after != 0)

@@ -87,6 +87,8 @@ def complement(spans: Spans) -> Spans:
 
 
 def intersection(*sets: Spans) -> Spans:
+    if not all(map(len, sets)):
+        return NEVER
     return complement(union(*map(complement, sets)))
 
 

@@ -256,7 +256,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         if self._falsifier.is_spent:
             return None
         trial = self._falsifier.run(reach.box.mean(axis=1))
-        if trial.trace.stopped in (None, *Stop) or name in trial.settled:
+        if trial.trace.stopped in (None, *Stop) or trial.settles(name):
             return None
         return (
             f"{self._falsifier.described(trial)} stops short in simulation: {trial.trace.stopped}"
@@ -280,7 +280,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         names = [name for name in names if name not in self._answers]
         is_choice = names and len(boxes) > 1 and not self._falsifier.is_spent
         trials = [self._falsifier.run(box.mean(axis=1)) for box in boxes if is_choice]
-        if trials and min(trials[0].margins[n] - trials[1].margins[n] for n in names) < 0:
+        if trials and min(trials[0].margin(n) - trials[1].margin(n) for n in names) < 0:
             boxes.reverse()
         for box in boxes:
             half = Reachability(self.problem, box, names, level)
@@ -314,13 +314,13 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
 
     def _check(self, name: str, trial: Trial, level: int = 1) -> None:
         """Follow a simulated run, if it seems to break a spec."""
-        if trial.margins[name] < 0 and not self._may_refute:
+        if trial.margin(name) < 0 and not self._may_refute:
             why = (
                 f"in simulation it is broken by {self._falsifier.described(trial)}, "
                 "but a run through an arbiter or a filter cannot be validated"
             )
             self._answers[name] = Answer(Verdict.UNDECIDED, why)
-        elif trial.margins[name] < 0 and self._trials[name] < _MOST_TRIALS:
+        elif trial.margin(name) < 0 and self._trials[name] < _MOST_TRIALS:
             self._trials[name] += 1
             box = self._falsifier.box_of(trial)
             replay = Replay(self.problem.plant, trial.drawn, trial.signals)
@@ -344,7 +344,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         trial = self._falsifier.run(reach.box.mean(axis=1), is_needed=True)
         box = self._falsifier.box_of(trial)
         is_inside = np.array_equal(box.clip(reach.box[:, :1], reach.box[:, 1:]), box)
-        lasts = trial.trace.stopped is None or trial.margins[name] < 0
+        lasts = trial.trace.stopped is None or trial.margin(name) < 0
         if is_inside and lasts:
             self._refute(name, trial, reach)
         return is_inside and lasts

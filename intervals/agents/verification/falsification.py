@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -42,19 +43,28 @@ Limits = Mapping[str, tuple[Fraction | None, Fraction]]
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One simulated run, and its margin (robustness) for each spec: negative if it looks broken.
+    """One simulated run.
 
     `point` has the ranged starts and parameters. `values` has them by name, with a signal for each
-    disturbance and for each noise that was not left to `seed`. `settled` names the specs that the
-    run satisfies or violates whatever follows.
+    disturbance and for each noise that was not left to `seed`. `judgement` monitors a spec, by its
+    name, when it is first asked for: that costs more than the simulation.
     """
 
     point: Floats
     values: Mapping[str, float | Signal]
     seed: int
     trace: Trace
-    margins: Mapping[str, float]
-    settled: frozenset[str]
+    judgement: Callable[[str], Judgement]
+
+    def margin(self, name: str) -> float:
+        """The run's robustness for a spec, which is negative only if the run seems to break it."""
+        judgement = self.judgement(name)
+        margin, is_broken = judgement.robustness or 0.0, judgement.verdict is Outcome.VIOLATED
+        return min(margin, -math.ulp(0.0)) if is_broken else max(margin, 0.0)
+
+    def settles(self, name: str) -> bool:
+        """Whether the run satisfies or violates a spec whatever follows."""
+        return self.judgement(name).verdict is not Outcome.UNDECIDED
 
     @property
     def signals(self) -> dict[str, Signal]:
@@ -157,10 +167,8 @@ class Falsifier:
             values = {**dict(zip(names, point.tolist(), strict=True)), **signals}
             started = self._budget.seconds
             trace = self._simulate(values, seed, math.inf if is_needed else self._time_left)
-            found = {name: self._judge(name, trace) for name in self.specs}
-            margins = {name: _margin(judgement) for name, judgement in found.items()}
-            settled = frozenset(n for n in found if found[n].verdict is not Outcome.UNDECIDED)
-            self._trials[key] = Trial(point, values, seed, trace, margins, settled)
+            judgement = cache(partial(self._judge, trace))
+            self._trials[key] = Trial(point, values, seed, trace, judgement)
             self._time_left -= self._budget.seconds - started
         return self._trials[key]
 
@@ -186,14 +194,14 @@ class Falsifier:
         def tried(point: Floats, seed: int, signals: Mapping[str, Signal]) -> Trial:
             nonlocal best
             trial = self.run(point, seed, signals=signals)
-            best = trial if trial.margins[name] < best.margins[name] else best
+            best = trial if trial.margin(name) < best.margin(name) else best
             return trial
 
         def robustness(candidate: Candidate) -> float:
             if self.is_spent:
                 return math.inf
             if (key := _key(*(given := arguments(candidate)))) not in seen:
-                seen[key] = tried(*given).margins[name]
+                seen[key] = tried(*given).margin(name)
             return seen[key]
 
         def profile(candidate: Candidate) -> Floats2 | None:
@@ -228,11 +236,13 @@ class Falsifier:
                 completed[each.name] = Signal([0], each.at_share(np.array([0.5])))
         return completed
 
-    def _judge(self, name: str, trace: Trace) -> Judgement:
-        until, last = self._limits[name]
+    def _judge(self, trace: Trace, name: str) -> Judgement:
+        (until, last), started = self._limits[name], self._budget.seconds
         trace = trace.up_to(float(last))
         cutoff = None if until is None else float(until)
-        return monitor(self.specs[name], trace.times, columns_of(trace), until=cutoff)
+        judgement = monitor(self.specs[name], trace.times, columns_of(trace), until=cutoff)
+        self._time_left -= self._budget.seconds - started
+        return judgement
 
     def _profile(self, name: str, trace: Trace) -> Floats2:
         """The margin of each of a spec's comparisons at evenly spaced times."""
@@ -267,10 +277,3 @@ def _input(name: str, lo: Expression, hi: Expression, period: Fraction | None) -
 def _key(point: Floats, seed: int, signals: Mapping[str, Signal]) -> Hashable:
     steps = ((name, each.times.tobytes(), each.values.tobytes()) for name, each in signals.items())
     return (point.tobytes(), seed, *steps)
-
-
-def _margin(judgement: Judgement) -> float:
-    margin = judgement.robustness or 0.0
-    return (
-        min(margin, -math.ulp(0.0)) if judgement.verdict is Outcome.VIOLATED else max(margin, 0.0)
-    )
