@@ -39,7 +39,7 @@ class Ball(NamedTuple):
     def around(cls, bounds: Array) -> "Ball":
         """A ball that holds finite intervals of shape (..., 2). A single number stays exact."""
         lo, hi = bounds[..., 0], bounds[..., 1]
-        mid = lo + 0.5 * (hi - lo)
+        mid = lo + (0.5 * hi - 0.5 * lo)  # the whole width might overflow
         return cls(mid, padded(np.maximum(hi - mid, mid - lo)))
 
     @property

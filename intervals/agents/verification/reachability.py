@@ -102,7 +102,8 @@ class Reachability:
     @property
     def looseness(self) -> float:
         """How much of the spread of some variable is mere error."""
-        return float((self._sizes[0] / (self._sizes[1] + 1e-300)).max())
+        with np.errstate(all="ignore"):
+            return float((self._sizes[0] / (self._sizes[1] + 1e-300)).max())
 
     @property
     def centre(self) -> str:

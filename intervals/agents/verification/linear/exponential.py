@@ -16,6 +16,7 @@ import numpy as np
 from intervals.agents.verification.balls import Array, Ball, padded
 
 DEGREE = 12
+_FLOOR = 2.0**-390
 _TO_BERNSTEIN = np.array(
     [[math.comb(i, j) / math.comb(DEGREE, j) for j in range(DEGREE + 1)] for i in range(DEGREE + 1)]
 )
@@ -41,7 +42,8 @@ def exponential(matrix: Ball) -> Exponential | None:
     size, power = identity, 1.1 * magnitude
     for _ in range(max(len(identity).bit_length(), 6) + 1):
         size, power = size + power @ size, power @ power
-    size = padded(1.01 * size)
+    # Far apart in a long chain, entries are below what `padded` adds. A floor lets them pass too.
+    size = 1.01 * (size + _FLOOR * size.sum(axis=1, keepdims=True))
     if not (np.isfinite(size).all() and (padded(identity + magnitude @ size) <= size).all()):
         return None
     terms, remainder = [identity], size

@@ -102,6 +102,8 @@ class LinearPost:
         if (key := block.tobytes()) not in self._fastest:
             self._fastest[key] = float(np.abs(np.linalg.eigvals(block)).max())
         length = min(self._longest, self._accuracy / max(self._fastest[key], 1e-300))
+        if not length > 0:  # the eigenvalues overflow
+            return None
         earliest, latest = branch.states.box[0].tolist()
         wait = sub_down(branch.stop.bounds[0], latest), sub_up(branch.stop.bounds[1], earliest)
         most = int(min(_MOST_ENTRIES / len(system.start) ** 2, 2e4, self._span / length + 2))

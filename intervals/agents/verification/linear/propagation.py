@@ -24,6 +24,7 @@ from intervals.agents.verification.balls import Array, Ball, outward, padded
 from intervals.agents.verification.linear.exponential import DEGREE, Exponential, product_rounding
 
 _MOST_GROUPS = 400
+_MOST_GUESSES = 32
 
 
 class Stretch(NamedTuple):
@@ -79,10 +80,9 @@ class Propagation:
         radii = padded(spreads + added[..., None])
         totals = self._totals + np.abs(powers).sum(axis=0)
         largest = np.maximum(self._largest, (np.abs(centres) + radii).max(axis=(0, 2))[:size])
-        errors, bound = self._rounding_errors(totals, largest)
-        # By induction on the steps: if `bound` holds the states so far, it holds the next ones.
-        if not (np.isfinite(bound).all() and (padded(largest + errors) <= bound).all()):
+        if (found := self._rounding_errors(totals, largest)) is None:
             return None
+        errors, bound = found
         self._added, self._totals, self._largest, self._errors = added[-1], totals, largest, errors
         output_errors = self._outputs.magnitude @ errors + self._outputs.radius @ bound
         radii = padded(radii + np.concatenate([errors, output_errors])[:, None])
@@ -90,11 +90,19 @@ class Propagation:
         during = np.stack([bounds[..., 0].min(axis=2), bounds[..., 1].max(axis=2)], axis=-1)
         return Stretch(during, bounds[:, :, -1])
 
-    def _rounding_errors(self, totals: Array, largest: Array) -> tuple[Array, Array]:
-        """The errors if the states stay within a guessed bound, and that bound."""
-        bound = 2 * largest + 4 * totals @ (self._doubt @ largest + self._input_error)
-        bound += 4 * totals @ (self._doubt @ bound)
-        return padded(totals @ (self._doubt @ bound + self._input_error)), bound
+    def _rounding_errors(self, totals: Array, largest: Array) -> tuple[Array, Array] | None:
+        """The errors, and a bound Z on the true states, given the `largest` computed ones.
+
+        Z is guessed, and raised until the computed states plus the errors that it allows lie within
+        it. By induction on the steps, it then holds the true states.
+        """
+        bound = 2 * largest
+        for _ in range(_MOST_GUESSES):
+            errors = padded(totals @ (self._doubt @ bound + self._input_error))
+            if np.isfinite(bound).all() and (padded(largest + errors) <= bound).all():
+                return errors, bound
+            bound = 2 * largest + 4 * errors
+        return None
 
     def after(self, steps: int) -> Zonotope:
         """The states after some of the steps that have been bounded."""

@@ -34,6 +34,21 @@ def test_a_step_that_is_too_long_has_no_exponential():
     assert exponential(Ball(np.array([[2.0]]), np.zeros((1, 1)))) is None
 
 
+def test_a_long_chain_has_an_exponential():
+    matrix = 0.01 * (np.eye(120, k=1) - 2 * np.eye(120) + np.eye(120, k=-1))
+    found = exponential(Ball(matrix, np.zeros_like(matrix)))
+    assert np.abs(found.controls[-1] - expm(matrix)).max() < found.error.max() < 1e-11
+
+
+@pytest.mark.parametrize(("gain", "radius"), [(1e308, 1), (0, 1e308)])
+def test_numbers_that_overflow_end_the_flowpipe(gain, radius):
+    blocks = [Integrate(name, start=1, rate=f"{gain}*x + {gain}*y + w") for name in "xy"]
+    pipe = flowpipe(
+        Net([*blocks, Disturbance("w", within=(-radius, radius))], until=5), max_pieces=1
+    )
+    assert "grows without bound" in pipe.stopped
+
+
 @pytest.mark.parametrize("size", [3, 20])
 def test_a_flowpipe_meets_the_support_function_of_a_random_system(size):
     rng = np.random.default_rng(size)
