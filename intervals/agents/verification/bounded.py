@@ -91,7 +91,7 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         needed: Set[Variable],
         may_refute: bool,
     ) -> None:
-        self.work = _work
+        self.work, problem = _work, replace(problem, must_stop=falsifier.must_stop)
         self.problem, self._until, self._falsifier = problem, until, falsifier
         self._most_pieces, self._pieces, self._may_refute = most_pieces, 0, may_refute
         system = problem.plant.system

@@ -11,7 +11,7 @@ signs contradict each other, which is how a transversal crossing leaves just one
 """
 
 import operator
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -56,7 +56,9 @@ _TROUBLES = {
 class ContinuousPost:
     """Advances branches over a time `span` in all. A higher `level` takes finer steps."""
 
-    def __init__(self, discrete: DiscretePost, span: float, level: int) -> None:
+    def __init__(
+        self, discrete: DiscretePost, span: float, level: int, must_stop: Callable[[], bool]
+    ) -> None:
         self.discrete, self.plant, self.integrator = discrete, discrete.plant, discrete.integrator
         self.guards, self._span = discrete.guards, span
         self._longest, self._shortest = span / (8 << level), span * 1e-11
@@ -74,7 +76,9 @@ class ContinuousPost:
         )
         self._steady_guards = {f for f, slope in slopes if slope.bounds is not None}
         model = _suitable_linear_model(self.plant, bool(self.integrator.ranges), level)
-        self._linear = model and LinearPost(self.plant, model, self.integrator, span, level)
+        self._linear = model and LinearPost(
+            self.plant, model, self.integrator, span, level, must_stop
+        )
 
     def step(self, branch: Branch) -> list[Branch]:
         """The branches that hold the runs of `branch` one step later."""

@@ -120,7 +120,11 @@ class Falsifier:
     @property
     def is_spent(self) -> bool:
         """Whether there is no more time for a run that might only help."""
-        return self._time_left <= 0 or self._budget.reason() is not None
+        return self._time_left <= 0 or self.must_stop()
+
+    def must_stop(self) -> bool:
+        """Whether the whole search has reached a limit, or was asked to stop."""
+        return self._budget.reason() is not None
 
     def box_of(self, trial: Trial) -> Floats2:
         """A box that holds the trial's point, or the true value of a range that holds no float."""

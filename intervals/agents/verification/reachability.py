@@ -10,7 +10,7 @@ hybrid systems" (2012).
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -43,7 +43,10 @@ _STALL_STEPS, _STALL_SHARE = 256, 1e-7
 
 @dataclass(frozen=True, eq=False)
 class ReachProblem:
-    """Do the runs of `plant`, followed to `end`, meet `goals` up to the moment `horizon`?"""
+    """Do the runs of `plant`, followed to `end`, meet `goals` up to the moment `horizon`?
+
+    An operation that may take long asks `must_stop` as it goes, and returns early if so.
+    """
 
     plant: Plant
     goals: Mapping[str, Goal]
@@ -51,6 +54,7 @@ class ReachProblem:
     horizon: int
     end: Fraction
     may_merge: bool
+    must_stop: Callable[[], bool] = lambda: False
 
     def end_for(self, name: str) -> Fraction:
         """The last time that counts for one goal. Another may need the runs for longer."""
@@ -123,6 +127,8 @@ class Reachability:
                 self._keep(branch, self._judge(branch))
             else:
                 self._step(branch, flow)
+            if self.problem.must_stop():
+                break
         if self.is_over or not self.open:
             self.is_over, self._flow = True, None
 
@@ -178,7 +184,7 @@ class Reachability:
             self.trouble, self.is_over = "a start may be undefined", True
         else:
             self.open = discrete.begin(integrator.tidy(states))
-        self._flow = ContinuousPost(discrete, float(self.problem.end), self.level)
+        self._flow = ContinuousPost(discrete, self._end, self.level, self.problem.must_stop)
         return self._flow
 
     def _is_through(self, branch: Branch) -> bool:

@@ -5,6 +5,7 @@ first. Then it stops before that step, and Taylor steps take the branch across.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -52,9 +53,16 @@ class LinearPost:
     """Advances branches over a time `span` in all. A higher `level` takes shorter steps."""
 
     def __init__(
-        self, plant: Plant, model: LinearModel, integrator: Integrator, span: float, level: int
+        self,
+        plant: Plant,
+        model: LinearModel,
+        integrator: Integrator,
+        span: float,
+        level: int,
+        must_stop: Callable[[], bool],
     ) -> None:
         self._plant, self._model, self._integrator = plant, model, integrator
+        self._must_stop = must_stop
         self._storage, self._span = integrator.storage(model.program), span
         self._longest, self._accuracy = span / (256 << level), 0.5 * 0.6**level
         self._input_columns = slice(len(model.states), len(model.states) + len(model.inputs))
@@ -148,7 +156,7 @@ class LinearPost:
             if quiet:
                 branch = branch.with_cells(self._cells(branch, bounds[:quiet], signs, plan))
                 done, last = done + quiet, stretch.ends[quiet - 1 : quiet]
-            if quiet < steps:
+            if quiet < steps or self._must_stop():
                 break
             chunk *= 4
         if last is None:

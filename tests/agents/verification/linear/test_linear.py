@@ -1,3 +1,5 @@
+import threading
+
 import mpmath
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from scipy.linalg import expm
 from intervals.agents import Disturbance, Integrate, Net, flowpipe, verify
 from intervals.agents.verification.balls import Ball
 from intervals.agents.verification.linear.exponential import DEGREE, exponential
+from intervals.agents.verification.linear.propagation import Propagation
 from tests.agents.verification.nets import net_of
 
 
@@ -65,6 +68,13 @@ def test_a_flowpipe_meets_the_support_function_of_a_random_system(size):
         pushed, row = pushed + abs(row @ push + row @ step @ push) / 2000, row @ step
     top = np.maximum(row[:2], 0).sum() + pushed
     assert top - 1e-4 < pipe.at(5)["x0"].hi < 1.03 * top
+
+
+def test_a_long_stretch_of_linear_steps_heeds_a_request_to_stop(monkeypatch):
+    stop, advance = threading.Event(), Propagation.advance
+    monkeypatch.setattr(Propagation, "advance", lambda *given: stop.set() or advance(*given))
+    net = Net([Integrate("x", start=0, rate="w - x"), Disturbance("w", within=(-1, 1))], until=5)
+    assert 0 < flowpipe(net, stop=stop).until < 1
 
 
 def test_a_saturated_plant_is_followed_from_one_linear_piece_to_the_next():
