@@ -182,8 +182,7 @@ class Explorer:
         return all(
             write in self._last_writes
             and write.row in self._places
-            and (old := node.held[self._places[write.row]]) == values[write.value]
-            and old[0] == old[1]
+            and _is_same_number(node.held[self._places[write.row]], values[write.value])
             for write in writes
         )
 
@@ -229,7 +228,14 @@ class Explorer:
         )
         move = Move.INPUT if any(node.conditions[n] is None for n in fired) else Move.EVENT
         resets = {row: bounds for row, bounds in new.items() if row not in self._places}
-        if not resets and all(held[place] == node.held[place] for place in self.regions.mode):
+        # A tube holds the runs whose mode stays as it is. Equal bounds show that only if they are
+        # one number: within a range, the old and the new value may differ.
+        keeps_mode = all(
+            _is_same_number(held[place], node.held[place])
+            for place in self.regions.mode
+            if self.regions.held[place] in new
+        )
+        if keeps_mode and not resets:
             return Edge(Node(node.tube, node.stage, held, conditions, rests=False), move, False)
         return Edge(Node(self._enter(region, held, resets), 0, held, conditions, False), move, True)
 
@@ -241,6 +247,10 @@ class Explorer:
                 box[row] = bounds
             self._entered[key] = self._tubes.entered(box, held)
         return self._entered[key]
+
+
+def _is_same_number(first: Bounds, second: Bounds | None) -> bool:
+    return first == second and first[0] == first[1]
 
 
 def _first_box(plant: Plant) -> Floats2:

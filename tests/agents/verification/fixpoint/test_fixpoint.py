@@ -59,6 +59,19 @@ def test_a_thermostat_with_a_noisy_sensor_stays_within_the_noise_of_its_threshol
     assert proved(net, "always T <= 25.09") is None
 
 
+def test_a_held_value_that_is_written_anew_may_change_within_its_range():
+    # A constant k lifts x to 1.45 at most, but one that is switched in step with x to 2.59.
+    blocks = """
+    disturbance.w = { within = [-1, 1] }
+    disturbance.press = { within = [0, 1] }
+    hold.k = { start = [-1, 1], on = { when = "press >= 0.5", set = "w" } }
+    integrate.x = { start = 0, rate = "v" }
+    integrate.v = { start = 0, rate = "k - x - 0.5*v" }"""
+    net = net_of(blocks)
+    specs = {"spec": read_spec("always x <= 2.2", net.system.scope)}
+    assert prove_by_fixpoint(net.system, specs, Fraction(400), Budget(time_limit=0.5)) == {}
+
+
 def test_events_that_undo_each_other_bring_the_caveat():
     blocks = """
     integrate.x = { start = 0, rate = "2 - x" }
