@@ -77,7 +77,6 @@ class SafetyFilter(Chooser):
         read = dict.fromkeys([*inputs_of(constraints, own), *motion.variables])
         inputs = [variable for variable in read if variable not in own]
         held = [v for v in (*motion.variables, *inputs_of(kept, own)) if v not in own]
-        site.draft.checks.append(partial(self._check_motion, site, held, list(rates)))
         limits = [positive_number(key, getattr(self, key)) for key in ("precision", "time_limit")]
         search = cache(lambda: _Search(choice.actions, inputs, constraints, motion, *limits))
         contract = ActionContract(
@@ -88,13 +87,18 @@ class SafetyFilter(Chooser):
             rates,
             tuple(disturbances),
         )
+        site.draft.checks.append(partial(self._check_motion, site, held, contract))
         choice.install(contract, search, "safety filter", wish)
 
     def _check_motion(
-        self, site: Site, read: list[Variable], modelled: list[Variable], system: System
+        self, site: Site, read: list[Variable], contract: ActionContract, system: System
     ) -> None:
         """Refuse whatever may change within a tick in a way that the proof does not follow."""
-        followed = {system.time, *modelled, *steady_variables(system, site.variable(self.name))}
+        block = next((each for each in system.procedures if each.contract is contract), None)
+        if block is None:  # `Net.cut` has made disturbances of all that the filter writes
+            return
+        modelled = list(contract.model)
+        followed = {system.time, *modelled, *steady_variables(system, block)}
         for variable in (each for each in read if each not in followed):
             raise ModelError(
                 f"the filter {self.name} depends on '{variable.name}', which may change in a tick",
@@ -122,7 +126,7 @@ class SafetyFilter(Chooser):
 def _written_out(
     site: Site, roots: list[Expression], states: list[Variable], own: list[Variable]
 ) -> dict[Variable, Expression]:
-    """The transliterations under `roots`, in terms of the states and the filter's `own` variables.
+    """The computed locations in `roots`, in terms of the states and the filter's `own` variables.
 
     A location that is named like an action or a disturbance means that one inside them too, and
     under any other name that a port gives it.

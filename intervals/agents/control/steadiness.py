@@ -1,18 +1,18 @@
 """Which values are proved to stand still from one tick of a block to its next.
 
-It is read off the flat system, where modules, ports and transliterations are gone. A value stands
+It is read off the flat system, where modules, ports and computed locations are gone. A value stands
 still only if it is a ranged parameter, or a state with no rate and no event whose every writer runs
 before the block, at the block's own ticks. All else may change, whatever wrote it.
 """
 
-from intervals.agents.nets.system import System, Ticks, targets_of
+from intervals.agents.nets.system import Procedure, System, Ticks, targets_of
 from intervals.model.expression import Variable
 
 
-def steady_variables(system: System, output: Variable) -> set[Variable]:
-    """Those that keep the value which the writer of `output` read, until its next tick."""
+def steady_variables(system: System, block: Procedure) -> set[Variable]:
+    """Those that keep the value which a block read, until its next tick."""
     writes = _writes(system)
-    turn, clock = next((k, clock) for target, k, clock in writes if target is output)
+    turn, clock = next((k, clock) for target, k, clock in writes if target is block.targets[0])
     held = {s.variable for s in system.states if s.rate is None or s.rate.exact == 0}
     held -= {event.target for event in system.events}
     held -= {target for target, k, other in writes if k >= turn or not _in_step(other, clock)}
