@@ -6,7 +6,7 @@ from dataclasses import replace
 from intervals.agents.logic.automata import Automaton
 from intervals.agents.logic.formulas import atoms
 from intervals.agents.logic.specs import Specification
-from intervals.agents.nets.system import Action, Draw, Input, Procedure, System, targets_of
+from intervals.agents.nets.system import Action, Draw, Event, Input, Procedure, System, targets_of
 from intervals.agents.verification.dependence import closure, jumps_in
 from intervals.agents.verification.linear.affine import AffineForms
 from intervals.agents.verification.plant import draws
@@ -26,12 +26,12 @@ def cone_of_influence(system: System, specs: Iterable[Specification]) -> set[Var
     for state in system.states:
         reads(state.variable, state.start, *([] if state.rate is None else [state.rate]))
     for event in system.events:
-        reads(event.target, event.value, *_sides(event.condition))
+        reads(event.target, *read_by(event))
     for lag in system.lags:
         reads(lag.variable, lag.source, lag.start)
     for action in (*system.calls, *(each for stage in system.stages for each in stage)):
         for target in targets_of(action):
-            reads(target, *targets_of(action), *_read_by(action))
+            reads(target, *targets_of(action), *read_by(action))
     formulas = [f for s in specs for f in (s.conditions if isinstance(s, Automaton) else [s])]
     return closure([system.time, *variables_of(*_sides(*formulas))], sources)
 
@@ -72,7 +72,7 @@ def may_stop_outside(system: System, kept: set[Variable]) -> bool:
         return True
     flowing = {variable: rate for variable, rate in rates.items() if rate is not None}
     starts = [state.start for state in system.states if state.variable in rates]
-    values = [*flowing.values(), *starts, *(x for action in actions for x in _read_by(action))]
+    values = [*flowing.values(), *starts, *(x for action in actions for x in read_by(action))]
     forms = AffineForms(flowing.keys())
     return (
         any(True for _ in conditions(*values))
@@ -94,7 +94,8 @@ def noise_as_disturbance(system: System) -> System:
     )
 
 
-def _read_by(action: Action) -> list[Expression]:
+def read_by(action: Action | Event) -> list[Expression]:
+    """All that an action or an event evaluates."""
     if isinstance(action, Procedure):
         return list(action.arguments)
     if isinstance(action, Draw):

@@ -183,6 +183,12 @@ def up_to(until: float) -> str:
     return f"for every run up to t = {until:.15g}, and not beyond"
 
 
+def with_caveat(reason: str) -> str:
+    """The reason of a proof, which now says once, at its end, that a run may stop."""
+    note = f" ({CAVEAT})"
+    return reason.replace(note, "") + note
+
+
 def rounded_up(time: float) -> float:
     """A time for a message, to four figures."""
     return float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(f"{time:.11g}"))

@@ -35,7 +35,13 @@ from intervals.agents.verification.goals import FormulaGoal, Goal
 from intervals.agents.verification.plant import Plant, obstacle
 from intervals.agents.verification.reachability import ReachProblem
 from intervals.agents.verification.relays import relays_as_jumps
-from intervals.agents.verification.results import CAVEAT, Answer, Verification
+from intervals.agents.verification.results import (
+    CAVEAT,
+    Answer,
+    Verification,
+    rounded_up,
+    with_caveat,
+)
 from intervals.model.expression import Operand, Variable
 from intervals.runtime.controls import Budget
 from intervals.runtime.driver import run
@@ -215,12 +221,19 @@ def _with_failure(answer: Answer, failure: Answer | None) -> Answer:
 
 
 def _noted(answer: Answer, left_out: list[str], may_stop: bool) -> Answer:
-    """Say what a verdict did not look at."""
+    """Say what a verdict did not look at. If that `may_stop` a run, it can undo a refutation."""
     if answer.verdict is Verdict.UNDECIDED:
         return answer
+    example = answer.counterexample
+    if may_stop and example and example.trace.stopped and example.trace.end < example.time:
+        why = f"the part that it depends on breaks it by t = {rounded_up(example.time):g}"
+        stop = f"the simulation of that run stops before: {example.trace.stopped}"
+        return Answer(Verdict.UNDECIDED, f"{why}, but {stop}")
     reason = answer.reason + (f"; it does not depend on {in_brief(left_out)}" if left_out else "")
-    needs_caveat = may_stop and CAVEAT not in reason
-    return replace(answer, reason=f"{reason} ({CAVEAT})" if needs_caveat else reason)
+    if may_stop and example:
+        reason += " (only a simulation shows that the run lasts so long)"
+        return replace(answer, reason=reason)
+    return replace(answer, reason=with_caveat(reason) if may_stop or CAVEAT in reason else reason)
 
 
 def share_of(budget: Budget, share: float) -> Budget:

@@ -45,6 +45,20 @@ def test_python_code_that_a_spec_does_not_depend_on_is_left_out():
     assert "does not depend on y" in found["x"].reason
 
 
+def test_a_run_that_is_stopped_by_a_part_left_out_refutes_nothing_later():
+    tank = Integrate("h", start=1, rate=-1), Integrate("y", start=0, rate="sqrt(h)")
+    net = Net([Integrate("x", 0, 1), *tank, Call("c", abs, inputs=["x"], every=1)], until=3)
+    early, late = verify(net, ["always x <= 0.5", "always x <= 2"]).answers.values()
+    assert (early.verdict, "only a simulation shows" in early.reason) == ("refuted", True)
+    assert (late.verdict, "stops before" in late.reason) == ("undecided", True)
+
+
+def test_a_wait_that_is_too_long_to_simulate_is_still_proved():
+    net = Net([Integrate("x", start=1, rate="-1e-20"), Integrate("y", start=0, rate="-y^3")])
+    answer = verify(net, "eventually x <= 0", proof=Proof(timing="x", invariant="x <= 1"))["spec"]
+    assert (answer.verdict, "for as long as a run goes on" in answer.reason) == ("proved", True)
+
+
 def test_a_start_that_is_one_of_some_values_takes_none_between_them():
     net = net_of("hold.m = { start = { one_of = [-1, 2, 3] } }", 1)
     found = verify(net, ["always abs(m) >= 0.5", "always abs(m - 2) >= 0.5"])
