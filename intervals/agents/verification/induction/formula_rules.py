@@ -31,6 +31,7 @@ from intervals.agents.verification.induction.regions import (
     with_edges,
 )
 from intervals.agents.verification.induction.rules import Rules
+from intervals.agents.verification.induction.sampled_loops import SampledTransitions
 from intervals.agents.verification.induction.simultaneous_jumps import require_one_change
 from intervals.agents.verification.induction.strictification import strictified
 from intervals.model.constraints import Or, all_of
@@ -46,6 +47,10 @@ def prove_formula(
     parts = present_parts(formula)
     goals = {part: rules.net.throughout(part) for part in parts}
     rules.require_defined(regions.margins(*goals.values()), "the spec")
+    if isinstance(rules.net, SampledTransitions):
+        # Its goals have each mode's values filled in, which may define a power that is not.
+        defined = rules.net.throughout(regions.defined(regions.margins(*parts)))
+        rules.require(EVERYWHERE, defined, "the spec is defined between the ticks")
     since = {part: Fraction(0) for part in parts if rules.shows(EVERYWHERE, goals[part])}
     waits: dict[Formula, Fraction] = {}
     complaints: list[str] = []

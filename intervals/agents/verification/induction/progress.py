@@ -12,16 +12,25 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from intervals.agents.logic.formulas import Formula, atoms
+from intervals.agents.verification.abstractions import read_by
 from intervals.agents.verification.induction.flow_map import enclosures
 from intervals.agents.verification.induction.obligations import UnprovedError
-from intervals.agents.verification.induction.regions import EVERYWHERE, Values, given
+from intervals.agents.verification.induction.regions import (
+    EVERYWHERE,
+    Values,
+    conjuncts,
+    defined,
+    given,
+    with_edges,
+)
 from intervals.agents.verification.induction.rules import Rules
 from intervals.agents.verification.induction.transitions import Jump
 from intervals.agents.verification.linear.affine import AffineForms
 from intervals.arithmetic import Interval
 from intervals.model.constraints import all_of
 from intervals.model.expression import Expression, Variable, as_expression
-from intervals.model.graph import sides, substitute, variables_of
+from intervals.model.graph import postorder, sides, substitute, variables_of
+from intervals.model.operations import Op
 
 _NEAR = 2.0**-30  # of a state's range. Any positive distance is sound.
 _MOST_PAIRS = 2000
@@ -30,21 +39,43 @@ _MOST_PAIRS = 2000
 def time_goes_on(rules: Rules) -> bool:
     """Whether every run is proved to go on for ever."""
     try:
-        return _nothing_blows_up(rules) and _events_keep_apart(rules)
+        return _powers_are_checked(rules) and _nothing_blows_up(rules) and _events_keep_apart(rules)
     except UnprovedError:  # out of time, which takes nothing from the proof itself
         return False
+
+
+def _powers_are_checked(rules: Rules) -> bool:
+    """x^n has no value at a negative x, but gains one when the rules fill in a held whole n.
+
+    A run that ends on such a power is then taken to go on, which only matters here.
+    """
+    net = rules.net
+    read = [each for action in (*net.system.events, *net.actions) for each in read_by(action)]
+    filled = {*net.written, *net.modes[0]}
+    powers = (node.args for node in postorder([*read, *net.flows.values()]) if node.op is Op.POW)
+    return all(
+        filled.isdisjoint(variables_of(exponent)) or (base.bounds and base.bounds[0] > 0)
+        for base, exponent in powers
+    )
 
 
 def _nothing_blows_up(rules: Rules) -> bool:
     """Each flowing state has a range, a bounded rate, or one that is linear in those with no range.
 
-    The coefficients are then bounded, since they are defined on a closed and bounded set. So the
-    growth is at most exponential (Gronwall's inequality).
+    Its coefficients are bounded if they are defined on a closed set of the states that do have a
+    range, and the growth is then at most exponential (Gronwall's inequality). That they are defined
+    in the invariant is not enough: where x y >= 1, 1/y has no bound as x grows.
     """
     net = rules.net
     free = {x for x in net.rates if x not in rules.ranges and x is not net.system.time}
     forms = AffineForms(free)
-    return all(forms.of(net.flows[x]) or _has_bounded_speed(rules, {x}) for x in free)
+    fast = [x for x in free if not _has_bounded_speed(rules, {x})]
+    known = conjuncts(with_edges(rules.invariant & rules.flowing, net.moving))
+    closed = all_of(part for part in known if free.isdisjoint(variables_of(*sides(part))))
+    has_values = defined(net.rates[x] for x in fast)
+    return all(forms.of(net.flows[x]) for x in fast) and all(
+        rules.checker.shows(given(closed, mode), given(has_values, mode)) for mode in net.modes
+    )
 
 
 def _events_keep_apart(rules: Rules) -> bool:

@@ -1,10 +1,11 @@
 """Sets of states, as formulas in normal form with no temporal operator."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from intervals.agents.logic.formulas import Formula, atoms, difference, normal_form
 from intervals.agents.verification.conditions import Watch, functions_of, value_by_cases
 from intervals.agents.verification.signs import NEGATIVE, POSITIVE, ZERO
+from intervals.model.clauses import conditions
 from intervals.model.constraints import And, Comparison, Or, all_of, any_of
 from intervals.model.expression import Expression, Operand, Variable, as_expression
 from intervals.model.graph import sides, substitute_in, variables_of
@@ -95,6 +96,11 @@ def is_evident(claim: Formula) -> bool:
     condition = watch.condition(claim)
     signs = [NEGATIVE | ZERO | POSITIVE] * (max(functions_of(condition), default=0) + 1)
     return value_by_cases(condition, signs) is True
+
+
+def defined(expressions: Iterable[Expression]) -> Formula:
+    """The states at which some expressions all have a value."""
+    return normal_form(all_of(conditions(*expressions)))
 
 
 def margins(*regions: Formula) -> list[Expression]:

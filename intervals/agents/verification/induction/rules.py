@@ -23,12 +23,12 @@ from intervals.agents.verification.induction.regions import (
     Ranges,
     Values,
     at_least,
+    defined,
     given,
     outside,
     with_edges,
 )
 from intervals.agents.verification.induction.transitions import Jump, Transitions, drawn
-from intervals.model.clauses import conditions
 from intervals.model.constraints import Comparison, all_of, any_of
 from intervals.model.derivatives import ZERO
 from intervals.model.expression import Expression, Variable
@@ -85,7 +85,7 @@ class Rules:
 
     def require_defined(self, expressions: Iterable[Expression], what: str) -> None:
         self.require(
-            EVERYWHERE, _defined(expressions), f"{what} is defined throughout the invariant"
+            EVERYWHERE, defined(expressions), f"{what} is defined throughout the invariant"
         )
 
     def require_flows_keep(self, region: Formula, where: Formula, name: str) -> None:
@@ -94,7 +94,7 @@ class Rules:
         # A run leaves an open region on reaching its edge, even if an event stops it there.
         is_open = any(a.relation == ">" and regions.moves(a, moving) for a in atoms(region))
         flowing = with_edges(self.flowing, moving) if is_open else self.flowing
-        around = with_edges(_defined(regions.margins(region)), moving, ">")
+        around = with_edges(defined(regions.margins(region)), moving, ">")
         self.require(all_of([region, where]), around, f"{name} is defined a little beyond itself")
         for mode in self.net.modes:
             for atom, matters in regions.edges_of(with_edges(given(region, mode), moving), moving):
@@ -121,7 +121,7 @@ class Rules:
         if self.net.moving or not isinstance(part, Comparison):
             return after
         margin = difference(part)
-        has_value = _defined(substitute([margin], jump.after))
+        has_value = defined(substitute([margin], jump.after))
         return after | (has_value & at_least(0, self.drop(margin, margin, mode, jump)))
 
     def lower_bound(self, function: Expression, region: Formula, what: str) -> float:
@@ -225,11 +225,11 @@ class Rules:
         margins = regions.margins(*(normal_form(guard) for guard in guards if guard is not None))
         self.require_defined(margins, "each event's condition")
         reached = with_edges(self.flowing, self.net.moving)
-        self.require(reached, _defined(self.net.rates.values()), "every rate is defined")
+        self.require(reached, defined(self.net.rates.values()), "every rate is defined")
         for start in self.net.starts:
-            self.checker.require(EVERYWHERE, _defined(start.values()), "every start is defined", {})
+            self.checker.require(EVERYWHERE, defined(start.values()), "every start is defined", {})
         for mode, jump in self.net.jumps():
-            claim = _defined([*jump.after.values(), *regions.margins(jump.guard)])
+            claim = defined([*jump.after.values(), *regions.margins(jump.guard)])
             what = f"what {jump.name} writes is defined"
             self.checker.require(self.before(jump, EVERYWHERE, mode), claim, what, mode)
 
@@ -269,7 +269,3 @@ class Rules:
             if self.shows(after, outside(with_edges(any_of(rivals), net.moving))):
                 facts.append(idle | regions.equal(event.target, event.value))
         return all_of(facts)
-
-
-def _defined(expressions: Iterable[Expression]) -> Formula:
-    return normal_form(all_of(conditions(*expressions)))

@@ -139,3 +139,14 @@ def test_a_net_that_locks_up_proves_no_goal():
     found = answer(RAMP + FLIPS, "eventually[0, 2] x >= 100", timing="-x", within={"x": (0, 1)})
     assert found.verdict == "undecided"
     assert "lock-up" in found.reason
+
+
+def test_a_linear_rate_whose_coefficient_has_no_bound_may_blow_up():
+    # y = 0.5 - t and x = 2/y, so no run gets past t = 0.5.
+    blocks = """
+    compute.r = "1/y"
+    integrate.y = { start = 0.5, rate = "-y*r" }
+    integrate.x = { start = 4, rate = "x*r" }"""
+    proof = Proof(within={"y": (0, 1)}, invariant="x*y >= 1", timing="-t")
+    answer = verify(net_of(blocks), "eventually[0, 3] t >= 2", proof=proof)["spec"]
+    assert (answer.verdict, "the central run stops" in answer.reason) == ("undecided", True)

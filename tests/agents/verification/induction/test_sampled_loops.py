@@ -193,3 +193,11 @@ def test_the_flow_map_holds_scipys_runs(name, strength):
             miss = reached - np.polyval(Function([X, V, U], terms)(start)[::-1], end)
             assert error.lo - 1e-7 <= miss * period / end <= error.hi + 1e-7
             assert strength or name not in ("linear", "smooth") or error.width < 0.01
+
+
+def test_a_held_exponent_does_not_define_a_power_of_a_negative_base():
+    loop = 'hold.n = 2\nintegrate.x = { start = [-1, -0.5], rate = "u" }\nsample.u = '
+    proof = Proof(within={"x": (-1.1, 1.1)})
+    for law, spec in [("-x", "always x^n <= 2"), ("x^n/9 - x", "always x <= 2")]:
+        net = net_of(f'{loop}{{ of = "{law}", every = 0.1 }}')
+        assert verify(net, spec, proof=proof).verdict == "undecided"
