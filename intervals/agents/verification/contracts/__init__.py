@@ -6,5 +6,6 @@ An arbiter or a safety filter may take any action that meets its requirements, o
 - `filter_models` checks that a filter's model covers the real plant, so that its `keep` holds.
 - `ticks` states what is known within one tick.
 - `barriers` proves invariants from that, with `distances` and `implications`.
-- `modules` does assume-guarantee reasoning about modules.
+- `modules` does assume-guarantee reasoning about modules, and `stand_ins` says when a disturbance
+  can take the place of a location.
 """

@@ -3,10 +3,13 @@
 The certificate is some functions g of the flowing states, all of which stay at or above 0:
 
 1. Each is at least 0 at the start.
-2. None can fall while it is just below 0 and no other is far below: at any moment of a tick, under
-   any action that meets the requirements, and under the fallback. In a tick that a filter has
-   proved safe, what it keeps holds too.
-3. Where they all hold, so does p.
+2. The slope of each is at least 0 wherever that one is at most 0 and all are at least -e, for a
+   tiny e: at any moment of a tick, under any action that meets the requirements, and under the
+   fallback. In a tick that a filter has proved safe, what it keeps holds too.
+3. Where they are all at least 0, p holds.
+
+The slope need not be positive, because rule 2 covers a band below 0 and not only the edge. The
+first function to reach -e would have had to fall all through that band.
 
 The functions are taken from the spec's `invariant` if it has one; else from what a filter keeps, or
 from the spec itself. They may read the time, so that a margin can be used up slowly.
@@ -39,16 +42,18 @@ from intervals.agents.verification.contracts.implications import (
 )
 from intervals.agents.verification.contracts.ticks import TickModel
 from intervals.agents.verification.dependence import jumps_in
-from intervals.agents.verification.results import ALL_TIME, CAVEAT, Answer, up_to
+from intervals.agents.verification.results import ALL_TIME, Answer, up_to, with_caveat
 from intervals.model.constraints import Comparison, Constraint, all_of
 from intervals.model.derivatives import ONE, ZERO, directional
 from intervals.model.expression import Expression, as_expression
-from intervals.model.graph import sides, substitute, substitute_in, variables_of
+from intervals.model.formulas import domain_conditions
+from intervals.model.graph import postorder, sides, substitute, substitute_in, variables_of
+from intervals.model.operations import Op
 from intervals.runtime.controls import Budget
 from intervals.search.verdict import Verdict
 
 _CASES = ("under each action that is allowed", "under the fallback")
-_SHELL = as_expression(-(2.0**-100))  # "just below 0". Any negative number makes rule 2 sound.
+_SHELL = as_expression(-(2.0**-100))  # -e. Any negative number makes rule 2 sound.
 
 
 class _UnprovedError(Exception):
@@ -72,7 +77,11 @@ def prove_by_contract(
     if len(windows) < len(parts) or not choosers:
         return None
     claims = [claim for each in windows for claim in conjuncts(each.parts[0])]
+    claims += _powers_defined(claims)
     stops = [each.window.stop for each in windows]
+    starts = [rational_bounds(each.window.start)[1] for each in windows if each.window.stop is None]
+    if until is not None and max(starts, default=0) >= until:
+        until = None  # to cut such a window off at `until` would leave nothing of it
     ends = [until if stop is None else rational_bounds(stop)[1] for stop in stops]
     end = None if None in ends else max((each for each in ends if each), default=Fraction(0))
     why = ""
@@ -84,13 +93,23 @@ def prove_by_contract(
             except _UnprovedError as error:
                 why = f"by the contract of {chooser.description}, {error}"
                 continue
-            how = f"by the contract of {chooser.description} ({CAVEAT})"
+            how = f"by the contract of {chooser.description}"
+            if unused := barrier.unused_parts(invariant):
+                how += f"; the invariant's {unused[0]!r} is neither used nor checked"
+            how = with_caveat(how)
             if is_timed and None in stops and until is not None:
                 return Answer(Verdict.PROVED, f"{up_to(float(until))}, {how}", float(until))
             return Answer(
                 Verdict.PROVED, f"{ALL_TIME if None in stops else 'for every run'}, {how}"
             )
     return Answer(Verdict.UNDECIDED, why)
+
+
+def _powers_defined(claims: list[Constraint]) -> list[Constraint]:
+    """x^n has no value at a negative x, but would gain one once a constant n is filled in."""
+    nodes = postorder(side for each in claims for side in sides(each))
+    powers = (node for node in nodes if node.op is Op.POW and node.args[1].bounds is None)
+    return [normal_form(each) for node in powers for each in domain_conditions(node)]
 
 
 def _closed(claim: Constraint) -> Constraint:
@@ -125,6 +144,12 @@ class _Barrier:
         if from_spec:
             yield from_spec
 
+    def unused_parts(self, invariant: Formula | None) -> list[Constraint]:
+        """The parts of an invariant that can be no barriers, such as those with an `or`."""
+        parts = [] if invariant is None else conjuncts(normal_form(invariant))
+        filled = ((part, substitute_in(part, self._tick.constants)) for part in parts)
+        return [part for part, x in filled if len(self._functions([x])) < max(len(margins(x)), 1)]
+
     def prove(self, functions: list[Expression]) -> bool:
         """Raise unless the three rules hold. Return whether they needed a bound on the time."""
         system, time = self._tick.system, self._tick.system.time
@@ -151,7 +176,7 @@ class _Barrier:
                 else:
                     raise self._failed(f"{function!r} >= 0 is kept {case}{why}")
         rates = (state.rate for state in system.states if state.rate is not None)
-        modelled = (rate for _, rate in self._tick.chooser.model)
+        modelled = (each for pair in self._tick.chooser.model for each in pair)
         return time in self._implications.has_read.union(variables_of(*rates, *modelled))
 
     def _may_fall(

@@ -1,7 +1,8 @@
 """Assume-guarantee reasoning: check a module alone, and then let its guarantee stand in for it.
 
-Alone, a module's inputs are disturbances in the ranges that it assumes. Its guarantee is trusted in
-the whole net once those assumptions are proved there, using only guarantees trusted before.
+Alone, the inputs of which a module assumes something are disturbances in those ranges. Its
+guarantee is trusted in the whole net once the assumptions are proved there, using only guarantees
+trusted before.
 
 In a feedback loop, modules rely on each other's guarantees. That circle is sound if each output is
 continuous, and is proved to stay strictly inside its range. For up to the first time that an output
@@ -10,21 +11,23 @@ reached an edge, every assumption would have held; so that output would still be
 Source: Abadi and Lamport, "Conjoining specifications" (1995).
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from intervals.agents.logic.formulas import Formula, always, atoms, rational_bounds
+from intervals.agents.logic.formulas import Formula, always
 from intervals.agents.nets.net import Net
-from intervals.agents.nets.system import ModuleContract, Update, targets_of
-from intervals.agents.verification.dependence import jumps_in
-from intervals.agents.verification.results import ALL_TIME, Answer, up_to
-from intervals.errors import ModelError
+from intervals.agents.nets.system import ModuleContract
+from intervals.agents.verification.contracts.stand_ins import (
+    Ranges,
+    includes,
+    is_continuous,
+    with_stand_ins,
+)
+from intervals.agents.verification.results import ALL_TIME, CAVEAT, Answer, up_to, with_caveat
 from intervals.model.constraints import all_of
-from intervals.model.expression import Expression, Variable
-from intervals.model.graph import variables_of
+from intervals.model.expression import Variable
 from intervals.search.verdict import Verdict
 
-Ranges = Mapping[str, tuple[Expression, Expression]]
 Check = Callable[[Net, Formula], Answer]
 """Decides one formula, written in the names of locations, on a net."""
 
@@ -62,15 +65,31 @@ class Composition:
 
     def abstraction(self) -> Net | None:
         """The net with each trusted guarantee in place of the module that gives it."""
-        return self._cut(_guarantees(self.trusted)) if _guarantees(self.trusted) else None
+        return self._cut(_guarantees(self.trusted))
 
     def proved_with(self, answer: Answer, used: Iterable[ModuleContract] | None = None) -> Answer:
         """Name the guarantees. They are proved for a bounded time, so the proof goes no further."""
         if ALL_TIME in answer.reason:
             reason = answer.reason.replace(ALL_TIME, up_to(self._until))
             answer = replace(answer, reason=reason, until=self._until)
-        names = ", ".join(each.name for each in used or self.trusted if each.guarantee)
-        return replace(answer, reason=f"{answer.reason}, given the guarantees of {names}")
+        given = [each for each in used or self.trusted if each.guarantee]
+        names = ", ".join(each.name for each in given)
+        reason = f"{answer.reason}, given the guarantees of {names}"
+        may_stop = CAVEAT in answer.reason or any(map(self._may_stop_time, given))
+        return replace(answer, reason=with_caveat(reason) if may_stop else reason)
+
+    def _may_stop_time(self, contract: ModuleContract) -> bool:
+        """Whether a module might end a run that its guarantee, standing in for it, lets go on.
+
+        Events that keep apart under any given inputs may still pile up once the loop is closed.
+        """
+        has_events_in_loop = bool(contract.assume and self._net.system.events)
+        return has_events_in_loop or CAVEAT in self.answers[f"{contract.name}.guarantee"].reason
+
+    def _cut(self, ranges: Ranges) -> Net | None:
+        """None if there is nothing to cut, or if disturbances cannot stand in for it."""
+        net = with_stand_ins(self._net, ranges) if ranges else None
+        return net if isinstance(net, Net) else None
 
     def _trust_in_turn(self, contracts: list[ModuleContract]) -> None:
         """Trust each contract whose assumptions follow from those that are trusted already."""
@@ -81,14 +100,16 @@ class Composition:
     def _holds_alone(self, contract: ModuleContract, is_strict: bool) -> bool:
         if not contract.guarantee:
             return not is_strict
-        if is_strict and not all(_is_continuous(self._net, name) for name in contract.guarantee):
+        system = self._net.system
+        if is_strict and not all(is_continuous(system, name) for name in contract.guarantee):
             return False
-        if (alone := self._cut(contract.assume)) is None:
-            answer = Answer(Verdict.UNDECIDED, "an event or a filter reads an input that may jump")
+        if isinstance(alone := with_stand_ins(self._net, contract.assume), str):
+            answer = Answer(Verdict.UNDECIDED, f"it cannot be checked alone: {alone}")
         else:
             answer = self._check(alone, _within(contract.guarantee, is_strict))
         if contract.assume and answer.verdict is not Verdict.UNDECIDED:
-            answer = replace(answer, reason=f"{answer.reason}, with its inputs as it assumes")
+            reason = f"{answer.reason}, with its inputs as it assumes"
+            answer = replace(answer, reason=with_caveat(reason) if CAVEAT in reason else reason)
         self.answers[f"{contract.name}.guarantee"] = answer
         return bool(answer)
 
@@ -97,11 +118,11 @@ class Composition:
             return True
         known = _guarantees(given)
         rest = {
-            n: x for n, x in contract.assume.items() if n not in known or not _holds(x, known[n])
+            n: x for n, x in contract.assume.items() if n not in known or not includes(x, known[n])
         }
         if not rest:
             answer = Answer(Verdict.PROVED, up_to(self._until), self._until)
-        elif known and (net := self._cut(known)) is not None:
+        elif (net := self._cut(known)) is not None:
             answer = self._check(net, _within(rest))
         else:
             return False
@@ -109,33 +130,9 @@ class Composition:
             self.answers[f"{contract.name}.assume"] = self.proved_with(answer, given)
         return bool(answer)
 
-    def _cut(self, ranges: Ranges) -> Net | None:
-        """None if a disturbance cannot stand in for those locations.
-
-        A disturbance has one value in an instant, but a location that jumps can have several. Only
-        conditions could tell the difference, as values that are written read it afresh each time.
-        """
-        try:
-            net = self._net.cut(ranges)
-        except ModelError:
-            return None
-        system = net.system
-        ticks = (each for stage in system.stages for each in stage if isinstance(each, Update))
-        conditions = [each.condition for each in system.events]
-        conditions += [each.condition for each in ticks if each.condition is not None]
-        read = variables_of(*(x for atom in atoms(*conditions) for x in (atom.left, atom.right)))
-        tested = ranges.keys() & {variable.name for variable in read}
-        return net if all(_is_continuous(self._net, name) for name in tested) else None
-
 
 def _guarantees(contracts: Iterable[ModuleContract]) -> Ranges:
     return {name: ends for contract in contracts for name, ends in contract.guarantee.items()}
-
-
-def _holds(outer: tuple[Expression, Expression], inner: tuple[Expression, Expression]) -> bool:
-    """Whether one range holds another. Their ends may be equal decimals, which no float shows."""
-    (lo, hi), (least, most) = ([rational_bounds(end) for end in each] for each in (outer, inner))
-    return lo[1] <= least[0] and most[1] <= hi[0]
 
 
 def _within(ranges: Ranges, is_strict: bool = False) -> Formula:
@@ -144,13 +141,3 @@ def _within(ranges: Ranges, is_strict: bool = False) -> Formula:
         value = Variable(name)
         parts += [value > lo, value < hi] if is_strict else [value >= lo, value <= hi]
     return always(all_of(parts))
-
-
-def _is_continuous(net: Net, name: str) -> bool:
-    """Whether a location is a function without jumps of states that only flow."""
-    system = net.system
-    written = {v for stage in system.stages for action in stage for v in targets_of(action)}
-    written |= {event.target for event in system.events}
-    smooth = {system.time, *system.unknowns, *(s.variable for s in system.states)} - written
-    value = system.locations[name]
-    return smooth.issuperset(variables_of(value)) and not list(jumps_in([value], smooth))

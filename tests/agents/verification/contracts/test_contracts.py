@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import intervals_scenes
-from intervals.agents import parse_net, verify
+from intervals.agents import Proof, flowpipe, parse_net, verify
 from intervals.agents.logic.specs import read_spec
 from intervals.agents.verification.contracts.barriers import prove_by_contract
 from intervals.runtime.controls import Budget
@@ -137,3 +137,91 @@ def test_one_part_of_a_contract_can_be_asked_for():
     found = verify(parse_net(LOOP.replace("GAIN", "1")), "first.guarantee", time_limit=None)
     assert [*found.answers] == ["first.guarantee"]
     assert "with its inputs as it assumes" in str(found)
+
+
+def with_guarantee(ends, writer, reader, spec):
+    text = f"until = 2\n[modules.a]\nguarantee.u = {ends}\n{writer}\n[modules.b]\n{reader}"
+    return verify(parse_net(text), {"spec": spec}, time_limit=None, max_pieces=1)["spec"]
+
+
+@pytest.mark.parametrize(
+    ("writer", "reader"),
+    [
+        (  # a tick writes 100, and an event takes it back in the same instant
+            'hold.u = { start = 1, on = [{ every = 1, set = 100 }, { when = "u > 9", set = 1 }] }',
+            'delay.d = { of = "u", every = 1 }',
+        ),
+        (  # the first tick replaces the start
+            "sample.u = { of = 1.5, every = 1, start = 100 }",
+            'hold.d = { start = 1, on = { when = "t >= 0", set = "u" } }',
+        ),
+        (  # the two terms change in different stages of a tick
+            'delay.p = { of = "p + 100", every = 1 }\n'
+            'hold.q = { start = 0, on = { every = 1, set = "p" } }\n'
+            'compute.u = "1 + p - q"',
+            'sample.d = { of = "u", every = 1 }',
+        ),
+    ],
+)
+def test_a_guarantee_says_nothing_of_the_values_within_an_instant(writer, reader):
+    assert with_guarantee([1, 2], writer, reader, "always d <= 3").verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "writer",
+    [
+        'sample.u = { of = "1.5 + sin(t)/4", every = 1 }',
+        'hold.u = { start = 1, on = { when = "t >= 0.5", set = 2 } }',
+    ],
+)
+def test_a_guarantee_stands_in_for_a_jumping_value_that_is_in_range_when_it_is_read(writer):
+    answer = with_guarantee([1, 2], writer, 'delay.d = { of = "u", every = 1 }', "always d <= 3")
+    assert (answer.verdict, "given the guarantees of a" in answer.reason) == ("proved", True)
+
+
+def test_two_reads_of_a_guaranteed_value_in_one_instant_may_differ():
+    writer = 'hold.u = { start = 0, on = { every = 1, set = "1 - u" } }'
+    reader = 'sample.s = { of = "u", every = 1 }\ndelay.d = { of = "u - s", every = 1 }'
+    net = parse_net(f"[modules.a]\n{writer}\n{reader}").cut({"u": (0, 1)})
+    assert flowpipe(net, 1.5, max_pieces=1).at(1.2)["d"].hi >= 1
+
+
+def test_a_module_that_stops_time_proves_no_goal_by_its_guarantee():
+    writer = """
+    integrate.x = { start = 0, rate = "2 - x" }
+    hold.u = { start = 0, on = [
+      { when = "x >= 1 and u = 0", set = 1 }, { when = "x >= 1 and u = 1", set = 0 }] }"""
+    reader = 'integrate.z = { start = 0, rate = "1 + u" }'
+    answer = with_guarantee([0, 1], writer, reader, "eventually[0, 1.5] z >= 1.2")
+    assert (answer.verdict, "lock-up" in answer.reason) == ("undecided", True)
+
+
+@pytest.mark.parametrize("outputs", [{"safe": (0, 1)}, {"safe": (0, 1), "u": (-1, 1)}])
+def test_the_outputs_of_a_filter_can_be_cut(outputs):
+    blocks = """
+    integrate.x = { start = 0, rate = "u" }
+    filter.safe = { every = 0.1, choose.u = [-1, 1], model.x = "u", keep = "x <= 1" }"""
+    assert net_of(blocks).cut(outputs).system.inputs == tuple(outputs)
+
+
+RAMP = """
+hold.n = 2
+integrate.x = { start = -1, rate = "a" }
+arbiter.ok = { every = 0.1, choose.a = [0.9, 1], require = "a >= 0.9", otherwise.a = 1 }
+"""
+
+
+def test_a_window_that_opens_after_until_is_not_proved_by_being_empty():
+    proof = Proof(invariant="x <= 1.1*t")
+    found = verify(net_of(RAMP, 1), ["always[0.5, oo] x <= 2", "always[5, oo] x <= 2"], proof=proof)
+    assert [str(answer.verdict) for answer in found.answers.values()] == ["proved", "undecided"]
+
+
+def test_a_held_exponent_does_not_define_a_power_of_a_negative_base():
+    assert not by_barrier(net_of(RAMP), "always x^n + a >= 0")
+
+
+def test_the_answer_names_a_part_of_the_invariant_that_is_left_unchecked():
+    proof = Proof(invariant="x >= -2 and (x <= 0 or x >= 1)")
+    answer = verify(net_of(RAMP, 1), "always x >= -3", proof=proof)["spec"]
+    assert (answer.verdict, "x >= 1 is neither used nor" in answer.reason) == ("proved", True)
