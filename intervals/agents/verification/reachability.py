@@ -10,13 +10,13 @@ hybrid systems" (2012).
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from intervals.agents.logic.moments import Timeline
+from intervals.agents.logic.moments import PHASES, Timeline
 from intervals.agents.verification.branch_traces import BranchTrace
 from intervals.agents.verification.branches import Branch, SyncPoint
 from intervals.agents.verification.continuous_post import ContinuousPost
@@ -43,7 +43,10 @@ _STALL_STEPS, _STALL_SHARE = 256, 1e-7
 
 @dataclass(frozen=True, eq=False)
 class ReachProblem:
-    """Do the runs of `plant`, followed to `end`, meet `goals` up to the moment `horizon`?"""
+    """Do the runs of `plant`, followed to `end`, meet `goals` up to the moment `horizon`?
+
+    An operation that may take long asks `must_stop` as it goes, and returns early if so.
+    """
 
     plant: Plant
     goals: Mapping[str, Goal]
@@ -51,6 +54,12 @@ class ReachProblem:
     horizon: int
     end: Fraction
     may_merge: bool
+    must_stop: Callable[[], bool] = lambda: False
+
+    def end_for(self, name: str) -> Fraction:
+        """The last time that counts for one goal. Another may need the runs for longer."""
+        line = self.timeline
+        return (self.horizon + line.after(self.goals[name].overrun)) // PHASES * line.tick
 
 
 class Reachability:
@@ -97,7 +106,8 @@ class Reachability:
     @property
     def looseness(self) -> float:
         """How much of the spread of some variable is mere error."""
-        return float((self._sizes[0] / (self._sizes[1] + 1e-300)).max())
+        with np.errstate(all="ignore"):
+            return float((self._sizes[0] / (self._sizes[1] + 1e-300)).max())
 
     @property
     def centre(self) -> str:
@@ -117,6 +127,8 @@ class Reachability:
                 self._keep(branch, self._judge(branch))
             else:
                 self._step(branch, flow)
+            if self.problem.must_stop():
+                break
         if self.is_over or not self.open:
             self.is_over, self._flow = True, None
 
@@ -172,11 +184,11 @@ class Reachability:
             self.trouble, self.is_over = "a start may be undefined", True
         else:
             self.open = discrete.begin(integrator.tidy(states))
-        self._flow = ContinuousPost(discrete, float(self.problem.end), self.level)
+        self._flow = ContinuousPost(discrete, self._end, self.level, self.problem.must_stop)
         return self._flow
 
     def _is_through(self, branch: Branch) -> bool:
-        return branch.is_complete or branch.time > self._end * (1 + 1e-9)
+        return _has_passed(branch, self.problem.end)
 
     def _released_from_end(self, branch: Branch, post: DiscretePost) -> Branch:
         """Let runs that are far apart in time pass the end, as stopping there would split them."""
@@ -251,10 +263,11 @@ class Reachability:
 
     def _judge(self, branch: Branch) -> dict[str, Finding]:
         problem = self.problem
-        trace = BranchTrace(branch, problem.timeline, problem.end)
+        ends = {name: problem.end_for(name) for name in self.names}
+        traces = {end: BranchTrace(branch, problem.timeline, end) for end in set(ends.values())}
         return {
-            name: problem.goals[name].judge(trace, problem.horizon, self._is_through(branch))
-            for name in self.names
+            name: problem.goals[name].judge(traces[end], problem.horizon, _has_passed(branch, end))
+            for name, end in ends.items()
         }
 
     def _give_up(self, why: str) -> None:
@@ -297,6 +310,10 @@ def _common(findings: list[Finding]) -> Status:
         if found == {Status.SATISFIED, Status.PAST_HORIZON}
         else Status.INCONCLUSIVE
     )
+
+
+def _has_passed(branch: Branch, end: Fraction) -> bool:
+    return branch.is_complete or branch.time > float(end) * (1 + 1e-9)
 
 
 def _spread(branch: Branch) -> float:

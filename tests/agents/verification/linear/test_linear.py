@@ -1,3 +1,5 @@
+import threading
+
 import mpmath
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from scipy.linalg import expm
 from intervals.agents import Disturbance, Integrate, Net, flowpipe, verify
 from intervals.agents.verification.balls import Ball
 from intervals.agents.verification.linear.exponential import DEGREE, exponential
+from intervals.agents.verification.linear.propagation import Propagation
 from tests.agents.verification.nets import net_of
 
 
@@ -34,6 +37,21 @@ def test_a_step_that_is_too_long_has_no_exponential():
     assert exponential(Ball(np.array([[2.0]]), np.zeros((1, 1)))) is None
 
 
+def test_a_long_chain_has_an_exponential():
+    matrix = 0.01 * (np.eye(120, k=1) - 2 * np.eye(120) + np.eye(120, k=-1))
+    found = exponential(Ball(matrix, np.zeros_like(matrix)))
+    assert np.abs(found.controls[-1] - expm(matrix)).max() < found.error.max() < 1e-11
+
+
+@pytest.mark.parametrize(("gain", "radius"), [(1e308, 1), (0, 1e308)])
+def test_numbers_that_overflow_end_the_flowpipe(gain, radius):
+    blocks = [Integrate(name, start=1, rate=f"{gain}*x + {gain}*y + w") for name in "xy"]
+    pipe = flowpipe(
+        Net([*blocks, Disturbance("w", within=(-radius, radius))], until=5), max_pieces=1
+    )
+    assert "grows without bound" in pipe.stopped
+
+
 @pytest.mark.parametrize("size", [3, 20])
 def test_a_flowpipe_meets_the_support_function_of_a_random_system(size):
     rng = np.random.default_rng(size)
@@ -50,6 +68,13 @@ def test_a_flowpipe_meets_the_support_function_of_a_random_system(size):
         pushed, row = pushed + abs(row @ push + row @ step @ push) / 2000, row @ step
     top = np.maximum(row[:2], 0).sum() + pushed
     assert top - 1e-4 < pipe.at(5)["x0"].hi < 1.03 * top
+
+
+def test_a_long_stretch_of_linear_steps_heeds_a_request_to_stop(monkeypatch):
+    stop, advance = threading.Event(), Propagation.advance
+    monkeypatch.setattr(Propagation, "advance", lambda *given: stop.set() or advance(*given))
+    net = Net([Integrate("x", start=0, rate="w - x"), Disturbance("w", within=(-1, 1))], until=5)
+    assert 0 < flowpipe(net, stop=stop).until < 1
 
 
 def test_a_saturated_plant_is_followed_from_one_linear_piece_to_the_next():
