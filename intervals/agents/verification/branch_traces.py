@@ -23,7 +23,7 @@ class BranchTrace:
     """
 
     def __init__(self, branch: Branch, timeline: Timeline, end: Fraction) -> None:
-        self.timeline, self.cells = timeline, branch.cells()
+        self.timeline, self.cells = timeline, branch.history.oldest_first()
         self._functions = len(branch.signs)
         if branch.is_complete:
             self.end = timeline.before(branch.since) + 1

@@ -7,6 +7,7 @@ hold its runs over a short time, called flowpipe segments in Flow*.
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -58,11 +59,31 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class History:
-    """A linked list of cells, newest first. Branches that split share its tail."""
+    """A graph of cells, linked from the newest to the oldest, that branches share.
 
-    cells: Cells
-    earlier: "History | None"
-    depth: int
+    Where branches were merged, a node has no cells and two `earlier` ones. Each run has come along
+    one path. `depth` is the length of the longest.
+    """
+
+    cells: Cells | None = None
+    earlier: tuple["History", ...] = ()
+    depth: int = 0
+
+    def joined(self, other: "History") -> "History":
+        """The history of runs that have either."""
+        depth = max(self.depth, other.depth) + 1
+        return self if self is other else History(None, (self, other), depth)
+
+    def oldest_first(self) -> list[Cells]:
+        """All its cells. Those that some path avoids are marked as visited by no run for sure."""
+        found, waiting = [], [self]
+        while waiting:
+            waiting.sort(key=attrgetter("depth"))
+            node = waiting.pop()
+            if node.cells is not None:  # if no other node waits, every path leads through this one
+                found.append(node.cells._replace(visited=0) if waiting else node.cells)
+            waiting += [each for each in node.earlier if each not in waiting]
+        return found[::-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +107,7 @@ class Branch:
     stop: SyncPoint
     since: Fraction = Fraction(0)
     step_size: float = np.inf
-    history: History | None = None
+    history: History = History()
     halted: str | None = None
     left_at_zero: frozenset[int] = frozenset()
 
@@ -103,16 +124,4 @@ class Branch:
         return replace(self, halted=f"near t = {self.time:.6g}, {why}")
 
     def with_cells(self, cells: Cells) -> "Branch":
-        return replace(self, history=extended(self.history, cells))
-
-    def cells(self) -> list[Cells]:
-        """All its cells, oldest first."""
-        found, history = [], self.history
-        while history is not None:
-            found.append(history.cells)
-            history = history.earlier
-        return found[::-1]
-
-
-def extended(history: History | None, cells: Cells) -> History:
-    return History(cells, history, 1 if history is None else history.depth + 1)
+        return replace(self, history=History(cells, (self.history,), self.history.depth + 1))

@@ -14,9 +14,10 @@ from functools import partial
 
 from intervals.agents.nets.system import Ticks
 from intervals.agents.verification.branches import Branch, SyncPoint
+from intervals.agents.verification.clipping import Clipper
 from intervals.agents.verification.conditions import Condition, tests_of
 from intervals.agents.verification.guards import MOST_CASES, TOO_MANY, GuardEvaluator
-from intervals.agents.verification.inputs import Inputs
+from intervals.agents.verification.inputs import AllInputs, Inputs
 from intervals.agents.verification.plant import Plant, Tick, Write
 from intervals.agents.verification.signs import NEGATIVE, POSITIVE, ZERO
 from intervals.agents.verification.taylor.integrator import Integrator, States
@@ -34,6 +35,9 @@ class DiscretePost:
         self.plant, self.integrator, self._inputs = plant, integrator, inputs
         self._switch_times = sorted(inputs.switches)
         self.guards = GuardEvaluator(plant, integrator)
+        self.clipper = (
+            Clipper(plant, integrator) if plant.is_noisy and isinstance(inputs, AllInputs) else None
+        )
         self._storage = integrator.storage(plant.jumps)
 
     def begin(self, states: States) -> list[Branch]:
@@ -196,7 +200,7 @@ class DiscretePost:
         found: list[tuple[Branch, set[Condition | None]]] = [(branch, {None})]
         for condition in dict.fromkeys(t.condition for t in ticks if t.condition is not None):
             found = [
-                (case, holding | {condition} if holds else holding)
+                (self._clipped(case, whole), holding | {condition} if holds else holding)
                 for whole, holding in found
                 for case, holds in self.guards.cases(whole, condition)
             ]
@@ -207,6 +211,13 @@ class DiscretePost:
             self._write(case, [t.write for t in ticks if t.condition in holding], drawn)
             for case, holding in found
         ]
+
+    def _clipped(self, part: Branch, whole: Branch) -> Branch:
+        return (
+            part
+            if self.clipper is None or part is whole
+            else self.clipper.within_signs(part, whole)
+        )
 
     def _write(
         self,

@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from intervals.agents.verification.branches import Cells
 from intervals.agents.verification.reachability import Reachability
 from intervals.agents.verification.results import Flowpipe
 from intervals.arithmetic.exact import enclose
@@ -28,7 +27,7 @@ class PartialFlowpipe:
 
 def partial_flowpipe(reach: Reachability) -> PartialFlowpipe:
     branches, reached = [*reach.open, *reach.closed], reach.reached
-    found: dict[int, Cells] = {id(cells): cells for branch in branches for cells in branch.cells()}
+    found = {id(each.bounds): each for branch in branches for each in branch.history.oldest_first()}
     cells, locations = list(found.values()), len(reach.problem.plant.locations)
     times = np.concatenate([np.empty((0, 2)), *(each.times for each in cells)])
     bounds = np.concatenate([np.empty((0, locations, 2)), *(each.bounds for each in cells)])

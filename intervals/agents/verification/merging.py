@@ -10,24 +10,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from intervals.agents.verification.branches import Branch, Cells, History, extended
+from intervals.agents.verification.branches import Branch
+from intervals.agents.verification.clipping import Clipper
 from intervals.agents.verification.taylor.integrator import Integrator
 
 
-def merged(branches: list[Branch], integrator: Integrator, room: int) -> list[Branch]:
-    """Bundles at one stop, with the like ones joined; less like ones too, if they exceed `room`."""
-    branches = _merged(branches, integrator, share=0.01)
-    return _merged(branches, integrator, share=1.0) if len(branches) > room else branches
+def merged(
+    branches: list[Branch], integrator: Integrator, room: int, clipper: Clipper | None
+) -> list[Branch]:
+    """Branches at one stop, with the like ones joined; less like ones too, if they exceed `room`."""
+    branches = _merged(branches, integrator, clipper, share=0.01)
+    return _merged(branches, integrator, clipper, share=1.0) if len(branches) > room else branches
 
 
-def _merged(branches: list[Branch], integrator: Integrator, share: float) -> list[Branch]:
+def _merged(
+    branches: list[Branch], integrator: Integrator, clipper: Clipper | None, share: float
+) -> list[Branch]:
     kept: list[Branch] = []
     for branch in branches:
         for index, other in enumerate(kept):
             alike = (other.held, other.stop) == (branch.held, branch.stop)
             alike &= not (other.halted or branch.halted)
             if alike and _is_near(other, branch, integrator.monomials, share):
-                kept[index] = _joined(other, branch, integrator)
+                kept[index] = _joined(other, branch, integrator, clipper)
                 break
         else:
             kept.append(branch)
@@ -44,24 +49,14 @@ def _is_near(first: Branch, second: Branch, monomials: int, share: float) -> boo
     return bool((gap <= np.where(errors + widths > 0, allowed, 0)).all())
 
 
-def _joined(first: Branch, second: Branch, integrator: Integrator) -> Branch:
+def _joined(
+    first: Branch, second: Branch, integrator: Integrator, clipper: Clipper | None
+) -> Branch:
+    hull = integrator.hull(first.states, second.states)
     return replace(
         first,
-        states=integrator.hull(first.states, second.states),
+        states=hull if clipper is None else clipper.within_box(hull),
         signs=tuple(map(operator.or_, first.signs, second.signs)),
         left_at_zero=first.left_at_zero | second.left_at_zero,
-        history=_both(first.history, second.history),
+        history=first.history.joined(second.history),
     )
-
-
-def _both(first: History | None, second: History | None) -> History | None:
-    apart: list[Cells] = []
-    while first is not second:
-        if first is None or (second is not None and second.depth > first.depth):
-            first, second = second, first
-        assert first is not None
-        apart.append(first.cells)
-        first = first.earlier
-    for cells in reversed(apart):
-        first = extended(first, cells._replace(visited=0))
-    return first

@@ -107,7 +107,8 @@ class Plant:
     - `judged`: the functions that only specs and ticks test, and that a flow changes.
     - `guards`: the functions of the events' conditions that can change between instants, except
       alarms.
-    - `rough_guards`: those among them that may jump or be undefined.
+    - `continuous`: the functions that a flow changes, and that are defined and have no jump.
+    - `rough_guards`: the guards that may jump or be undefined.
     - `discontinuous`: the outputs of `jumps` that may jump between instants.
     """
 
@@ -159,7 +160,8 @@ class Plant:
         tested = set().union(*(trigger.functions for trigger in self.triggers))
         self.judged = flowing - tested
         self.guards = (tested & flowing) - self.alarms.keys()
-        self.rough_guards = {f for f in self.guards if _is_rough(functions[f])}
+        self.continuous = {f for f in flowing if not _is_rough(functions[f])}
+        self.rough_guards = self.guards - self.continuous
         self.rough_guards |= self.guards & self.reading(self.inputs)
         self.thresholds: dict[int, tuple[int, Bounds]] = {
             number: (self.rows[left], right.bounds)

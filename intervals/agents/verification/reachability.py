@@ -208,7 +208,7 @@ class Reachability:
         if branches[-1].since != since:
             return
         if since != self._met_at and all(b.states.box[0, 1] <= enclose(since)[1] for b in branches):
-            branches[:] = merged(branches, flow.integrator, 2 << self.level)
+            branches[:] = merged(branches, flow.integrator, 2 << self.level, flow.discrete.clipper)
             self._met_at, self._crowd = since, 2 * len(branches)
         elif len(branches) >= self._crowd and max(map(_spread, branches)) < 16 * _APART * self._end:
             latest = max(branch.states.box[0, 1] + 2 * _spread(branch) for branch in branches)
