@@ -49,22 +49,15 @@ def eliminated(constraint: Constraint) -> Constraint:
 def _definitions(
     variables: Sequence[Variable], parts: Sequence[Constraint]
 ) -> Iterator[tuple[Comparison, Variable, Expression]]:
-    bound, rebound = set(variables), {v for part in parts for v in _bound_in(part)}
+    bound = set(variables)
     for part in parts:
         if isinstance(part, Comparison) and part.relation == "=":
             for side, value in ((part.left, part.right), (part.right, part.left)):
-                # A constant exponent would give a power new values. An inner quantifier must not
-                # capture a variable of the value. A point domain would leave no margin.
+                # A constant value is left alone: as a whole exponent, it would define a power at
+                # negative bases. So is a domain of one point, which would leave no margin.
                 used = set(variables_of(value)) if side in bound else set()
-                if isinstance(side, Variable) and used and used.isdisjoint({side, *rebound}):
+                if isinstance(side, Variable) and used and side not in used:
                     yield from [(part, side, value)] if side.inner[0] < side.inner[1] else []
-
-
-def _bound_in(constraint: Constraint) -> Iterator[Variable]:
-    if isinstance(constraint, Quantified):
-        yield from (*constraint.variables, *_bound_in(constraint.body))
-    for part in getattr(constraint, "parts", ()):
-        yield from _bound_in(part)
 
 
 def _in_domain(value: Expression, variable: Variable) -> list[Constraint]:

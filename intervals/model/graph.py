@@ -1,5 +1,6 @@
 """Walks over expression graphs. None recurses, so a sum of any length is safe."""
 
+import functools
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -77,9 +78,16 @@ def sides(constraint: Constraint) -> list[Expression]:
 
 
 def substitute_in(constraint: Constraint, values: Mapping[Variable, Operand]) -> Constraint:
-    """The constraint with the free occurrences of each variable in `values` replaced."""
+    """The constraint with the free occurrences of each variable in `values` replaced.
+
+    A quantifier whose variable occurs in a value gets a copy of it, so as not to capture it.
+    """
     originals = sides(constraint)
     images = dict(zip(originals, substitute(originals, values), strict=True))
+
+    @functools.cache
+    def incoming() -> set[Variable]:
+        return set(variables_of(*(x for x in values.values() if isinstance(x, Expression))))
 
     def rebuild(part: Constraint) -> Constraint:
         match part:
@@ -91,10 +99,11 @@ def substitute_in(constraint: Constraint, values: Mapping[Variable, Operand]) ->
                 return replace(part, part=rebuild(inner))
         assert isinstance(part, Quantified)
         free = {v: x for v, x in values.items() if v not in part.variables}
-        shadowed = len(free) < len(values)
-        return replace(
-            part, body=substitute_in(part.body, free) if shadowed else rebuild(part.body)
-        )
+        twins = {v: v.copy() for v in part.variables if free and v in incoming()}
+        if len(free) == len(values) and not twins:
+            return replace(part, body=rebuild(part.body))
+        variables = tuple(twins.get(v, v) for v in part.variables)
+        return replace(part, variables=variables, body=substitute_in(part.body, {**free, **twins}))
 
     return rebuild(constraint)
 
