@@ -8,9 +8,11 @@ from typing import Any
 
 from intervals.errors import ModelError, did_you_mean
 from intervals.jit import Floats2
-from intervals.model.constraints import Constraint, Quantified, all_of
+from intervals.model.constraints import Comparison, Constraint, Quantified, all_of
 from intervals.model.expression import Variable
-from intervals.model.graph import substitute_in
+from intervals.model.formulas import domain_conditions
+from intervals.model.graph import map_comparisons, postorder, sides, substitute_in, variables_of
+from intervals.model.operations import Op
 from intervals.model.problem import Problem
 
 Onto = str | Variable | Iterable[Any] | None
@@ -25,8 +27,7 @@ def axes_of(onto: Onto, names: Sequence[str]) -> list[int]:
     if onto is None:
         return list(range(len(names)))
     axes: list[int] = []
-    for item in [onto] if isinstance(onto, str) or not isinstance(onto, Iterable) else onto:
-        name = str(getattr(item, "name", item))
+    for name in _names_in(onto):
         found = [k for k, each in enumerate(names) if name in (each, re.split(r"[(\[]", each)[0])]
         if not found:
             message = f"onto names '{name[:60]}', which is no variable"
@@ -37,6 +38,12 @@ def axes_of(onto: Onto, names: Sequence[str]) -> list[int]:
     if not axes:
         raise ModelError("onto needs at least one variable")
     return axes
+
+
+def _names_in(onto: object) -> list[str]:
+    if isinstance(onto, str) or not isinstance(onto, Iterable):
+        return [str(getattr(onto, "name", onto))]
+    return [name for item in onto for name in _names_in(item)]
 
 
 def projected(problem: Problem, axes: Sequence[int], region: Floats2, reach: Floats2) -> Problem:
@@ -57,8 +64,21 @@ def projected(problem: Problem, axes: Sequence[int], region: Floats2, reach: Flo
     if not twins:
         return Problem(shown, problem.constraints)
     whole = all_of(each.constraint for group in problem.statements for each in group)
+    if integers := {variable for variable in twins if variable.integer}:
+        whole = map_comparisons(whole, lambda each: _with_real_powers(each, integers))
     body = all_of([substitute_in(whole, twins), *limits])
     return Problem(shown, [Quantified(tuple(twins.values()), body, exists=True)])
+
+
+def _with_real_powers(comparison: Comparison, integers: set[Variable]) -> Constraint:
+    """The comparison, and the conditions of each power with one of `integers` in its exponent.
+
+    Under `exists` an integer is written out, value by value. That makes x^n a whole power, which
+    is defined at negative x, where the problem's own x^n is not.
+    """
+    powers = [node for node in postorder(sides(comparison)) if node.op is Op.POW]
+    changed = [node for node in powers if not integers.isdisjoint(variables_of(node.args[1]))]
+    return all_of([*(each for node in changed for each in domain_conditions(node)), comparison])
 
 
 def _finite(side: Sequence[float], known: Sequence[float]) -> tuple[float, float]:

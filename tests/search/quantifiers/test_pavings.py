@@ -161,6 +161,18 @@ def test_a_projection_keeps_quantifiers_and_integers():
     assert_measures(paving, 0.5)
 
 
+def test_hiding_an_integer_exponent_adds_no_negative_bases():
+    x, n = iv.Variable("x", -2, 2), iv.Variable("n", 1, 3, integer=True)
+    assert iv.pave(iv.Problem([x, n], [x**n <= -1]), onto=x).verdict == "refuted"
+    assert_measures(iv.pave(iv.Problem([x, n], [x**n <= 1]), 0.01, onto=x), 1)
+
+
+def test_onto_takes_a_vector_among_other_variables():
+    x, y, v = iv.Variable("x", 0, 1), iv.Variable("y", 0, 1), iv.vector("v", 2, 0, 1)
+    paving = iv.pave(iv.Problem([x, y, v], [x + v[0] >= y]), 0.5, onto=[v, x])
+    assert paving.names == ("v[0]", "v[1]", "x")
+
+
 @pytest.mark.parametrize(
     ("onto", "words"), [(["x", "q"], "'q', which is no"), (["x", "x"], "twice"), ([], "at least")]
 )
