@@ -7,6 +7,7 @@ narrow the domain of later searches.
 """
 
 import math
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -42,6 +43,7 @@ from intervals.search.verdict import TrueIfProved, Verdict
 
 _FIRST_EFFORT, _GROWTH = 64, 8  # boxes for each end, and their growth from turn to turn
 _RESOLUTION = 1e-9  # of its size: a range that is narrower counts as one value
+_WIDEST_GAP = sys.float_info.max / 2  # so that no gap is met by an end that is still infinite
 
 Wanted = Operand | Iterable[Operand] | None
 
@@ -77,7 +79,7 @@ class Ranges(picture.Pictured, TrueIfProved):
 
     @property
     def verdict(self) -> Verdict:
-        """Proved if the gap is met, and refuted if there is no solution."""
+        """Proved if the gap is met, and refuted if no solution gives any of them a value."""
         if self.is_empty:
             return Verdict.REFUTED
         return Verdict.PROVED if self.gap_met else Verdict.UNDECIDED
@@ -257,11 +259,12 @@ class _Search:
         lows = (self.found if known and np.isfinite(self.found[row]).all() else self.least)[row]
         finite = np.abs(lows[np.isfinite(lows)])
         size = float(finite.max(initial=0.0))
-        width = -float(lows[0]) - float(lows[1]) if len(finite) == 2 else size
+        # Half the width is a float even where the width would overflow.
+        half = -float(lows[0]) / 2 - float(lows[1]) / 2 if len(finite) == 2 else size / 2
         if known and self.least[row].min() == -math.inf:  # the width would grow without end
-            width = float(np.abs(self.found[row]).min(initial=size))
-            size = width
-        return max(self.rel_gap * width / 2, _RESOLUTION * size, 1e-300)
+            size = float(np.abs(self.found[row]).min(initial=size))
+            half = size / 2
+        return min(max(self.rel_gap * half, _RESOLUTION * size, 1e-300), _WIDEST_GAP)
 
     def _is_met(self, row: int, side: int) -> bool:
         least, found = float(self.least[row, side]), float(self.found[row, side])

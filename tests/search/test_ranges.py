@@ -68,3 +68,9 @@ def test_with_no_time_the_domain_is_the_bound():
 def test_a_foreign_variable_is_refused():
     with pytest.raises(iv.ModelError, match="z is not a variable of the problem"):
         iv.bounds(four_parameter_fit(), iv.Variable("z"))
+
+
+def test_a_domain_whose_width_overflows_meets_no_gap_by_itself():
+    x = iv.Variable("x", -1e308, 1e308)
+    assert iv.bounds(iv.Problem([x], [iv.sin(x) >= 2])).verdict == "refuted"
+    assert_brackets(iv.bounds(iv.Problem([x], [abs(x) <= 2])), [[-2, 2]])
