@@ -12,6 +12,7 @@ from intervals.engine.lanes import make_lanes
 from intervals.jit import Floats, Floats2
 from intervals.model.clauses import clauses
 from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.graph import variables_of
 from intervals.model.statements import Statement, hoisted
 from intervals.runtime.controls import LONG_RUNS, Budget, Controls, Stop
 from intervals.runtime.driver import run
@@ -116,6 +117,9 @@ class Optimizer:
         quiet: Controls = {**budget.remaining(), "checkpoint": None}
         margins = [value - self.objective]
         plain = (each for part in self.statements if not part.quantified for each in clauses(part))
+        # The chart lacks the variables of a hoisted `exists`. Fewer conditions only add points.
+        charted = set(variables)
+        plain = (each for each in plain if charted.issuperset(variables_of(each.margin)))
         margins += [each.margin + tolerance for each in plain if not each.disjunctive]
         far = [v for v, side in zip(variables, domain, strict=True) if np.isinf(side).any()]
         chart = Chart(variables, domain, far, self.objective)

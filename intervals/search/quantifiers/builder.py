@@ -98,7 +98,7 @@ class _Builder:
             elif any(each.quantified for each in own):
                 flat.append([clause for each in own for clause in clauses(each)])
             else:
-                flat.append([single_clause(Statement(part))])
+                flat.append([single_clause(Statement(all_of(each.body for each in own)))])
         return Counting(self.variables, count, flat, nodes)
 
     def _existential(self, variables: Sequence[Variable], body: Constraint) -> Node:

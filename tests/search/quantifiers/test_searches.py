@@ -99,3 +99,30 @@ def test_a_profile_follows_the_outer_variable():
 def test_a_nested_preference_is_refused():
     with pytest.raises(iv.UnsupportedError, match="a preference cannot"):
         problem(f"prefer strong: {REJECTS}")
+
+
+def test_an_inner_quantifier_does_not_capture_the_end_of_a_range():
+    x, w, t = iv.Variable("x", -2, 2), iv.Variable("w", 0, 1), iv.Variable("t")
+    beyond_one = iv.forall(w, iv.forall_between(t, 0, w, iv.forall(w, t <= w + x)))
+    verdicts = [iv.check(iv.Problem([x], [beyond_one]), [at]).verdict for at in (0.5, 1.5)]
+    assert verdicts == ["refuted", "proved"]
+
+
+def test_an_inner_quantifier_does_not_capture_a_definition():
+    x, w, e = iv.Variable("x", -2, 2), iv.Variable("w", 0, 1), iv.Variable("e", 0, 2)
+    beyond_two = iv.forall(w, iv.exists(e, (e == 2 * w) & iv.forall(w, e <= w + x + 0.5)))
+    verdicts = [iv.check(iv.Problem([x], [beyond_two]), [at]).verdict for at in (1.0, 1.75)]
+    assert verdicts == ["refuted", "proved"]
+
+
+def test_a_quantifier_over_no_constraints_counts_as_one_that_holds():
+    x, w = iv.Variable("x", -2, 2), iv.Variable("w", 0, 1)
+    positive = iv.Problem([x], [iv.at_least(2, [iv.forall(w, []), x >= 0, x >= 1])])
+    assert [iv.check(positive, [at]).verdict for at in (-0.5, 0.5)] == ["refuted", "proved"]
+
+
+def test_an_unbounded_variable_is_minimised_under_exists_and_forall():
+    constraints = "exists u in [-oo, oo]: u^2 <= x^4 - x^3 and forall w in [0, 1]: u >= w"
+    best = iv.minimize(problem(constraints, "x;", "minimize x^4 - 4*x^3;"))
+    assert best.gap_met
+    assert -27 in best.value
