@@ -8,9 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from intervals.contractors.forall.compiler import (
-    CompiledProblem,
-)
+from intervals.contractors.forall.compiler import CompiledProblem
 from intervals.contractors.forall.decide import Outcome, decide
 from intervals.contractors.forall.slices import centre
 from intervals.errors import ModelError
@@ -38,6 +36,8 @@ class Decisions:
     _compiled: CompiledProblem
     _outcome: Outcome
     _blamed: dict[int, Blame]  # the boxes at which a statement that is not compiled is at fault
+    _names: tuple[str, ...]
+    _boxes: Floats3
 
     @property
     def proved(self) -> Bools:
@@ -64,12 +64,15 @@ class Decisions:
 
     @cached_property
     def witness(self) -> Floats2:
-        """Columns follow the order in which the variables are quantified; spare ones are NaN."""
+        """Columns follow the order in which the variables are quantified; spare ones are NaN.
+
+        A value in a range that depends on other variables is that for the middle of the box.
+        """
         most = max((len(each.quantified) for each in self._compiled.statements), default=0)
         most = max([most, *(len(blame.witness) for blame in self._blamed.values())])
         values = np.full((len(self.proved), most), np.nan)
         for row in np.flatnonzero(self.constraint >= 0).tolist():
-            found = [value for _, value in self._witness(row)]
+            found = list(self._named_witness(row).values())
             values[row, : len(found)] = found
         return values
 
@@ -77,6 +80,10 @@ class Decisions:
         proved, refuted = int(self.proved.sum()), int(self.refuted.sum())
         undecided = len(self.proved) - proved - refuted
         return f"<Decisions: {proved:,} proved, {refuted:,} refuted, {undecided:,} undecided>"
+
+    def _named_witness(self, row: int) -> dict[str, float]:
+        middle = map(centre, self._boxes[row].tolist())
+        return named(self._witness(row), dict(zip(self._names, middle, strict=True)))
 
     def _witness(self, row: int) -> Values:
         if row in self._blamed:
@@ -129,9 +136,8 @@ class Prover:
         batch = as_boxes(boxes, len(self._scale), batch=True)
         splits = whole_number("splits", splits, least=0)
         outcome = decide(self._compiled.program, batch, splits, self._scale)
-        decisions = Decisions(
-            self._compiled, outcome, self._trees.judge(outcome, splits, self._scale)
-        )
+        blamed = self._trees.judge(outcome, splits, self._scale)
+        decisions = Decisions(self._compiled, outcome, blamed, self.problem.names, batch.copy())
         rows = np.flatnonzero(~outcome.proved & ~np.isnan(outcome.kept[:, 0, 0]))
         is_point = (batch[rows, :, 0] == batch[rows, :, 1]).all(axis=1)
         if is_point.any():
@@ -151,11 +157,11 @@ class Prover:
         if decisions.proved[0]:
             inside = ((inner[:, 0] <= box[:, 0]) & (box[:, 1] <= inner[:, 1])).all()
             return Check(Verdict.PROVED if inside else Verdict.UNDECIDED, None, {})
-        index, middle = decisions.constraint[0], [centre(side) for side in box.tolist()]
+        index, witness = decisions.constraint[0], decisions._named_witness(0)
         return Check(
             Verdict.REFUTED if decisions.refuted[0] else Verdict.UNDECIDED,
             self.problem.constraints[index] if index >= 0 else None,
-            named(decisions._witness(0), dict(zip(self.problem.names, middle, strict=True))),
+            {name: value for name, value in witness.items() if not np.isnan(value)},
         )
 
     def grow(self, where: Where, *, splits: int = 6, **controls: Unpack[Controls]) -> Floats2:

@@ -118,7 +118,7 @@ def _compiled(parts: "_Parts", objective: Expression, declared: int) -> Compiled
     rows = [_Row(bound - objective, 0), *parts.rows]
     if len(unknowns) > MOST_UNKNOWNS or len(unknowns) * len(rows) > MOST_ENTRIES:
         raise UnsupportedError(
-            f"minimising takes at most {MOST_UNKNOWNS:,} variables, and at most {MOST_ENTRIES:,} "
+            f"this search takes at most {MOST_UNKNOWNS:,} variables, and at most {MOST_ENTRIES:,} "
             f"variables times constraints; here are {len(unknowns):,} and {len(rows) - 1:,}"
         )
     builder = TapeBuilder([*unknowns, bound, parts.tolerance, *parts.instants])

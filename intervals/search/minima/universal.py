@@ -1,9 +1,13 @@
 """Prove a proposed point under the whole of each `forall`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from intervals.jit import Floats2, Floats3
 from intervals.model.constraints import forall
+from intervals.model.expression import Variable
+from intervals.model.graph import substitute_in
 from intervals.model.problem import Problem
 from intervals.search.minima.compiler import Compiled
 from intervals.search.prover import Prover
@@ -17,8 +21,14 @@ class Judge:
     def __init__(self, compiled: Compiled) -> None:
         # Unknowns that stand for `exists` variables occur in no `forall`.
         self.count = compiled.declared
-        constraints = [forall(each.quantified, each.body) for each in compiled.universal]
-        self.prover = Prover(Problem(compiled.unknowns[: self.count], constraints))
+        # Those hoisted out of nested statements may share a name, which a problem's may not.
+        unknowns = _numbered(compiled.unknowns[: self.count])
+        constraints = []
+        for each in compiled.universal:
+            own = _numbered(each.quantified)
+            body = substitute_in(each.body, unknowns | own)
+            constraints.append(forall([own[variable] for variable in each.quantified], body))
+        self.prover = Prover(Problem(unknowns.values(), constraints))
         self.clauses = list(zip(compiled.owners, compiled.axes, strict=True))
 
     def __call__(self, box: Floats2, known: Floats3) -> bool:
@@ -31,3 +41,11 @@ class Judge:
                 known[number] = np.roll(known[number], 1, axis=0)
                 known[number, 0, : len(axes)] = decisions.witness[0, list(axes)]
         return False
+
+
+def _numbered(variables: Sequence[Variable]) -> dict[Variable, Variable]:
+    """Plain copies with distinct names. The witness for a `Share` is then that share itself."""
+    twins = {variable: Variable.copy(variable) for variable in variables}
+    for number, twin in enumerate(twins.values()):
+        twin.name = f"{twin.name}#{number}"
+    return twins

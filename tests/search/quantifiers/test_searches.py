@@ -126,3 +126,20 @@ def test_an_unbounded_variable_is_minimised_under_exists_and_forall():
     best = iv.minimize(problem(constraints, "x;", "minimize x^4 - 4*x^3;"))
     assert best.gap_met
     assert -27 in best.value
+
+
+def test_two_quantifiers_may_give_their_variables_one_name():
+    covers = "(exists u in [0, 1]: forall w in [0, 1]: u + x >= {}*w)"
+    both = problem(f"{covers.format(1)}; {covers.format(2)}", goal="minimize x;")
+    assert 1 in iv.minimize(both).value
+
+
+def test_the_witnesses_of_a_batch_lie_in_their_dependent_ranges():
+    decisions = iv.Prover(problem("forall t in [0, x]: t <= 1.5")).decide([[2.0], [3.0]])
+    assert decisions.refuted.all()
+    assert ((decisions.witness > 1.5) & (decisions.witness <= [[2], [3]])).all()
+
+
+def test_a_witness_that_is_not_known_is_left_out():
+    answer = iv.check(problem("forall integer k in [1, 3]: forall t in [0, k]: t <= x"), [2.0])
+    assert (answer.verdict, answer.witness) == ("refuted", {})
