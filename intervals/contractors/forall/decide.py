@@ -1,6 +1,6 @@
 """Refine the slices of given boxes until each box is decided, or finer slices would not help."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -33,12 +33,14 @@ class Outcome:
     """For each box: whether it holds only solutions, and a box around those it may hold (or NaN).
 
     Unless a box is proved, `clause` refutes it or is the worst open one, at the centre of `slice`.
+    `rounds` has the number of slices that each call of the kernels examined.
     """
 
     proved: Bools
     kept: Floats3
     clause: Ints
     slice: Floats3
+    rounds: list[int] = field(default_factory=list)
 
 
 def decide(
@@ -93,11 +95,14 @@ class _Rounds:
             boxes = self.frontier.boxes
             findings = make_findings(self.program, len(boxes), len(self.frontier.tags))
             examine(self.program, self.frontier, self.lanes, findings)
+            self.outcome.rounds.append(len(self.frontier.tags))
             keep = findings.keep
             alive = np.asarray((keep[..., 0] <= keep[..., 1]).all(axis=1))
             open_ = alive & (findings.urgency != CLOSED)
             held = open_ & (findings.urgency > _WORTH_REFINING)
             halved = open_ & ~held & (self.depths < splits)
+            if splits:  # both halves of a point would be that point
+                halved &= (keep[..., 0] < keep[..., 1]).any(axis=1)
             finished = ~(held | halved)
             lost = (keep != boxes).any(axis=(1, 2))
             self.outcome.proved[self.ids[lost | (open_ & finished)]] = False

@@ -11,6 +11,7 @@ from intervals.model.graph import substitute_in
 from intervals.model.problem import Problem
 from intervals.search.minima.compiler import Compiled
 from intervals.search.prover import Prover
+from intervals.search.quantifiers.flatness import is_flat
 
 KNOWN_INSTANTS = 8
 
@@ -30,6 +31,7 @@ class Judge:
             constraints.append(forall([own[variable] for variable in each.quantified], body))
         self.prover = Prover(Problem(unknowns.values(), constraints))
         self.clauses = list(zip(compiled.owners, compiled.axes, strict=True))
+        self.is_slow = not all(map(is_flat, compiled.universal))
 
     def __call__(self, box: Floats2, known: Floats3) -> bool:
         """Whether all of `box` is proved. If not, add the worst instant to those `known`."""

@@ -101,12 +101,15 @@ class _Run:
         self.perform(job, make_pool(box[None], self.bound, 0))
 
     def explore(self, pool: Pool) -> None:
-        """The kernel returns early for the judge, so go on for as long as it examines boxes."""
+        """The kernel returns early for the judge, so go on for as long as it examines boxes.
+
+        A slow judge ends the task, since limits are heeded only between tasks.
+        """
         examined = -1
         while examined < pool.counts[EXAMINED] < pool.quota:
             examined = pool.counts[EXAMINED]
             self.perform(EXPLORE, pool)
-            if self.worker.judge is None:
+            if self.worker.judge is None or self.worker.judge.is_slow:
                 return
 
     def report(self, pool: Pool) -> Report:

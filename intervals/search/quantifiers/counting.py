@@ -26,6 +26,7 @@ from intervals.search.quantifiers.nodes import (
     Step,
     is_empty,
     runs,
+    slice_cost,
     truths,
 )
 
@@ -77,9 +78,9 @@ class Counting(Junction):
         """Judge the open flat parts. Return also the box that each of those still open leaves."""
         rows = np.flatnonzero(active[state.owners])
         owners, parts = state.owners[rows], state.items[rows]
-        meter.add(len(rows), self.cost)
         pairs, numbers = runs(self.firsts[parts], self.sizes[parts])
         outcome = decide_some(self.program, boxes[owners], pairs, numbers)
+        meter.add_rounds(outcome, len(rows), self.cost, slice_cost(self.program))
         truth = np.full(len(state.owners), OPEN)
         truth[rows] = truths(outcome)
         proved = np.bincount(state.owners[truth == TRUE], minlength=len(boxes))

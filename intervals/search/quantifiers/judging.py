@@ -9,6 +9,8 @@ from intervals.model.expression import Variable
 from intervals.search.quantifiers.nodes import FALSE, OPEN, Meter, Node
 from intervals.search.quantifiers.splitting import points_in
 
+BRIEF_EFFORT = 5e7  # operations, within a task of a search: a limit waits for its end
+
 _MOST_STEPS = 200
 _BOXES_AT_ONCE = 256
 _MOST_EFFORT = 2e9  # operations for so many boxes: a few seconds
@@ -31,13 +33,15 @@ def judge(
     meter: Meter,
     *,
     steps: int = _MOST_STEPS,
+    effort: float = _MOST_EFFORT,
     splits: int = 0,
     scale: Floats | None = None,
     explain: bool = False,
 ) -> Judgement:
     """Judge the boxes, halving each up to `splits` times along the axis widest for its `scale`.
 
-    The witnesses are gathered only to `explain`.
+    Each batch gets up to `steps`, and no further one once it has taken `effort` operations. The
+    witnesses are gathered only to `explain`.
     """
     found = Judgement(np.ones(len(boxes), np.bool_), np.full(boxes.shape, np.nan), {})
     size = len(boxes) if steps == 1 else _BOXES_AT_ONCE
@@ -45,13 +49,14 @@ def judge(
         pieces = boxes[first : first + size]
         ids, depths = first + np.arange(len(pieces)), np.zeros(len(pieces), np.int64)
         state = node.start(len(pieces))
-        most_effort = meter.operations + _MOST_EFFORT
+        most_effort = meter.operations + effort
         for left in reversed(range(steps)):
             state, kept, need = node.step(pieces, state, np.ones(len(ids), np.bool_), meter)
             is_open, is_false = state.truth == OPEN, state.truth == FALSE
             goes_on = is_open & (left > 0 and meter.operations < most_effort)
             is_held = goes_on & (need > 0)
-            is_halved = goes_on & ~is_held & (depths < splits)
+            is_wide = (kept[..., 0] < kept[..., 1]).any(axis=1)  # a point has no halves
+            is_halved = goes_on & ~is_held & is_wide & (depths < splits)
             is_done = ~is_held & ~is_halved
             has_shrunk = (kept != pieces).any(axis=(1, 2))
             found.proved[ids[is_false | has_shrunk | (is_open & is_done)]] = False

@@ -26,7 +26,7 @@ from intervals.search.minima.settings import Settings
 from intervals.search.quantifiers.block import Block, consequences
 from intervals.search.quantifiers.builder import KERNELS, build
 from intervals.search.quantifiers.existence import ExistenceTest
-from intervals.search.quantifiers.judging import judge
+from intervals.search.quantifiers.judging import BRIEF_EFFORT, judge
 from intervals.search.quantifiers.nodes import (
     FALSE,
     TRUE,
@@ -137,7 +137,8 @@ class Worker:
         proved = inside & (truth == TRUE)
         hopeful = np.where(proved | (inside & (truth == FALSE)), math.inf, values)
         if hopeful[row := hopeful.argmin()] < min(best, values[proved].min(initial=math.inf)):
-            proved[row] = judge(self.tree, probes[[row]], meter, steps=_POINT_STEPS).proved[0]
+            found = judge(self.tree, probes[[row]], meter, steps=_POINT_STEPS, effort=BRIEF_EFFORT)
+            proved[row] = found.proved[0]
         values = np.where(proved, values, math.inf)
         return probes[values.argmin()], float(values.min())
 

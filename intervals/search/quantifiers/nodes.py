@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from intervals.contractors.forall.compiler import compile_clauses
 from intervals.contractors.forall.decide import Outcome, decide
+from intervals.contractors.forall.structures import CompiledClauses
 from intervals.jit import Bools, Floats, Floats2, Floats3, Ints
 from intervals.model.clauses import clauses
 from intervals.model.expression import Variable
@@ -78,6 +79,10 @@ class Meter:
     def add(self, count: int, cost: float) -> None:
         self.operations += _CALL_EFFORT + count * cost
 
+    def add_rounds(self, outcome: Outcome, count: int, cost: float, slice_cost: float) -> None:
+        """For the `forall` kernels, which may take thousands of slices for a hard box."""
+        self.add(1, max(count * cost, sum(outcome.rounds) * slice_cost))
+
 
 class Node(ABC):
     """A constraint on the variables of some boxes. A node holds nothing that changes."""
@@ -110,10 +115,12 @@ class Flat(Node):
         self.program = compile_clauses(variables, [c for each in statements for c in clauses(each)])
         slices = 10 if any(each.quantified for each in statements) else 1
         self.cost = slices * (3 * len(self.program.tape.code) + 100)
+        self.slice_cost = slice_cost(self.program)
 
     def decide(self, boxes: Floats3, meter: Meter) -> Outcome:
-        meter.add(len(boxes), self.cost)
-        return decide(self.program, boxes)
+        outcome = decide(self.program, boxes)
+        meter.add_rounds(outcome, len(boxes), self.cost, self.slice_cost)
+        return outcome
 
     def _step(self, boxes: Floats3, state: State, active: Bools, meter: Meter) -> Step:
         outcome = self.decide(boxes[active], meter)
@@ -172,6 +179,11 @@ class Conjunction(Junction):
         truth = np.where(active, truth, state.truth)
         kept = np.where((truth == FALSE)[:, None, None], boxes, kept)
         return Step(state._replace(truth=truth, parts=tuple(states)), kept, need)
+
+
+def slice_cost(program: CompiledClauses) -> float:
+    """The operations for one slice of an average clause."""
+    return (3 * len(program.tape.code) + 100) / max(len(program.plans), 1)
 
 
 def truths(outcome: Outcome) -> Ints:

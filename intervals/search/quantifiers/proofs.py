@@ -7,7 +7,7 @@ import numpy as np
 from intervals.jit import Bools, Floats, Floats2, Floats3
 from intervals.search.quantifiers.block import Block
 from intervals.search.quantifiers.existence import ExistenceTest
-from intervals.search.quantifiers.judging import judge
+from intervals.search.quantifiers.judging import BRIEF_EFFORT, judge
 from intervals.search.quantifiers.matrices import exact
 from intervals.search.quantifiers.nodes import Flat, Meter, Node
 from intervals.search.quantifiers.splitting import points_in, scales_at
@@ -91,7 +91,7 @@ class WitnessProver:
     def _child_holds(self, boxes: Floats3, meter: Meter, steps: int = 1) -> Bools:
         if self.child is None:
             return np.ones(len(boxes), np.bool_)
-        return judge(self.child, boxes, meter, steps=steps).proved
+        return judge(self.child, boxes, meter, steps=steps, effort=BRIEF_EFFORT).proved
 
 
 def probes_at(boxes: Floats3, values: Floats2, inner_domain: Floats2) -> Floats3:
