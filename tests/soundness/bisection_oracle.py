@@ -15,6 +15,10 @@ OPPOSITE = {"<": ">=", "<=": ">", "=": "!=", "!=": "=", ">=": "<", ">": "<="}
 DUAL = {"and": "or", "or": "and", "forall": "exists", "exists": "forall"}
 REACH = 40.0  # a dependent range must lie within this distance of zero
 MOST_CELLS = 6000
+DEFINITIONS = {
+    "tan": lambda x: ("/", ("sin", x), ("cos", x)),
+    "hypot": lambda x, y: ("sqrt", ("+", ("sqr", x), ("sqr", y))),
+}
 
 
 def enclose(term, box):
@@ -22,6 +26,8 @@ def enclose(term, box):
     if isinstance(term, str):
         lo, hi = box[term] if term in box else (np.float64(term),) * 2
         return lo - 1e-13 * (abs(lo) + 1), hi + 1e-13 * (abs(hi) + 1), np.False_
+    if term[0] in DEFINITIONS:
+        return enclose(DEFINITIONS[term[0]](*term[1:]), box)
     parts = [enclose(part, box) for part in term[1:]]
     lo, hi, doubt = apply(term[0], *(end for part in parts for end in part[:2]))
     for low, _, unsure in parts:
@@ -55,7 +61,12 @@ def apply(operator, a, b, c=None, d=None):
         case "sin" | "cos":
             middle, radius = getattr(np, operator)((a + b) / 2), (b - a) / 2
             return np.fmax(middle - radius, -1), np.fmin(middle + radius, 1), np.False_
-    function = {"exp": np.exp, "atan": np.arctan, "floor": np.floor}[operator]
+        case "atan2":
+            corners = [np.arctan2(y, x) for y in (a, b) for x in (c, d)]
+            is_cut = (a <= 0) & (b >= 0) & (c <= 0)
+            lo, hi = np.min(corners, axis=0), np.max(corners, axis=0)
+            return np.where(is_cut, -np.pi, lo), np.where(is_cut, np.pi, hi), is_cut & (d >= 0)
+    function = getattr(np, "arctan" if operator == "atan" else operator)  # the rest never fall
     return function(a), function(b), np.False_
 
 

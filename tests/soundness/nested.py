@@ -18,7 +18,8 @@ DOMAINS = [("-2", "2"), ("0", "1"), ("-1", "1.5"), ("0.1", "2.3"), ("-0.7", "0.3
 RAYS = [("0", math.inf), ("-1.5", math.inf), (-math.inf, "0.3"), (-math.inf, math.inf)]
 CONSTANTS = ["1", "2", "0.5", "0.1", "0.3", "1.5", "0.25"]
 FUNCTIONS = ["sin", "cos", "sqr", "sqr", "abs", "atan", "exp", "sqrt", "ln", "floor"]
-OPERATORS = ["+", "-", "*"] * 3 + ["/", "min", "max"]
+FUNCTIONS += ["tan", "tanh", "sign", "ceil", "cbrt"]
+OPERATORS = ["+", "-", "*"] * 3 + ["/", "min", "max", "hypot", "atan2"]
 LIMIT = 1.0  # seconds. What a search claims must hold whenever it stops.
 
 
@@ -49,7 +50,7 @@ def comparison(rng, names):
         rng.choice(names),
     )
     left = ("abs", left) if rng.random() < 0.3 else left
-    return (rng.choice(["<=", ">=", "<", ">"]), left, rng.choice(CONSTANTS))
+    return (rng.choice(["<=", ">=", "<", ">"] * 3 + ["=", "!="]), left, rng.choice(CONSTANTS))
 
 
 def formula(rng, names, quantifiers, last=None):
@@ -58,10 +59,13 @@ def formula(rng, names, quantifiers, last=None):
         name, head = f"t{len(names)}", rng.choice([q for q in ("forall", "exists") if q != last])
         ends, span = rng.choice(DOMAINS), rng.random()
         if span < 0.2:
-            ends = rng.choice(["0", "-1"]), ("sin", ("+", rng.choice(names), "1"))
+            first = rng.choice(["0", "-1", ("atan", rng.choice(names))])
+            ends = first, ("sin", ("+", rng.choice(names), "1"))
         elif span < 0.35:
             ends = rng.choice(RAYS)
-        return (head, {name: ends}, formula(rng, [*names, name], quantifiers - 1, head))
+        ranges = {f"s{len(names)}": rng.choice(DOMAINS)} if span > 0.9 else {}
+        ranges[name] = ends
+        return (head, ranges, formula(rng, [*names, *ranges], quantifiers - 1, head))
     if not quantifiers and kind < 0.7:
         return comparison(rng, names)
     parts = [formula(rng, names, quantifiers, last), comparison(rng, names)]
@@ -83,7 +87,8 @@ def tail(rng, names):
         return rng.choice([("exp", ("-", "0", inner)), (rng.choice(FUNCTIONS), inner)])
 
     body = (rng.choice(["<=", ">"]), part(3), ("+", rng.choice(names), part(rng.randint(0, 2))))
-    return (rng.choice(["forall", "exists"]), {"t": rng.choice(RAYS)}, body)
+    whole = (rng.choice(["forall", "exists"]), {"t": rng.choice(RAYS)}, body)
+    return ("not", whole) if rng.random() < 0.25 else whole
 
 
 def image_case(rng, domains):
