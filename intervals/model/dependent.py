@@ -2,7 +2,8 @@
 
 The variable is replaced by lo + s (hi - lo), with s in [0, 1]. So the domain is fixed, and its ends
 stay exactly on the range's ends. A range with hi < lo is empty: `forall` holds there, and `exists`
-does not. Where an end is undefined, neither holds.
+does not. Where an end is undefined, neither holds. Their negations hold there only if the body
+would make them hold for any range.
 """
 
 import math

@@ -29,6 +29,7 @@ from intervals.search.minima.structures import Goal, Room
 from intervals.search.minima.universal import KNOWN_INSTANTS, Judge
 from intervals.search.minima.worker import Worker
 from intervals.search.quantifiers import minimum as nested
+from intervals.search.quantifiers.discretisation import Discretisation, Plain
 from intervals.symbolic.homogenisation import Chart
 from intervals.symbolic.scaling import scaled, shifted_bounds
 
@@ -157,6 +158,14 @@ class Optimizer:
         can_move = (self.inner[:, 0] < self.inner[:, 1]).any()
         return hi - lo if can_move and 1e-290 < hi - lo < 0.1 else 1.0
 
+    @cached_property
+    def _discretisation(self) -> Discretisation:
+        def minimise(plain: Plain, settings: Settings, budget: Budget, box: Floats2) -> Minimum:
+            return Optimizer(plain[0], self.objective, plain[1]).run(settings, budget, box)
+
+        assert self.nested is not None
+        return Discretisation(self.nested, minimise)
+
     def _search(
         self, settings: Settings, budget: Budget, within: Floats2 | None, starts: Sequence[Floats]
     ) -> Minimum:
@@ -182,9 +191,10 @@ class Optimizer:
         if self.nested is not None:
             settled = replace(settings, abs_gap=gaps[1])
             about = self.names, self.maximizing, self.scaling
-            return run(
-                nested.Minimization(self.nested, settled, root[: len(inner)], *about), budget
-            )
+            box = root[: len(inner)]
+            with budget.catching_interrupts():
+                known = self._discretisation(box, settled, budget)
+                return run(nested.Minimization(self.nested, settled, box, known, *about), budget)
         descends = settings.descend and len(inner) <= _MOST_TO_DESCEND
         goal = Goal(inner, root[: len(inner)], *gaps, instants, descends)
         worker = Worker(model, self.compiled.curves, goal, root, self.judge, self._rooms)

@@ -23,4 +23,5 @@ for every sub-box, so the halves of a box go on from where it stopped.
 | `proofs` | prove it: `witnesses` proposes a y, and `existence` tests that |
 | `batch_kernels`, `matrices` | their compiled loops |
 | `judging`, `paving_method`, `contractor`, `minimum` | the tree as each search uses it |
+| `discretisation`, `instances` | bracket a minimum first, by asking each `forall` at a few values |
 """

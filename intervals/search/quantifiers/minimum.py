@@ -4,6 +4,8 @@ A box has a column for each unknown, and a last one for a number z that is at le
 The lower end of z is the box's bound. A step narrows a batch of boxes under "z is no more than the
 best value so far", advances their state in the tree, and tries a point of each. Equations are never
 relaxed: a point is moved onto them in floats, and then needs the existence test.
+
+The search starts from the `Bracket` that `discretisation` finds.
 """
 
 import heapq
@@ -15,7 +17,7 @@ import numpy as np
 
 from intervals.arithmetic import Interval
 from intervals.engine.function import Function
-from intervals.jit import Bools, Floats2, Floats3
+from intervals.jit import Bools, Floats, Floats2, Floats3
 from intervals.model.constraints import all_of
 from intervals.model.expression import Expression, Variable
 from intervals.model.statements import Statement
@@ -27,6 +29,7 @@ from intervals.search.quantifiers.block import Block, consequences
 from intervals.search.quantifiers.builder import KERNELS, build
 from intervals.search.quantifiers.existence import ExistenceTest
 from intervals.search.quantifiers.judging import BRIEF_EFFORT, judge
+from intervals.search.quantifiers.matrices import exact
 from intervals.search.quantifiers.nodes import (
     FALSE,
     TRUE,
@@ -64,6 +67,32 @@ class Report(NamedTuple):
     proof: Floats2
     value: float
     examined: int
+
+
+class Bracket(NamedTuple):
+    """Known before the search: every minimiser lies in `box`, and no value is below `least`.
+
+    Unless `value` is infinite, `proof` holds a solution whose objective is no greater than that.
+    """
+
+    box: Floats2
+    least: float
+    proof: Floats2
+    value: float
+    examined: int = 0
+
+
+def enough_for(value: float, settings: Settings) -> float:
+    """The lower bound that meets the gap, if `value` is the best that is known."""
+    if value == math.inf:
+        return math.inf
+    relative = settings.rel_gap * abs(value) / (1 + settings.rel_gap)
+    return value - 0.999999 * max(relative, settings.abs_gap or 0.0)
+
+
+def is_within(proof: Floats2, root: Floats2) -> bool:
+    """A proof keeps to the domain, but the search may be within a part of that."""
+    return bool((intersection(proof, root) == proof).all())
 
 
 class Worker:
@@ -124,6 +153,18 @@ class Worker:
         tasks = [Task(children[k], state.of_boxes(rows[k])) for k in chunks]
         return Report(tasks, boxes[copies == 0], proof, value, len(task.boxes))
 
+    def judge_point(self, point: Floats) -> tuple[Floats2, float, dict[Variable, float]]:
+        """A tiny box at the point; a bound of its objective if it holds a solution, else infinity;
+        and the values of any `forall` variables that refute it."""
+        meter = Meter()
+        probes, holds = self._probes(exact(point[None]), meter)
+        bounds, defined, _ = self.objective.enclose(probes)
+        if not (holds[0] and defined[0]):
+            return probes[0], math.inf, {}
+        found = judge(self.tree, probes, meter, effort=BRIEF_EFFORT, explain=True)
+        value = float(bounds[0, 0, 1]) if found.proved[0] else math.inf
+        return probes[0], value, found.witnesses.get(0, {})
+
     def _best_point(
         self, boxes: Floats3, state: State, best: float, meter: Meter
     ) -> tuple[Floats2, float]:
@@ -170,7 +211,7 @@ class Worker:
 class Minimization(Search[Task, Report, Minimum]):
     """A heap of tasks by their least bound, and the best point. `names` are the first unknowns'."""
 
-    fixed = ("settings", "root", "names", "maximizing", "integer", "subject", "scaling")
+    fixed = ("settings", "root", "names", "maximizing", "integer", "subject", "scaling", "known")
     kernels = KERNELS
 
     def __init__(
@@ -178,30 +219,31 @@ class Minimization(Search[Task, Report, Minimum]):
         worker: Worker,
         settings: Settings,
         root: Floats2,
+        known: Bracket,
         names: tuple[str, ...],
         maximizing: bool,
         scaling: Scaled,
     ) -> None:
-        self.scaling = scaling
+        self.scaling, self.known = scaling, known
         self.work, self.settings, self.root = worker, settings, root
         self.names, self.maximizing, self.integer = names, maximizing, worker.integer
         self.subject = worker.subject, settings, root, maximizing
         self.heap: list[tuple[float, int, Task]] = []
         self.settled: list[Floats3] = []
-        self.proof, self.value = root, math.inf
+        self.proof, self.value = known.proof, known.value
         self.examined = self.stamp = self.stuck = self.held = 0
         if (root[:, 0] <= root[:, 1]).all():
-            self._queue(Task(np.vstack([root, [-math.inf, math.inf]])[None], worker.tree.start(1)))
+            first = np.vstack([known.box, [-math.inf, math.inf]])
+            self._queue(Task(first[None], worker.tree.start(1)))
 
     @property
     def enough(self) -> float:
         """The bound from which a box needs no more work."""
-        if self.value == math.inf:
-            return math.inf
-        relative = self.settings.rel_gap * abs(self.value) / (1 + self.settings.rel_gap)
-        return self.value - 0.999999 * max(relative, self.settings.abs_gap or 0.0)
+        return enough_for(self.value, self.settings)
 
     def take(self) -> Task | None:
+        if self.known.value < self.value:  # a checkpoint may have put back a worse one
+            self.proof, self.value = self.known.proof, self.known.value
         if not self.heap or not self._awaits(self.heap[0][0]):
             return None
         task = heapq.heappop(self.heap)[2]
@@ -212,9 +254,7 @@ class Minimization(Search[Task, Report, Minimum]):
 
     def absorb(self, report: Report) -> None:
         self.examined += report.examined
-        # The existence test keeps to the domain, and the search may be within a part of that.
-        is_within = (intersection(report.proof, self.root) == report.proof).all()
-        if report.value < self.value and is_within:
+        if report.value < self.value and is_within(report.proof, self.root):
             self.proof, self.value = report.proof, report.value
         for task in report.tasks[::-1]:
             self._queue(task)
@@ -235,7 +275,7 @@ class Minimization(Search[Task, Report, Minimum]):
 
     def advancement(self) -> tuple[float, int]:
         """The gap that is wanted, as a share of the one that is left."""
-        left = self.value - self.heap[0][0] if self.heap else 0.0
+        left = self.value - max(self.heap[0][0], self.known.least) if self.heap else 0.0
         wanted = self.value - self.enough
         return wanted / max(left, wanted) if math.isfinite(left + wanted) else 0.0, self.examined
 
@@ -243,8 +283,9 @@ class Minimization(Search[Task, Report, Minimum]):
         closed = [task for least, _, task in self.heap if not self._awaits(least)]
         nothing = np.empty((0, len(self.root) + 1, 2))
         boxes = np.concatenate([nothing, *self.settled, *(t.boxes for t in closed + open_tasks)])
-        boxes = boxes[boxes[:, -1, 0] <= self.value]
-        least, count = float(boxes[:, -1, 0].min(initial=self.value)), len(self.names)
+        lows = np.maximum(boxes[:, -1, 0], self.known.least)
+        boxes = boxes[(lows <= self.value) & (lows < math.inf)]
+        least, count = float(lows.min(initial=self.value)), len(self.names)
         lo, hi = shifted_bounds([least, self.value], self.scaling.objective_exponent).tolist()
         value = Interval.from_bounds((lo, hi)) if least < math.inf else Interval.empty()
         to_old = self.scaling.to_old
@@ -260,11 +301,12 @@ class Minimization(Search[Task, Report, Minimum]):
             equation_tolerance=0.0,
             stopped=stopped,
             seconds=seconds,
-            examined=self.examined,
+            examined=self.known.examined + self.examined,
         )
 
     def _awaits(self, least: float) -> bool:
         """Whether boxes with this bound are to be examined: not once the search is hopeless."""
+        least = max(least, self.known.least)
         return least < self.enough and self.stuck < _MOST_STUCK and self.value > -BOTTOMLESS
 
     def _queue(self, task: Task) -> None:

@@ -143,3 +143,24 @@ def test_the_witnesses_of_a_batch_lie_in_their_dependent_ranges():
 def test_a_witness_that_is_not_known_is_left_out():
     answer = iv.check(problem("forall integer k in [1, 3]: forall t in [0, k]: t <= x"), [2.0])
     assert (answer.verdict, answer.witness) == ("refuted", {})
+
+
+def test_many_variables_are_minimised_under_forall_exists(tmp_path):
+    # The variables must sum to at most 1.5, so each is 0.25.
+    spread = problem(
+        REJECTS.replace("x +", "sum(x) +"), "x[6] in [-2, 2];", "minimize x'*x - 2*sum(x);"
+    )
+    file = tmp_path / "run.npz"
+    assert iv.minimize(spread, checkpoint=file, time_limit=0).stopped
+    for best in (
+        iv.minimize(spread, time_limit=20),
+        iv.minimize(spread, checkpoint=file, time_limit=20),
+    ):
+        assert best.gap_met
+        assert -2.625 in best.value
+        assert ((best.hull[:, 0] <= 0.25) & (best.hull[:, 1] >= 0.25)).all()
+
+
+def test_a_few_disturbances_show_that_no_point_of_many_variables_is_feasible():
+    text = "forall w in [-2, 2]: exists u in [-1, 1]: abs(sum(x) + w + u^3) <= 0.5"
+    assert iv.satisfy(problem(text, "x[8] in [-2, 2];"), time_limit=20).verdict == "refuted"
