@@ -14,6 +14,7 @@ from intervals.contractors.forall.slices import centre
 from intervals.errors import ModelError
 from intervals.jit import Bools, Floats2, Floats3, Ints
 from intervals.model.constraints import Constraint
+from intervals.model.dependent import Share
 from intervals.model.problem import Problem, checked_problem
 from intervals.runtime.controls import Budget, Controls, whole_number
 from intervals.search.blame import Blame, Trees, Values, in_domain, named
@@ -82,8 +83,10 @@ class Decisions:
         return f"<Decisions: {proved:,} proved, {refuted:,} refuted, {undecided:,} undecided>"
 
     def _named_witness(self, row: int) -> dict[str, float]:
-        middle = map(centre, self._boxes[row].tolist())
-        return named(self._witness(row), dict(zip(self._names, middle, strict=True)))
+        witness, middle = self._witness(row), {}
+        if any(isinstance(variable, Share) for variable, _ in witness):
+            middle = dict(zip(self._names, map(centre, self._boxes[row].tolist()), strict=True))
+        return named(witness, middle)
 
     def _witness(self, row: int) -> Values:
         if row in self._blamed:
