@@ -88,7 +88,8 @@ class Universal:
         for zoom in range(1, _ZOOMS + 1):
             w, u, room = self._worst_of(x, samples, u, rng)
             radii = reach**zoom * scales_at(self.domain, w)
-            box = intersection(np.stack([w - radii, w + radii], axis=1), self.domain)
+            with np.errstate(over="ignore"):
+                box = intersection(np.stack([w - radii, w + radii], axis=1), self.domain)
             samples = np.vstack([w, points_in(box, shares)])
         return w, room
 

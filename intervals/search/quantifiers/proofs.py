@@ -48,7 +48,8 @@ class WitnessProver:
         for starts in (inherited, fresh):
             is_hopeful = ~proved & (is_whole | (best < 0)) & ~np.isnan(starts[:, 0])
             if starts is fresh:
-                is_near = np.abs(fresh - witnesses) <= _NEAR * scales_at(self.domain, fresh)
+                with np.errstate(over="ignore"):
+                    is_near = np.abs(fresh - witnesses) <= _NEAR * scales_at(self.domain, fresh)
                 is_hopeful &= ~is_near.all(axis=1)
             if not len(rows := np.flatnonzero(is_hopeful)):
                 continue

@@ -83,8 +83,8 @@ class WitnessSearch:
             slopes[..., outer:] *= scales[:, None]
             sizes = np.maximum(np.nan_to_num(self.values(points) / self.units[equations:]), 1e-12)
             weights = sizes.min(axis=1, keepdims=True, initial=1.0) / sizes
-        h, g = slopes[:, :equations], slopes[:, equations:] * weights[..., None]
-        normal = g[..., outer:].transpose(0, 2, 1) @ g
+            h, g = slopes[:, :equations], slopes[:, equations:] * weights[..., None]
+            normal = g[..., outer:].transpose(0, 2, 1) @ g
         # The conditions of a constrained least-squares problem, kept regular by a small diagonal.
         matrix = np.zeros((len(points), hidden + equations, hidden + equations))
         matrix[:, :hidden, :hidden], matrix[:, hidden:, :hidden] = (

@@ -164,3 +164,9 @@ def test_many_variables_are_minimised_under_forall_exists(tmp_path):
 def test_a_few_disturbances_show_that_no_point_of_many_variables_is_feasible():
     text = "forall w in [-2, 2]: exists u in [-1, 1]: abs(sum(x) + w + u^3) <= 0.5"
     assert iv.satisfy(problem(text, "x[8] in [-2, 2];"), time_limit=20).verdict == "refuted"
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_witness_on_a_vast_domain_overflows_quietly():
+    vast = "forall w in [-1e308, 1e308]: exists u in [-1e308, 1e308]: abs(u/2 - w/2) <= x*1e307"
+    assert iv.pave(problem(vast), 1, time_limit=0.3).volume.hi >= 3
