@@ -99,3 +99,74 @@ def test_a_profile_follows_the_outer_variable():
 def test_a_nested_preference_is_refused():
     with pytest.raises(iv.UnsupportedError, match="a preference cannot"):
         problem(f"prefer strong: {REJECTS}")
+
+
+def test_an_inner_quantifier_does_not_capture_the_end_of_a_range():
+    x, w, t = iv.Variable("x", -2, 2), iv.Variable("w", 0, 1), iv.Variable("t")
+    beyond_one = iv.forall(w, iv.forall_between(t, 0, w, iv.forall(w, t <= w + x)))
+    verdicts = [iv.check(iv.Problem([x], [beyond_one]), [at]).verdict for at in (0.5, 1.5)]
+    assert verdicts == ["refuted", "proved"]
+
+
+def test_an_inner_quantifier_does_not_capture_a_definition():
+    x, w, e = iv.Variable("x", -2, 2), iv.Variable("w", 0, 1), iv.Variable("e", 0, 2)
+    beyond_two = iv.forall(w, iv.exists(e, (e == 2 * w) & iv.forall(w, e <= w + x + 0.5)))
+    verdicts = [iv.check(iv.Problem([x], [beyond_two]), [at]).verdict for at in (1.0, 1.75)]
+    assert verdicts == ["refuted", "proved"]
+
+
+def test_a_quantifier_over_no_constraints_counts_as_one_that_holds():
+    x, w = iv.Variable("x", -2, 2), iv.Variable("w", 0, 1)
+    positive = iv.Problem([x], [iv.at_least(2, [iv.forall(w, []), x >= 0, x >= 1])])
+    assert [iv.check(positive, [at]).verdict for at in (-0.5, 0.5)] == ["refuted", "proved"]
+
+
+def test_an_unbounded_variable_is_minimised_under_exists_and_forall():
+    constraints = "exists u in [-oo, oo]: u^2 <= x^4 - x^3 and forall w in [0, 1]: u >= w"
+    best = iv.minimize(problem(constraints, "x;", "minimize x^4 - 4*x^3;"))
+    assert best.gap_met
+    assert -27 in best.value
+
+
+def test_two_quantifiers_may_give_their_variables_one_name():
+    covers = "(exists u in [0, 1]: forall w in [0, 1]: u + x >= {}*w)"
+    both = problem(f"{covers.format(1)}; {covers.format(2)}", goal="minimize x;")
+    assert 1 in iv.minimize(both).value
+
+
+def test_the_witnesses_of_a_batch_lie_in_their_dependent_ranges():
+    decisions = iv.Prover(problem("forall t in [0, x]: t <= 1.5")).decide([[2.0], [3.0]])
+    assert decisions.refuted.all()
+    assert ((decisions.witness > 1.5) & (decisions.witness <= [[2], [3]])).all()
+
+
+def test_a_witness_that_is_not_known_is_left_out():
+    answer = iv.check(problem("forall integer k in [1, 3]: forall t in [0, k]: t <= x"), [2.0])
+    assert (answer.verdict, answer.witness) == ("refuted", {})
+
+
+def test_many_variables_are_minimised_under_forall_exists(tmp_path):
+    # The variables must sum to at most 1.5, so each is 0.25.
+    spread = problem(
+        REJECTS.replace("x +", "sum(x) +"), "x[6] in [-2, 2];", "minimize x'*x - 2*sum(x);"
+    )
+    file = tmp_path / "run.npz"
+    assert iv.minimize(spread, checkpoint=file, time_limit=0).stopped
+    for best in (
+        iv.minimize(spread, time_limit=20),
+        iv.minimize(spread, checkpoint=file, time_limit=20),
+    ):
+        assert best.gap_met
+        assert -2.625 in best.value
+        assert ((best.hull[:, 0] <= 0.25) & (best.hull[:, 1] >= 0.25)).all()
+
+
+def test_a_few_disturbances_show_that_no_point_of_many_variables_is_feasible():
+    text = "forall w in [-2, 2]: exists u in [-1, 1]: abs(sum(x) + w + u^3) <= 0.5"
+    assert iv.satisfy(problem(text, "x[8] in [-2, 2];"), time_limit=20).verdict == "refuted"
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_witness_on_a_vast_domain_overflows_quietly():
+    vast = "forall w in [-1e308, 1e308]: exists u in [-1e308, 1e308]: abs(u/2 - w/2) <= x*1e307"
+    assert iv.pave(problem(vast), 1, time_limit=0.3).volume.hi >= 3
