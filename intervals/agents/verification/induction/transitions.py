@@ -13,16 +13,20 @@ from typing import NamedTuple
 from intervals.agents.logic.formulas import Formula, normal_form
 from intervals.agents.nets.system import Draw, Event, System, Ticks, Update, memory_name
 from intervals.agents.verification.conditions import Condition, Watch
-from intervals.agents.verification.dependence import CHOICES, jumps_in
+from intervals.agents.verification.dependence import jumps_in
 from intervals.agents.verification.induction import regions
+from intervals.agents.verification.induction.filippov import (
+    convexified,
+    is_affine_in_jumps,
+    with_own_kinks,
+)
 from intervals.agents.verification.induction.obligations import UnprovedError
 from intervals.agents.verification.induction.regions import EVERYWHERE, Values, given, with_edges
 from intervals.agents.verification.plant import base_variables
 from intervals.model.constraints import all_of
-from intervals.model.derivatives import MINUS_ONE, ONE, ZERO, directional
-from intervals.model.expression import Expression, Variable, apply
-from intervals.model.graph import postorder, sides, substitute, variables_of
-from intervals.model.operations import Op
+from intervals.model.derivatives import ONE, ZERO, directional
+from intervals.model.expression import Expression, Variable
+from intervals.model.graph import sides, substitute, variables_of
 from intervals.symbolic.cancellation import cancelled
 
 MOST_CASES = 256
@@ -75,7 +79,7 @@ class Transitions:
     @cached_property
     def rates(self) -> dict[Variable, Expression]:
         """The flows, with each jump standing for all that lies between its sides."""
-        return dict(zip(self.flows, self._blurred([*self.flows.values()]), strict=True))
+        return dict(zip(self.flows, convexified([*self.flows.values()], self.moving), strict=True))
 
     @cached_property
     def starts(self) -> list[Values]:
@@ -119,33 +123,16 @@ class Transitions:
         self.require_continuous([function])
         self.require_undisturbed([function], "a claim of the proof")
         rates = dict(zip(self.rates, substitute(self.rates.values(), mode), strict=True))
-        return cancelled(directional([function], rates)[0])
+        (slope,) = directional([function], rates)
+        return cancelled(slope if self._slides_linearly else with_own_kinks(slope, rates.values()))
+
+    @cached_property
+    def _slides_linearly(self) -> bool:
+        return is_affine_in_jumps(self.rates.values())
 
     def require_continuous(self, functions: Sequence[Expression]) -> None:
         for node in jumps_in(functions, self.moving):
             raise UnprovedError(f"{node!r} may jump, so it cannot be part of a proof")
-
-    def _blurred(self, roots: list[Expression]) -> list[Expression]:
-        """At a jump of a rate, a run may have the rate of either side or, as it slides, a mix.
-
-        Like terms cancel, so a sign must not look like a choice: the two differ at zero.
-        """
-        images: dict[Expression, Expression] = {}
-        has_choice = any(node.op in CHOICES for node in postorder(roots))
-        for node in postorder(roots):
-            args = [images.get(argument, argument) for argument in node.args]
-            jumps = node.op in (Op.CHI, Op.SIGN) and self.moving & set(variables_of(args[0]))
-            if jumps and node.op is Op.SIGN and has_choice:
-                above, below = (apply(Op.BRANCH, x, ZERO, ONE) for x in (args[0], -args[0]))
-                images[node] = above - below
-            elif jumps:
-                images[node] = apply(Op.BRANCH, args[0], *(args[1:] or (MINUS_ONE, ONE)))
-            elif node.bounds is None and args:
-                images[node] = apply(node.op, *args)
-        blurred = [images.get(root, root) for root in roots]
-        for node in (node for node in jumps_in(blurred, self.moving) if node.op is not Op.BRANCH):
-            raise UnprovedError(f"a rate holds {node!r}, which these proofs do not cover")
-        return blurred
 
     def _find_modes(self) -> list[Values]:
         kept = set(

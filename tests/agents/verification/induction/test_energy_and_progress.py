@@ -150,3 +150,17 @@ def test_a_linear_rate_whose_coefficient_has_no_bound_may_blow_up():
     proof = Proof(within={"y": (0, 1)}, invariant="x*y >= 1", timing="-t")
     answer = verify(net_of(blocks), "eventually[0, 3] t >= 2", proof=proof)["spec"]
     assert (answer.verdict, "the central run stops" in answer.reason) == ("undecided", True)
+
+
+@pytest.mark.parametrize("relay", ["sign(x)", "chi(x, -1, 1)"])
+def test_a_kink_of_a_claim_cancels_a_relay_only_in_rates_that_are_linear_in_it(relay):
+    # From t = 1 on, x slides at 0. The relay's mean is then 0, but that of its square is 1.
+    def verdict(rate, spec):
+        blocks = f"""
+        compute.u = "-{relay}"
+        integrate.x = {{ start = 1, rate = "u" }}
+        integrate.y = {{ start = 0, rate = "{rate}" }}"""
+        return verify(net_of(blocks), f"always {spec}", proof=Proof()).verdict
+
+    assert verdict("u^2", "abs(x) + y <= 1.5") == "undecided"
+    assert verdict("0", "abs(x) + y <= 1.5") == "proved"
