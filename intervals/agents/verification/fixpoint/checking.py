@@ -44,9 +44,9 @@ Graph = Mapping[Node, list[Edge]]
 
 
 class Requirement(NamedTuple):
-    """Wherever `excuse` fails, `goal` must hold within `deadline`; or never, if there is no goal.
+    """`always (excuse or eventually[0, deadline] goal)`.
 
-    With no excuse, the goal is asked for once, at the start.
+    With no goal it is `always excuse`, and with no excuse just the `eventually`, from the start.
     """
 
     excuse: Condition | None
@@ -148,7 +148,8 @@ def _longest_wait(graph: Graph, asking: Iterable[Node], met: set[Node]) -> float
     """The longest time from one of `asking` until the goal is seen to hold.
 
     A node in `met` may be left in the same instant, and then nobody sees it. So the goal counts
-    only once it has held through a whole stage. The flag says that it has since this stage began.
+    only once it has held through a whole stage. The search is over pairs of a node and a flag,
+    which says that the goal has held ever since the present stage began.
     """
     starts = [(node, False) for node in asking]
     edges: dict[Hashable, list[tuple[Hashable, float]]] = {}

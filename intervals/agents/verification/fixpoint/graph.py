@@ -1,9 +1,10 @@
 """Build the finite graph of which every run of a net is a path.
 
-A node is a stage of a tube, the held values, and which conditions held at the last look. Its edges
-are the passing of time to the next stage, and the outcomes of one look at the conditions. A look
-may come at any moment, and a condition that the signs leave open may go either way. But no run
-rests where a condition surely differs from its last look, so an event that surely comes must fire.
+A *look* is one evaluation of all the events' conditions, and fires those that have turned true. A
+node is a stage of a tube (see `tubes`), the held values, and which conditions held at the last
+look. Its edges are the passing of time to the next stage, and the outcomes of one look. A look may
+come at any moment, and a condition that the signs leave open may go either way. But time cannot
+pass where a condition surely differs from its last look, so an event that surely comes must fire.
 """
 
 import itertools
@@ -155,7 +156,7 @@ class Explorer:
         self, node: Node, region: Region
     ) -> Iterator[tuple[tuple[bool | None, ...], list[int]]]:
         """Each way in which a look may go: the conditions' values, and the triggers that fire."""
-        # Narrowing kept what is next to a guard, but the sign just past it is in the stage's alone.
+        # Use the whole stage's signs: `region` ends at the guards, and may lack those beyond them.
         known = self._conditions(node.tube.stage(node.stage).region.signs, node.held)
         conditions, fired, undecided = list(node.conditions), [], []
         for number, (was, holds) in enumerate(zip(node.conditions, known, strict=True)):
@@ -189,7 +190,10 @@ class Explorer:
     def _on_guards(
         self, node: Node, region: Region, conditions: tuple[bool | None, ...], fired: list[int]
     ) -> Region | None:
-        """Where the conditions can have these values. One that a flow turns true is at its edge."""
+        """The part of a region in which a look can find these values of the conditions.
+
+        One that fires after time has passed was false just before, so the run is on its boundary.
+        """
         wanted = [(number, holds) for number, holds in enumerate(conditions) if holds is not None]
         wanted += [(n, False) for n in fired if node.rests and conditions[n] is not None]
         whole = node.tube.stage(node.stage).region

@@ -1,8 +1,9 @@
 """The flow in one mode from one entry box, with no regard to events, and the table of such boxes.
 
-A *tube* is cut into *stages*, in each of which the continuous functions have the same possible
-signs. Stage 0 is the entry box itself. After a while the tube ends, and its last box enters the
-same mode anew. A box that lies within a known entry adds nothing, which is how the search ends.
+A *tube* is such a flowpipe. It is cut into *stages*, spans of time in each of which the functions
+of the guards and the specs keep the same possible signs. Stage 0 is the entry box itself. After a
+while the tube ends, and its last box enters the same mode anew. A box that lies within a known
+entry adds nothing, which is how the search ends.
 """
 
 import math
@@ -71,7 +72,8 @@ class Tubes:
     def entered(self, box: Floats2, held: Held) -> Tube:
         """A tube of this mode whose entry holds the box. Near ones are merged to make it."""
         rows = self._regions.flowing
-        # A state that has just been reset is kept apart, or its guards might seem to hold still.
+        # An entry in which a state is one number, as after a reset, merges only with its like.
+        # A wider box might overlap the guard that has just fired.
         exact = [(lo, hi) if lo == hi else ENTIRE for lo, hi in box[rows].tolist()]
         tubes = self._tubes.setdefault((*(held[k] for k in self._regions.mode), *exact), [])
         wanted, near = box[rows], []

@@ -104,6 +104,7 @@ def _events_keep_apart(rules: Rules) -> bool:
 
 
 def _is_alarm(condition: Formula, time: Variable) -> bool:
+    """Whether a condition only compares the time with constants."""
     pairs = ((atom.left, atom.right) for atom in atoms(condition))
     return all(x is time or x.bounds is not None for pair in pairs for x in pair)
 

@@ -72,8 +72,11 @@ class Claims:
         return Answer(Verdict.UNDECIDED, f"the proof for all time fails: {complaints[0]}")
 
     def _attempts(self) -> list[tuple[bool, float | None]]:
-        """For each: whether it goes from tick to tick, or else along the flow; and with how much
-        room, if at all, what the spec always asks for is added to the invariant."""
+        """The ways to try, in order, as pairs `(by_ticks, room)`.
+
+        `by_ticks` takes the net from tick to tick, not along the flow. Unless `room` is None, each
+        `always p` of the spec joins the invariant, tightened by that share of its margin at time 0.
+        """
         if self._states or self.timing:
             return [(False, None)]
         is_bare = not (self.is_claimed or self.liapunov)

@@ -89,7 +89,11 @@ class Rules:
         )
 
     def require_flows_keep(self, region: Formula, where: Formula, name: str) -> None:
-        """At each edge of a region the flow points inwards, or it nowhere leads outwards."""
+        """Prove that no flow leaves a region, from the states `where` a condition holds.
+
+        For each comparison that bounds it, the margin's slope is positive where the margin is 0,
+        or else is not negative anywhere. A slope of 0 on the boundary alone would not do.
+        """
         moving = self.net.moving
         # A run leaves an open region on reaching its edge, even if an event stops it there.
         is_open = any(a.relation == ">" and regions.moves(a, moving) for a in atoms(region))
@@ -236,16 +240,17 @@ class Rules:
     def _while_flowing(self, number: int) -> Formula:
         """What an event's condition says about the states in which time passes.
 
-        If every round in which it fires leaves it false, it never holds there. Or else: while it
-        holds, its target keeps the constant that it wrote, if no rival can fire then.
+        If every round in which it fires leaves it false, it is false whenever time passes. Or else:
+        while it holds, its target has the constant that it wrote, provided that no event which
+        writes another value there can fire then.
         """
         net, checker = self.net, self.checker
         condition, events = net.triggers[number]
         idle = outside(condition)
         twins = {w: checker.twin(w) for w in net.disturbances}
         if not twins.keys().isdisjoint(variables_of(*regions.margins(condition))):
-            # The rates just after a moment go by other values of the disturbance than those at it,
-            # so only their limit is known.
+            # The disturbance may jump just after a moment. The values that then drive the flow
+            # keep the condition false at later states, so at this one only its closure is known.
             net.require_continuous(regions.margins(condition))
             idle = with_edges(idle, net.moving)
         own = [(mode, jump) for mode, jump in net.jumps() if number in jump.triggers]

@@ -35,7 +35,8 @@ MOST_CASES = 256
 class Jump(NamedTuple):
     """Where `guard` holds, the variables may take the values `after`, which include the mode's.
 
-    `triggers` are those that fire in it. It `counts` if it is an ordinary tick of every clock.
+    `triggers` are those that fire in it. It `counts` towards a bound on a wait if it is a tick of
+    every clock, other than the first.
     """
 
     guard: Formula
@@ -65,7 +66,8 @@ class Transitions:
         shared: dict[Condition, list[Event]] = {}
         for event in system.events:
             if (self.moving - {event.target}).intersection(variables_of(event.value)):
-                # It may keep a value from the edge of its guard, which `with_edges` cannot add.
+                # It may fire on the boundary of its guard and store a value from there. So the
+                # guard's closure is needed, which `with_edges` gives only if the guard has no jump.
                 self.require_continuous(sides(event.condition))
             shared.setdefault(watch.condition(normal_form(event.condition)), []).append(event)
         self.triggers = [(normal_form(events[0].condition), events) for events in shared.values()]
