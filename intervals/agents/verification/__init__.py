@@ -5,6 +5,7 @@
 - `bounded` splits the ranges, and validates the runs that `falsification` proposes.
 - `reachability` follows one box of ranges. It advances `branches` of a compiled `plant` by
   `continuous_post` and `discrete_post`, and checks them against `goals`.
+- `merging` joins like branches, and `clipping` cuts noisy ones down to their guards.
 - `taylor` and `linear` enclose the flow between events.
 - `fixpoint` merges by discrete state where events multiply.
 - `abstractions` and `relays` make a net simpler, and `lock_ups` checks that time goes on.

@@ -10,6 +10,7 @@ there is one new branch for each such guard, and one for the rest. A branch is d
 signs contradict each other, which is how a transversal crossing leaves just one.
 """
 
+import itertools
 import operator
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
@@ -107,6 +108,7 @@ class ContinuousPost:
             return [replace(branch, step_size=length / 4)]
         while True:
             candidates = candidates_in(scan, branch, self.plant.triggers)
+            branch, candidates = self._without_idle(branch, candidates)
             quiet = next((cell for cell, found in enumerate(candidates) if found), len(candidates))
             if (
                 quiet == len(candidates)
@@ -127,6 +129,31 @@ class ContinuousPost:
                 return [*self._pass(branch, window, merged), *self._cross(branch, window, merged)]
             length = window.length
             scan = self._scan_in(branch, length, 4 * CELLS, self.plant.judged)
+
+    def _without_idle(
+        self, branch: Branch, candidates: list[Candidates]
+    ) -> tuple[Branch, list[Candidates]]:
+        """Pass over the first cells in which only events that would change nothing can fire.
+
+        A disturbance can take a run back and forth across a guard that it has just crossed, and
+        each such event would split the branch. What their conditions held becomes unknown.
+        """
+        if not self.integrator.ranges:
+            return branch, candidates
+        idle = {number for number in set().union(*candidates) if self._is_idle(number, branch)}
+        count = len(list(itertools.takewhile(idle.issuperset, candidates)))
+        if not (passed := set().union(*candidates[:count])):
+            return branch, candidates
+        held = tuple(None if number in passed else was for number, was in enumerate(branch.held))
+        return replace(branch, held=held), [*[{}] * count, *candidates[count:]]
+
+    def _is_idle(self, trigger: int, branch: Branch) -> bool:
+        plant, box = self.plant, branch.states.box
+        return all(
+            plant.flow.rates[row] < 0
+            and plant.settings.stays(row, tuple(box[row]), plant.written[k].bounds)
+            for k, row in plant.triggers[trigger].writes
+        )
 
     def _resting(self, branch: Branch, scan: StepScan) -> list[Branch]:
         """Handle guards that an event stopped exactly at zero, which may enable other events."""

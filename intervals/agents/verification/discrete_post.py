@@ -77,7 +77,8 @@ class DiscretePost:
                 return [branch.halt("the events do not settle")]
             if len(settled) + len(waiting) > MOST_CASES:
                 return [branch.halt(TOO_MANY)]
-            for seen, fired in self.guards.look(case, candidates):
+            for part, fired in self.guards.look(case, candidates):
+                seen = self._clipped(part, case)
                 if fired:
                     waiting.append((*self.fire(seen, fired, just_after), rounds + 1))
                 else:
@@ -213,11 +214,8 @@ class DiscretePost:
         ]
 
     def _clipped(self, part: Branch, whole: Branch) -> Branch:
-        return (
-            part
-            if self.clipper is None or part is whole
-            else self.clipper.within_signs(part, whole)
-        )
+        """A part of a split branch. Under noise, its models are cut down to its own runs."""
+        return self.clipper.within_signs(part, whole) if self.clipper else part
 
     def _write(
         self,

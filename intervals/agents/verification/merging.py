@@ -7,6 +7,7 @@ be used for automata.
 
 import operator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,23 +16,39 @@ from intervals.agents.verification.clipping import Clipper
 from intervals.agents.verification.taylor.integrator import Integrator
 
 
+class _Leeway(NamedTuple):
+    """How far apart two sets may lie: multiples of their errors and their polynomials' widths."""
+
+    errors: float
+    widths: float
+
+
 def merged(
     branches: list[Branch], integrator: Integrator, room: int, clipper: Clipper | None
 ) -> list[Branch]:
-    """Branches at one stop, with the like ones joined; less like ones too, if they exceed `room`."""
-    branches = _merged(branches, integrator, clipper, share=0.01)
-    return _merged(branches, integrator, clipper, share=1.0) if len(branches) > room else branches
+    """Branches at one stop, with the like ones joined; less like ones too, if they exceed `room`.
+
+    Under noise there is a `clipper`. Then no split of the ranges would make the branches fewer, so
+    ever less like ones are joined.
+    """
+    branches = _merged(branches, integrator, clipper, _Leeway(2, 0.01))
+    if len(branches) > room:
+        branches = _merged(branches, integrator, clipper, _Leeway(2, 1))
+    for factor in (4, 16, 256) if clipper else ():
+        if len(branches) > 2 * room:
+            branches = _merged(branches, integrator, clipper, _Leeway(2 * factor, factor))
+    return branches
 
 
 def _merged(
-    branches: list[Branch], integrator: Integrator, clipper: Clipper | None, share: float
+    branches: list[Branch], integrator: Integrator, clipper: Clipper | None, leeway: _Leeway
 ) -> list[Branch]:
     kept: list[Branch] = []
     for branch in branches:
         for index, other in enumerate(kept):
             alike = (other.held, other.stop) == (branch.held, branch.stop)
             alike &= not (other.halted or branch.halted)
-            if alike and _is_near(other, branch, integrator.monomials, share):
+            if alike and _is_near(other, branch, integrator.monomials, leeway):
                 kept[index] = _joined(other, branch, integrator, clipper)
                 break
         else:
@@ -39,13 +56,14 @@ def _merged(
     return kept
 
 
-def _is_near(first: Branch, second: Branch, monomials: int, share: float) -> bool:
+def _is_near(first: Branch, second: Branch, monomials: int, leeway: _Leeway) -> bool:
     """Whether joining blurs no exact value, and adds to their errors only a share of widths."""
     a, b = first.states.models, second.states.models
     sizes = np.abs(a) + np.abs(b)
     gap = np.abs(a[:, :monomials] - b[:, :monomials]).sum(axis=1)
     errors, widths = sizes[:, monomials:].sum(axis=1), sizes[:, 1:monomials].sum(axis=1)
-    allowed = 2 * errors + share * widths + 1e-8 * (sizes[:, 0] + 1e-3 * sizes[:, 0].max())
+    allowed = leeway.errors * errors + leeway.widths * widths
+    allowed += 1e-8 * (sizes[:, 0] + 1e-3 * sizes[:, 0].max())
     return bool((gap <= np.where(errors + widths > 0, allowed, 0)).all())
 
 

@@ -14,6 +14,7 @@ from intervals.agents.nets.system import Action, Draw, System, Ticks, Update
 from intervals.agents.verification.conditions import Condition, Watch, functions_of
 from intervals.agents.verification.dependence import jumps_in
 from intervals.agents.verification.linear.affine import LinearModel, linear_model
+from intervals.agents.verification.settings import Settings
 from intervals.agents.verification.taylor.programs import make_program
 from intervals.arithmetic.sets import Bounds
 from intervals.engine.function import Function
@@ -107,7 +108,7 @@ class Plant:
     - `judged`: the functions that only specs and ticks test, and that a flow changes.
     - `guards`: the functions of the events' conditions that can change between instants, except
       alarms.
-    - `continuous`: the functions that a flow changes, and that are defined and have no jump.
+    - `continuous`: the functions that are defined everywhere and have no jump.
     - `rough_guards`: the guards that may jump or be undefined.
     - `discontinuous`: the outputs of `jumps` that may jump between instants.
     """
@@ -160,7 +161,7 @@ class Plant:
         tested = set().union(*(trigger.functions for trigger in self.triggers))
         self.judged = flowing - tested
         self.guards = (tested & flowing) - self.alarms.keys()
-        self.continuous = {f for f in flowing if not _is_rough(functions[f])}
+        self.continuous = {f for f, each in enumerate(functions) if not _is_rough(each)}
         self.rough_guards = self.guards - self.continuous
         self.rough_guards |= self.guards & self.reading(self.inputs)
         self.thresholds: dict[int, tuple[int, Bounds]] = {
@@ -193,6 +194,15 @@ class Plant:
         read = (set(variables_of(self.watch.functions[f])) for f in self.guards)
         timed = (each - {self.system.time} for each in read if self.system.time in each)
         return set().union(*(each for each in timed if each.issubset(self.system.unknowns)))
+
+    @cached_property
+    def settings(self) -> Settings:
+        """The values of the held variables that are only ever set to exact numbers."""
+        found = {self.rows[s.variable]: [s.start] for s in self.system.states if s.rate is None}
+        writes = [write for trigger in self.triggers for write in trigger.writes]
+        for value, row in (*writes, *(tick.write for stage in self.stages for tick in stage)):
+            found.get(row, []).append(self.written[value])
+        return Settings(found)
 
     @cached_property
     def has_jumping_rates(self) -> bool:

@@ -171,6 +171,17 @@ def arbitrated(rng):
     return Model(flows, {"w": 0.2}, arbiter=(0.1, least, most, fallback))
 
 
+def sensed(rng):
+    """A heater with hysteresis, and perhaps a lag, that reads a noisy sensor at each tick."""
+    low, period = number(rng, 0.2, 0.6), float(rng.choice([0.1, 0.2]))
+    flows = {"x": (span(rng), rng.choice(["2*m - x + w", "2*m - x - 0.2*sin(x)", "r - x + w"]))}
+    flows |= {"r": ((0, 0.2), "4*(2*m - r)")} if "r" in flows["x"][1] else {}
+    seen = rng.choice(["s", "s + n", "2*s - 0.5"])
+    events = [([f"{seen} >= {low + 0.5:.2f}"], "m", "0"), ([f"{seen} <= {low}"], "m", "1")]
+    samples = {"s": (rng.choice(["x + n", "x + w", "x - 0.5*n*x"]), period)}
+    return Model(flows, {"w": 0.1}, {"n": (0.1, period)}, samples, ["m"], events)
+
+
 KINDS = (disturbed, digital, switched, arbitrated)
 
 
@@ -183,10 +194,10 @@ def longest_stay(inside):
     return most / STEPS_PER_SECOND
 
 
-def judge(seed, **limits):
+def judge(seed, kind=None, **limits):
     """Fail if the verifier contradicts the oracle's runs. Return the verdicts, for a tally."""
     rng = np.random.default_rng(seed)
-    model = KINDS[seed % len(KINDS)](rng)
+    model = (kind or KINDS[seed % len(KINDS)])(rng)
     net, runs = parse_net(model.text()), model.runs(rng)
     x, top = runs["x"], float(runs["x"].max())
     broken = {
@@ -220,7 +231,8 @@ def judge(seed, **limits):
 if __name__ == "__main__":
     tally, first = Counter(), int(sys.argv[2]) if len(sys.argv) > 2 else 0
     for each in range(first, first + int(sys.argv[1])):
-        verdicts = judge(each, max_pieces=4, time_limit=8)
-        print(each, KINDS[each % len(KINDS)].__name__, verdicts, flush=True)
+        kind = (*KINDS, sensed)[each % (len(KINDS) + 1)]
+        verdicts = judge(each, kind, max_pieces=4, time_limit=8)
+        print(each, kind.__name__, verdicts, flush=True)
         tally.update(verdicts.values())
     print("no fault;", dict(tally))

@@ -103,9 +103,12 @@ class Explorer:
 
     def region_of(self, node: Node) -> Region | None:
         """Where the runs at a node are. At rest, each condition has the value last seen."""
-        region: Region | None = node.tube.stage(node.stage).region
-        if not node.rests:
-            return region
+        region = node.tube.stage(node.stage).region
+        return self._at_rest(node, region) if node.rests else region
+
+    def _at_rest(self, node: Node, part: Region) -> Region | None:
+        """Where, in a `part` of its stage, the conditions may have the values that a node saw."""
+        region: Region | None = part
         values = self._conditions(node.tube.stage(node.stage).region.signs, node.held)
         for trigger, holds, known in zip(self.plant.triggers, node.conditions, values, strict=True):
             if holds is not None and known is None:
@@ -138,11 +141,8 @@ class Explorer:
     def _successors(self, node: Node) -> Iterator[Edge]:
         if (region := self.region_of(node)) is None:
             return
-        if node.rests:
-            end = node.tube.stage(node.stage).end
-            tube = node.tube if end is None else self._enter(end, node.held, {})
-            stage = node.stage + 1 if end is None else 0
-            yield Edge(Node(tube, stage, node.held, node.conditions, rests=True), Move.WAIT, True)
+        if node.rests and (later := self._after_stage(node)) is not None:
+            yield Edge(later, Move.WAIT, True)
         for conditions, fired in self._looks(node, region):
             if not fired and node.rests and conditions == node.conditions:
                 continue
@@ -151,6 +151,14 @@ class Explorer:
                 yield Edge(target, Move.QUIET, False)
             elif (there := self._on_guards(node, region, conditions, fired)) is not None:
                 yield self._fire(node, there, conditions, fired)
+
+    def _after_stage(self, node: Node) -> Node | None:
+        """Where a run is that rests through its stage. None that is past a guard starts a tube."""
+        if (end := node.tube.stage(node.stage).end) is None:
+            return node._replace(stage=node.stage + 1)
+        if (end := self._at_rest(node, end)) is None:
+            return None
+        return node._replace(tube=self._enter(end, node.held, {}), stage=0)
 
     def _looks(
         self, node: Node, region: Region
@@ -183,9 +191,13 @@ class Explorer:
         return all(
             write in self._last_writes
             and write.row in self._places
-            and _is_same_number(node.held[self._places[write.row]], values[write.value])
+            and self._stays(node, write.row, values[write.value])
             for write in writes
         )
+
+    def _stays(self, node: Node, row: int, new: Bounds | None) -> bool:
+        """Equal bounds do not show it: within a range, the old and the new value may differ."""
+        return self.plant.settings.stays(row, node.held[self._places[row]], new)
 
     def _on_guards(
         self, node: Node, region: Region, conditions: tuple[bool | None, ...], fired: list[int]
@@ -232,13 +244,8 @@ class Explorer:
         )
         move = Move.INPUT if any(node.conditions[n] is None for n in fired) else Move.EVENT
         resets = {row: bounds for row, bounds in new.items() if row not in self._places}
-        # A tube holds the runs whose mode stays as it is. Equal bounds show that only if they are
-        # one number: within a range, the old and the new value may differ.
-        keeps_mode = all(
-            _is_same_number(held[place], node.held[place])
-            for place in self.regions.mode
-            if self.regions.held[place] in new
-        )
+        mode = (self.regions.held[place] for place in self.regions.mode)
+        keeps_mode = all(self._stays(node, row, new[row]) for row in mode if row in new)
         if keeps_mode and not resets:
             return Edge(Node(node.tube, node.stage, held, conditions, rests=False), move, False)
         return Edge(Node(self._enter(region, held, resets), 0, held, conditions, False), move, True)
@@ -251,10 +258,6 @@ class Explorer:
                 box[row] = bounds
             self._entered[key] = self._tubes.entered(box, held)
         return self._entered[key]
-
-
-def _is_same_number(first: Bounds, second: Bounds | None) -> bool:
-    return first == second and first[0] == first[1]
 
 
 def _first_box(plant: Plant) -> Floats2:
