@@ -1,11 +1,13 @@
-"""Measure and cut one side of a box."""
+"""Bisection: measure and cut one side of a box, and halve a batch of boxes."""
 
 import math
+
+import numpy as np
 
 from intervals.arithmetic.primitives import larger, round_down, smaller
 from intervals.arithmetic.rounding import LARGEST
 from intervals.arithmetic.sets import ENTIRE, Bounds, intersect, mignitude
-from intervals.jit import kernel, rule
+from intervals.jit import Floats, Floats3, Ints, kernel, rule
 
 _VAST = 1000.0
 _REACH = 16.0
@@ -23,6 +25,22 @@ def extent(x: Bounds) -> float:
 def whole_part(x: Bounds) -> Bounds:
     """The hull of the integers in `x`, which may be empty."""
     return intersect((0.0 - round_down(-x[0]), round_down(x[1])), ENTIRE)
+
+
+@rule
+def centre(x: Bounds) -> float:
+    """A float in `x` at which to expand or to cut: the middle, or a step along a ray.
+
+    Unlike `cut`, it takes the plain middle of a vast side too, and is cheap enough to run in
+    every lane.
+    """
+    lo, hi = x
+    middle = 0.5 * lo + 0.5 * hi
+    if hi == math.inf:
+        middle = 0.0 if lo < 0.0 else smaller(4.0 * lo + 1.0, larger(lo, 1e300))
+    elif lo == -math.inf:
+        middle = 0.0 if hi > 0.0 else larger(4.0 * hi - 1.0, smaller(hi, -1e300))
+    return smaller(larger(middle, lo), hi)
 
 
 @kernel
@@ -64,3 +82,30 @@ def halves(x: Bounds, point: float, whole: bool) -> tuple[float, float]:
 def slice_end(x: Bounds, start: float, number: int, slices: int) -> float:
     """The end of slice `number`, from 1. If each starts where the last ended, they cover `x`."""
     return x[1] if number == slices else larger(start, cut(x, number / slices))
+
+
+def widest(boxes: Floats3, scale: Floats | None = None) -> Ints:
+    """The axis along which each box is widest, in units of `scale`."""
+    with np.errstate(over="ignore"):
+        widths = (boxes[..., 1] - boxes[..., 0]) / (1.0 if scale is None else scale)
+    return np.asarray(widths.argmax(axis=1))
+
+
+def children(boxes: Floats3, counts: Ints, axes: Ints) -> Floats3:
+    """Each box dropped, kept or halved, as its count is 0, 1 or 2. `axes` is for those halved.
+
+    >>> boxes = np.array([[[0.0, 4]], [[1, 2]], [[5, 6]]])
+    >>> children(boxes, counts=np.array([2, 0, 1]), axes=np.array([0])).tolist()
+    [[[0.0, 2.0]], [[2.0, 4.0]], [[5.0, 6.0]]]
+    """
+    parts = boxes.repeat(counts, axis=0)
+    if not len(axes):
+        return parts
+    lower = (np.cumsum(counts) - counts)[counts == 2]
+    sides = parts[lower, axes]
+    with np.errstate(invalid="ignore"):
+        cuts = (0.5 * sides[:, 0] + 0.5 * sides[:, 1]).clip(sides[:, 0], sides[:, 1])
+    for ray in np.flatnonzero(~np.isfinite(cuts)).tolist():
+        cuts[ray] = centre(tuple(sides[ray].tolist()))
+    parts[lower, axes, 1] = parts[lower + 1, axes, 0] = cuts
+    return parts

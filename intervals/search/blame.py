@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intervals.contractors.bisection import centre
 from intervals.contractors.forall.compiler import (
     CompiledProblem,
     compile_problem,
     compile_statements,
 )
 from intervals.contractors.forall.decide import Outcome
-from intervals.contractors.forall.slices import centre
 from intervals.jit import Floats
 from intervals.model.dependent import meant
 from intervals.model.expression import Variable

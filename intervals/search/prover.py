@@ -8,9 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intervals.contractors.bisection import centre
 from intervals.contractors.forall.compiler import CompiledProblem
 from intervals.contractors.forall.decide import Outcome, decide
-from intervals.contractors.forall.slices import centre
 from intervals.errors import ModelError
 from intervals.jit import Bools, Floats2, Floats3, Ints
 from intervals.model.constraints import Constraint

@@ -31,6 +31,7 @@ from intervals.agents.verification.taylor.integrator import Integrator, States
 from intervals.agents.verification.taylor.perturbation import Perturbation
 from intervals.agents.verification.taylor.sliding import JumpingRates
 from intervals.arithmetic.exact import enclose
+from intervals.contractors.bisection import children
 from intervals.jit import Floats2
 
 MOST_LEVEL = 5
@@ -164,9 +165,7 @@ class Reachability:
         # The ranged time of an event is halved once before all else; see `_wide_guard_ahead`.
         timed = [system.unknowns[k] in self.problem.plant.event_times for k in self.ranged]
         weights[np.array(timed) & (shares == 1)] = np.inf
-        axis, lower, upper = self.ranged[int(np.argmax(weights))], self.box.copy(), self.box.copy()
-        lower[axis, 1] = upper[axis, 0] = self.box[axis].mean()
-        return [lower, upper]
+        return list(children(self.box[None], np.array([2]), self.ranged[[np.argmax(weights)]]))
 
     def _begin(self) -> ContinuousPost:
         plant = self.problem.plant

@@ -16,6 +16,7 @@ from intervals.camera.solving.obstacles import obstacles_of
 from intervals.camera.solving.proof import Judge
 from intervals.camera.solving.templates import entries_of
 from intervals.camera.values import Array, widened
+from intervals.contractors.bisection import children
 from intervals.jit import Bools
 from intervals.model.constraints import all_of
 
@@ -95,10 +96,7 @@ class PlacePaving:
         return np.column_stack([np.ptp(boxes[:, :3], axis=2), lenses])
 
     def _halved(self, boxes: Array) -> Array:
-        rows, axis = np.arange(len(boxes)), self._widths(boxes).argmax(axis=1)
-        lower, upper = boxes.copy(), boxes.copy()
-        lower[rows, axis, 1] = upper[rows, axis, 0] = boxes[rows, axis].mean(axis=1)
-        return np.concatenate([lower, upper])
+        return children(boxes, np.full(len(boxes), 2), self._widths(boxes).argmax(axis=1))
 
     def _obstacles(self, claim: Claim, boxes: Array) -> list[str | None]:
         if claim.check.obstacles is None:

@@ -12,9 +12,10 @@ from intervals.arithmetic.basic import add, div, mul, sub
 from intervals.arithmetic.primitives import larger, select, smaller
 from intervals.arithmetic.rounding import LARGEST, add_down, add_up, div_up, mul_up
 from intervals.arithmetic.sets import Bounds, magnitude
+from intervals.contractors.bisection import centre
 from intervals.contractors.forall.gathering import add_cover, add_witness
 from intervals.contractors.forall.loading import load_boxes, load_slices
-from intervals.contractors.forall.slices import centre, covers, domain, follow, signed
+from intervals.contractors.forall.slices import covers, domain, follow, signed
 from intervals.contractors.forall.structures import (
     AXIS,
     CLOSED,

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from intervals.contractors.bisection import children, widest
 from intervals.contractors.forall.examine import examine
 from intervals.contractors.forall.inherit import inherit
-from intervals.contractors.forall.slices import centre
 from intervals.contractors.forall.structures import (
     CLAUSE,
     CLOSED,
@@ -119,23 +119,13 @@ class _Rounds:
         outcome.clause[self.ids[rows]] = self.frontier.tags[culprits, CLAUSE]
         outcome.slice[self.ids[rows]] = self.frontier.slices[culprits]
 
-    def _descend(self, findings: Findings, children: Ints, scale: Floats) -> None:
-        heirs = np.concatenate([[0], np.cumsum(children)])
-        self.ids = self.ids.repeat(children)
+    def _descend(self, findings: Findings, counts: Ints, scale: Floats) -> None:
+        heirs = np.concatenate([[0], np.cumsum(counts)])
+        self.ids = self.ids.repeat(counts)
         if not len(self.ids):
             return
-        self.depths = (self.depths + (children == 2)).repeat(children)
-        boxes = findings.keep.repeat(children, axis=0)
-        _halve(boxes, heirs[:-1][children == 2], scale)
+        self.depths = (self.depths + (counts == 2)).repeat(counts)
+        boxes = children(findings.keep, counts, widest(findings.keep[counts == 2], scale))
         room = make_frontier(self.program, 0, 4 * len(self.frontier.tags))
         used = inherit(self.frontier, findings.facts, heirs, room, _WORTH_REFINING)
         self.frontier = Frontier(boxes, room.slices[:used], room.tags[:used])
-
-
-def _halve(boxes: Floats3, rows: Ints, scale: Floats) -> None:
-    """Make each of `rows` and its copy in the next row the two halves of the box."""
-    if len(rows):
-        with np.errstate(over="ignore"):
-            axes = (np.diff(boxes[rows])[..., 0] / scale).argmax(axis=1)
-        cuts = [centre(side) for side in boxes[rows, axes].tolist()]
-        boxes[rows, axes, 1] = boxes[rows + 1, axes, 0] = cuts

@@ -1,6 +1,6 @@
 """Hand the open slices of a frontier on to the next one."""
 
-from intervals.contractors.forall.slices import centre
+from intervals.contractors.bisection import centre
 from intervals.contractors.forall.structures import (
     AXIS,
     CLAUSE,

@@ -1,6 +1,7 @@
 """Move boxes and slices into the lanes."""
 
-from intervals.contractors.forall.slices import centre, witness_point
+from intervals.contractors.bisection import centre
+from intervals.contractors.forall.slices import witness_point
 from intervals.contractors.forall.structures import OWNER, CompiledClauses, Frontier, Plan, read
 from intervals.engine.lanes import Lanes, put
 from intervals.jit import Ints, subroutine

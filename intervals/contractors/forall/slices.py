@@ -1,31 +1,16 @@
-"""Rules about one slice: its centre, its verdict, and where g can be least on it."""
+"""Rules about one slice: its domain, its verdict, and where g can be least on it."""
 
 import math
 
 from intervals.arithmetic.primitives import larger, smaller
 from intervals.arithmetic.sets import Bounds, is_empty, magnitude
+from intervals.contractors.bisection import centre
 from intervals.contractors.forall.structures import INNER, OUTER, CompiledClauses, Plan
 from intervals.jit import rule
 
 _FINEST = 2.0**-46  # a slice is not split below this share of its domain
 _NARROWEST = 2.0**-1068  # nor so far that its centre might round to an end
 _FARTHEST = 1e30  # nor a ray that starts beyond this
-
-
-@rule
-def centre(x: Bounds) -> float:
-    """A float in `x` at which to expand or to cut: the middle, or a step along a ray.
-
-    Unlike `contractors.cuts.cut`, it takes the plain middle of a vast side too, and is cheap enough
-    to run in every lane.
-    """
-    lo, hi = x
-    middle = 0.5 * lo + 0.5 * hi
-    if hi == math.inf:
-        middle = 0.0 if lo < 0.0 else smaller(4.0 * lo + 1.0, larger(lo, 1e300))
-    elif lo == -math.inf:
-        middle = 0.0 if hi > 0.0 else larger(4.0 * hi - 1.0, smaller(hi, -1e300))
-    return smaller(larger(middle, lo), hi)
 
 
 @rule

@@ -5,8 +5,9 @@ import math
 from intervals.arithmetic.basic import mul, sub
 from intervals.arithmetic.rounding import add_down
 from intervals.arithmetic.sets import Bounds, magnitude
+from intervals.contractors.bisection import centre
 from intervals.contractors.forall.loading import load_boxes, load_slices
-from intervals.contractors.forall.slices import can_split, centre, covers, domain, follow, signed
+from intervals.contractors.forall.slices import can_split, covers, domain, follow, signed
 from intervals.contractors.forall.structures import (
     AXIS,
     CLOSED,

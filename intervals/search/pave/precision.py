@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from intervals.arithmetic.primitives import larger
 from intervals.arithmetic.sets import Bounds, mignitude
+from intervals.contractors.bisection import centre
 from intervals.contractors.bisection import halves as ends_at_cut
-from intervals.contractors.forall.slices import centre
 from intervals.contractors.forall.structures import read
 from intervals.jit import Bools, Floats, Floats3, rule
 

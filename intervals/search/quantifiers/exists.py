@@ -16,6 +16,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from intervals.contractors.bisection import children
 from intervals.jit import Bools, Floats, Floats2, Floats3, Ints
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Variable
@@ -167,11 +168,8 @@ class Exists(Node):
         is_split, need = needs > _WORTH_SPLITTING, np.zeros(len(boxes))
         np.maximum.at(need, owners[is_split], needs[is_split])
         copies = is_open[owners] * (1 + is_split)
-        state = state.with_items(np.arange(len(owners)).repeat(copies))
-        lower, axes = (np.cumsum(copies) - copies)[is_split], axes[is_split]
-        cuts = points_in(state.items[lower, axes], 0.5)
-        state.items[lower, axes, 1] = state.items[lower + 1, axes, 0] = cuts
-        return state, need
+        slices = children(state.items, copies, axes[is_split])
+        return state.with_items(np.arange(len(owners)).repeat(copies))._replace(items=slices), need
 
     def _spans(self, boxes: Floats3, state: State) -> Bools:
         """Which slices still have all of their box's values of x."""

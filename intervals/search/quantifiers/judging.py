@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intervals.contractors.bisection import children, widest
 from intervals.jit import Bools, Floats, Floats3
 from intervals.model.expression import Variable
 from intervals.search.quantifiers.nodes import FALSE, OPEN, Meter, Node
-from intervals.search.quantifiers.splitting import points_in
 
 BRIEF_EFFORT = 5e7  # operations, within a task of a search: a limit waits for its end
 
@@ -68,11 +68,6 @@ def judge(
             copies = is_held + 2 * is_halved
             if not len(rows := np.arange(len(ids)).repeat(copies)):
                 break
-            pieces, state, ids = kept[rows], state.of_boxes(rows), ids[rows]
-            depths, lower = (depths + is_halved)[rows], (np.cumsum(copies) - copies)[is_halved]
-            with np.errstate(over="ignore"):
-                widths = np.diff(pieces[lower])[..., 0] / (1.0 if scale is None else scale)
-            axes = widths.argmax(axis=1)
-            cuts = points_in(pieces[lower, axes], 0.5)
-            pieces[lower, axes, 1] = pieces[lower + 1, axes, 0] = cuts
+            pieces = children(kept, copies, widest(kept[is_halved], scale))
+            state, ids, depths = state.of_boxes(rows), ids[rows], (depths + is_halved)[rows]
     return found
