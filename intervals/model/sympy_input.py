@@ -12,8 +12,9 @@ from intervals.model.arrays import array
 from intervals.model.constraints import Comparison, all_of, any_of, variable_tuple
 from intervals.model.definitions import Formula
 from intervals.model.expression import Expression, Variable, as_expression
+from intervals.model.formats.powers import power
+from intervals.model.formats.terms import Terms
 from intervals.model.formulas import expand
-from intervals.model.graph import variables_of
 from intervals.model.piecewise import where
 
 
@@ -184,14 +185,7 @@ class _Translator:
         y: Expression = self.anything(exponent)
         if y.exact in (1, Fraction(1, 2)):
             return x if y.exact == 1 else expand(lambda m: m.sqrt(x))
-        bounds = x.outer if isinstance(x, Variable) else x.bounds
-        is_positive = base.is_nonnegative or (bounds is not None and bounds[0] >= 0)
-        if y.bounds is None and all(v.integer for v in variables_of(y)) and not is_positive:
-            raise UnsupportedError(
-                f"in ({base})**({exponent}), a negative base to a varying power has no value here",
-                hint="Keep the base from being negative, or fix the exponent.",
-            )
-        return x**y
+        return power(Terms(), x, y)
 
     def _piecewise(self, node: Any) -> Expression:
         *pieces, (last, otherwise) = node.args

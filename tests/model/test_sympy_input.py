@@ -9,7 +9,7 @@ sp = pytest.importorskip("sympy")
 
 x, y = sp.symbols("x y")
 X, Y = VARIABLES = [iv.Variable("x", -3, 3), iv.Variable("y", -3, 3)]
-POINTS = [(0.375, 1.25), (-1.5, 0.75), (2.25, -0.5), (0.0, 2.0)]
+POINTS = [(0.375, 1.25), (-1.5, 0.75), (2.25, -0.5), (0.0, 2.0), (-1.5, 3.0)]
 
 EXPRESSIONS = [
     -x / 3 + y**2 / (7 * (x + 2)) - 1,
@@ -22,6 +22,9 @@ EXPRESSIONS = [
     sp.Min(x, y, 1) + sp.Max(x, y) + sp.Heaviside(x) + sp.sinc(x),
     sp.Piecewise((sp.log(x), x > 1), (1 / x, (x < 0) & (y > 0)), (y, True)),
     sp.Float(0.1) * x + sp.Float("0.1", 30) * y**2.0,
+    x**y,
+    x ** (y - 2) + (-2) ** sp.floor(y),
+    x ** sp.ceiling(y),
 ]
 
 
@@ -80,7 +83,6 @@ def test_lists_matrices_and_indexed_symbols_are_taken():
         (x < sp.oo, "no counterpart"),
         (sp.Derivative(x**2, x), "doit"),
         (sp.Piecewise((x, x > 0)), "everywhere"),
-        ((-1) ** sp.Symbol("n"), "negative base"),
         (x == 1, "Eq"),
         ("x + 1", "expected a SymPy"),
         (sp.And(x, y > 0), "expected a constraint"),
@@ -89,4 +91,4 @@ def test_lists_matrices_and_indexed_symbols_are_taken():
 )
 def test_what_has_no_meaning_here_is_refused(given, cause):
     with pytest.raises(iv.IntervalsError, match=cause):
-        iv.from_sympy(given, [*VARIABLES, iv.Variable("n", 0, 5, integer=True)])
+        iv.from_sympy(given, VARIABLES)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from intervals.errors import UnsupportedError
 from intervals.model.constraints import And, Comparison, Constraint, Not, Or, all_of, any_of
-from intervals.model.expression import Expression, apply, as_expression
+from intervals.model.expression import Expression, Variable, apply, as_expression
 from intervals.model.folding import Rational
 from intervals.model.formulas import domain_conditions
 from intervals.model.graph import postorder
@@ -20,6 +20,9 @@ from intervals.model.operations import Op
 MOST_STEPS = 2_000_000
 
 TRUE, FALSE = all_of([]), any_of([])
+
+_ALWAYS_WHOLE = (Op.FLOOR, Op.CEIL, Op.SIGN)
+_KEEPING_WHOLE = (Op.ADD, Op.SUB, Op.MUL, Op.NEG, Op.ABS, Op.MIN, Op.MAX)
 
 
 class Conditional(NamedTuple):
@@ -37,6 +40,7 @@ class Terms:
         self._comparisons: dict[tuple[int, str, int], Comparison] = {}
         self._tests: dict[Constraint, tuple[Expression, bool]] = {}
         self._total: set[Expression] = set()  # nodes known to be defined everywhere
+        self._whole: dict[Expression, bool] = {}
         self._steps = 0
         self.zero, self.one = self.number(0), self.number(1)
 
@@ -61,6 +65,24 @@ class Terms:
     def folded(self, op: Op, args: Iterable[Expression]) -> Expression:
         """A binary operator over one or more terms, from the left."""
         return functools.reduce(functools.partial(self.apply, op), args)
+
+    def is_whole(self, term: Expression) -> bool:
+        """Whether its form shows that a term takes only whole values."""
+        for node in postorder([term], known=self._whole):
+            self._whole[node] = self._is_whole_node(node)
+        return self._whole[term]
+
+    def _is_whole_node(self, node: Expression) -> bool:
+        if isinstance(node, Variable):
+            return node.integer
+        if node.bounds is not None:
+            return isinstance(node.exact, int) or node.op in _ALWAYS_WHOLE
+        args = [self._whole[arg] for arg in node.args]
+        if node.op is Op.CHI:
+            return all(args[1:])
+        if node.op is Op.POWI:
+            return args[0] and (node.args[1].exact or 0) >= 0
+        return node.op in _ALWAYS_WHOLE or (node.op in _KEEPING_WHOLE and all(args))
 
     def compare(self, left: Expression, relation: str, right: Expression) -> Comparison:
         self.spend(1)

@@ -10,9 +10,7 @@ from intervals.model.expression import Expression, Variable
 from intervals.model.formats.ampl.integers import integer_variables
 from intervals.model.formats.ampl.opcodes import OPCODES
 from intervals.model.formats.ampl.segments import Limits, NlFile
-from intervals.model.formats.signs import range_of
 from intervals.model.formats.terms import FALSE, TRUE, Terms
-from intervals.model.graph import postorder
 from intervals.model.input_warning import InputWarning
 from intervals.model.operations import Op
 from intervals.model.problem import Problem, with_warnings
@@ -136,18 +134,8 @@ class _Model:
                 continue
             sorts, build = OPCODES[kind]
             wanted = sorts[0] * detail if sorts.endswith("*") else sorts
-            stack.append(result := build(self.terms, *(_as(k, stack.pop()) for k in wanted)))
-            if isinstance(result, Expression) and result.op is Op.POW:
-                self._check_power(*result.args)
+            stack.append(build(self.terms, *(_as(k, stack.pop()) for k in wanted)))
         return _as(sort, stack.pop())
-
-    def _check_power(self, base: Expression, exponent: Expression) -> None:
-        if exponent.bounds is not None:
-            return
-        self.terms.spend(len(postorder([base])))
-        if range_of(base).lo < 0:
-            message = "a power with a variable exponent is taken to be undefined at a negative base"
-            self._warn(f"{message}, even where the exponent is whole", self.place)
 
     def _value(self, index: int) -> Expression:
         if index not in self.values:

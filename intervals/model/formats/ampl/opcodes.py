@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression
+from intervals.model.formats.powers import angle, power
 from intervals.model.formats.terms import Terms
 from intervals.model.operations import Op
 
@@ -75,7 +76,7 @@ _UNARY = {
     **{40: Op.SINH, 41: Op.SIN, 42: Op.LOG10, 43: Op.LOG, 44: Op.EXP, 45: Op.COSH, 46: Op.COS},
     **{47: Op.ATANH, 49: Op.ATAN, 50: Op.ASINH, 51: Op.ASIN, 52: Op.ACOSH, 53: Op.ACOS},
 }
-_BINARY = {0: Op.ADD, 1: Op.SUB, 2: Op.MUL, 3: Op.DIV, 5: Op.POW, 48: Op.ATAN2}
+_BINARY = {0: Op.ADD, 1: Op.SUB, 2: Op.MUL, 3: Op.DIV}
 _RELATIONS = {22: "<", 23: "<=", 24: "=", 28: ">=", 29: ">", 30: "!="}
 # atleast, atmost, exactly and their negations, each between a number and a count.
 _COUNTS = {62: "<=", 63: ">=", 66: "=", 67: ">", 68: "<", 69: "!="}
@@ -85,6 +86,7 @@ OPCODES = {
     **{code: _plain(op, 2) for code, op in _BINARY.items()},
     **{code: _comparing(relation) for code, relation in (_RELATIONS | _COUNTS).items()},
     4: Opcode("NN", _remainder),
+    5: Opcode("NN", power),
     6: Opcode("NN", _less),
     11: _folded(Op.MIN),
     12: _folded(Op.MAX),
@@ -92,6 +94,7 @@ OPCODES = {
     21: Opcode("LL", lambda terms, *parts: terms.every(parts)),
     34: Opcode("L", lambda terms, part: ~part),
     35: Opcode("LNN", Terms.choose),
+    48: Opcode("NN", angle),
     54: _folded(Op.ADD),
     55: Opcode("NN", _whole_quotient),
     59: Opcode("L*", _count),
@@ -103,4 +106,7 @@ OPCODES = {
     73: Opcode("LL", lambda terms, a, b: terms.branch(a, b, ~b)),
     74: Opcode("N*", lambda terms, *args: terms.distinct(args)),
     75: Opcode("N*", lambda terms, *args: ~terms.distinct(args)),
+    76: Opcode("NN", power),  # with a constant exponent
+    77: Opcode("N", lambda terms, x: power(terms, x, terms.number(2))),
+    78: Opcode("NN", power),  # with a constant base
 }

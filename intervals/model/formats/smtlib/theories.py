@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from intervals.errors import ParseError, counted
 from intervals.model.constraints import Constraint
 from intervals.model.expression import Expression, Variable
+from intervals.model.formats.powers import power
 from intervals.model.formats.terms import Terms
 from intervals.model.operations import Op
 
@@ -24,8 +25,12 @@ _UNARY = {
     **{name: Op[name.upper()] for name in ("sinh", "cosh", "tanh", "asin", "acos", "atan")},
     **{"arcsin": Op.ASIN, "arccos": Op.ACOS, "arctan": Op.ATAN, "to_int": Op.FLOOR},
 }
-_BINARY = {"^": Op.POW, "pow": Op.POW, "atan2": Op.ATAN2, "arctan2": Op.ATAN2}
+_BINARY = {"atan2": Op.ATAN2, "arctan2": Op.ATAN2}
+_POWERS = ("^", "pow")
 _FOLDED = {"+": Op.ADD, "*": Op.MUL, "min": Op.MIN, "max": Op.MAX}
+
+MAYBE_PARTIAL = {*_UNARY, *_BINARY, *_POWERS}
+"""Among these are all the functions that lack a value somewhere."""
 
 
 class Function(NamedTuple):
@@ -71,6 +76,8 @@ class Theories:
         }
         for relation in ("<", "<=", ">", ">="):
             self.functions[relation] = Function(Expression, 2, many, bind(self._chain, relation))
+        for name in _POWERS:
+            self.functions[name] = Function(Expression, 2, 2, bind(power, terms))
         for name, op in _FOLDED.items():
             self.functions[name] = Function(Expression, 1, many, bind(self._folded, op))
         for count, table in ((1, _UNARY), (2, _BINARY)):

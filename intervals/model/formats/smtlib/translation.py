@@ -18,9 +18,10 @@ from intervals.errors import IntervalsError, ParseError, UnsupportedError, count
 from intervals.model.constraints import Constraint, Quantified
 from intervals.model.expression import Expression, Operand, Variable, as_expression
 from intervals.model.formats.smtlib.sexpressions import Node, Text
-from intervals.model.formats.smtlib.theories import Theories, Value
+from intervals.model.formats.smtlib.theories import MAYBE_PARTIAL, Theories, Value
 from intervals.model.formats.terms import FALSE, TRUE, Terms
 from intervals.model.formulas import domain_conditions
+from intervals.model.graph import postorder
 
 _Scope = dict[str, list[Value]]  # the values of each local name, the innermost last
 _Steps = Generator[tuple[Node, _Scope], Value, Value]
@@ -163,9 +164,9 @@ class Translator:
         if scope.get(name):
             raise ParseError(f"{name} is not a function")
         self._check_known(name)
-        value = yield from self._call(name, (yield from _each(rest, scope)))
-        is_builtin = name not in self.names and name not in ("/", "ite", "+", "-", "*", "to_real")
-        if is_builtin and isinstance(value, Expression) and list(domain_conditions(value)):
+        args = yield from _each(rest, scope)
+        value = yield from self._call(name, args)
+        if name in MAYBE_PARTIAL and name not in self.names and _is_partial(value, args):
             self.partial.setdefault(name, node)
         return value
 
@@ -211,6 +212,12 @@ class Translator:
         if isinstance(value, Constraint) != (sort == "Bool"):
             raise self.text.expected("a formula" if sort == "Bool" else "a number", node)
         return value
+
+
+def _is_partial(value: Value, args: list[Value]) -> bool:
+    """Whether a function's value may be undefined where its arguments are not."""
+    assert isinstance(value, Expression)
+    return any(map(domain_conditions, postorder([value], known=set(args))))
 
 
 def _each(nodes: list[Node], scope: _Scope) -> Generator[tuple[Node, _Scope], Value, list[Value]]:
