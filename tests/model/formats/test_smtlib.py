@@ -49,6 +49,10 @@ def answer(text):
         ("(forall ((t Real)) (=> (<= 2 t 1) false))", "sat"),
         ("(not (forall ((t Real)) (> (* t t) 1)))", "sat"),
         ("(forall ((k Int)) (=> (< 0 k 4) (distinct n k)))", "sat"),
+        ("(forall ((k Int)) (=> (< 0 k 1) false))", "sat"),
+        ("(forall ((t Real [0, 1])) (exists ((k Int)) (<= 0.25 k 0.75)))", "unsat"),
+        ("(and (= n 2) (= (^ (- 2) n) 4))", "sat"),
+        ("(and (= n 0) (= x 0) (= (^ x n) 1))", "sat"),
         ("(forall ((b Bool)) b)", "unsat"),
         ("(forall ((t Real [1, 2])) (> (/ t (+ t 1)) x))", "sat"),
         ("(forall ((s Real [0, 1])) (exists ((t Real [0, 3])) (< s t (+ s 1))))", "sat"),
@@ -67,6 +71,11 @@ def test_formulas_mean_what_the_standard_says(formula, expected):
         ("(define-fun f ((x Real)) Real (+ x y)) (assert (< (f 5) 3 y))", "unsat"),
         ("(define-fun f ((a Real)) Real y) (assert (let ((y 0)) (> (f y) 1)))", "sat"),
         ("(define-fun exp ((a Real)) Real (- 1)) (assert (< (exp x) 0))", "sat"),
+        (
+            "(define-fun f ((a Real)) Real (min a 0)) (define-fun min ((a Real) (b Real)) Real 7)"
+            "(assert (> (f x) 1))",
+            "unsat",
+        ),
         ("(assert (! (> x 1) :named big)) (assert (< x 0)) (assert big)", "unsat"),
         ("(declare-const p Bool) (assert p) (check-sat-assuming ((not p)))", "unsat"),
         ("(define-sort R () Real) (declare-const z R [1, 2]) (assert (> z 3))", "unsat"),
@@ -108,6 +117,18 @@ def test_bounds_become_domains_and_a_guarded_division_adds_nothing():
     assert (problem.names, problem.variables[0].outer) == (("x", "y", "n"), (1, 2))
 
 
+def test_a_declared_variable_keeps_its_name():
+    earlier = "(push) (declare-const x Int) (pop) (assert (exists ((x Real)) (>= x 5)))"
+    problem = read_smtlib(f"{earlier} (declare-const x Real) (assert (<= x 0))")
+    assert {v.name: v.ends for v in problem.variables} == {"x": (None, 0), "x!2": (5, None)}
+
+
+def test_a_limit_on_the_whole_script_names_the_file(monkeypatch):
+    monkeypatch.setattr("intervals.model.formats.smtlib.cases.MOST_BY_ZERO", 1)
+    with pytest.raises(iv.UnsupportedError, match=r"goal\.smt2: more than 1 "):
+        read_smtlib(f"{REALS} (assert (< (/ 1 x) (/ 2 x)))", "goal.smt2")
+
+
 def test_an_objective_is_kept():
     problem = read_smtlib("(declare-const x Real [0, 3]) (maximize (* x (- 2 x))) (check-sat)")
     assert 1 in iv.minimize(problem).value
@@ -132,6 +153,12 @@ def test_what_is_ignored_or_read_otherwise_is_said():
         ("(assert (forall ((t Real)) (> (/ t x) 0)))", "may be zero"),
         ("(assert (forall ((t Real)) (> (/ (/ t 0) 0) 0)))", "may be zero"),
         ("(assert (> z 0))", "'z' is not declared"),
+        ("(define-fun f ((a Int)) Int z) (declare-const z Int) (assert (> (f 1) 0))", "before"),
+        ("(assert (exists ((t Real)) (! (> t 5) :named p))) (assert (not p))", "not declared"),
+        ("(assert (= x 1,5))", "comma"),
+        ("(assert (= (mod x 2) 0))", "mod takes integers"),
+        ("(define-fun f ((a Int)) Int a) (assert (= (f 2.5) 2))", "sort Int"),
+        ("(define-const half Int (/ n 2))", "expected an integer"),
         ("(assert (+ x 1))", "expected a formula"),
         ("(assert (and x true))", "and takes formulas"),
         ("(assert (> x))", "at least 2 arguments"),

@@ -36,7 +36,12 @@ MOST_BY_ZERO = 100
 
 
 class Context(NamedTuple):
-    """Where a part stands: it matters only where no fact is false."""
+    """What surrounds a part of a formula.
+
+    `facts` are the comparisons beside it. Where one of them is false, the part cannot change the
+    formula's truth, so it may be rewritten as if they all held. `bound` has the variables of the
+    quantifiers around it, and `splits` is how many more times a comparison may be split into cases.
+    """
 
     facts: tuple[Comparison, ...] = ()
     bound: frozenset[Variable] = frozenset()

@@ -17,6 +17,7 @@ from intervals.model.logic import conjuncts
 from intervals.model.problem import Problem, check_variable_count, with_warnings
 
 _CHECKS = ("check-sat", "check-sat-assuming")
+_DECLARATIONS = ("declare-const", "declare-fun")
 _HARMLESS = ("set-logic", "set-info", "get-model", "exit")
 _UNANSWERED = (
     *("echo", "get-assertions", "get-assignment", "get-info", "get-objectives", "get-option"),
@@ -76,7 +77,10 @@ class _Script:
         }
 
     def problem(self) -> Problem:
-        commands = iter(self.text.nodes())
+        nodes = self.text.nodes()
+        declared = (node.items[1:2] for node in nodes if node.head in _DECLARATIONS)
+        self.translator.reserved.update(name.text for names in declared for name in names)
+        commands = iter(nodes)
         is_asked = False
         for command in commands:
             with self._at(command):
@@ -96,7 +100,8 @@ class _Script:
         for name, use in self.translator.partial.items():
             meaning = "there, neither its comparison nor the negation of that holds"
             self._warn(use, f"{name} is undefined outside its domain: {meaning}")
-        return with_warnings(self._built(), self.warnings)
+        with self._at(None):
+            return with_warnings(self._built(), self.warnings)
 
     def _built(self) -> Problem:
         cases = Cases(self.translator.theories)
@@ -133,7 +138,7 @@ class _Script:
 
     def _declare(self, _: Node, name: Node, *rest: Node) -> None:
         check_variable_count(len(self.variables) + 1)
-        variable, value = self.translator.unknown({}, name, *rest)
+        variable, value = self.translator.unknown(None, name, *rest)
         self.translator.define(name, value)
         self.variables.append(variable)
 
@@ -215,13 +220,13 @@ class _Script:
         self.warnings.append(InputWarning(message, self.text.place(node.start)))
 
     @contextmanager
-    def _at(self, node: Node) -> Iterator[None]:
-        """Give the errors in this block a place, if they have none."""
+    def _at(self, node: Node | None) -> Iterator[None]:
+        """Give the errors in this block a place, if they have none: the node's, or the file."""
+        here = Place(self.text.file) if node is None else self.text.place(node.start)
         try:
             yield
         except IntervalsError as error:
-            place = error.place if error.place.line else self.text.place(node.start)
+            place = error.place if error.place.line else here
             raise type(error)(error.message, place, error.hint) from None
         except RecursionError:
-            place = self.text.place(node.start)
-            raise UnsupportedError("this is nested too deeply", place) from None
+            raise UnsupportedError("this is nested too deeply", here) from None

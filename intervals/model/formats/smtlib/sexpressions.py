@@ -9,7 +9,7 @@ from intervals.errors import ParseError, Place, UnsupportedError
 MOST_CHARACTERS = 5_000_000
 
 _TOKEN = re.compile(
-    r"""\s+|;.*|,
+    r"""\s+|;.*|(?P<comma>,)
     |(?P<open>[(\[])|(?P<close>[)\]])
     |(?P<string>"(?:[^"]|"")*+")|\|(?P<quoted>[^|]*)\||(?P<unclosed>["|])
     |(?P<word>[^\s;,()\[\]"|]+)""",
@@ -75,6 +75,11 @@ class Text:
                     raise ParseError(f"this '{text}' closes nothing", self.place(start))
                 (bracket, first, items), inner = unclosed.pop(), items
                 items.append(Node(bracket, "", inner, first, end))
+            elif kind == "comma":
+                if not unclosed or unclosed[-1][0] != "[":
+                    hint = "Write decimals with a point, and put only spaces between terms."
+                    message = "a comma belongs only in a range, such as [0, 1]"
+                    raise ParseError(message, self.place(start), hint)
             elif kind == "unclosed":
                 raise ParseError(f"this {text} is never closed", self.place(start))
             else:

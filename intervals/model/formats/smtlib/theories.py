@@ -130,6 +130,8 @@ class Theories:
 
     def _quotient(self, function: str, a: Expression, *divisors: Expression) -> Expression:
         terms = self.terms
+        if function != "/" and not all(map(terms.is_whole, (a, *divisors))):
+            raise ParseError(f"{function} takes integers", hint="to_int rounds a real number down.")
         for b in divisors:
             value = terms.apply(Op.DIV, a, b) if function == "/" else self._euclid(function, a, b)
             if b.bounds is None or b.bounds[0] <= 0 <= b.bounds[1]:

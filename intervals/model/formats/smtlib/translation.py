@@ -5,7 +5,6 @@ that it needs, and is sent its value. A `Bool` unknown is an integer in [0, 1].
 """
 
 import itertools
-import math
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,7 +15,7 @@ from intervals.arithmetic import pi
 from intervals.arithmetic.exact import parse_decimal
 from intervals.errors import IntervalsError, ParseError, UnsupportedError, counted, did_you_mean
 from intervals.model.constraints import Constraint, Quantified
-from intervals.model.expression import Expression, Operand, Variable, as_expression
+from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.formats.smtlib.sexpressions import Node, Text
 from intervals.model.formats.smtlib.theories import MAYBE_PARTIAL, Theories, Value
 from intervals.model.formats.terms import FALSE, TRUE, Terms
@@ -27,6 +26,7 @@ _Scope = dict[str, list[Value]]  # the values of each local name, the innermost 
 _Steps = Generator[tuple[Node, _Scope], Value, Value]
 
 _CONSTANTS: dict[str, Value] = {"true": TRUE, "false": FALSE, "real.pi": as_expression(pi)}
+_EMPTY_NAME = "||"
 _OTHER_THEORIES = ("select", "store", "concat", "match", "lambda", "integral", "forall_t", "_")
 _OTHER_PREFIXES = ("bv", "fp.", "str.", "re.", "seq.", "set.", "#x", "#b")
 
@@ -42,17 +42,24 @@ class Macro(NamedTuple):
 class Translator:
     """Holds a script's global `names` and `sorts`.
 
-    `partial` has the first use of each function that may be undefined there.
+    `partial` has the first use of each function that may be undefined there. `reserved` has the
+    names that the script declares: no other variable is given one, so that an answer cannot show
+    a quantified x as the declared x.
     """
 
     def __init__(self, text: Text) -> None:
         self.text, self.terms = text, Terms()
-        self.theories = Theories(self.terms, lambda name, whole: self.variable(name, integer=whole))
+        self.theories = Theories(
+            self.terms, lambda name, whole: Variable(self._unused(name), integer=whole)
+        )
         self.names: dict[str, Value | Macro] = {}
         self.sorts = {name: name for name in ("Real", "Int", "Bool")}
         self.partial: dict[str, Node] = {}
+        self.reserved: set[str] = set()
         self._uses: Counter[str] = Counter()
-        self._expanding: set[str] = set()
+        self._ranks: dict[str, int] = {}  # how many names there were before each
+        self._expanding: list[str] = []  # the macros whose bodies are being read, innermost last
+        self._open_quantifiers = 0
 
     def term(self, node: Node, sort: str, scope: _Scope | None = None) -> Value:
         """The value of a term, which must be of this sort."""
@@ -72,29 +79,31 @@ class Translator:
         assert value is not None
         return self._of_sort(value, sort, node)
 
-    def variable(
-        self, name: str, lo: Operand = -math.inf, hi: Operand = math.inf, *, integer: bool = False
-    ) -> Variable:
-        """A new variable, with a number after its name if that has been taken."""
-        unique = name = name or "||"
-        while self._uses[unique]:
-            self._uses[name] += 1
+    def _unused(self, name: str) -> str:
+        """The name, with a number after it if it is taken or reserved."""
+        unique = name
+        while self._uses[unique] or unique in self.reserved:
+            self._uses[name] = max(self._uses[name], 1) + 1
             unique = f"{name}!{self._uses[name]}"
         self._uses[unique] += 1
-        return Variable(unique, lo, hi, integer=integer)
+        return unique
 
     def unknown(
-        self, scope: _Scope, name: Node, sort: Node, *limits: Node
+        self, scope: _Scope | None, name: Node, sort: Node, *limits: Node
     ) -> tuple[Variable, Value]:
-        """A variable, perhaps with dReal's `[lo, hi]`, and what its name stands for."""
-        kind, symbol = self.sort(sort), self.symbol(name)
+        """A variable, perhaps with dReal's `[lo, hi]`, and what its name stands for.
+
+        `scope` is that of its quantifier, or None if the script declares it.
+        """
+        kind, symbol = self.sort(sort), self.symbol(name) or _EMPTY_NAME
+        symbol = symbol if scope is None else self._unused(symbol)
         if limits and (kind == "Bool" or limits[0].kind != "[" or len(limits[0].items) != 2):
             raise self.text.expected("')', or a number's range such as [0, 1]", limits[0])
         if kind == "Bool":
-            flag = self.variable(symbol, 0, 1, integer=True)
+            flag = Variable(symbol, 0, 1, integer=True)
             return flag, self.terms.compare(flag, ">", self.terms.number(Fraction(1, 2)))
         ends = [self.number(end, scope) for limit in limits for end in limit.items]
-        variable = self.variable(symbol, *ends, integer=kind == "Int")
+        variable = Variable(symbol, *ends, integer=kind == "Int")
         return variable, variable
 
     def number(self, node: Node, scope: _Scope | None = None) -> Expression:
@@ -110,6 +119,7 @@ class Translator:
     def define(self, name: Node, meaning: Value | Macro) -> None:
         if (symbol := self.symbol(name)) in self.names or symbol in ("true", "false"):
             raise ParseError(f"{symbol} is declared twice", self.text.place(name.start))
+        self._ranks[symbol] = len(self.names)
         self.names[symbol] = meaning
 
     def symbol(self, node: Node) -> str:
@@ -158,7 +168,9 @@ class Translator:
         if name == "!" and rest:
             value = yield rest[0], scope
             for keyword, label in itertools.pairwise(rest[1:]):
-                if keyword[:2] == ("keyword", ":named"):
+                # Under a binder the term may hold its variables, which mean nothing outside it.
+                is_closed = not (self._open_quantifiers or self._expanding)
+                if keyword[:2] == ("keyword", ":named") and is_closed:
                     self.define(label, value)
             return value
         if scope.get(name):
@@ -166,21 +178,23 @@ class Translator:
         self._check_known(name)
         args = yield from _each(rest, scope)
         value = yield from self._call(name, args)
-        if name in MAYBE_PARTIAL and name not in self.names and _is_partial(value, args):
+        if name in MAYBE_PARTIAL and not self._is_defined(name) and _is_partial(value, args):
             self.partial.setdefault(name, node)
         return value
 
     def _quantified(self, name: str, binders: Node, body: Node, scope: _Scope) -> _Steps:
         declarations = self.lists(binders, "(name sort)", (2, 3))
         unknowns = [self.unknown(scope, *each) for each in declarations]
+        self._open_quantifiers += 1
         with _bound(scope, [each[0].text for each in declarations], [v for _, v in unknowns]):
             formula = self._of_sort((yield body, scope), "Bool", body)
+        self._open_quantifiers -= 1
         assert isinstance(formula, Constraint)
         return Quantified(tuple(variable for variable, _ in unknowns), formula, name == "exists")
 
     def _call(self, name: str, args: list[Value]) -> _Steps:
         self._check_known(name)
-        meaning = self.names.get(name, _CONSTANTS.get(name))
+        meaning = self.names[name] if self._is_defined(name) else _CONSTANTS.get(name)
         if meaning is None:
             return self.theories.call(name, args)
         wanted = len(meaning.parameters) if isinstance(meaning, Macro) else 0
@@ -188,36 +202,51 @@ class Translator:
             raise ParseError(f"{name} takes {counted(wanted, 'argument')}, not {len(args)}")
         if not isinstance(meaning, Macro):
             return meaning
-        if name in self._expanding:
-            raise UnsupportedError(f"{name} calls itself, and recursion is not supported")
         scope: _Scope = {}
         for (parameter, sort), arg in zip(meaning.parameters, args, strict=True):
-            if isinstance(arg, Constraint) != (sort == "Bool"):
+            if not self._has_sort(arg, sort):
                 raise ParseError(f"{parameter}, of {name}, must be of the sort {sort}")
             scope[parameter] = [arg]
-        self._expanding.add(name)
+        self._expanding.append(name)
         value = yield meaning.body, scope
-        self._expanding.remove(name)
+        self._expanding.pop()
         return self._of_sort(value, meaning.sort, meaning.body)
 
+    def _is_defined(self, name: str) -> bool:
+        """Whether the script has defined it. A macro's body sees only the names before its own."""
+        visible = self._ranks[self._expanding[-1]] if self._expanding else len(self.names)
+        return name in self.names and self._ranks[name] < visible
+
     def _check_known(self, name: str) -> None:
-        if name in self.names or name in _CONSTANTS or name in self.theories.functions:
+        if self._is_defined(name) or name in _CONSTANTS or name in self.theories.functions:
             return
+        if self._expanding[-1:] == [name]:
+            raise UnsupportedError(f"{name} calls itself, and recursion is not supported")
+        if name in self.names:
+            raise ParseError(f"{name[:60]} is used here, before it is declared")
         if name in _OTHER_THEORIES or name.startswith(_OTHER_PREFIXES):
             raise UnsupportedError(f"{name[:60]} is not supported: only arithmetic is")
         hint = did_you_mean(name, [*self.names, *self.theories.functions], likeness=0.7)
         raise ParseError(f"'{name[:60]}' is not declared", hint=hint)
 
     def _of_sort(self, value: Value, sort: str, node: Node) -> Value:
-        if isinstance(value, Constraint) != (sort == "Bool"):
-            raise self.text.expected("a formula" if sort == "Bool" else "a number", node)
+        if not self._has_sort(value, sort):
+            wanted = {"Bool": "a formula", "Int": "an integer", "Real": "a number"}[sort]
+            raise self.text.expected(wanted, node)
         return value
+
+    def _has_sort(self, value: Value, sort: str) -> bool:
+        """An integer also serves as a real number, as it does in other solvers."""
+        if isinstance(value, Constraint):
+            return sort == "Bool"
+        return sort == "Real" or (sort == "Int" and self.terms.is_whole(value))
 
 
 def _is_partial(value: Value, args: list[Value]) -> bool:
     """Whether a function's value may be undefined where its arguments are not."""
     assert isinstance(value, Expression)
-    return any(map(domain_conditions, postorder([value], known=set(args))))
+    given = {arg for arg in args if isinstance(arg, Expression)}
+    return any(map(domain_conditions, postorder([value], known=given)))
 
 
 def _each(nodes: list[Node], scope: _Scope) -> Generator[tuple[Node, _Scope], Value, list[Value]]:
