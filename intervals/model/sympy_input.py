@@ -9,7 +9,7 @@ from typing import Any
 from intervals.arithmetic import Interval, pi
 from intervals.errors import ModelError, UnsupportedError, did_you_mean, import_extra
 from intervals.model.arrays import array
-from intervals.model.constraints import Comparison, all_of, any_of, variable_tuple
+from intervals.model.constraints import Comparison, all_of, any_of, as_constraint, variable_tuple
 from intervals.model.definitions import Formula
 from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.formats.powers import power
@@ -53,7 +53,7 @@ _FUNCTIONS: dict[str, Formula] = {
     "GoldenRatio": lambda m: (1 + m.sqrt(5)) / 2,
     "And": lambda m, *parts: all_of(parts),
     "Or": lambda m, *parts: any_of(parts),
-    "Not": lambda m, part: ~part,
+    "Not": lambda m, part: ~as_constraint(part),
     "BooleanTrue": lambda m: all_of([]),
     "BooleanFalse": lambda m: any_of([]),
 }
@@ -69,7 +69,7 @@ def from_sympy(expression: Any, variables: Variable | Iterable[Variable] = ()) -
 
     Symbols are matched to `variables` by name. Rationals and constants such as `pi` stay exact, and
     a `Float` is the binary number that it holds. A list gives a list, and a matrix an array. Values
-    are real: where SymPy's would be complex, as for `sqrt(-1)`, there is none.
+    are real: where any part is complex, as in `Abs(sqrt(x))` at x = -1, there is none.
 
     >>> import sympy
     >>> s, x = sympy.Symbol("x"), Variable("x", 0, 1)
@@ -119,16 +119,17 @@ class _Translator:
             return self._power(node.base, node.exp)
         if node.is_Relational:
             relation = "=" if node.rel_op == "==" else node.rel_op
-            return Comparison(self.anything(node.lhs), relation, self.anything(node.rhs))
+            return Comparison(self._number(node.lhs), relation, self._number(node.rhs))
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node)
         if isinstance(node, sympy.Implies | sympy.Equivalent | sympy.Xor | sympy.ITE):
             return self.anything(node.to_nnf(simplify=False))
-        if name == "log" and len(node.args) == 2:
+        # A user's own Function("sin") has the name, but not the meaning.
+        is_sympys = str(type(node).__module__).startswith("sympy.")
+        if is_sympys and name == "log" and len(node.args) == 2:
             top, bottom = (expand(_FUNCTIONS["log"], self.anything(x)) for x in node.args)
             return top / bottom
-        # A user's own Function("sin") has the name, but not the meaning.
-        if name in _FUNCTIONS and str(type(node).__module__).startswith("sympy."):
+        if is_sympys and name in _FUNCTIONS:
             return expand(_FUNCTIONS[name], *map(self.anything, node.args))
         if node.is_NumberSymbol:  # such as Euler's constant, of which SymPy gives true digits
             near, error = Fraction(str(node.evalf(40))), Fraction(1, 10**30)
@@ -140,6 +141,14 @@ class _Translator:
             if is_pending
             else "Write it with finite real numbers and elementary functions.",
         )
+
+    def _number(self, node: Any) -> Expression:
+        if not isinstance(value := self.anything(node), Expression):
+            raise UnsupportedError(
+                f"expected one number, not SymPy's {' '.join(str(node).split())[:60]}",
+                hint="Join formulas with Equivalent or ITE, and compare matrices entry by entry.",
+            )
+        return value
 
     def _variable(self, symbol: Any) -> Variable:
         name = str(symbol)
@@ -192,7 +201,7 @@ class _Translator:
         if otherwise != self._sympy.true:
             hint = "End it with a piece (value, True)."
             raise UnsupportedError("a Piecewise must have a value everywhere", hint=hint)
-        value: Expression = self.anything(last)
+        value = self._number(last)
         for piece, condition in reversed(pieces):
-            value = where(self.anything(condition), self.anything(piece), value)
+            value = where(self.anything(condition), self._number(piece), value)
         return value
