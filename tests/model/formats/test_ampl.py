@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import intervals as iv
+from intervals.model.exact import ExactPoint
 from tests.test_damaged_files import feed
 
 # Maximise 3 v1 - (v0 - 1)^2, where v0^2 + v1 <= 4.5, v0 is in [-5, 5] and v1 is an integer.
@@ -113,6 +114,11 @@ def objective(words, variables=2, nonlinear="0 2 0", discrete="0 0 0 0 0", more=
         ("o54 3 v0 v1 n0.25", -4.75),
         ("o48 v0 v1", math.atan2(-7, 2)),
         ("o5 v1 v0", 2**-7),
+        ("o5 v0 v1", 49),
+        ("o76 v0 n3", -343),
+        ("o77 v0", 49),
+        ("o78 n-3 v1", 9),
+        ("o48 o1 v1 n2 o1 v1 n2", 0),
         ("o42 v1", math.log10(2)),
         ("o35 o29 v0 n0 o43 v0 n5", 5),  # the logarithm is not taken
         ("o35 o21 o29 v0 n0 o29 o43 v0 n1 n1 n0", 0),  # nor is it here
@@ -150,6 +156,45 @@ def test_integers_are_found_by_their_places(nonlinear, in_objective, integers):
     gradient = f"G0 {len(in_objective)}\n" + "".join(f"{k} 1\n" for k in in_objective)
     problem = loaded(objective("n0", 10, nonlinear, "0 1 1 1 1") + gradient)
     assert [k for k, variable in enumerate(problem.variables) if variable.integer] == integers
+
+
+@pytest.mark.parametrize(
+    ("comment", "words", "integer", "warnings"),
+    [
+        ("", "o2 v1 v2", 2, 0),
+        ("# mine", "o2 v1 v2", 2, 0),
+        ("# mine", "v1", 1, 0),
+        ("", "v1", 2, 1),
+    ],
+)
+def test_the_formulas_tell_the_order_or_a_guess_is_said(comment, words, integer, warnings):
+    text = objective(words, 3, f"1 2 0 {comment}", "0 0 0 0 1") + "G0 2\n1 1\n2 1\n"
+    problem = loaded(text)
+    assert [k for k, variable in enumerate(problem.variables) if variable.integer] == [integer]
+    assert len(problem.warnings) == warnings
+
+
+@pytest.mark.parametrize(("sides", "holds"), [(0, "010"), (1, "110"), (2, "011"), (3, "111")])
+def test_a_row_complements_only_the_bounds_that_it_names(sides, holds):
+    text = objective("n0", more=f"C0\nv1\nr\n5 {sides} 1\n").replace("2 0 1 0 0", "2 1 1 0 0")
+    problem = loaded(text)
+    points = [dict(zip(problem.variables, xy, strict=True)) for xy in [(-9, 1), (3, 0), (9, -1)]]
+    found = [ExactPoint(point).satisfies(problem.constraints[0]) for point in points]
+    assert found == [digit == "1" for digit in holds]
+
+
+def test_an_order_that_the_file_leaves_open_is_said():
+    def said(ref):
+        sets = f"S0 3 sosno\n0 -1\n1 -1\n2 -1\nS4 2 ref\n1 1\n2 {ref}\n"
+        return [each.message for each in loaded(objective("n0", 3, more=sets)).warnings]
+
+    assert said(2) == []
+    assert "equal ref" in said(1)[0]
+
+
+def test_a_last_number_that_may_be_cut_short_is_said():
+    (warning,) = loaded(MODEL.replace("1 3\n", "1 3.2")).warnings
+    assert (warning.place.line, "cut short" in warning.message) == (35, True)
 
 
 def test_a_decimal_is_that_decimal():

@@ -52,6 +52,9 @@ class _Model:
         if nl.size("O") > 1:
             message = f"only the first of {nl.size('O')} objectives is used"
             self._warn(message, nl.formulas["O", 1].place)
+        if nl.unended_line:
+            message = "no line break ends this line, so its last number may have been cut short"
+            self._warn(message, nl.unended_line)
         for (name, kind), (_, place) in nl.suffixes.items():
             if (name, kind) not in (("sosno", _ON_VARIABLES), ("ref", _ON_VARIABLES)):
                 self._warn(f"the suffix {name[:60]} is ignored", place)
@@ -59,7 +62,10 @@ class _Model:
 
     def _variables(self) -> Iterator[Variable]:
         nl, count = self.nl, self.nl.size("b")
-        names, integers = nl.names(".col", count), integer_variables(nl)
+        names, (integers, is_guess) = nl.names(".col", count), integer_variables(nl)
+        if is_guess:
+            message = "the header has no comments, so the integers are found by JuMP's order"
+            self._warn(f"{message} of variables; in AMPL's they are others", Place(nl.file, 5))
         binary, integer = nl.counts[5][:2]
         for index, (lo, hi, _) in enumerate(nl.limits["b"]):
             name = names[index] if names else f"v{index}"
@@ -90,8 +96,10 @@ class _Model:
             # The body is zero, or it pushes its variable against a bound.
             x = self.variables[complements]
             cases: list[Constraint] = [body == 0]
-            cases += [] if x.ends[0] is None else [(x <= x.ends[0]) & (body >= 0)]
-            cases += [] if x.ends[1] is None else [(x >= x.ends[1]) & (body <= 0)]
+            if hi > 0 and x.ends[0] is not None:
+                cases.append((x <= x.ends[0]) & (body >= 0))
+            if lo < 0 and x.ends[1] is not None:
+                cases.append((x >= x.ends[1]) & (body <= 0))
             return any_of(cases)
         if lo == math.inf or hi == -math.inf:
             return FALSE
@@ -102,16 +110,22 @@ class _Model:
         return all_of(sides) if sides else TRUE
 
     def _ordered_sets(self) -> Iterator[Constraint]:
-        """Special ordered sets: one member may be nonzero, or two in a row in a set below 0."""
+        """Special ordered sets, which the suffix `sosno` numbers and `ref` puts in order.
+
+        If a set's number is positive, one member may be nonzero; if negative, two neighbours.
+        """
         numbers, self.place = self.nl.suffixes.get(("sosno", _ON_VARIABLES), ({}, self.place))
         weights, _ = self.nl.suffixes.get(("ref", _ON_VARIABLES), ({}, None))
-        sets: dict[Any, list[Variable]] = {}
+        sets: dict[Any, list[int]] = {}
         for index in sorted(numbers, key=lambda index: weights.get(index, 0)):
             if numbers[index]:
-                sets.setdefault(numbers[index], []).append(self.variables[index])
+                sets.setdefault(numbers[index], []).append(index)
         for number, members in sets.items():
             self.terms.spend(len(members) ** 2)
-            zeros, free = [member == 0 for member in members], 1 if number > 0 else 2
+            zeros, free = [self.variables[k] == 0 for k in members], 1 if number > 0 else 2
+            if free == 2 and len({weights.get(k, 0) for k in members}) < len(members):
+                message = f"members of the special ordered set {number} with equal ref values"
+                self._warn(f"{message} are taken in the file's order", self.place)
             starts = range(max(len(members) - free, 0) + 1)
             either = any_of(all_of(zeros[:k] + zeros[k + free :]) for k in starts)
             yield either.labelled(f"the special ordered set {number}", place=self.place)

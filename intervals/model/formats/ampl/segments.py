@@ -19,6 +19,7 @@ from intervals.model.problem import check_variable_count
 _HEADER_LINES = 10
 _LEAST_COUNTS = (3, 2, 2, 2, 2, 2, 2, 2, 5)  # on each line after the first
 _ANY = 2**31
+_LOWER, _UPPER = 1, 2  # flags for the bounds that a row complements
 _COUNT = re.compile("[0-9]{1,10}")
 
 Linear = list[tuple[int, Rational]]
@@ -32,7 +33,7 @@ class Formula(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """The bounds of a variable or a row, or else the variable that a row complements."""
+    """The bounds of a variable or a row, and the variable that a row complements, if any."""
 
     lo: Number = -math.inf
     hi: Number = math.inf
@@ -47,6 +48,7 @@ class NlFile:
     options: list[str]  # from the first line, for the `.sol` file to repeat
     counts: list[list[int]]  # the other lines of the header
     has_comments: bool = False
+    unended_line: Place | None = None  # the last line of the text form, if no line break ends it
     formulas: dict[tuple[str, int], Formula] = field(default_factory=dict)
     linear: dict[tuple[str, int], Linear] = field(default_factory=dict)
     limits: dict[str, list[Limits]] = field(default_factory=dict)
@@ -76,9 +78,12 @@ def read_nl(path: PathLike) -> NlFile:
         raise UnsupportedError(f"the file is larger than the limit of {limit}", Place(file))
     is_binary = data[:1] == b"b"
     head = b"\n".join(data.split(b"\n", _HEADER_LINES)[:_HEADER_LINES]) if is_binary else data
-    text = TextTokens(decode(head, file), file)
+    decoded = decode(head, file)
+    text = TextTokens(decoded, file)
     nl = _header(text, file)
     nl.has_comments = b"#" in data[:200]
+    if not is_binary and not decoded[-1].isspace():
+        nl.unended_line = Place(file, decoded.count("\n") + 1)
     order = {0: "<" if sys.byteorder == "little" else ">", 1: "<", 2: ">"}.get(nl.counts[4][2])
     if is_binary and order is None:
         raise UnsupportedError("this file's numbers are not IEEE 754 doubles", Place(file))
@@ -217,9 +222,12 @@ class _Segments:
             case "4":
                 return Limits(value := tokens.finite(), value)
             case "5" if segment == "r":
-                tokens.integer()
+                # The row may be positive only if it complements its variable's lower bound, and
+                # negative only if the upper. Any other bound of the variable is a plain bound.
+                sides = tokens.index("the kind of complementarity", 4)
                 number = tokens.index("the variable", self.nl.size("b") + 1, 1)
-                return Limits(complements=number - 1)
+                lo, hi = -math.inf if sides & _UPPER else 0, math.inf if sides & _LOWER else 0
+                return Limits(lo, hi, complements=number - 1)
         raise tokens.error("expected a kind of bound, from 0 to 4")
 
     def _suffix(self) -> None:
