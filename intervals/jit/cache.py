@@ -18,7 +18,7 @@ import numpy as np
 
 from intervals.jit import processor, store
 from intervals.jit.definitions import Routine
-from intervals.jit.fingerprint import changed_since, fingerprint
+from intervals.jit.fingerprint import changed_since, fingerprint, has_outdated_bytecode
 from intervals.jit.object_code import ObjectCode, Target
 from intervals.started import STARTED
 
@@ -49,9 +49,10 @@ class Cache:
         return None
 
     def keep(self, routine: Routine, code: ObjectCode) -> None:
-        """Keep new code, unless a source changed while it compiled."""
+        """Keep new code, unless a source changed while it compiled or is not what Python ran."""
         self._sources.clear()
-        if key := self.key(routine):
+        file = routine.function.__code__.co_filename
+        if (key := self.key(routine)) and not has_outdated_bytecode(file):
             store.keep(key, encoded(code))
 
     def _key(self, routine: Routine, target: Target, maker: str) -> str | None:
@@ -101,4 +102,5 @@ def _toolchain() -> str:
     numba = importlib.util.find_spec("numba")
     version = Path(numba.origin).with_name("_version.py") if numba and numba.origin else None
     text = version.read_text(encoding="utf-8") if version and version.is_file() else ""
-    return " ".join([sys.version, np.__version__, llvmlite.__version__, text])
+    flags = ["-O"] if sys.flags.optimize else []  # which leaves out each `assert`
+    return " ".join([sys.version, np.__version__, llvmlite.__version__, text, *flags])

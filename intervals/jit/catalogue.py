@@ -13,6 +13,7 @@ from intervals.errors import UnsupportedError
 from intervals.jit import store
 from intervals.jit.cache import Cache, encoded
 from intervals.jit.definitions import Routine, routines
+from intervals.jit.fingerprint import has_outdated_bytecode
 from intervals.jit.object_code import Target
 
 
@@ -37,6 +38,9 @@ def release(chosen: Iterable[Routine], targets: Sequence[Target], folder: Path) 
 
     folder.mkdir(exist_ok=True)
     for routine in chosen:
+        if has_outdated_bytecode(routine.function.__code__.co_filename):
+            message = f"{routine.name} was imported from bytecode that its sources do not give"
+            raise UnsupportedError(message, hint="Delete the __pycache__ folders.")
         unit, cache = translate(routine), Cache()
         for target in targets:
             code, key = unit.object_code(target), cache.released_key(routine, target)

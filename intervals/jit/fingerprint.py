@@ -3,7 +3,8 @@
 Numba's own cache misses a change in a callee's file, and a stale kernel is a false proof. So a
 kernel is keyed on the text of its module, of all the library's modules that this imports, directly
 or not, and of the compiler. The text is read long after the import, so it names the code that runs
-only if no file has changed in between.
+only if no file has changed in between, the package's folder has not been replaced by another, and
+Python did not take outdated bytecode for a file.
 """
 
 import functools
@@ -12,6 +13,7 @@ import os
 import re
 import time
 from collections.abc import Iterator
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
 _JIT = Path(__file__).parent
@@ -23,19 +25,53 @@ _IMPORT = re.compile(
 )
 
 
+def _folder_identity() -> tuple[int, int] | None:
+    """This differs once a rename or a symbolic link has put another copy of the package here."""
+    try:
+        status = _JIT.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+_IMPORTED_FOLDER = _folder_identity()
+
+
 def fingerprint(file: str, root: str = _ROOT) -> str:
     """Digest `file`, each module below `root` that it reaches by imports, and the compiler."""
     return hashlib.sha256(b"".join(sorted(_sources(file, root).values()))).hexdigest()
 
 
 def changed_since(moment: float, file: str, root: str = _ROOT) -> bool:
-    """Whether any of those files was written after `moment`. A date in the future is no write."""
+    """Whether any of those files was written after `moment`, or the package was replaced.
+
+    A date in the future is no write.
+    """
+    if _folder_identity() != _IMPORTED_FOLDER:
+        return True
     try:
         statuses = list(map(os.stat, _sources(file, root)))
     except OSError:
         return True
     now = time.time()
     return any(moment <= date <= now for s in statuses for date in (s.st_mtime, s.st_ctime))
+
+
+def has_outdated_bytecode(file: str, root: str = _ROOT) -> bool:
+    """Whether importing one of those files gives other code than its text does.
+
+    Python trusts a `.pyc` if the source's size and its date, in whole seconds, are unchanged.
+    """
+    return any(_is_outdated(path) for path in _sources(file, root) if path.endswith(".py"))
+
+
+@functools.cache
+def _is_outdated(path: str) -> bool:
+    loader = SourceFileLoader("source", path)
+    try:
+        return loader.get_code("source") != loader.source_to_code(loader.get_data(path), path)
+    except (OSError, SyntaxError, ImportError, EOFError, ValueError):
+        return True
 
 
 @functools.cache

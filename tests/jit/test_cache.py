@@ -1,12 +1,19 @@
+import os
+import pkgutil
+import py_compile
+import signal
 import sys
+import threading
+import time
 
 import pytest
 
 from intervals.errors import UnsupportedError
-from intervals.jit import kernel, on_compile, processor, store
+from intervals.jit import kernel, kernels, on_compile, processor, store
 from intervals.jit.cache import Cache
 from intervals.jit.catalogue import release
-from intervals.jit.fingerprint import fingerprint
+from intervals.jit.fingerprint import changed_since, fingerprint
+from intervals.jit.object_code import ObjectCode
 
 KERNELS = """
 from intervals.jit import kernel, rule
@@ -52,6 +59,47 @@ def test_old_code_is_not_cached_for_a_source_that_changed_after_its_import(tmp_p
     upgrade = f"import kernels, pathlib\npathlib.Path('kernels.py').write_text({KERNELS!r}"
     assert finish(start(f"{upgrade}.format(offset=2.0)){PROGRAM}")) == (4.0, 2)
     assert not [*tmp_path.glob("cache/inner-*"), *tmp_path.glob("cache/outer-*")]
+
+
+@pytest.mark.parametrize("offset", [1.0, 2.0])
+def test_code_from_outdated_bytecode_is_not_cached(tmp_path, monkeypatch, empty_cache, offset):
+    source = tmp_path / f"edited_{offset:g}.py"
+    source.write_text(KERNELS.format(offset=1.0))
+    py_compile.compile(source, invalidation_mode=py_compile.PycInvalidationMode.TIMESTAMP)
+    date = source.stat().st_mtime_ns
+    source.write_text(KERNELS.format(offset=offset))  # the same size, within the same second
+    os.utime(source, ns=(date, date))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("intervals.jit.cache.STARTED", time.time() + 1)
+    routine = pkgutil.resolve_name(f"{source.stem}:inner")
+    assert routine.function(0.0) == 1.0
+    Cache().keep(routine, ObjectCode(b"adds 1", [], []))
+    assert bool(Cache().find(routine)) == (offset == 1.0)
+
+
+def test_a_package_that_another_folder_has_replaced_has_changed(tmp_path, monkeypatch):
+    assert not changed_since(time.time(), __file__)
+    monkeypatch.setattr("intervals.jit.fingerprint._JIT", tmp_path)
+    assert changed_since(time.time(), __file__)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there is it safe to fork with threads")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_that_is_forked_while_a_thread_loads_can_load(monkeypatch):
+    started = threading.Event()
+    monkeypatch.setattr(kernels, "load", lambda _: (started.set(), time.sleep(0.05)))
+    thread = threading.Thread(target=kernel(double).load)
+    thread.start()
+    started.wait()
+    if not (child := os.fork()):
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(20)
+            kernel(double).load()
+        finally:
+            os._exit(sys.exception() is not None)
+    thread.join()
+    assert os.waitpid(child, 0)[1] == 0
 
 
 def double(x: float) -> float:
