@@ -9,13 +9,24 @@ from typing import Any
 from intervals.arithmetic import Interval, pi
 from intervals.errors import ModelError, UnsupportedError, did_you_mean, import_extra
 from intervals.model.arrays import array
-from intervals.model.constraints import Comparison, all_of, any_of, as_constraint, variable_tuple
+from intervals.model.clauses import conditions
+from intervals.model.constraints import (
+    Comparison,
+    Constraint,
+    all_of,
+    any_of,
+    as_constraint,
+    variable_tuple,
+)
 from intervals.model.definitions import Formula
 from intervals.model.expression import Expression, Variable, as_expression
 from intervals.model.formats.powers import power
 from intervals.model.formats.terms import Terms
 from intervals.model.formulas import expand
+from intervals.model.graph import map_comparisons, sides
+from intervals.model.operations import Op
 from intervals.model.piecewise import where
+from intervals.model.statements import without_not
 
 
 def _calling(name: str) -> Formula:
@@ -203,5 +214,25 @@ class _Translator:
             raise UnsupportedError("a Piecewise must have a value everywhere", hint=hint)
         value = self._number(last)
         for piece, condition in reversed(pieces):
-            value = where(self.anything(condition), self._number(piece), value)
+            value = _piece(as_constraint(self.anything(condition)), self._number(piece), value)
         return value
+
+
+def _piece(condition: Constraint, then: Expression, otherwise: Expression) -> Expression:
+    """As `where`, but as in SymPy one part may decide an `or` or an `and` by itself.
+
+    So `(x <= 0) | (1 / x > 1)` chooses at x = 0, whichever of its parts comes first.
+    """
+    if isinstance(condition, Comparison) or not list(conditions(*sides(condition))):
+        return where(condition, then, otherwise)
+    terms = Terms()
+    no_value = terms.apply(Op.DIV, terms.one, terms.zero)
+    otherwise = terms.choose(_false_where_undefined(~condition), otherwise, no_value)
+    return terms.choose(_false_where_undefined(condition), then, otherwise)
+
+
+def _false_where_undefined(condition: Constraint) -> Constraint:
+    """Each comparison comes after the tests of its domain, for `Terms.choose` to try in order."""
+    return map_comparisons(
+        without_not(condition), lambda each: all_of([*conditions(each.left, each.right), each])
+    )

@@ -3,6 +3,7 @@ from fractions import Fraction
 import pytest
 
 import intervals as iv
+from intervals.model.exact import ExactPoint
 from tests.model import oracle
 
 sp = pytest.importorskip("sympy")
@@ -55,6 +56,20 @@ def test_a_formula_has_sympys_truth(formula):
     for a, b in POINTS:
         expected = bool(formula.subs({x: sp.Rational(a), y: sp.Rational(b)}))
         assert oracle.truth(constraint, {X: a, Y: b}) == expected
+
+
+@pytest.mark.parametrize(
+    ("condition", "values"),
+    [
+        ((x <= 0) | (1 / x > 1), [1, 1, 2]),
+        (sp.Ne(x, 0) & (1 / x > 1), [2, 1, 2]),
+        ((x > 1) | (1 / x > 1), [None, 1, 1]),
+    ],
+    ids=str,
+)
+def test_one_part_of_a_condition_may_decide_it(condition, values):
+    term = iv.from_sympy(sp.Piecewise((1, condition), (2, True)), VARIABLES)
+    assert [ExactPoint({X: a}).value(term) for a in (0, Fraction(1, 2), 2)] == values
 
 
 def test_numbers_stay_exact():
