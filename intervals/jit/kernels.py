@@ -2,8 +2,6 @@
 
 import functools
 import inspect
-import os
-import sys
 import threading
 from collections.abc import Callable, Iterable
 from typing import Generic, ParamSpec, TypeVar
@@ -19,11 +17,6 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _loading = threading.RLock()
-if sys.platform != "win32":
-    # A child has only the thread that forked, so it would wait for ever on another thread's load.
-    os.register_at_fork(
-        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
-    )
 
 
 class Kernel(Routine, Generic[P, R]):

@@ -1,15 +1,13 @@
 import os
 import pkgutil
 import py_compile
-import signal
 import sys
-import threading
 import time
 
 import pytest
 
 from intervals.errors import UnsupportedError
-from intervals.jit import kernel, kernels, on_compile, processor, store
+from intervals.jit import kernel, on_compile, processor, store
 from intervals.jit.cache import Cache
 from intervals.jit.catalogue import release
 from intervals.jit.fingerprint import changed_since, fingerprint
@@ -81,25 +79,6 @@ def test_a_package_that_another_folder_has_replaced_has_changed(tmp_path, monkey
     assert not changed_since(time.time(), __file__)
     monkeypatch.setattr("intervals.jit.fingerprint._JIT", tmp_path)
     assert changed_since(time.time(), __file__)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only there is it safe to fork with threads")
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_child_that_is_forked_while_a_thread_loads_can_load(monkeypatch):
-    started = threading.Event()
-    monkeypatch.setattr(kernels, "load", lambda _: (started.set(), time.sleep(0.05)))
-    thread = threading.Thread(target=kernel(double).load)
-    thread.start()
-    started.wait()
-    if not (child := os.fork()):
-        try:
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(20)
-            kernel(double).load()
-        finally:
-            os._exit(sys.exception() is not None)
-    thread.join()
-    assert os.waitpid(child, 0)[1] == 0
 
 
 def double(x: float) -> float:
