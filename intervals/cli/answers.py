@@ -37,7 +37,7 @@ def answer_report(
     if plot is not None:
         answer.plot(plot, title=path.stem, **view)
         rows.append(("saved", str(plot)))
-    data = {name: getattr(answer, name) for name in _FACTS}
+    data = {name: getattr(answer, name) for name in _FACTS} | {"notes": ignored_goal(problem)}
     return Report(
         status_of_proof(answer.verdict, answer.stopped),
         headline,

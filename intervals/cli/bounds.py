@@ -61,7 +61,7 @@ def bounds(
     if plot is not None:
         found.plot(plot, title=path.stem, axes=listed_names(axes) if axes else None)
         lines += columns([("saved", str(plot))])
-    data = {name: getattr(found, name) for name in _FACTS}
+    data = {name: getattr(found, name) for name in _FACTS} | {"notes": ignored_goal(problem)}
     report = Report(
         status_of(found.verdict, found.stopped),
         _headline(found, is_of_variables=of is None),

@@ -49,7 +49,7 @@ def check_output(path: Path | None, suffixes: Collection[str], *inputs: Path | N
 
 
 def ignored_goal(problem: "Problem") -> list[str]:
-    """A line for the summary of a command that has no use for an objective or preferences."""
+    """A note for the answer of a command that has no use for an objective or preferences."""
     if problem.objective is None and not problem.preferences:
         return []
     return ["The objective and preferences were ignored: intervals minimize uses them."]

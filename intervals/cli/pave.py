@@ -88,6 +88,7 @@ def pave(
     if hidden and not paving.is_empty:
         rows.insert(0, ("projection", f"for some values of {shortened(', '.join(hidden))}"))
     data = {"file": path, "method": method, **_data(paving), "hidden": hidden, "written": written}
+    data["notes"] = ignored_goal(problem)
     status = status_of(paving.verdict, paving.stopped)
     lines = [*columns(rows), *ignored_goal(problem), *_advice(paving)]
     report = Report(status, _headline(paving), lines, data)

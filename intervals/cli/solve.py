@@ -60,7 +60,7 @@ def solve(
     rows = [*_rows(roots), *(("saved", str(each)) for each in written)]
     lines = [*_table(roots), *columns(rows), *ignored_goal(problem), *_advice(roots)]
     verdict = Verdict.UNDECIDED if len(roots.undecided) else roots.verdict
-    data = {"file": path, **_data(roots), "written": written}
+    data = {"file": path, **_data(roots), "written": written, "notes": ignored_goal(problem)}
     report = Report(status_of(verdict, roots.stopped), _headline(roots), lines, data)
     return with_conflict(report, problem, session) if roots.is_empty else report
 

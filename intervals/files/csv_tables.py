@@ -218,8 +218,9 @@ def _delimiter(text: str) -> str:
         if first is None:
             return -len(sample), False
         broken = any(_is_several(cell) for row in rows[first:] for cell in row.cells)
-        fits = first > 0 and len(rows[first - 1].cells) == len(rows[first].cells)
-        return 2 * (_count_numbers(rows[first]) > 1) + 2 * fits - 3 * broken, delimiter == ","
+        fullest = max(rows[first : first + 5], key=_count_numbers)  # one may lack a reading
+        fits = first > 0 and len(rows[first - 1].cells) == len(fullest.cells)
+        return 2 * (_count_numbers(fullest) > 1) + 2 * fits - 3 * broken, delimiter == ","
 
     return max(_DELIMITERS, key=merit)
 

@@ -52,3 +52,9 @@ def test_a_projection_says_what_it_hides(command):
     assert (ran.status, ran.json["names"], ran.json["hidden"]) == (0, ["z", "x"], ["y"])
     assert 2.5 < ran.json["volume"][0] < math.pi < ran.json["volume"][1]
     assert "for some values of y, z" in command("pave", file, "--onto", "x", "--eps", "1").out
+
+
+@pytest.mark.parametrize("name", ["satisfy", "prove", "bounds", "pave", "solve"])
+def test_the_json_says_that_an_objective_was_ignored(command, name):
+    Path("p.mbx").write_text("variables x in [0, 2]; minimize x; constraints x = 1; end")
+    assert "ignored" in command(name, "p.mbx", "--json").json["notes"][0]

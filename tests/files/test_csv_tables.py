@@ -84,3 +84,8 @@ def test_any_text_raises_only_our_errors(text):
 def test_a_table_past_the_limit_is_refused():
     with pytest.raises(UnsupportedError, match="at most 500,000 lines"):
         parse_csv("t,x\n" + "0,1\n" * 500_000)
+
+
+def test_a_gap_in_the_first_row_is_reported_as_one():
+    with pytest.raises(ParseError, match=r"line 2.*missing in column 'y'"):
+        parse_csv("t,y\n0,\n1,2\n2,3\n").numbers("y")
