@@ -89,5 +89,8 @@ class BranchTrace:
 
 
 def _limits(cells: Cells, since: int, before: int) -> tuple[int, int]:
-    """The span that some cells lie in. Nothing is before the moment 0, so that stands in."""
+    """The span that some cells lie in, given the moments of the sync points around them.
+
+    Values just before an event at time 0 are put at the moment 0, as there is no earlier one.
+    """
     return max(since - PHASES * cells.precede_event, 0), max(before + cells.is_last, 1)

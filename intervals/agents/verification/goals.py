@@ -65,9 +65,10 @@ class Goal(Protocol):
 
 
 class FormulaGoal:
-    """An `always` with no end is cut off at `until`, unless the wait for it may last till then.
+    """A formula, in which each `always` with no end is checked only up to `until`.
 
-    In that case it would ask only about the last instant, and so is left whole.
+    That is not done if such an `always` may begin as late as `until`, as in `eventually always p`.
+    It would then ask only about the last instant, so it stays unbounded and cannot be proved.
     """
 
     def __init__(self, formula: Formula, watch: Watch, until: Fraction) -> None:

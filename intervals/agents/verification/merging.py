@@ -15,7 +15,7 @@ from intervals.agents.verification.taylor.integrator import Integrator
 
 
 def merged(branches: list[Branch], integrator: Integrator, room: int) -> list[Branch]:
-    """Bundles at one stop, with the like ones joined; less like ones too, if they exceed `room`."""
+    """Join the similar branches at a sync point; less similar ones too, if over `room` are left."""
     branches = _merged(branches, integrator, share=0.01)
     return _merged(branches, integrator, share=1.0) if len(branches) > room else branches
 
@@ -35,7 +35,11 @@ def _merged(branches: list[Branch], integrator: Integrator, share: float) -> lis
 
 
 def _is_near(first: Branch, second: Branch, monomials: int, share: float) -> bool:
-    """Whether joining blurs no exact value, and adds to their errors only a share of widths."""
+    """Whether the hull of two branches is nearly as tight as they are.
+
+    In each variable, their polynomials may differ by their errors plus a `share` of their widths.
+    A variable that is exact in both, such as a mode, must be equal.
+    """
     a, b = first.states.models, second.states.models
     sizes = np.abs(a) + np.abs(b)
     gap = np.abs(a[:, :monomials] - b[:, :monomials]).sum(axis=1)

@@ -181,7 +181,11 @@ class Integrator:
         return tables
 
     def _sharpen(self, output: int, nodes: Floats, tables: Floats4) -> None:
-        """Narrow an output's values in a scan, where they hold 0 but the central run is not 0."""
+        """Tighten an output's values by Bernstein bounds, in the cells where its sign is unclear.
+
+        That is tried only if the central run keeps its sign there, and the bounds overshoot 0 by
+        little, since otherwise some run does have the other sign.
+        """
         order, size = self.orders[output], (self._unknowns, degree_for(self._unknowns))
         values = tables[0, :, output]
         cells = np.flatnonzero((values[:, 0] <= 0) & (values[:, 1] >= 0))

@@ -90,7 +90,11 @@ class _Differentiated:
 
 
 class Drift(NamedTuple):
-    """The terms G, E, |J| D and D of the module's docstring, which are valid on `box`."""
+    """How far disturbed runs stray from the undisturbed one, while both are in `box`.
+
+    In the module's notation, `pushes` is G, `errors` is E, `growth` is |J| D and `speeds` is D.
+    `rates` bounds the size of each variable's rate.
+    """
 
     pushes: Floats2
     errors: Floats
@@ -147,7 +151,10 @@ class Perturbation:
                 length /= 4
 
     def correct(self, tables: Floats4) -> None:
-        """Mend a scan of the curves. A disturbed output has a slope, but no second derivative."""
+        """Make the derivatives in a scan of the widened curves hold for the disturbed runs.
+
+        A slope gains the error from the output's gradient. A second derivative need not exist.
+        """
         bent = np.flatnonzero(self._slope_errors)
         if len(bent):
             tables[1][:, bent] = outward(tables[1][:, bent], self._slope_errors[bent])
@@ -210,7 +217,8 @@ class Perturbation:
         first = padded(first + np.where(has_second, 0.0, length * growth))
         second = padded(np.where(has_second, 0.5 * growth, 0.0))
         total = np.abs(pushes).sum(axis=1)
-        curves.terms[smooth, 1, -2 - len(self.rows) : -2] += pushes[smooth]  # these were free
+        # Order reduction leaves a symbol unused for each disturbance, before that of event times.
+        curves.terms[smooth, 1, -2 - len(self.rows) : -2] += pushes[smooth]
         curves.sizes[smooth, 1] += total[smooth]
         for k, error, spread in ((1, first, padded(first + total)), (2, second, second)):
             curves.terms[smooth, k, -1] = padded(curves.terms[smooth, k, -1] + error[smooth])

@@ -30,10 +30,11 @@ def relax_stairs(out: Floats, kind: int, argument: Floats, values: Bounds) -> No
 
 @kernel
 def tilt(out: Floats, test: Floats, values: Bounds, half_jump: float) -> None:
-    """Give a slope to `out`, which is m +- e and encloses m + s c, where s is the sign of `test`.
+    """Add a multiple of `test` to the enclosure `out` of a jump, without raising its error.
 
-    While k |test| <= 2, s differs from k test by at most 1. So for any `half_jump` between 0 and
-    the middle of c's range, m + half_jump k test +- e encloses it too, with the same error.
+    The jump is m + s c, where s is the sign of `test` and c is half its height. `out` is m +- e,
+    with e >= |c|. Choose k so that k |test| <= 2 on `values`. Then s c - `half_jump` k test still
+    lies within +- e, for any `half_jump` between 0 and the middle of c's range.
     """
     size = magnitude(values)
     if test[-1] < 0.05 * size and size > 1e-100:  # else the test's own error would outweigh it
