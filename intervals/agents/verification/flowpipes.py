@@ -1,5 +1,6 @@
 """Assemble the `Flowpipe` that users get from the cells of all the pieces of the ranges."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,7 +16,10 @@ from intervals.jit import Floats2, Floats3
 
 @dataclass(frozen=True, eq=False)
 class PartialFlowpipe:
-    """The cells of one piece, which hold all its runs up to the time `reached`."""
+    """The cells of one piece, which hold all its runs up to the time `reached`.
+
+    That is negative if they do not even hold them at time 0.
+    """
 
     times: Floats2
     bounds: Floats3
@@ -27,13 +31,15 @@ class PartialFlowpipe:
 
 
 def partial_flowpipe(reach: Reachability) -> PartialFlowpipe:
-    branches, reached = [*reach.open, *reach.closed], reach.reached
+    branches = [*reach.open, *reach.closed]
+    # The values after the events of an instant are recorded only by the step that leaves it.
+    held = (b.time if b.is_complete else math.nextafter(b.time, -math.inf) for b in branches)
     found: dict[int, Cells] = {id(cells): cells for branch in branches for cells in branch.cells()}
     cells, locations = list(found.values()), len(reach.problem.plant.locations)
     times = np.concatenate([np.empty((0, 2)), *(each.times for each in cells)])
     bounds = np.concatenate([np.empty((0, locations, 2)), *(each.bounds for each in cells)])
     bounds = np.where(np.isnan(bounds), (-np.inf, np.inf), bounds)
-    return PartialFlowpipe(times, bounds, reached if len(cells) else 0.0)
+    return PartialFlowpipe(times, bounds, min(held) if cells else -math.inf)
 
 
 def flowpipe_of(
@@ -47,6 +53,6 @@ def flowpipe_of(
         until, why_short = float(end), None
     else:
         why_short = why_short or "the verdicts needed no more"
-    wanted = np.flatnonzero(times[:, 0] <= until)
+    wanted, until = np.flatnonzero(np.maximum(times[:, 0], 0.0) <= until), max(until, 0.0)
     order = wanted[np.argsort(times[wanted, 0], kind="stable")]
     return Flowpipe(names, np.clip(times[order], 0.0, until), bounds[order], until, why_short)

@@ -151,3 +151,13 @@ def test_an_envelope_covers_every_box():
 def test_python_code_has_no_flowpipe():
     with pytest.raises(UnsupportedError, match="the Python function abs"):
         flowpipe(Net([Call("y", abs, inputs=["t"])], until=1))
+
+
+@pytest.mark.parametrize("time", [0, 1])
+def test_a_flowpipe_does_not_claim_the_instant_at_which_it_stops(time):
+    blocks = f"""
+    integrate.x = {{ start = [-1, 1], rate = "sqrt(x + 2 - 4*m)" }}
+    hold.m = {{ start = 0, on = {{ when = "t >= {time} and x <= {2 * time}", set = 1 }} }}"""
+    pipe = flowpipe(net_of(blocks, 2), max_pieces=1)
+    assert "a rate may be undefined" in pipe.stopped
+    assert 0.99 < pipe.until < 1 if time else len(pipe) == 0
