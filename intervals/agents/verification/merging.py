@@ -26,10 +26,10 @@ class _Leeway(NamedTuple):
 def merged(
     branches: list[Branch], integrator: Integrator, room: int, clipper: Clipper | None
 ) -> list[Branch]:
-    """Branches at one stop, with the like ones joined; less like ones too, if they exceed `room`.
+    """Join the similar branches at a sync point; less similar ones too, if over `room` are left.
 
     Under noise there is a `clipper`. Then no split of the ranges would make the branches fewer, so
-    ever less like ones are joined.
+    ever less similar ones are joined.
     """
     branches = _merged(branches, integrator, clipper, _Leeway(2, 0.01))
     if len(branches) > room:
@@ -57,7 +57,11 @@ def _merged(
 
 
 def _is_near(first: Branch, second: Branch, monomials: int, leeway: _Leeway) -> bool:
-    """Whether joining blurs no exact value, and adds to their errors only a share of widths."""
+    """Whether the hull of two branches is nearly as tight as they are.
+
+    In each variable, their polynomials may differ by the `leeway`.
+    A variable that is exact in both, such as a mode, must be equal.
+    """
     a, b = first.states.models, second.states.models
     sizes = np.abs(a) + np.abs(b)
     gap = np.abs(a[:, :monomials] - b[:, :monomials]).sum(axis=1)

@@ -39,7 +39,6 @@ from intervals.agents.verification.results import (
     CAVEAT,
     Answer,
     Verification,
-    rounded_up,
     with_caveat,
 )
 from intervals.model.expression import Operand, Variable
@@ -221,14 +220,10 @@ def _with_failure(answer: Answer, failure: Answer | None) -> Answer:
 
 
 def _noted(answer: Answer, left_out: list[str], may_stop: bool) -> Answer:
-    """Say what a verdict did not look at. If that `may_stop` a run, it can undo a refutation."""
+    """Say what a verdict did not look at. That part `may_stop` a run."""
     if answer.verdict is Verdict.UNDECIDED:
         return answer
     example = answer.counterexample
-    if may_stop and example and example.trace.stopped and example.trace.end < example.time:
-        why = f"the part that it depends on breaks it by t = {rounded_up(example.time):g}"
-        stop = f"the simulation of that run stops before: {example.trace.stopped}"
-        return Answer(Verdict.UNDECIDED, f"{why}, but {stop}")
     reason = answer.reason + (f"; it does not depend on {in_brief(left_out)}" if left_out else "")
     if may_stop and example:
         reason += " (only a simulation shows that the run lasts so long)"
