@@ -50,7 +50,7 @@ def test_a_run_that_is_stopped_by_a_part_left_out_refutes_nothing_later():
     net = Net([Integrate("x", 0, 1), *tank, Call("c", abs, inputs=["x"], every=1)], until=3)
     early, late = verify(net, ["always x <= 0.5", "always x <= 2"]).answers.values()
     assert (early.verdict, "only a simulation shows" in early.reason) == ("refuted", True)
-    assert (late.verdict, "stops before" in late.reason) == ("undecided", True)
+    assert (late.verdict, "stops short" in late.reason) == ("undecided", True)
 
 
 def test_a_wait_that_is_too_long_to_simulate_is_still_proved():
