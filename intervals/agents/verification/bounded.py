@@ -116,8 +116,8 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         else:
             self._trouble = noise
             self._answers = dict.fromkeys(problem.goals, Answer(Verdict.UNDECIDED, noise))
-            for name in problem.goals:
-                self._check(name, falsifier.worst(name, self._domain))
+            self._to_falsify = list(problem.goals)
+            self._falsify()
 
     def pause_at(self, seconds: float, budget: Budget, only_if_stuck: bool) -> None:
         """Pause after the first piece, or in it at that time, to let other methods try."""
@@ -151,9 +151,10 @@ class BoundedSearch(Search[Piece, Piece, Verification]):
         self._falsify()
 
     def _falsify(self) -> None:
+        self._to_falsify = [name for name in self._to_falsify if name not in self._final]
         while self._to_falsify:
-            if (name := self._to_falsify.pop(0)) not in self._final:
-                self._check(name, self._falsifier.worst(name, self._domain))
+            name = self._to_falsify.pop(0)
+            self._check(name, self._falsifier.worst(name, self._domain, len(self._to_falsify)))
 
     def take(self) -> Piece | None:
         while self._stack:

@@ -176,11 +176,13 @@ class Falsifier:
             self._time_left -= self._budget.seconds - started
         return self._trials[key]
 
-    def worst(self, name: str, box: Floats2) -> Trial:
+    def worst(self, name: str, box: Floats2, later: int = 0) -> Trial:
         """The run that comes nearest to breaking a spec, or breaks it most, of those tried.
 
-        The starts and parameters are searched within `box`, and the inputs over their ranges.
+        The starts and parameters are searched within `box`, and the inputs over their ranges. An
+        equal share of the time is left for each of the specs that come `later`.
         """
+        reserve = self._time_left * later / (later + 1) if self._time_left < math.inf else 0.0
         best = self.run(box.mean(axis=1))
         cells = math.ceil(self._limits[name][1] / self._cell)
         times = np.array([float(k * self._cell) for k in range(cells if self._inputs else 0)])
@@ -201,17 +203,18 @@ class Falsifier:
             best = trial if trial.margin(name) < best.margin(name) else best
             return trial
 
+        def is_over() -> bool:
+            return self.is_spent or self._time_left <= reserve
+
         def robustness(candidate: Candidate) -> float:
-            if self.is_spent:
+            if is_over():
                 return math.inf
             if (key := _key(*(given := arguments(candidate)))) not in seen:
                 seen[key] = tried(*given).margin(name)
             return seen[key]
 
         def profile(candidate: Candidate) -> Floats2 | None:
-            return (
-                None if self.is_spent else self._profile(name, tried(*arguments(candidate)).trace)
-            )
+            return None if is_over() else self._profile(name, tried(*arguments(candidate)).trace)
 
         finest = [max(1, math.floor((each.period or 0) / self._cell)) for each in self._inputs]
         free = (box[:, 1] > box[:, 0]).tolist()

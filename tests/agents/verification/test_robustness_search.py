@@ -56,3 +56,14 @@ def test_what_follows_the_cutoff_does_not_count():
     blocks = "integrate.x = { start = [0, 1], rate = 1 }"
     _, trial = worst(blocks, "always x <= 11.05", 15, (Fraction(10), Fraction(15)))
     assert trial.margin("s") == pytest.approx(0.05)
+
+
+def test_a_spec_that_holds_leaves_time_to_falsify_the_next():
+    class SecondForEachRun(Budget):
+        seconds = property(lambda _: falsifier.runs)
+
+    net = parse_net(f"[modules.m]\n{OSCILLATOR}disturbance.w = [-1, 1]")
+    specs = {"s": read_spec("always x <= 3", column_scope(net))}
+    falsifier = Falsifier(net, specs, Fraction(20), SecondForEachRun(time_limit=48))
+    falsifier.worst("s", np.empty((0, 2)), later=2)
+    assert (falsifier.runs, falsifier.is_spent) == (4, False)  # a third of a quarter
