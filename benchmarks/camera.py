@@ -4,6 +4,7 @@ Each row has several random scenes, and gives the median and the worst. A scene 
 with all the time that the search took. Times are of the processor, on one thread.
 """
 
+import functools
 import statistics
 import threading
 import time
@@ -13,7 +14,7 @@ import numpy as np
 
 import intervals_scenes
 from benchmarks.timing import best_of, duration, hardware, markdown_table
-from intervals.camera import Actor, Camera, Prop, Scene, Shot, load_shot, shoot
+from intervals.camera import Actor, Camera, Prop, Scene, Shot, load_shot, shoot, where_to_stand
 from intervals.camera.sequence.loader import is_sequence
 from intervals.files import read_text
 
@@ -136,5 +137,16 @@ def gallery() -> str:
     return markdown_table(["scene, up to 3 takes", "verdict", "takes", "time"], rows)
 
 
+def maps() -> str:
+    """Where the camera may stand, at the middle of its heights and with the default precision."""
+    rows = []
+    for name, shot in ready_shots():
+        mapped = functools.partial(where_to_stand, shot, height=float(shot.within[2].mean()))
+        timing = best_of(mapped, runs=1, clock=time.process_time)
+        areas = timing.result.volume.lo, timing.result.undecided_volume.hi
+        rows.append([name, *(f"{area:.3g}" for area in areas), duration(timing.seconds)])
+    return markdown_table(["map of where to stand", "proved m²", "undecided m²", "time"], rows)
+
+
 if __name__ == "__main__":
-    print(hardware(), scaling(), gallery(), sep="\n\n")
+    print(hardware(), scaling(), gallery(), maps(), sep="\n\n")
