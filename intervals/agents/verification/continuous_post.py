@@ -108,7 +108,7 @@ class ContinuousPost:
             return [replace(branch, step_size=length / 4)]
         while True:
             candidates = candidates_in(scan, branch, self.plant.triggers)
-            branch, candidates = self._without_idle(branch, candidates)
+            branch, candidates = self._without_idle(branch, scan, candidates)
             quiet = next((cell for cell, found in enumerate(candidates) if found), len(candidates))
             if (
                 quiet == len(candidates)
@@ -131,7 +131,7 @@ class ContinuousPost:
             scan = self._scan_in(branch, length, 4 * CELLS, self.plant.judged)
 
     def _without_idle(
-        self, branch: Branch, candidates: list[Candidates]
+        self, branch: Branch, scan: StepScan, candidates: list[Candidates]
     ) -> tuple[Branch, list[Candidates]]:
         """Pass over the first cells in which only events that would change nothing can fire.
 
@@ -140,17 +140,21 @@ class ContinuousPost:
         """
         if not self.integrator.ranges:
             return branch, candidates
-        idle = {number for number in set().union(*candidates) if self._is_idle(number, branch)}
+        # In one round with an alarm, a write of the old value may override that of a new one.
+        may_arrive = add_up(branch.states.box[0, 1], scan.length) >= branch.stop.bounds[0]
+        contested = self.plant.written_at(branch.stop.time) if may_arrive else set()
+        idle = {n for n in set().union(*candidates) if self._is_idle(n, branch, contested)}
         count = len(list(itertools.takewhile(idle.issuperset, candidates)))
         if not (passed := set().union(*candidates[:count])):
             return branch, candidates
         held = tuple(None if number in passed else was for number, was in enumerate(branch.held))
         return replace(branch, held=held), [*[{}] * count, *candidates[count:]]
 
-    def _is_idle(self, trigger: int, branch: Branch) -> bool:
+    def _is_idle(self, trigger: int, branch: Branch, contested: set[int]) -> bool:
         plant, box = self.plant, branch.states.box
         return all(
             plant.flow.rates[row] < 0
+            and row not in contested
             and plant.settings.stays(row, tuple(box[row]), plant.written[k].bounds)
             for k, row in plant.triggers[trigger].writes
         )

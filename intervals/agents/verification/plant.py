@@ -220,6 +220,11 @@ class Plant:
     def due(self, now: Fraction) -> set[Ticks]:
         return {c for c in self.clocks if now >= c.offset and (now - c.offset) % c.period == 0}
 
+    def written_at(self, time: Fraction) -> set[int]:
+        """The rows that are written by the events whose conditions read an alarm at this time."""
+        due = {function for function, alarm in self.alarms.items() if alarm == time}
+        return {row for each in self.triggers if each.functions & due for _, row in each.writes}
+
     def reading(self, rows: Iterable[int]) -> set[int]:
         """The watched functions that depend on some variables."""
         return set().union(*(self.readers[row] for row in rows))

@@ -57,3 +57,14 @@ def test_an_event_that_changes_a_value_by_less_than_a_float_is_not_idle():
     hold.q = { start = "0.1", on = [{ when = "x >= 1", set = "0.1 + 1e-30" }] }
     hold.seen = { start = 0, on = [{ when = "q > 0.1", set = 1 }] }"""
     assert verify(net_of(blocks, 2), "always seen <= 0", max_pieces=1).verdict != "proved"
+
+
+def test_an_event_that_overrides_an_alarm_is_not_idle():
+    """Both fire at t = 1 and the first listed wins, so q is never 1."""
+    blocks = """
+    disturbance.w = { within = [-0.1, 0.1] }
+    integrate.y = { start = 0, rate = "w" }
+    integrate.x = { start = 0, rate = "1" }
+    hold.q = { start = 0, on = [{ when = "x >= 1", set = 0 }, { when = "t >= 1", set = 1 }] }"""
+    answer = verify(net_of(blocks, 2), "eventually[0, 2] q = 1", max_pieces=1)
+    assert answer.verdict != "proved"
