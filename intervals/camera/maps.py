@@ -1,6 +1,6 @@
 """Where the camera may stand, and whole moves as problems of the core."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -9,6 +9,7 @@ import numpy as np
 from intervals.camera import values
 from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.rules.implied import Claim
+from intervals.camera.rules.presence import span_of
 from intervals.camera.settings import Camera
 from intervals.camera.shot import SHORTEST, Shot, checked_shot
 from intervals.camera.solving.motion import CHANNELS, Rig
@@ -97,19 +98,31 @@ def _instant(shot: Shot, time: float) -> Shot:
     fixed = Camera(within=shot.within, lens=camera.lens, aspect=camera.aspect, roll=camera.roll)
     still = Shot(shot.scene, fixed, SHORTEST, start=min(time, shot.end - SHORTEST))
     rules = [
-        _at(rule, time)
+        part
         for rule in shot.required
         if rule.start <= time <= rule.end and not _is_about_rates(rule)
+        for part in _at(rule, time)
     ]
     values.settle(still, rules=tuple(rules))
     return still
 
 
-def _at(rule: Rule, time: float) -> Rule:
-    """A span that ends where a walk turns keeps a last moment, for the facing before the turn."""
-    claims = (Claim((rule,), check, rule.start, rule.end) for check in rule.checks)
-    turns = any(claim.turns_as_it_ends(time) for claim in claims)
-    return replace(rule, start=max(rule.start, time - _MOMENT * turns), end=time)
+def _at(rule: Rule, time: float) -> Iterator[Rule]:
+    """A rule for each check. One that ends where a walk turns, by its span or because a body
+    leaves, keeps a last moment, for the facing before the turn."""
+    for check in (part for each in rule.checks for part in _by_departure(each, time)):
+        claim = Claim((rule,), check, *span_of(check, rule.start, rule.end))
+        start = max(rule.start, time - _MOMENT * claim.turns_as_it_ends(time))
+        yield replace(rule, start=start, end=time, checks=(check,))
+
+
+def _by_departure(check: Check, time: float) -> list[Check]:
+    """Set apart the steering obstacles that leave at `time`: the others go on, and may turn."""
+    obstacles = check.obstacles or ()
+    if not (leaving := tuple(b for b in obstacles if b.steers and b.presence[1] == time)):
+        return [check]
+    staying = tuple(body for body in obstacles if body not in leaving)
+    return [replace(check, obstacles=each) for each in (leaving, staying) if each]
 
 
 def _is_about_rates(rule: Rule) -> bool:

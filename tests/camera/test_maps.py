@@ -131,6 +131,37 @@ def test_the_last_instant_of_a_view_has_the_facing_of_the_walk_that_ends():
     assert paving.classify([[8, 0.1], [-8, 0.1]]).tolist() == ["proved", "refuted"]
 
 
+THERE_AND_BACK = "path = [[0, 0, 0, 0], [3, 2, 0, 0], [6, 0, 0, 0]]"
+
+
+@pytest.mark.parametrize(("move", "time"), [("fixed", None), ("pan", None), ("free", 3)])
+def test_an_aim_is_not_asked_to_suit_the_turn_at_which_its_rule_ends(move, time):
+    """From the south she walks to the right until 3 s, and from the north to the left."""
+    parts = {"move": move, "actors": f"ana = {{ {THERE_AND_BACK} }}"}
+    rule, maps = "ana facing screen right until 3 s", []
+    for y in ([-8.5, -8], [8, 8.5]):
+        shot = camera.parse_shot(shot_text(rule, within=f"[[1, 1.5], {y}, 1.6]", **parts))
+        maps.append(camera.where_to_stand(shot, time=time, height=1.6, eps=0.3))
+    assert maps[0].volume.lo == pytest.approx(0.25)
+    assert maps[1].is_empty
+
+
+def test_an_actor_who_leaves_at_a_corner_is_last_seen_before_the_turn():
+    actors = f"ana = {{ {THERE_AND_BACK}, leaves = 3 }}"
+    shot = camera.parse_shot(shot_text("ana seen from front", move="free", actors=actors))
+    paving = camera.where_to_stand(shot, time=3, height=EYES)
+    assert paving.classify([[8, 0.1], [-8, 0.1]]).tolist() == ["proved", "refuted"]
+
+
+def test_an_obstacle_that_leaves_at_a_corner_is_last_in_the_way_before_the_turn():
+    """The van lies along x until it leaves. It would have lain along y next."""
+    path = "path = [[0, -1, 0, 0], [3, 0, 0, 0], [6, 0, 1, 0]], steer = true, leaves = 3"
+    props = f"van = {{ box = [[-3, 3], [-0.5, 0.5], [0, 3]], {path} }}"
+    text = shot_text("camera 0.2 m clear of everything", move="free", actors="", props=props)
+    paving = camera.where_to_stand(camera.parse_shot(text), time=3, height=EYES)
+    assert paving.classify([[0.1, 2.2], [2.2, 0.1]]).tolist() == ["proved", "refuted"]
+
+
 def test_the_map_of_a_last_instant_is_not_about_those_before_it():
     shot = camera.parse_shot(shot_text("camera.x > 0 or t >= 6", move="free"))
     assert camera.where_to_stand(shot, time=6, height=EYES).classify([-3, 1]) == "proved"

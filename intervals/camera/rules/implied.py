@@ -47,12 +47,15 @@ class Claim(NamedTuple):
     def turns_as_it_ends(self, time: float) -> bool:
         """Whether it ends at `time` on a sharp corner of a path, and depends on the facing there.
         It is then about the leg that ends there, but that instant alone has the next one's
-        facing."""
-        if not self.start < self.end == time:
+        facing. For an obstacle, the claim also ends when that leaves."""
+        if not self.start < time <= self.end:
             return False
-        check = self.check
-        facing = [body for body in (*check.bodies, *(check.obstacles or ())) if body.steers]
-        for body in (*facing, *check.bodies[: check.measure in BY_FACING]):
+        check, ends = self.check, time == self.end
+        facing = [b for b in check.obstacles or () if b.steers and (ends or b.presence[1] == time)]
+        if ends:
+            facing += [body for body in check.bodies if body.steers]
+            facing += check.bodies[: check.measure in BY_FACING]
+        for body in facing:
             before, after = body.headings([np.nextafter(time, -np.inf), time])
             if isinstance(body.route, Keys) and body.turning is None and (before != after).any():
                 return True

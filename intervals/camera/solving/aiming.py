@@ -123,9 +123,11 @@ class _AtStations:
         family = self.family
         due: list[Constraint] = []
         for time, _ in family.spans:
-            cell = Cells.between(np.array([time]))
-            for _, check, start, end in claims:
-                if start <= time <= end and self._can_state(check):
+            for claim in claims:
+                if claim.start <= time <= claim.end and self._can_state(check := claim.check):
+                    # The judge gives a claim that ends at a corner the facing before the turn.
+                    inside = np.nextafter(time, -np.inf) if claim.turns_as_it_ends(time) else time
+                    cell = Cells(*np.array([[time], [time], [inside]]))
                     sides = (family.constraint(side, check.bodies, cell) for side in check.sides())
                     due.append(any_of(sides))
         return statements(substitute_in(all_of(due), self._twins))
