@@ -3,6 +3,10 @@
 Fit the move at some instants, and try to prove it for all times. Wherever the proof fails, add that
 instant and fit again (Hettich and Kortanek, "Semi-infinite programming", 1993). Preferences are
 taken up strongest first, and one is kept only if all that were kept before still hold.
+
+A *fit* is penalised least squares at the sampled instants, in floats. A rule's *margin* is positive
+where it holds. Only the `Judge` proves anything. Arrays over the rules follow `Objective.rules`,
+whose last is the solver's own default preference, which no `Attempt` reports.
 """
 
 from collections.abc import Collection
@@ -18,11 +22,12 @@ from intervals.camera.values import Array
 from intervals.jit import Bools
 from intervals.runtime.controls import Budget
 
-# A penalty method in stages. Each has the margin to aim for, the weight of falling short, and a
-# least margin below which a stiffer penalty would not help.
+# A penalty method in stages. Each has the margin to aim for, the weight of falling short, and the
+# margin below which to give up, since a stiffer penalty would not help.
 _STAGES = ((0.07, 20.0, -0.15), (0.008, 150.0, -0.02), (0.001, 3000.0, -0.003), (1e-4, 1e5, 0.0))
 _MENDING_STAGES = ((0.02, 100.0, -0.15), (0.005, 500.0, -0.02), (0.001, 3000.0, 0.0))
-# Weights by a rule's level: in the first fit, and for a rule that has been given up.
+# Penalty weights for required, strong, medium, weak and default rules: in the first fit, and for a
+# rule that has been given up.
 _FIRST_WEIGHTS = np.array([20.0, 4.0, 2.0, 1.2, 1.5])
 _UNMET_WEIGHTS = np.array([20.0, 1.5, 0.7, 0.4, 1.5])
 _LEAST_MARGIN, _AMPLE_MARGIN = 2e-5, 0.01
@@ -32,7 +37,11 @@ _MOST_EXCHANGES = 6
 @dataclass(frozen=True, eq=False)
 class Attempt:
     """A fitted move. `failures` are those of required rules, and `met` says which rules are
-    proved. `margins` and `moments` are each rule's least sampled margin and its time."""
+    proved. `margins` and `moments` are each rule's least sampled margin and its time.
+
+    `style` is the cost of the move's style and of its unmet preferences. `shortfall` is the mean
+    penalty on the required rules at the samples.
+    """
 
     unknowns: Array
     failures: list[Failure]
@@ -59,7 +68,10 @@ class ExchangeSolver:
         self.anchor: Array | None = None
 
     def attempt(self, guess: Array, held: bool) -> Attempt:
-        """A `held` move stays near its guess, if need be at the cost of preferences."""
+        """Fit a move from a guess, and try to prove it.
+
+        A `held` move stays near its guess, if need be at the cost of preferences.
+        """
         required = self.required
         if held:
             self.anchor = guess
@@ -76,8 +88,10 @@ class ExchangeSolver:
         return self._proved(current, kept)
 
     def mend(self, guess: Array, given_up: Collection[str]) -> Attempt:
-        """Change the guess as little as the rules need, with an objective that is not styled.
-        Preferences whose texts are `given_up` are met only by chance."""
+        """Change the guess as little as the rules need. The objective must have no cost of style.
+
+        No attempt is made to meet the preferences whose texts are in `given_up`.
+        """
         self.anchor = guess
         wished = np.array([rule.text not in given_up for rule in self.objective.rules])
         kept = self.required | (wished & (self.levels < DEFAULT_LEVEL))
@@ -104,7 +118,7 @@ class ExchangeSolver:
         return np.array([rule in failed for rule in self.objective.rules])
 
     def _holding(self, current: Evaluation) -> Bools:
-        """The rules that hold, down to the first level at which one does not."""
+        """The rules that hold at the samples and are no weaker than any preference that fails."""
         holds = (self.objective.margins(current) > _LEAST_MARGIN) & (self.levels != DEFAULT_LEVEL)
         broken = self.levels[~holds & (self.levels > 0)].min()
         return np.asarray(holds & (self.levels <= broken))
@@ -118,7 +132,7 @@ class ExchangeSolver:
         for margin, weight, hopeless in _STAGES if self.objective.styled else _MENDING_STAGES:
             margins, weights = np.where(kept, margin, 0.04), np.where(kept, weight, soft)
             weights *= kept | self.objective.styled
-            # A stiff stage is for tight rules, which have little extra margin to give.
+            # Later stages run only if the rules leave little room, so cap the extra margin too.
             targets = Targets(margins + np.minimum(self.extra, 3 * margin), weights, self.anchor)
             current = fit(self.objective, current.unknowns, targets, self.budget)
             least = self.objective.margins(current)[kept].min()
@@ -147,7 +161,7 @@ class ExchangeSolver:
             times = sorted({failure.time for failure in failures})
             self.objective = self.objective.with_times(times[:: 1 + len(times) // 24])
             current = self.objective.evaluate(current.unknowns)
-            # Where the samples still see nothing wrong, they are too hopeful: ask for more.
+            # A rule whose proof failed, but whose sampled margin is positive, needs a larger one.
             margins = self.objective.margins(current)
             self.extra += np.where(self._among(failures) & (margins > 0), margins + 0.01, 0)
             current = self._enforce(current, kept)

@@ -4,6 +4,9 @@ A limit on a rate couples the camera's poses at different times. By the mean val
 with a speed limit v is at most v (t1 - t0) from where it was. The other limits give similar bounds.
 These hold for every move, because no move's position, velocity or aim ever jumps. Floats only
 choose the instants at which the bounds are applied, so a poor choice cannot cause a false proof.
+
+A `Claim` is one check of a rule over a span of time. `Stations` has unknowns for the camera's pose
+at a few instants. A `Piece` is a constraint on those, with the rules from which it follows.
 """
 
 import itertools
@@ -24,7 +27,7 @@ from intervals.model.expression import Expression
 
 Instants: TypeAlias = tuple[float, ...]
 
-_SHORTEST = 1e-3  # seconds; far more than the doubt in a time, so one may divide by a step
+_SHORTEST = 1e-3  # seconds; far above a time's rounding error, so a step's bounds exclude 0
 _SAMPLES = 41
 
 
@@ -97,11 +100,13 @@ def rate_constraints(stations: Stations, claims: Sequence[Claim]) -> Iterator[Pi
 
 
 def _runs(times: list[float], count: int) -> list[list[float]]:
+    """Each `count` consecutive times, unless two of them are too close."""
     runs = (times[first : first + count] for first in range(len(times) + 1 - count))
     return [run for run in runs if np.diff(run).min() >= _SHORTEST]
 
 
 def _limit_and_steps(limit: Claim, *times: float) -> list[Expression]:
+    """Enclosures of the limit's number, and of the steps between the times."""
     most, *clock = map(constant, widened([limit.check.numbers[0], *times]))
     return [most, *(after - before for before, after in itertools.pairwise(clock))]
 
@@ -128,7 +133,7 @@ def _within_a_turn(
     """Bound the angle between the directions to subjects that are in the picture at two times.
 
     Each direction is within half the picture's diagonal of the optical axis, and the axis turns no
-    faster than the camera's body.
+    faster than the limit on the camera's rate of turn.
     """
     rate, wait = _limit_and_steps(limit, start, end)
     widest = rate * wait * DEGREE

@@ -1,1 +1,1 @@
-"""Pave the solutions of a problem with inner and boundary boxes."""
+"""Pave the solutions of a problem with inner and boundary boxes: set inversion (SIVIA)."""
