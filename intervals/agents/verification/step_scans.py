@@ -2,6 +2,9 @@
 
 For each cell and watched function, it keeps the signs of the value, the slope and the curvature.
 Monotonicity and convexity then rule out events that the enclosures alone would allow.
+
+A *watched function* is one whose sign a guard or a spec reads. A *trigger* is all the events that
+share one condition.
 """
 
 from collections.abc import Iterable, Sequence
@@ -84,7 +87,10 @@ def scan_step(
     cells: int,
     sharp: Iterable[int] = (),
 ) -> StepScan:
-    """Cut the integrator's last step into equal cells. The `sharp` functions get tighter bounds."""
+    """Cut the integrator's last step into equal cells.
+
+    The functions listed in `sharp` also get a slower and tighter bound, by Bernstein polynomials.
+    """
     nodes = np.arange(cells + 1) / cells * length
     values, slopes, curvatures = integrator.scan(nodes, [plant.watched.start + f for f in sharp])
     signs = np.empty((cells + 1, len(branch.signs)), np.int64)
@@ -125,6 +131,7 @@ def candidates_in(scan: StepScan, branch: Branch, triggers: Sequence[Trigger]) -
 
 
 def _may_fall(trigger: Trigger, moves: list[int]) -> bool:
+    """Whether a condition that holds may turn false."""
     tests = tests_of(trigger.condition)
     return any(moves[t.function] & (FALLS if t.signs & POSITIVE else RISES) for t in tests)
 
@@ -136,7 +143,11 @@ def _helpful_moves(
     moves: list[int],
     curvature_signs: list[int],
 ) -> list[int]:
-    """A concave function is above zero on one stretch: if that has begun, it cannot begin again."""
+    """For each function, the directions of motion that could turn the condition true.
+
+    A concave function is positive on one interval only, so a test of it that holds already cannot
+    turn true again.
+    """
     helping = [0] * len(moves)
     for test in tests_of(trigger.condition):
         f, is_upward = test.function, test.signs & POSITIVE

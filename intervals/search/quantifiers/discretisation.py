@@ -21,6 +21,7 @@ from functools import cached_property
 
 import numpy as np
 
+from intervals.contractors.bisection import children
 from intervals.errors import ModelError, UnsupportedError
 from intervals.jit import Floats, Floats2
 from intervals.model.expression import Variable
@@ -154,8 +155,6 @@ class Discretisation:
             with np.errstate(all="ignore"):
                 scales = scales_at(root, points_in(boxes[:, :size], 0.5))
                 axes = np.nan_to_num(np.diff(boxes[:, :size])[..., 0] / scales).argmax(axis=1)
-            rows, upper = np.arange(len(boxes)), boxes.copy()
-            boxes[rows, axes, 1] = upper[rows, axes, 0] = points_in(boxes[rows, axes], 0.5)
-            boxes = np.concatenate([boxes, upper])
+            boxes = children(boxes, np.full(len(boxes), 2), axes)
         lo, hi = boxes[:, :size, 0], boxes[:, :size, 1]
         return np.stack([lo.min(axis=0), hi.max(axis=0)], axis=1) if len(boxes) else root

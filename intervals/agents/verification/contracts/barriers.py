@@ -5,14 +5,14 @@ The certificate is some functions g of the flowing states, all of which stay at 
 1. Each is at least 0 at the start.
 2. The slope of each is at least 0 wherever that one is at most 0 and all are at least -e, for a
    tiny e: at any moment of a tick, under any action that meets the requirements, and under the
-   fallback. In a tick that a filter has proved safe, what it keeps holds too.
+   fallback. In a tick that a filter has proved safe, its `keep` may be assumed too.
 3. Where they are all at least 0, p holds.
 
 The slope need not be positive, because rule 2 covers a band below 0 and not only the edge. The
 first function to reach -e would have had to fall all through that band.
 
-The functions are taken from the spec's `invariant` if it has one; else from what a filter keeps, or
-from the spec itself. They may read the time, so that a margin can be used up slowly.
+The functions are taken from the spec's `invariant` if it has one; else from a filter's `keep`, or
+from the spec itself. They may read the time, so the safe set may grow slowly up to a horizon.
 
 Source: Prajna and Jadbabaie, "Safety verification of hybrid systems using barrier certificates"
 (2004).

@@ -1,4 +1,4 @@
-"""Make a strict Liapunov function from an energy, which stops falling whenever the motion turns.
+"""Make a strict Liapunov function from an energy, whose slope is zero wherever the velocity is.
 
 LaSalle's principle shows that such a run settles, but gives no time by which it does. So small
 cross terms are added: products of two rates, which vanish at rest. A linear programme picks their
@@ -68,7 +68,8 @@ def _smooth_part(rules: Rules, rate: Expression) -> Expression:
 def _sampled(rules: Rules, functions: list[Expression], mode: Values) -> Floats2 | None:
     """A row for each of some states of the invariant: the functions, and then their slopes.
 
-    Half are drawn towards the lowest, so that the small swings count as much as the large.
+    Half are moved towards the energy's minimum, at log-uniform distances, so that small
+    oscillations are sampled as well as large ones.
     """
     region = rules.among(rules.flowing, mode)
     outputs = [*substitute(functions, mode), *(rules.net.slope(each, mode) for each in functions)]
