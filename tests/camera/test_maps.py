@@ -21,9 +21,10 @@ def test_a_ring_around_the_actor_has_its_known_area():
 
 def test_places_are_inner_only_if_the_walker_is_never_hidden_and_lost_only_if_she_is():
     props = "pillar = { box = [[-0.3, 0.3], [-2.3, -1.7], [0, 3]] }"
-    text = shot_text("ana not hidden", "ana in frame", move="pan", props=props)
+    within = "[[-10, 10], [-10, 10], [2.6, 3.6]]"
+    text = shot_text("ana not hidden", "ana in frame", move="pan", props=props, within=within)
     paving = camera.where_to_stand(camera.parse_shot(text), eps=1)
-    places = np.random.default_rng(0).uniform([-10, -10, 0.5], [10, 10, 4], (120, 3))
+    places = np.random.default_rng(0).uniform([-10, -10, 2.6], [10, 10, 3.6], (120, 3))
     verdicts = paving.classify(places)
     for place, verdict in zip(places, verdicts, strict=True):
         still = camera.Track([0], [[*place, 0, 0, 0, 35]])

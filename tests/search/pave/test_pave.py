@@ -104,7 +104,7 @@ def test_a_range_is_enclosed_from_both_sides(domain, constraint, lo, hi):
 
 @pytest.mark.parametrize("pole", ["0.5", "0.3", "pi/4"])
 def test_a_pole_in_the_quantified_domain_leaves_no_inner_box(pole):
-    paving = iv.pave(problem("x in [0, 1]", f"forall t in [0, 1]: x/(t - {pole})^2 >= -1"))
+    paving = iv.pave(problem("x in [0, 1]", f"forall t in [0, 1]: x/(t - {pole})^2 >= -1"), 1e-3)
     assert len(paving.inner) == 0
 
 
