@@ -155,7 +155,7 @@ class ContinuousPost:
         return all(
             plant.flow.rates[row] < 0
             and row not in contested
-            and plant.settings.stays(row, tuple(box[row]), plant.written[k].bounds)
+            and plant.held_values.stays(row, tuple(box[row]), plant.written[k].bounds)
             for k, row in plant.triggers[trigger].writes
         )
 

@@ -13,8 +13,8 @@ from intervals.agents.logic.formulas import atoms, normal_form
 from intervals.agents.nets.system import Action, Draw, System, Ticks, Update
 from intervals.agents.verification.conditions import Condition, Watch, functions_of
 from intervals.agents.verification.dependence import jumps_in
+from intervals.agents.verification.held_values import HeldValues
 from intervals.agents.verification.linear.affine import LinearModel, linear_model
-from intervals.agents.verification.settings import Settings
 from intervals.agents.verification.taylor.programs import make_program
 from intervals.arithmetic.sets import Bounds
 from intervals.engine.function import Function
@@ -196,13 +196,13 @@ class Plant:
         return set().union(*(each for each in timed if each.issubset(self.system.unknowns)))
 
     @cached_property
-    def settings(self) -> Settings:
+    def held_values(self) -> HeldValues:
         """The values of the held variables that are only ever set to exact numbers."""
         found = {self.rows[s.variable]: [s.start] for s in self.system.states if s.rate is None}
         writes = [write for trigger in self.triggers for write in trigger.writes]
         for value, row in (*writes, *(tick.write for stage in self.stages for tick in stage)):
             found.get(row, []).append(self.written[value])
-        return Settings(found)
+        return HeldValues(found)
 
     @cached_property
     def has_jumping_rates(self) -> bool:

@@ -197,7 +197,7 @@ class Explorer:
 
     def _stays(self, node: Node, row: int, new: Bounds | None) -> bool:
         """Equal bounds do not show it: within a range, the old and the new value may differ."""
-        return self.plant.settings.stays(row, node.held[self._places[row]], new)
+        return self.plant.held_values.stays(row, node.held[self._places[row]], new)
 
     def _on_guards(
         self, node: Node, region: Region, conditions: tuple[bool | None, ...], fired: list[int]

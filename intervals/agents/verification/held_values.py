@@ -10,7 +10,7 @@ from intervals.arithmetic.sets import Bounds
 from intervals.model.expression import Expression
 
 
-class Settings:
+class HeldValues:
     """`values` has the start of each held variable, by its row, and all that is written to it."""
 
     def __init__(self, values: Mapping[int, Sequence[Expression]]) -> None:
