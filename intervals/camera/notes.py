@@ -12,7 +12,7 @@ from intervals.camera.rules.checks import Check, Rule
 from intervals.camera.rules.implied import BY_FACING
 from intervals.camera.rules.presence import span_of, subject_of
 from intervals.camera.scene import Scene
-from intervals.camera.sets.following import TOLERANCE
+from intervals.camera.sets.following import JUMP, TOLERANCE
 from intervals.camera.sets.parts import Part
 from intervals.camera.shot import Shot
 from intervals.camera.solving.proof import Failure
@@ -82,6 +82,11 @@ def _followers(scene: Scene) -> Iterator[str]:
         else:
             upright = f", but not its tilt of {leader.tilt:.0f} degrees" if leader.tilt >= 1 else ""
             yield f"{body.name} follows {leader.name} to about {1000 * TOLERANCE:g} mm{upright}."
+            if leader.jumps:
+                yield (
+                    f"Where {leader.name} jumps, {body.name} slides across in {1e6 * JUMP:g} "
+                    "microseconds, and the rules are judged on the way too."
+                )
         own = [
             p.name for p in scene.parts if p.model is leader.model and p.index in leader.surfaces
         ]

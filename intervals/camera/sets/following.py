@@ -30,6 +30,11 @@ class SetNode:
     def moves(self) -> bool:
         return self.model.hierarchy.moves[self.index]
 
+    @property
+    def jumps(self) -> bool:
+        """Whether a STEP animation moves it."""
+        return any(len(each.jumps) for each in self.model.hierarchy.keyframes([self.index]))
+
     @cached_property
     def surfaces(self) -> frozenset[int]:
         """Those that go with it: they, or most of their joints, are this node or are under it."""

@@ -68,6 +68,7 @@ class Interior:
 
     def __init__(self, shells: Shells, eyes: Sequence[Array]) -> None:
         self.shells, self.eyes, self.mesh = shells, eyes, shells.mesh
+        self._entered: dict[int, bool] = {}
 
     @cached_property
     def solids(self) -> Indices:
@@ -121,8 +122,16 @@ class Interior:
         return buried if ground is None else buried | (ground.cast_vertically(points, True)[1] >= 0)
 
     def is_surely_solid(self, triangles: Indices) -> Bools:
-        """A closed shell that faces inward may be meant as a room, though nobody is in it."""
-        return np.asarray(self.shells.outward[self.shells.label[triangles]])
+        """A closed shell may be meant as a room if it faces inward, or if an actor enters it."""
+        labels = self.shells.label[triangles]
+        unentered = [each for each in np.unique(labels).tolist() if not self._is_entered(each)]
+        return np.asarray(self.shells.outward[labels] & np.isin(labels, unentered))
+
+    def _is_entered(self, shell: int) -> bool:
+        if shell not in self._entered:
+            own, eyes = np.where(self.shells.label == shell, 0, -1), np.concatenate(self.eyes)
+            self._entered[shell] = bool((self.mesh.enclosing(own, eyes) >= 0).any())
+        return self._entered[shell]
 
     def seems_sealed(self, seen: Mesh, points: Array) -> Indices:
         """For each point, a triangle if it seems to be shut away from the actors, and else -1.

@@ -100,8 +100,8 @@ class Stage:
         """Which of a set's surfaces are solid, given where this scene's actors are."""
         if moving is None:
             return model.interior(None, self.scene.viewpoints)
-        riders = [actor for actor in self.scene.actors if actor.leader is None]
-        return model.interior(moving, [np.nan_to_num(actor.eyes([0.0])) for actor in riders])
+        on_foot = [actor for actor in self.scene.actors if actor.leader is None]
+        return model.interior(moving, [np.nan_to_num(actor.eyes([0.0])) for actor in on_foot])
 
     def _row(self, body: Body) -> Array:
         if body not in self._rows:

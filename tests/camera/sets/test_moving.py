@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from intervals import camera
+from intervals.camera import notes
 from intervals.camera.notes import notes_on
 from intervals.camera.sets.animation import Spans
 from tests.camera.set_files import TO_GLTF, Gltf, ball, box, crossings, shot_on, track, wall
@@ -168,3 +169,13 @@ def test_an_actor_and_a_prop_follow_a_nodes_place_and_turn(tmp_path):
     assert scene.facings(scene["van"], 1) == pytest.approx(135, abs=2)
     assert camera.check(shot, track([0, 0, 0, 1]))
     assert "van is not hidden by what goes with that node: van 2." in notes_on(shot)
+
+
+def test_the_answer_says_that_a_follower_slides_across_a_jump(tmp_path):
+    path = moving(tmp_path, wall((-1, 1)), [0, 1], [[-3, 0, 0], [3, 0, 0]], "STEP")
+    text = f"""duration = 2
+    set = "{path.as_posix()}"
+    camera = {{ move = "fixed", within = [[-4, 4], [-9, -8], [1, 2]] }}
+    actors.rider = {{ follow = "van" }}
+    shot.require = ["rider on screen"]"""
+    assert any("slides across" in each for each in notes._followers(camera.parse_shot(text).scene))

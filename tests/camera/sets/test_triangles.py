@@ -307,3 +307,18 @@ def test_the_height_above_the_ground_is_not_misjudged_under_it_or_with_two_sets(
     assert camera.check(high, track([0, 0, -3, -2])).failures
     low = shot_on(floor, within, "camera at most 2 m above the ground", props=table)
     assert not any(each.certain for each in camera.check(low, track([0, 0, -3, 1])).failures)
+
+
+def test_a_shell_that_an_actor_enters_late_is_not_surely_solid(tmp_path):
+    """She is outside at most of her keys' times, and then stays inside."""
+    text = f"""duration = 20
+    set = "{saved(tmp_path, room=ROOM).as_posix()}"
+    camera = {{ move = "fixed", within = [[-4, -3], [-4, -3], [1, 2]] }}
+    actors.ana = {{ path = [[0, 20, 0, 0], [3, 0, 0, 0]] }}
+    shot.require = ["camera clear of everything"]"""
+    assert (
+        camera.check(
+            camera.parse_shot(text), track([0, -3.5, -3.5, 1.5], [20, -3.5, -3.5, 1.5])
+        ).verdict
+        == "undecided"
+    )
