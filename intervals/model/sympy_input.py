@@ -71,7 +71,10 @@ _FUNCTIONS: dict[str, Formula] = {
 _ASSUMPTIONS: dict[str, Callable[[Variable], bool]] = {
     "nonnegative": lambda variable: variable.outer[0] >= 0,
     "nonpositive": lambda variable: variable.outer[1] <= 0,
+    "nonzero": lambda variable: variable.outer[0] > 0 or variable.outer[1] < 0,
     "integer": lambda variable: variable.integer,
+    # No variable's domain says any of these.
+    **dict.fromkeys(("even", "odd", "prime", "composite", "irrational"), lambda _: False),
 }
 
 

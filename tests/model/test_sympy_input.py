@@ -112,3 +112,11 @@ def test_lists_matrices_and_indexed_symbols_are_taken():
 def test_what_has_no_meaning_here_is_refused(given, cause):
     with pytest.raises(iv.IntervalsError, match=cause):
         iv.from_sympy(given, VARIABLES)
+
+
+@pytest.mark.parametrize(("assumption", "word"), [("positive", "nonzero"), ("even", "even")])
+def test_an_assumption_that_a_value_of_the_domain_breaks_is_refused(assumption, word):
+    """SymPy has already made sign(n) + n into 1 + n, which is wrong at 0."""
+    n = sp.Symbol("n", **{assumption: True})
+    with pytest.raises(iv.ModelError, match=word):
+        iv.from_sympy(sp.sign(n) + n, [iv.Variable("n", 0, 4, integer=True)])
