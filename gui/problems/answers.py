@@ -185,7 +185,7 @@ def precision_text(paving: iv.Paving) -> str:
 
 
 def _of_ranges(ranges: iv.Ranges) -> Answer:
-    headline = "Proved: these are the ranges of the variables over all solutions."
+    headline = "Proved: every solution lies in these ranges, which are tight to within the gap."
     if not ranges.gap_met:
         headline = "No solution lies outside these ranges, but they may be far from tight."
     outer = ranges.outer[None][: not np.isnan(ranges.outer).any()]

@@ -123,5 +123,5 @@ def _curve(
     alone = iv.Problem(problem.variables, [constraint])
     paving = iv.pave(alone, _BACKDROP_WIDTHS[2], within=region, **limits)
     name = f"line {constraint.place.line}" if constraint.place else "constraint"
-    boxes = paving.boundary[: None if paving.is_complete else 0]
+    boxes = layers_of(paving, alone)[1].boxes[: None if paving.is_complete else 0]
     return Layer(name, boxes, shade, str(constraint), is_thin=True)

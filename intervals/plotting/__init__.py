@@ -3,5 +3,6 @@
 | modules | job |
 |---|---|
 | `picture`, `layers`, `framing`, `artists` | still pictures with Matplotlib |
+| `display` | how results show in Jupyter |
 | `raster`, `solids` | images that are quick enough to drag, flat and solid |
 """
